@@ -1,0 +1,36 @@
+import { ValidationError } from './errors.js';
+
+/** Bounds on what a peer can make us read. */
+export interface Limits {
+  /** Bytes in one message, counted after inflating. */
+  readonly maxMessageSize: number;
+  /** Levels of nested elements. */
+  readonly maxDepth: number;
+  /** Attributes on one element, namespace declarations included. */
+  readonly maxAttributes: number;
+  /** Characters in one number, date or duration. */
+  readonly maxDigits: number;
+  /** Elements that a SOAP-encoded message may gain through shared references and sparse arrays. */
+  readonly maxReferenceExpansion: number;
+  /** Documents that one contract may consist of. */
+  readonly maxImports: number;
+}
+
+export const DEFAULT_LIMITS: Limits = {
+  maxMessageSize: 32 * 1024 * 1024,
+  maxDepth: 256,
+  maxAttributes: 256,
+  maxDigits: 1000,
+  maxReferenceExpansion: 1_000_000,
+  maxImports: 1000,
+};
+
+export function limitExceeded(option: keyof Limits, limit: number, what: string, line?: number): ValidationError {
+  return new ValidationError({
+    code: 'LIMIT_EXCEEDED',
+    expected: `at most ${limit} ${what}`,
+    actual: 'more',
+    reason: `more than ${limit} ${what}; the option limits.${option} sets this limit`,
+    line,
+  });
+}

@@ -1,0 +1,359 @@
+import { DEFAULT_LIMITS, type Limits, limitExceeded } from '../support/limits.js';
+import { quote } from '../support/wording.js';
+import { intern, XML_NAMESPACE, XMLNS_NAMESPACE, type XmlName } from './names.js';
+import { type Prolog, readProlog } from './prolog.js';
+import { isBlank, isSpace, lineAt, XmlScanner } from './scanner.js';
+import { bindingsOf, DOCUMENT_SCOPE, type NamespaceScope } from './scope.js';
+
+export interface XmlAttribute extends XmlName {
+  readonly prefix: string;
+  readonly value: string;
+  /** The offset of the value's opening quote. */
+  readonly offset: number;
+}
+
+export interface ReaderOptions {
+  readonly limits?: Limits;
+  /** Skips a DOCTYPE instead of refusing it. It is never processed. */
+  readonly allowDoctype?: boolean;
+  /** May supply a namespace for a prefix that nothing declares. */
+  readonly onUndeclaredPrefix?: (prefix: string, line: number) => string | undefined;
+}
+
+/** Where an element starts, so that it can be read later. */
+export interface Bookmark {
+  readonly offset: number;
+  readonly outerScope: NamespaceScope;
+}
+
+type OpenAttribute = { -readonly [Key in keyof XmlAttribute]: XmlAttribute[Key] };
+
+const NO_ATTRIBUTES: readonly XmlAttribute[] = [];
+const LESS_THAN = 0x3c;
+const GREATER_THAN = 0x3e;
+const SLASH = 0x2f;
+const BANG = 0x21;
+const QUESTION_MARK = 0x3f;
+const EQUALS = 0x3d;
+
+/**
+ * A namespace-aware pull reader that checks well-formedness and builds nothing.
+ * After `readRoot`, or a `nextChild` that returned true, its members describe that start tag; the caller then
+ * calls `nextChild` until it returns false, or calls `skip`.
+ */
+export class XmlReader extends XmlScanner implements XmlName {
+  readonly limits: Limits;
+  namespace = '';
+  /** Without the namespace declarations. */
+  attributes = NO_ATTRIBUTES;
+  /** The text that the last `nextChild` passed. */
+  characters = '';
+  /** In force at the last tag that was read, be it a start or an end tag. */
+  scope: NamespaceScope;
+  /** How many elements are open. */
+  depth = 0;
+  tagStart = 0;
+  nameEnd = 0;
+
+  private readonly options: ReaderOptions;
+  private readonly bindings: Map<string, string>;
+  private readonly openScopes: NamespaceScope[];
+  private readonly openNameStarts: number[] = [0];
+  private readonly openNameEnds: number[] = [0];
+  private localStart = 0;
+  private selfClosed = false;
+  // The last prefix that was resolved: siblings nearly always share it.
+  private recentPrefix: string | undefined = undefined;
+  private recentNamespace = '';
+  /** The next `&` or `]]>` at or after the last text run, so that runs before it need no search. */
+  private nextSpecial = -1;
+  private nextAmpersand = -1;
+  private nextSectionEnd = -1;
+
+  constructor(source: string, options: ReaderOptions = {}, resumeAt?: Bookmark) {
+    super(source, resumeAt !== undefined);
+    this.options = options;
+    this.limits = options.limits ?? DEFAULT_LIMITS;
+    this.scope = resumeAt?.outerScope ?? DOCUMENT_SCOPE;
+    this.position = resumeAt?.offset ?? 0;
+    this.bindings = bindingsOf(this.scope);
+    this.openScopes = [this.scope];
+  }
+
+  get name(): string {
+    return this.text.slice(this.localStart, this.nameEnd);
+  }
+
+  /** The line of the current start tag. It counts from the top, so keep it for errors. */
+  get line(): number {
+    return lineAt(this.text, this.tagStart);
+  }
+
+  /** Compares the current start tag's name in place. */
+  is(namespace: string, name: string): boolean {
+    return (
+      this.nameEnd - this.localStart === name.length &&
+      this.namespace === namespace &&
+      this.holds(name, this.localStart)
+    );
+  }
+
+  attribute(name: string, namespace = ''): string | undefined {
+    return this.attributes.find((attribute) => attribute.name === name && attribute.namespace === namespace)?.value;
+  }
+
+  resolvePrefix(prefix: string): string | undefined {
+    return this.bindings.get(prefix);
+  }
+
+  bookmark(): Bookmark {
+    return { offset: this.tagStart, outerScope: this.openScopes[this.depth - 1] ?? DOCUMENT_SCOPE };
+  }
+
+  /** A second reader, on the start tag of a bookmarked element. */
+  reopen(bookmark: Bookmark): XmlReader {
+    const reader = new XmlReader(this.text, this.options, bookmark);
+    reader.readStartTag();
+    return reader;
+  }
+
+  readRoot(): Prolog {
+    const prolog = readProlog(this, this.options.allowDoctype ?? false);
+    if (this.text.charCodeAt(this.position) !== LESS_THAN) this.failExpecting('the root element');
+    this.readStartTag();
+    return prolog;
+  }
+
+  /** Checks what follows the root element, and returns its comments and processing instructions. */
+  finish(): string {
+    const start = this.position;
+    this.skipMiscellany();
+    if (this.position < this.text.length) this.fail('nothing may follow the root element');
+    return this.text.slice(start).trim();
+  }
+
+  /**
+   * Moves to the open element's next child and returns true, or past its end tag and returns false.
+   * The text on the way is left in `characters`; unless `keepSpace` is set, blank text counts as none.
+   */
+  nextChild(keepSpace = false): boolean {
+    if (this.scope !== this.openScopes[this.depth]) this.leaveScope();
+    this.characters = '';
+    if (this.selfClosed) {
+      this.selfClosed = false;
+      this.depth--;
+      return false;
+    }
+    const text = this.text;
+    if (text.charCodeAt(this.position) !== LESS_THAN) {
+      const start = this.position;
+      if (keepSpace || this.skipSpace() !== LESS_THAN) this.characters = this.readText(start);
+    }
+    let marker = text.charCodeAt(this.position + 1);
+    if (marker === BANG || marker === QUESTION_MARK) marker = this.readInterruptedText(keepSpace);
+    if (marker === SLASH) {
+      this.readEndTag();
+      return false;
+    }
+    this.readStartTag();
+    return true;
+  }
+
+  /** Moves past the end of the open element. */
+  skip(): void {
+    const outside = this.depth - 1;
+    while (this.depth > outside) this.nextChild();
+  }
+
+  private holds(word: string, offset: number): boolean {
+    const text = this.text;
+    for (let index = 0; index < word.length; index++) {
+      if (text.charCodeAt(offset + index) !== word.charCodeAt(index)) return false;
+    }
+    return true;
+  }
+
+  private openName(): string {
+    return this.text.slice(this.openNameStarts[this.depth], this.openNameEnds[this.depth]);
+  }
+
+  private readText(start: number): string {
+    const text = this.text;
+    const end = text.indexOf('<', start);
+    if (end < 0) this.fail(`the text ends before <${this.openName()}> is closed`, text.length);
+    this.position = end;
+    const raw = text.slice(start, end);
+    if (this.nextSpecial >= end) return raw;
+    if (this.nextAmpersand < start) this.nextAmpersand = this.find('&', start);
+    if (this.nextSectionEnd < start) this.nextSectionEnd = this.find(']]>', start);
+    this.nextSpecial = Math.min(this.nextAmpersand, this.nextSectionEnd);
+    if (this.nextSectionEnd < end) this.fail('"]]>" must be written as "]]&gt;"', this.nextSectionEnd);
+    return this.nextAmpersand < end ? this.expand(raw, start) : raw;
+  }
+
+  private find(word: string, start: number): number {
+    const index = this.text.indexOf(word, start);
+    return index < 0 ? this.text.length : index;
+  }
+
+  /** Goes on through comments, instructions and CDATA sections. Returns the character after the next tag's `<`. */
+  private readInterruptedText(keepSpace: boolean): number {
+    const text = this.text;
+    for (;;) {
+      if (text.startsWith('<![CDATA[', this.position)) {
+        const end = text.indexOf(']]>', this.position);
+        if (end < 0) this.fail('a CDATA section is never closed');
+        this.characters += text.slice(this.position + 9, end);
+        this.position = end + 3;
+      } else if (!this.skipCommentOrInstruction()) break;
+      this.characters += this.readText(this.position);
+    }
+    if (!keepSpace && isBlank(this.characters)) this.characters = '';
+    return text.charCodeAt(this.position + 1);
+  }
+
+  private readEndTag(): void {
+    const text = this.text;
+    const tagStart = this.position;
+    const nameEnd = this.openNameEnds[this.depth] ?? 0;
+    let position = tagStart + 2;
+    let index = this.openNameStarts[this.depth] ?? 0;
+    while (index < nameEnd && text.charCodeAt(index) === text.charCodeAt(position)) {
+      index++;
+      position++;
+    }
+    this.position = position;
+    if (index < nameEnd || (text.charCodeAt(position) !== GREATER_THAN && this.skipSpace() !== GREATER_THAN)) {
+      this.position = tagStart;
+      this.failExpecting(`</${this.openName()}>`);
+    }
+    this.position++;
+    this.depth--;
+  }
+
+  private readStartTag(): void {
+    this.tagStart = this.position++;
+    const nameStart = this.position;
+    this.scanName();
+    const colon = this.colon;
+    this.nameEnd = this.position;
+    this.localStart = colon < 0 ? nameStart : colon + 1;
+    this.attributes = NO_ATTRIBUTES;
+    if (this.text.charCodeAt(this.position) === GREATER_THAN) this.position++;
+    else this.readAttributes();
+
+    const prefixLength = colon < 0 ? 0 : colon - nameStart;
+    if (this.recentPrefix?.length !== prefixLength || !this.holds(this.recentPrefix, nameStart)) {
+      this.recentPrefix = this.text.slice(nameStart, nameStart + prefixLength);
+      this.recentNamespace = this.namespaceOf(this.recentPrefix);
+    }
+    this.namespace = this.recentNamespace;
+
+    const depth = ++this.depth;
+    if (depth > this.limits.maxDepth)
+      throw limitExceeded('maxDepth', this.limits.maxDepth, 'levels of nesting', this.line);
+    this.openNameStarts[depth] = nameStart;
+    this.openNameEnds[depth] = this.nameEnd;
+    this.openScopes[depth] = this.scope;
+  }
+
+  /** Reads the rest of a start tag. */
+  private readAttributes(): void {
+    const text = this.text;
+    const outerScope = this.scope;
+    const attributes: OpenAttribute[] = [];
+    for (let count = 1; ; count++) {
+      const separated = isSpace(text.charCodeAt(this.position));
+      const next = this.skipSpace();
+      if (next === GREATER_THAN) break;
+      if (next === SLASH && text.charCodeAt(this.position + 1) === GREATER_THAN) {
+        this.selfClosed = true;
+        this.position++;
+        break;
+      }
+      if (!separated) this.failExpecting('a space or the end of the tag');
+      if (count > this.limits.maxAttributes) {
+        throw limitExceeded('maxAttributes', this.limits.maxAttributes, 'attributes on one element', this.line);
+      }
+      const attribute = this.readAttribute();
+      if (attribute.prefix === 'xmlns') this.declare(attribute.name, attribute.value, outerScope);
+      else if (attribute.name === 'xmlns' && attribute.prefix === '') this.declare('', attribute.value, outerScope);
+      else attributes.push(attribute);
+    }
+    this.position++;
+    for (const attribute of attributes) {
+      if (attribute.prefix !== '') attribute.namespace = this.namespaceOf(attribute.prefix);
+      for (const earlier of attributes) {
+        if (earlier === attribute) break;
+        if (earlier.name === attribute.name && earlier.namespace === attribute.namespace) {
+          this.fail(`the attribute ${quote(attribute.name)} is given twice`, attribute.offset);
+        }
+      }
+    }
+    if (attributes.length > 0) this.attributes = attributes;
+  }
+
+  private readAttribute(): OpenAttribute {
+    const text = this.text;
+    const start = this.position;
+    this.scanName();
+    const prefix = this.colon < 0 ? '' : text.slice(start, this.colon);
+    const name = text.slice(this.colon < 0 ? start : this.colon + 1, this.position);
+    if (this.skipSpace() !== EQUALS) this.failExpecting('"="');
+    this.position++;
+    const quoteMark = this.skipSpace();
+    if (quoteMark !== 0x22 && quoteMark !== 0x27) this.failExpecting('a value in quotes');
+    const offset = this.position;
+    let end = offset + 1;
+    let plain = true;
+    for (; end < text.length; end++) {
+      const code = text.charCodeAt(end);
+      if (code === quoteMark) break;
+      if (code === LESS_THAN) this.fail('"<" in an attribute must be written as "&lt;"', end);
+      if (code === 0x26 || code < 0x20) plain = false;
+    }
+    if (end === text.length) this.fail('an attribute value is never closed');
+    const raw = text.slice(offset + 1, end);
+    this.position = end + 1;
+    return {
+      namespace: '',
+      name,
+      prefix,
+      value: plain ? raw : this.expand(raw.replace(/[\t\n]/g, ' '), offset),
+      offset,
+    };
+  }
+
+  private declare(prefix: string, value: string, outerScope: NamespaceScope): void {
+    if (prefix === 'xmlns' || value === XMLNS_NAMESPACE || (prefix === 'xml') !== (value === XML_NAMESPACE)) {
+      this.fail('the prefixes xml and xmlns, and their namespaces, are reserved');
+    }
+    if (prefix !== '' && value === '') this.fail(`the prefix ${quote(prefix)} needs a namespace`);
+    for (let entry = this.scope; entry !== outerScope; entry = entry.outer ?? outerScope) {
+      if (entry.prefix === prefix) this.fail(`the prefix ${quote(prefix)} is declared twice`);
+    }
+    const namespace = intern(value);
+    this.scope = { prefix, namespace, shadowed: this.bindings.get(prefix), outer: this.scope };
+    this.bindings.set(prefix, namespace);
+    this.recentPrefix = undefined;
+  }
+
+  /** Forgets the declarations of the element that was closed last. */
+  private leaveScope(): void {
+    const target = this.openScopes[this.depth] ?? DOCUMENT_SCOPE;
+    for (let entry = this.scope; entry !== target; entry = entry.outer ?? target) {
+      if (entry.shadowed === undefined) this.bindings.delete(entry.prefix);
+      else this.bindings.set(entry.prefix, entry.shadowed);
+    }
+    this.scope = target;
+    this.recentPrefix = undefined;
+  }
+
+  private namespaceOf(prefix: string): string {
+    return (
+      this.bindings.get(prefix) ??
+      this.options.onUndeclaredPrefix?.(prefix, this.line) ??
+      this.fail(`the prefix ${quote(prefix)} is not declared`, this.tagStart)
+    );
+  }
+}

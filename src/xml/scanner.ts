@@ -1,0 +1,156 @@
+import { ValidationError } from '../support/errors.js';
+import { quote } from '../support/wording.js';
+import { describeCharacter, findForbiddenCharacter } from './escape.js';
+import { isNcName, isQName } from './names.js';
+
+const NAME_START = 1;
+const NAME_PART = 2;
+const ASCII_CLASSES = Uint8Array.from({ length: 128 }, (_, code) => {
+  const character = String.fromCharCode(code);
+  if (/[A-Za-z_]/.test(character)) return NAME_START;
+  return /[-.0-9]/.test(character) ? NAME_PART : 0;
+});
+const COLON = 0x3a;
+
+const ENTITIES = new Map([
+  ['amp', '&'],
+  ['lt', '<'],
+  ['gt', '>'],
+  ['quot', '"'],
+  ['apos', "'"],
+]);
+
+export function lineAt(text: string, offset: number): number {
+  let line = 1;
+  for (let index = text.indexOf('\n'); index >= 0 && index < offset; index = text.indexOf('\n', index + 1)) line++;
+  return line;
+}
+
+export function isSpace(code: number): boolean {
+  return code === 0x20 || code === 0x0a || code === 0x09 || code === 0x0d;
+}
+
+export function isBlank(text: string): boolean {
+  return !/[^ \t\r\n]/.test(text);
+}
+
+/** The lexical half of the reader: a position in the text, and the pieces of XML that need no context. */
+export class XmlScanner {
+  /** The document, without a byte-order mark and with line ends normalised. Every offset refers to it. */
+  readonly text: string;
+  position = 0;
+  /** Where the colon of the last scanned name stood, or -1. */
+  protected colon = -1;
+
+  constructor(source: string, alreadyChecked = false) {
+    this.text = source;
+    if (alreadyChecked) return;
+    const text = source.charCodeAt(0) === 0xfeff ? source.slice(1) : source;
+    this.text = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
+    const forbidden = findForbiddenCharacter(this.text);
+    if (forbidden >= 0)
+      this.fail(`XML does not allow the character ${describeCharacter(this.text, forbidden)}`, forbidden);
+  }
+
+  fail(problem: string, offset = this.position): never {
+    throw new ValidationError({
+      code: 'XML_MALFORMED',
+      expected: 'well-formed XML',
+      actual: offset < this.text.length ? quote(this.text.slice(offset, offset + 30)) : 'the end of the text',
+      reason: `malformed XML: ${problem}`,
+      line: lineAt(this.text, offset),
+    });
+  }
+
+  /** Fails with what was expected at the current position, and what stands there. */
+  failExpecting(expected: string): never {
+    const found = this.text.slice(this.position, this.position + 20);
+    this.fail(
+      found === '' ? `the text ends where ${expected} should follow` : `expected ${expected} at ${quote(found)}`,
+    );
+  }
+
+  /** Moves past white space, and returns the code of the character after it. */
+  skipSpace(): number {
+    const text = this.text;
+    let position = this.position;
+    while (position < text.length && isSpace(text.charCodeAt(position))) position++;
+    this.position = position;
+    return position < text.length ? text.charCodeAt(position) : -1;
+  }
+
+  /** Moves past a name with at most one colon. */
+  protected scanName(): void {
+    const text = this.text;
+    const start = this.position;
+    let position = start;
+    let colon = -1;
+    let plain = ASCII_CLASSES[text.charCodeAt(start) & 0x7f] === NAME_START;
+    for (; position < text.length; position++) {
+      const code = text.charCodeAt(position);
+      if (code >= 0x80) plain = false;
+      else if (ASCII_CLASSES[code] === 0) {
+        if (code !== COLON) break;
+        if (colon >= 0 || ASCII_CLASSES[text.charCodeAt(position + 1) & 0x7f] !== NAME_START) plain = false;
+        colon = position;
+      }
+    }
+    if (!plain && !isQName(text.slice(start, position))) this.failExpecting('a name');
+    this.position = position;
+    this.colon = colon;
+  }
+
+  /** Replaces the references in `raw`, which stood at `offset`. */
+  protected expand(raw: string, offset: number): string {
+    let result = '';
+    let done = 0;
+    for (let start = raw.indexOf('&'); start >= 0; start = raw.indexOf('&', done)) {
+      const end = raw.indexOf(';', start);
+      const name = end < 0 ? '' : raw.slice(start + 1, end);
+      result += raw.slice(done, start) + (ENTITIES.get(name) ?? this.characterReference(name, offset + start));
+      done = end + 1;
+    }
+    return result + raw.slice(done);
+  }
+
+  private characterReference(name: string, offset: number): string {
+    if (!/^#(?:x[0-9a-fA-F]+|[0-9]+)$/.test(name)) {
+      if (!isNcName(name)) this.fail('a lone & must be written as &amp;', offset);
+      this.fail(
+        `the entity ${quote(`&${name};`)} is unknown: only XML's own five exist, as no DTD is processed`,
+        offset,
+      );
+    }
+    const code = name[1] === 'x' ? Number.parseInt(name.slice(2), 16) : Number(name.slice(1));
+    const character = code <= 0x10ffff ? String.fromCodePoint(code) : '\0';
+    if (findForbiddenCharacter(character) >= 0)
+      this.fail(`XML does not allow the character ${quote(`&${name};`)}`, offset);
+    return character;
+  }
+
+  /** Moves past a comment or a processing instruction, if one starts here. */
+  skipCommentOrInstruction(): boolean {
+    const { text, position } = this;
+    if (text.startsWith('<!--', position)) {
+      const end = text.indexOf('--', position + 4);
+      if (end < 0) this.fail('a comment is never closed');
+      if (text[end + 2] !== '>') this.fail('a comment must not hold "--"', end);
+      this.position = end + 3;
+      return true;
+    }
+    if (!text.startsWith('<?', position)) return false;
+    const end = text.indexOf('?>', position + 2);
+    if (end < 0) this.fail('a processing instruction is never closed');
+    const [target = ''] = text.slice(position + 2, end).split(/[ \t\n]/, 1);
+    if (!isNcName(target)) this.fail('a processing instruction needs a name');
+    if (target.toLowerCase() === 'xml') this.fail('the XML declaration is misspelt, or is not at the very start');
+    this.position = end + 2;
+    return true;
+  }
+
+  /** Moves past white space, comments and processing instructions. */
+  skipMiscellany(): void {
+    do this.skipSpace();
+    while (this.skipCommentOrInstruction());
+  }
+}

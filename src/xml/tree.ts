@@ -1,0 +1,149 @@
+import { ContractError, located, type SourcePosition, ValidationError } from '../support/errors.js';
+import type { WarningListener } from '../support/warnings.js';
+import { SOAP_ENCODING_NAMESPACE, WSDL_NAMESPACE, type XmlName, XSD_NAMESPACE, XSI_NAMESPACE } from './names.js';
+import { type XmlAttribute, XmlReader } from './reader.js';
+import { isBlank, lineAt } from './scanner.js';
+import type { NamespaceScope } from './scope.js';
+
+/** What the usual prefixes mean where a contract forgets to declare them. */
+export const CUSTOMARY_PREFIXES: ReadonlyMap<string, string> = new Map([
+  ['xs', XSD_NAMESPACE],
+  ['xsd', XSD_NAMESPACE],
+  ['xsi', XSI_NAMESPACE],
+  ['wsdl', WSDL_NAMESPACE],
+  ['soap', 'http://schemas.xmlsoap.org/wsdl/soap/'],
+  ['soap12', 'http://schemas.xmlsoap.org/wsdl/soap12/'],
+  ['soapenc', SOAP_ENCODING_NAMESPACE],
+  ['soap-enc', SOAP_ENCODING_NAMESPACE],
+  ['SOAP-ENC', SOAP_ENCODING_NAMESPACE],
+]);
+
+const NO_CHILDREN: readonly XmlElement[] = [];
+
+/** An element of a WSDL or a schema. Messages never become trees. */
+export class XmlElement implements XmlName {
+  readonly namespace: string;
+  readonly name: string;
+  readonly attributes: readonly XmlAttribute[];
+  readonly scope: NamespaceScope;
+  readonly children = NO_CHILDREN;
+  /** Its own text, without that of its children; empty where all of it is blank. */
+  readonly text: string;
+  /** Its span in `document.text`. */
+  readonly start: number;
+  readonly end: number;
+
+  constructor(
+    readonly document: SourceDocument,
+    reader: XmlReader,
+  ) {
+    this.namespace = reader.namespace;
+    this.name = reader.name;
+    this.attributes = reader.attributes;
+    this.scope = reader.scope;
+    this.start = reader.tagStart;
+    let children: XmlElement[] | undefined;
+    let text = '';
+    while (reader.nextChild()) {
+      text += reader.characters;
+      children ??= [];
+      children.push(new XmlElement(document, reader));
+    }
+    text += reader.characters;
+    this.text = text === '' || isBlank(text) ? '' : text;
+    this.children = children ?? NO_CHILDREN;
+    this.end = reader.position;
+  }
+
+  get position(): SourcePosition {
+    return { file: this.document.location, line: lineAt(this.document.text, this.start) };
+  }
+
+  is(namespace: string, name: string): boolean {
+    return this.name === name && this.namespace === namespace;
+  }
+
+  attribute(name: string, namespace = ''): string | undefined {
+    for (const attribute of this.attributes) {
+      if (attribute.name === name && attribute.namespace === namespace) return attribute.value;
+    }
+    return undefined;
+  }
+
+  /** The trimmed value of an attribute that must be there. */
+  required(name: string): string {
+    const value = this.attribute(name)?.trim();
+    if (value === undefined) throw this.error(`<${this.name}> needs the attribute "${name}"`);
+    return value;
+  }
+
+  child(namespace: string, name: string): XmlElement | undefined {
+    return this.children.find((child) => child.is(namespace, name));
+  }
+
+  childrenNamed(namespace: string, name: string): XmlElement[] {
+    return this.children.filter((child) => child.is(namespace, name));
+  }
+
+  /** Its text and then its descendants', for documentation. */
+  allText(): string {
+    return [this.text, ...this.children.map((child) => child.allText())].filter(Boolean).join(' ').trim();
+  }
+
+  error(message: string, cause?: unknown): ContractError {
+    return new ContractError(message, cause === undefined ? this.position : { ...this.position, cause });
+  }
+
+  /** The message with this element's file and line before it. */
+  locate(message: string): string {
+    return located(message, this.position);
+  }
+}
+
+/** An attribute, such as a `schemaLocation`, that leads to another document. */
+export interface DocumentLink {
+  readonly element: XmlElement;
+  readonly attribute: string;
+  readonly target: SourceDocument;
+}
+
+/** A parsed WSDL or schema file. */
+export class SourceDocument {
+  readonly text: string;
+  readonly root: XmlElement;
+  /** Filled in as its imports and includes are loaded. */
+  readonly links: DocumentLink[] = [];
+
+  /** @param location An absolute path or a URL. */
+  constructor(
+    readonly location: string,
+    text: string,
+    warn?: WarningListener,
+  ) {
+    const reported = new Set<string>();
+    const onUndeclaredPrefix = (prefix: string, line: number): string | undefined => {
+      const namespace = CUSTOMARY_PREFIXES.get(prefix);
+      if (namespace !== undefined && !reported.has(prefix)) {
+        reported.add(prefix);
+        warn?.(located(`the prefix "${prefix}" is not declared; taking it for ${namespace}`, { file: location, line }));
+      }
+      return namespace;
+    };
+    try {
+      const reader = new XmlReader(text, { allowDoctype: true, onUndeclaredPrefix });
+      this.text = reader.text;
+      reader.readRoot();
+      this.root = new XmlElement(this, reader);
+      reader.finish();
+    } catch (error) {
+      throw asContractError(error, location);
+    }
+  }
+}
+
+/** Turns a complaint about a contract file's bytes or syntax into a `ContractError`. */
+export function asContractError(error: unknown, file: string): unknown {
+  return error instanceof ValidationError
+    ? new ContractError(error.reason, { file, line: error.line, cause: error })
+    : error;
+}
