@@ -1,0 +1,42 @@
+import { promisify } from 'node:util';
+import { brotliDecompress, gunzip, inflate, inflateRaw } from 'node:zlib';
+import { codeOf, messageOf, ValidationError } from '../support/errors.js';
+import { limitExceeded } from '../support/limits.js';
+import { quote } from '../support/wording.js';
+
+export function tooLarge(maxMessageSize: number): ValidationError {
+  return limitExceeded('maxMessageSize', maxMessageSize, 'bytes in a message');
+}
+
+function decompressorFor(encoding: string, body: Uint8Array): typeof gunzip | undefined {
+  if (encoding === 'gzip' || encoding === 'x-gzip') return gunzip;
+  // Some servers leave out the zlib header that "deflate" calls for.
+  if (encoding === 'deflate') return ((body[0] ?? 0) & 0x0f) === 8 ? inflate : inflateRaw;
+  return encoding === 'br' ? brotliDecompress : undefined;
+}
+
+/** Undoes a `Content-Encoding`, and stops as soon as the result passes the limit. Throws a `ValidationError`. */
+export async function inflateBody(
+  body: Uint8Array,
+  contentEncoding: string,
+  maxMessageSize: number,
+): Promise<Uint8Array> {
+  const encoding = contentEncoding.trim().toLowerCase();
+  if (encoding === '' || encoding === 'identity' || body.length === 0) return body;
+  const decompress = decompressorFor(encoding, body);
+  if (!decompress)
+    throw new ValidationError({ expected: 'the Content-Encoding gzip, deflate or br', actual: quote(contentEncoding) });
+  try {
+    return await promisify(decompress)(
+      body,
+      Number.isFinite(maxMessageSize) ? { maxOutputLength: maxMessageSize } : {},
+    );
+  } catch (cause) {
+    if (codeOf(cause) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(maxMessageSize);
+    throw new ValidationError({
+      expected: `a body in ${encoding}`,
+      actual: `other bytes (${messageOf(cause)})`,
+      cause,
+    });
+  }
+}

@@ -1,0 +1,73 @@
+import { TransportError } from '../support/errors.js';
+import { isRecord } from '../support/objects.js';
+import { A_BOOLEAN, type OptionRules, rule } from '../support/options.js';
+import { decodeXml } from '../xml/encoding.js';
+import { asContractError } from '../xml/tree.js';
+import { Catalog, type CatalogSource } from './catalog.js';
+import type { HttpClient } from './client.js';
+import { type DocumentFetcher, type FetchedDocument, fetchFile, isRemote, MissingDocumentError } from './fetcher.js';
+import { displayUrl, headerOf, parseContentType, previewOf } from './http.js';
+import type { TransportOptions } from './options.js';
+
+/** Where a contract's documents may come from. */
+export interface FetchOptions {
+  /** Never uses the network to load a contract. */
+  readonly offline?: boolean | undefined;
+  /** URL to file: an object, or the path of a JSON file whose paths are relative to it. */
+  readonly catalog?: CatalogSource | undefined;
+}
+
+export const FETCH_RULES: OptionRules<FetchOptions> = {
+  offline: A_BOOLEAN,
+  catalog: rule('a path, or an object of URLs and paths', (value) => typeof value === 'string' || isRecord(value)),
+};
+
+async function download(
+  url: string,
+  client: HttpClient,
+  options: TransportOptions,
+  home: string,
+): Promise<FetchedDocument> {
+  const request = {
+    method: 'GET',
+    url,
+    headers: { accept: 'text/xml, application/xml, */*' },
+    body: undefined,
+  } as const;
+  const { response, url: found } = await client.exchange(request, options, home);
+  const { status, headers, body } = response;
+  const location = displayUrl(found);
+  if (status < 200 || status > 299) {
+    const advice = status === 401 || status === 403 ? ', so it needs credentials' : '';
+    throw new TransportError('BAD_RESPONSE', `${location} answered with HTTP ${status}${advice}`, {
+      status,
+      body: previewOf(body),
+      retrySafe: true,
+    });
+  }
+  const charset = parseContentType(headerOf(headers, 'content-type')).parameters.get('charset');
+  try {
+    return { location, text: typeof body === 'string' ? body : decodeXml(body, charset) };
+  } catch (error) {
+    throw asContractError(error, location);
+  }
+}
+
+/** @param home The URL that the user named, to whose origin alone credentials go. */
+export async function contractFetcher(
+  client: HttpClient,
+  options: FetchOptions & TransportOptions,
+  home: string,
+): Promise<DocumentFetcher> {
+  const catalog = await Catalog.load(options.catalog);
+  return async (location) => {
+    if (!isRemote(location)) return fetchFile(location);
+    const copy = await catalog.find(location);
+    if (copy !== undefined) return { location, text: (await fetchFile(copy)).text };
+    if (options.offline)
+      throw new MissingDocumentError('it is in no catalog, and offline forbids the network', {
+        file: displayUrl(location),
+      });
+    return download(location, client, options, home);
+  };
+}

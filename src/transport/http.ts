@@ -1,0 +1,52 @@
+/** Names are in lower case. */
+export type HeaderFields = Readonly<Record<string, string | string[] | undefined>>;
+
+/** A request as it goes on the wire. */
+export interface HttpRequest {
+  method: 'GET' | 'POST';
+  url: string;
+  /** Names are in lower case. */
+  headers: Record<string, string>;
+  body: string | Uint8Array | undefined;
+}
+
+/** A response, read to its end and inflated. */
+export interface HttpResponse {
+  status: number;
+  headers: HeaderFields;
+  body: string | Uint8Array;
+}
+
+/** Sends one request, and follows no redirect. It fails with a `TransportError`. */
+export type Transport = (request: HttpRequest, signal: AbortSignal) => Promise<HttpResponse>;
+
+export function headerOf(headers: HeaderFields, name: string): string | undefined {
+  const value = headers[name];
+  return Array.isArray(value) ? value[0] : value;
+}
+
+export interface ContentType {
+  /** In lower case, as are the names of the parameters. */
+  readonly mediaType: string;
+  readonly parameters: ReadonlyMap<string, string>;
+}
+
+export function parseContentType(header = ''): ContentType {
+  const parameters = new Map<string, string>();
+  for (const [, name = '', quoted, bare = ''] of header.matchAll(
+    /;\s*([^=;\s]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;\s]*))/g,
+  )) {
+    parameters.set(name.toLowerCase(), quoted?.replace(/\\(.)/g, '$1') ?? bare);
+  }
+  return { mediaType: header.split(';', 1)[0]?.trim().toLowerCase() ?? '', parameters };
+}
+
+/** A URL as it may appear in a message: without a user name or a password. */
+export function displayUrl(url: string): string {
+  return url.replace(/^(\w+:\/\/)[^/?#]*@/, '$1');
+}
+
+/** The start of a body, for an error. */
+export function previewOf(body: string | Uint8Array): string {
+  return (typeof body === 'string' ? body.slice(0, 500) : Buffer.from(body.subarray(0, 500)).toString()).trim();
+}
