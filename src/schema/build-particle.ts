@@ -1,0 +1,124 @@
+import { intern, XSD_NAMESPACE } from '../xml/names.js';
+import type { XmlElement } from '../xml/tree.js';
+import { blockedBy, buildWildcard, localNamespace, valueConstraintOf } from './build-common.js';
+import { buildIdentityConstraints } from './build-identity.js';
+import type { ComponentBuilder } from './builder.js';
+import { ANY_TYPE } from './built-in-types.js';
+import { isSet, type Site, schemaChildren } from './definitions.js';
+import type {
+  Blocked,
+  ElementDeclaration,
+  IdentityConstraint,
+  ModelGroup,
+  Particle,
+  SchemaType,
+  ValueConstraint,
+} from './model.js';
+import type { Wildcard } from './wildcard.js';
+
+/** A .NET DataSet sends its own schema as data. */
+const EMBEDDED_SCHEMA: Wildcard = { kind: 'wildcard', negated: false, namespaces: [XSD_NAMESPACE], process: 'skip' };
+
+class DeclaredElement implements ElementDeclaration {
+  readonly kind = 'element';
+  readonly name: string;
+  readonly namespace: string;
+  readonly nillable: boolean;
+  readonly abstract: boolean;
+  readonly blocked: readonly Blocked[];
+  readonly constraint: ValueConstraint | undefined;
+  readonly identityConstraints: readonly IdentityConstraint[];
+  readonly #builder: ComponentBuilder;
+  readonly #site: Site;
+  #type: SchemaType | 'building' | undefined;
+
+  constructor(
+    builder: ComponentBuilder,
+    readonly source: XmlElement,
+    site: Site,
+    readonly global: boolean,
+  ) {
+    this.#builder = builder;
+    this.#site = site;
+    this.name = intern(source.required('name'));
+    this.namespace = global ? site.file.namespace : localNamespace(source, site, site.file.qualifiedElements);
+    this.nillable = isSet(source, 'nillable');
+    this.abstract = isSet(source, 'abstract');
+    this.blocked = blockedBy(source, site);
+    this.constraint = valueConstraintOf(source);
+    this.identityConstraints = buildIdentityConstraints(builder, source, site);
+  }
+
+  get type(): SchemaType {
+    if (this.#type === 'building') throw this.source.error(`the element "${this.name}" takes its type from itself`);
+    if (this.#type) return this.#type;
+    let type: SchemaType | undefined;
+    this.#type = 'building';
+    try {
+      type = this.#buildType();
+      return type;
+    } finally {
+      this.#type = type;
+    }
+  }
+
+  #buildType(): SchemaType {
+    const { source } = this;
+    const inner = schemaChildren(source).find((child) => child.name === 'complexType' || child.name === 'simpleType');
+    if (inner) return this.#builder.buildType(inner, this.#site, { name: undefined, owner: this.name });
+    const typeName = source.attribute('type');
+    if (typeName) return this.#builder.typeNamed(source, typeName, this.#site);
+    const head = source.attribute('substitutionGroup');
+    return head ? this.#builder.elementNamed(source, head, this.#site).type : ANY_TYPE;
+  }
+}
+
+export function buildElement(
+  builder: ComponentBuilder,
+  node: XmlElement,
+  site: Site,
+  global: boolean,
+): ElementDeclaration {
+  return new DeclaredElement(builder, node, site, global);
+}
+
+function occurs(node: XmlElement, attribute: string): number {
+  const text = node.attribute(attribute)?.trim();
+  if (text === undefined) return 1;
+  if (text === 'unbounded' && attribute === 'maxOccurs') return Infinity;
+  if (!/^\+?\d+$/.test(text)) {
+    throw node.error(
+      `${attribute} must be a whole number${attribute === 'maxOccurs' ? ' or "unbounded"' : ''}, not "${text}"`,
+    );
+  }
+  return Number(text);
+}
+
+function buildTerm(builder: ComponentBuilder, node: XmlElement, site: Site): Particle['term'] {
+  if (node.name === 'any') return buildWildcard(node, site);
+  if (node.name === 'group') return builder.group(builder.definitionNamed('group', node, node.required('ref'), site));
+  if (node.name !== 'element') return buildModelGroup(builder, node, site);
+  const reference = node.attribute('ref');
+  if (reference === undefined) return buildElement(builder, node, site, false);
+  const { namespace, name } = builder.references.expand(node, reference, site);
+  return namespace === XSD_NAMESPACE && name === 'schema'
+    ? EMBEDDED_SCHEMA
+    : builder.elementNamed(node, reference, site);
+}
+
+/** Undefined where `maxOccurs` is 0. */
+export function buildParticle(builder: ComponentBuilder, node: XmlElement, site: Site): Particle | undefined {
+  const min = occurs(node, 'minOccurs');
+  const max = occurs(node, 'maxOccurs');
+  if (max === 0) return undefined;
+  if (min > max) throw node.error(`minOccurs (${min}) is greater than maxOccurs (${max})`);
+  return { min, max, term: buildTerm(builder, node, site) };
+}
+
+export function buildModelGroup(builder: ComponentBuilder, node: XmlElement, site: Site): ModelGroup {
+  const kind = node.name;
+  if (kind !== 'sequence' && kind !== 'choice' && kind !== 'all') {
+    throw node.error(`<${kind}> cannot stand in a content model`);
+  }
+  return { kind, particles: schemaChildren(node).flatMap((child) => buildParticle(builder, child, site) ?? []) };
+}

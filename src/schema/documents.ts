@@ -1,0 +1,82 @@
+import { dirname, isAbsolute, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { ContractError } from '../support/errors.js';
+import { DEFAULT_LIMITS, limitExceeded } from '../support/limits.js';
+import { cached } from '../support/objects.js';
+import type { WarningListener } from '../support/warnings.js';
+import { quote } from '../support/wording.js';
+import { type DocumentFetcher, type FetchedDocument, isRemote, MissingDocumentError } from '../transport/fetcher.js';
+import { SourceDocument, type XmlElement } from '../xml/tree.js';
+
+/** An absolute path or URL for a reference that the document at `base` makes. */
+export function resolveLocation(reference: string, base: string): string {
+  if (isRemote(base) || isRemote(reference)) return new URL(reference, isRemote(base) ? base : undefined).href;
+  if (/^file:/i.test(reference)) return fileURLToPath(reference);
+  let path = reference;
+  try {
+    path = decodeURI(reference);
+  } catch {
+    // A lone % is part of the file's name.
+  }
+  return isAbsolute(path) ? resolve(path) : resolve(dirname(base), path.replaceAll('\\', '/'));
+}
+
+function refuseWebPage({ location, text }: FetchedDocument): void {
+  const start = text.slice(0, 4000);
+  const firstTag = /<(?![?]|!--)(!doctype\s+)?([\w:.-]+)/i.exec(start.replace(/<!--[\s\S]*?(-->|$)/g, ''))?.[2];
+  if (!/^(html|head|body)$/i.test(firstTag ?? '')) return;
+  const title = /<title[^>]*>([^<]{1,200})/i.exec(start)?.[1]?.trim();
+  const page = `this is an HTML page${title ? ` titled ${quote(title)}` : ''}, not a WSDL or a schema`;
+  throw new MissingDocumentError(`${page}; it may be a login page, or the address may lack ?wsdl`, { file: location });
+}
+
+/** The files of one contract, each fetched and parsed once. */
+export class DocumentStore {
+  private readonly loading = new Map<string, Promise<SourceDocument>>();
+  private readonly parsed = new Map<string, SourceDocument>();
+
+  constructor(
+    private readonly fetch: DocumentFetcher,
+    readonly warn: WarningListener,
+    private readonly maxImports = DEFAULT_LIMITS.maxImports,
+  ) {}
+
+  /** Makes text that is not on disk, or that differs from what is, the document at `location`. */
+  add(location: string, text: string): SourceDocument {
+    const document = new SourceDocument(location, text, this.warn);
+    this.parsed.set(location, document);
+    this.loading.set(location, Promise.resolve(document));
+    return document;
+  }
+
+  /** @param location An absolute path or a URL. */
+  load(location: string): Promise<SourceDocument> {
+    return cached(this.loading, location, async () => {
+      if (this.loading.size >= this.maxImports) {
+        const cause = limitExceeded('maxImports', this.maxImports, 'documents in one contract');
+        throw new ContractError(cause.reason, { file: location, cause });
+      }
+      const fetched = await this.fetch(location);
+      refuseWebPage(fetched);
+      return cached(this.parsed, fetched.location, () => new SourceDocument(fetched.location, fetched.text, this.warn));
+    });
+  }
+
+  /** Loads the document that an attribute of `element` names, and records the link. */
+  async follow(element: XmlElement, attribute: string): Promise<SourceDocument> {
+    const { document } = element;
+    const reference = element.required(attribute);
+    let location: string;
+    try {
+      location = resolveLocation(reference, document.location);
+    } catch (error) {
+      throw element.error(`${JSON.stringify(reference)} is neither a path nor a URL`, error);
+    }
+    if (isRemote(document.location) && !isRemote(location)) {
+      throw element.error(`a document fetched over HTTP cannot import the local file ${JSON.stringify(reference)}`);
+    }
+    const target = await this.load(location);
+    if (!document.links.some((link) => link.element === element)) document.links.push({ element, attribute, target });
+    return target;
+  }
+}

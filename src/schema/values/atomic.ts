@@ -1,0 +1,109 @@
+import { describeValue, quote } from '../../support/wording.js';
+import { classNameOf, type SimpleType } from '../model.js';
+import { asBuffer, BINARIES } from './binary.js';
+import type { FormatContext, ParseContext, SimpleCodec, ValueContext } from './codec.js';
+import { DATES } from './dates.js';
+import { facetSteps, whiteSpaceOf } from './facets.js';
+import { NUMBERS } from './numbers.js';
+import { Mismatch, normalizeSpace, overLimit, type Primitive, type WhiteSpace } from './primitive.js';
+import { literalContext, Restrictions } from './restricted.js';
+import { STRINGS } from './strings.js';
+
+const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
+  Object.entries({ ...STRINGS, ...NUMBERS, ...DATES, ...BINARIES }),
+);
+
+function toSafeNumber(value: bigint): number {
+  if (Number.isSafeInteger(Number(value))) return Number(value);
+  const reason = `${value} does not fit a number exactly; leave out the option integers: 'number' to get a bigint`;
+  throw new Mismatch('a safe integer', String(value), reason, 'LIMIT_EXCEEDED');
+}
+
+export class AtomicCodec implements SimpleCodec {
+  readonly freeText: boolean;
+  readonly mayBeEmpty: boolean;
+  private readonly primitive: Primitive;
+  private readonly whiteSpace: WhiteSpace;
+  private readonly numeric: boolean;
+  private readonly restrictions: Restrictions | undefined;
+  private readonly idKind: 'ID' | 'IDREF' | undefined;
+  /** Validation has more to do than parsing did. */
+  private readonly constrained: boolean;
+  /** Every string is a value, and is its own text. */
+  private readonly verbatim: boolean;
+  /** It was generated for a signature that says `Buffer`. */
+  private readonly givesBuffers: boolean;
+
+  constructor(type: SimpleType, builtIn: string) {
+    const primitive = PRIMITIVES.get(builtIn);
+    if (!primitive) throw new RangeError(`${builtIn} is not a built-in atomic type`);
+    this.primitive = primitive;
+    this.freeText = primitive.freeText ?? false;
+    this.mayBeEmpty = this.freeText || builtIn in BINARIES;
+    this.numeric = primitive.numeric ?? false;
+    this.whiteSpace = whiteSpaceOf(type, primitive.whiteSpace);
+    this.idKind = builtIn === 'ID' || builtIn === 'IDREF' ? builtIn : undefined;
+    this.restrictions =
+      facetSteps(type).length === 0
+        ? undefined
+        : new Restrictions(type, {
+            ...primitive,
+            unit: this.freeText ? 'character' : 'byte',
+            keyOf: (facet) => {
+              const value = primitive.parse(normalizeSpace(facet.text, this.whiteSpace), literalContext(facet, false));
+              if (value === undefined)
+                throw facet.source.error(`the enumeration value "${facet.text}" is not ${primitive.expected}`);
+              return primitive.key(value);
+            },
+          });
+    this.constrained = this.restrictions !== undefined || primitive.conforms !== undefined;
+    this.givesBuffers =
+      classNameOf(type) === 'Buffer' || (type.base !== undefined && classNameOf(type.base) === 'Buffer');
+    this.verbatim = this.freeText && !this.constrained && this.whiteSpace === 'preserve';
+  }
+
+  parse(raw: string, context: ParseContext): unknown {
+    if (this.verbatim) return raw;
+    const text = normalizeSpace(raw, this.whiteSpace);
+    if (this.numeric && text.length > context.limits.maxDigits) {
+      throw overLimit(context.limits, 'maxDigits', 'characters in a number or a date');
+    }
+    const value = this.primitive.parse(text, context);
+    if (value === undefined) throw new Mismatch(this.primitive.expected, quote(text));
+    if (this.constrained && context.validate) this.validate(value, text, context, false);
+    if (this.givesBuffers && value instanceof Uint8Array) return asBuffer(value);
+    return context.integersAsNumbers && typeof value === 'bigint' ? toSafeNumber(value) : value;
+  }
+
+  format(given: unknown, context: FormatContext): string {
+    if (this.verbatim && typeof given === 'string') return given;
+    const { primitive } = this;
+    const value = primitive.accept(given);
+    if (value === undefined) throw new Mismatch(primitive.expectedValue ?? primitive.expected, describeValue(given));
+    const text = primitive.format(value, context);
+    if (!this.constrained || !context.validate) return text;
+    if (!this.freeText) return this.validate(value, text, context, true);
+    // The reader judges a string after it has normalised the white space.
+    const normal = normalizeSpace(text, this.whiteSpace);
+    this.validate(normal, normal, context, false);
+    return text;
+  }
+
+  key(given: unknown): string {
+    const value = this.primitive.accept(given);
+    return this.primitive.key(this.freeText ? normalizeSpace(String(value), this.whiteSpace) : value);
+  }
+
+  check(): void {
+    this.restrictions?.compile();
+  }
+
+  private validate(value: unknown, text: string, context: ValueContext, mayRespell: boolean): string {
+    const { primitive, restrictions } = this;
+    if (primitive.conforms?.(value) === false) throw new Mismatch(primitive.expected, quote(text));
+    restrictions?.checkValue(value, text);
+    const spelling = restrictions?.checkText(text, mayRespell ? () => primitive.spellings?.(value) ?? [] : undefined);
+    if (this.idKind) context.noteId(this.idKind, text);
+    return spelling ?? text;
+  }
+}

@@ -1,0 +1,36 @@
+import type { Limits } from '../../support/limits.js';
+import type { PrefixProvider, PrefixResolver } from './primitive.js';
+
+export interface ValueContext {
+  /** False where facets, and the patterns of built-in types, are forgiven. */
+  readonly validate: boolean;
+  /** Called for each `xs:ID` and `xs:IDREF` that has been validated. */
+  noteId(kind: 'ID' | 'IDREF', id: string): void;
+}
+
+export interface ParseContext extends ValueContext, PrefixResolver {
+  readonly limits: Limits;
+  readonly integersAsNumbers: boolean;
+}
+
+export interface FormatContext extends ValueContext, PrefixProvider {}
+
+/** A simple type, compiled. `parse` and `format` throw a `Mismatch`. */
+export interface SimpleCodec {
+  /** Its text may hold any character, so it needs escaping. */
+  readonly freeText: boolean;
+  /** Whether empty text can be a value of its kind, facets aside. */
+  readonly mayBeEmpty: boolean;
+  parse(text: string, context: ParseContext): unknown;
+  /** Text that `parse` reads back as the same value, not yet escaped. */
+  format(value: unknown, context: FormatContext): string;
+  /** Equal for equal values. The value must be one that `parse` returned or `format` took. */
+  key(value: unknown): string;
+  /** Compiles now what would be compiled on first use, and throws a `ContractError` where that fails. */
+  check(): void;
+}
+
+/** Formats a value for comparison or display, where no document supplies prefixes. */
+export function detachedFormatting(validate: boolean): FormatContext {
+  return { validate, noteId: () => {}, qualify: (namespace, name) => (namespace === '' ? name : `ns:${name}`) };
+}

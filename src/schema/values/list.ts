@@ -1,0 +1,81 @@
+import { describeValue, quote } from '../../support/wording.js';
+import type { SimpleType } from '../model.js';
+import type { FormatContext, ParseContext, SimpleCodec } from './codec.js';
+import { nearestFacets } from './facets.js';
+import { Mismatch, normalizeSpace } from './primitive.js';
+import { literalContext, Restrictions, unlessMismatch } from './restricted.js';
+
+const itemsOf = (value: unknown): readonly unknown[] => (Array.isArray(value) ? value : []);
+
+/** A pattern on a whole list can ask for a different spelling of each item, which only the original text is sure to have. */
+const spellingsAsRead = new WeakMap<object, { readonly text: string; readonly key: string }>();
+
+export class ListCodec implements SimpleCodec {
+  readonly freeText: boolean;
+  readonly mayBeEmpty = true;
+  private readonly patterned: boolean;
+  private readonly restrictions: Restrictions;
+  /** NMTOKENS, IDREFS and ENTITIES, the only built-in lists, need an item. */
+  private readonly needsItem: boolean = false;
+
+  constructor(
+    type: SimpleType,
+    private readonly item: SimpleCodec,
+  ) {
+    this.freeText = item.freeText;
+    this.patterned = nearestFacets(type, 'pattern').length > 0;
+    for (let step = type; step.variety.kind === 'list' && step.base?.kind === 'simple'; step = step.base) {
+      this.needsItem = step.source === undefined;
+    }
+    this.restrictions = new Restrictions(type, {
+      unit: 'item',
+      key: (value) => this.key(value),
+      length: (value) => itemsOf(value).length,
+      keyOf: (facet) =>
+        unlessMismatch(() =>
+          this.key(this.parseItems(normalizeSpace(facet.text, 'collapse'), literalContext(facet, true))),
+        ),
+    });
+  }
+
+  parse(raw: string, context: ParseContext): unknown {
+    const text = normalizeSpace(raw, 'collapse');
+    const items = this.parseItems(text, context);
+    if (context.validate) this.validate(items, text);
+    if (this.patterned && !this.freeText) spellingsAsRead.set(items, { text, key: this.key(items) });
+    return items;
+  }
+
+  format(value: unknown, context: FormatContext): string {
+    if (!Array.isArray(value)) throw new Mismatch('an array', describeValue(value));
+    const words = Array.from(value, (item) => this.item.format(item, context));
+    const unfit = words.find((word) => word === '' || /[ \t\r\n]/.test(word));
+    if (unfit !== undefined) throw new Mismatch('list items that are not empty and hold no white space', quote(unfit));
+    const text = words.join(' ');
+    return context.validate ? this.validate(value, text, () => this.otherSpellings(value)) : text;
+  }
+
+  key(value: unknown): string {
+    return JSON.stringify(itemsOf(value).map((item) => this.item.key(item)));
+  }
+
+  check(): void {
+    this.item.check();
+    this.restrictions.compile();
+  }
+
+  private parseItems(text: string, context: ParseContext): unknown[] {
+    return text === '' ? [] : text.split(' ').map((word) => this.item.parse(word, context));
+  }
+
+  private otherSpellings(items: readonly unknown[]): string[] {
+    const asRead = spellingsAsRead.get(items);
+    return asRead?.key === this.key(items) && !asRead.text.includes(':') ? [asRead.text] : [];
+  }
+
+  private validate(items: readonly unknown[], text: string, spellings?: () => Iterable<string>): string {
+    if (this.needsItem && items.length === 0) throw new Mismatch('at least 1 item', 'none');
+    this.restrictions.checkValue(items, text);
+    return this.restrictions.checkText(text, spellings);
+  }
+}

@@ -1,0 +1,35 @@
+import { ContractError, type SourcePosition } from '../../support/errors.js';
+import { cached } from '../../support/objects.js';
+import type { Literal, SimpleType } from '../model.js';
+import { AtomicCodec } from './atomic.js';
+import type { SimpleCodec } from './codec.js';
+import { ListCodec } from './list.js';
+import { Mismatch } from './primitive.js';
+import { literalContext } from './restricted.js';
+import { UnionCodec } from './union.js';
+
+const codecs = new WeakMap<SimpleType, SimpleCodec>();
+
+export function simpleCodec(type: SimpleType): SimpleCodec {
+  return cached(codecs, type, () => {
+    const { variety } = type;
+    if (variety.kind === 'atomic') return new AtomicCodec(type, variety.builtIn);
+    if (variety.kind === 'list') return new ListCodec(type, simpleCodec(variety.item));
+    return new UnionCodec(type, variety.members.map(simpleCodec));
+  });
+}
+
+/** Reads a value that the schema itself gives; where it is wrong, the schema is to blame. */
+export function parseLiteral(
+  codec: SimpleCodec,
+  literal: Literal,
+  source: { readonly position: SourcePosition } | undefined,
+  what: string,
+): unknown {
+  try {
+    return codec.parse(literal.text, literalContext(literal, true));
+  } catch (error) {
+    if (!(error instanceof Mismatch)) throw error;
+    throw new ContractError(`${what} must be ${error.expected}, and is ${error.actual}`, source?.position);
+  }
+}

@@ -1,0 +1,98 @@
+import { describeValue, listOf, quote } from '../../support/wording.js';
+import type { SimpleType } from '../model.js';
+import { detachedFormatting, type FormatContext, type ParseContext, type SimpleCodec } from './codec.js';
+import { Mismatch, normalizeSpace } from './primitive.js';
+import { literalContext, Restrictions, unlessMismatch } from './restricted.js';
+
+function withValidation(context: ParseContext): ParseContext {
+  const { limits, integersAsNumbers } = context;
+  return {
+    validate: true,
+    limits,
+    integersAsNumbers,
+    noteId: () => {},
+    resolvePrefix: (prefix) => context.resolvePrefix(prefix),
+  };
+}
+
+/** A value belongs to the first member that takes it. */
+export class UnionCodec implements SimpleCodec {
+  readonly freeText = true;
+  readonly mayBeEmpty: boolean;
+  private readonly restrictions: Restrictions;
+
+  constructor(
+    type: SimpleType,
+    private readonly members: readonly SimpleCodec[],
+  ) {
+    this.mayBeEmpty = members.some((member) => member.mayBeEmpty);
+    this.restrictions = new Restrictions(type, {
+      unit: 'item',
+      key: (value) => this.key(value),
+      keyOf: (facet) => unlessMismatch(() => this.key(this.parseMember(facet.text, literalContext(facet, true)))),
+    });
+  }
+
+  parse(text: string, context: ParseContext): unknown {
+    // Facets pick the member, so even lenient reading tries them first.
+    if (!context.validate) {
+      return unlessMismatch(() => this.parseMember(text, withValidation(context))) ?? this.parseMember(text, context);
+    }
+    const value = this.parseMember(text, context);
+    this.validate(value, text);
+    return value;
+  }
+
+  format(value: unknown, context: FormatContext): string {
+    const member = this.memberFor(value, context.validate);
+    const text = member.format(value, context);
+    if (context.validate) this.validate(value, text);
+    return text;
+  }
+
+  key(value: unknown): string {
+    return this.memberFor(value, false).key(value);
+  }
+
+  check(): void {
+    for (const member of this.members) member.check();
+    this.restrictions.compile();
+  }
+
+  private validate(value: unknown, text: string): void {
+    this.restrictions.checkValue(value, text);
+    this.restrictions.checkText(typeof value === 'string' ? value : normalizeSpace(text, 'collapse'));
+  }
+
+  private parseMember(text: string, context: ParseContext): unknown {
+    return this.first(
+      (member) => member.parse(text, context),
+      () => quote(text),
+    );
+  }
+
+  private memberFor(value: unknown, validate: boolean): SimpleCodec {
+    const search = (strictly: boolean): SimpleCodec =>
+      this.first(
+        (member) => {
+          member.format(value, detachedFormatting(strictly));
+          return member;
+        },
+        () => describeValue(value),
+      );
+    return validate ? search(true) : (unlessMismatch(() => search(true)) ?? search(false));
+  }
+
+  private first<Result>(attempt: (member: SimpleCodec) => Result, actual: () => string): Result {
+    const expectations = new Set<string>();
+    for (const member of this.members) {
+      try {
+        return attempt(member);
+      } catch (error) {
+        if (!(error instanceof Mismatch) || error.code !== 'VALUE_INVALID') throw error;
+        expectations.add(error.expected);
+      }
+    }
+    throw new Mismatch(listOf([...expectations]), actual());
+  }
+}
