@@ -1,0 +1,94 @@
+import { cached, type Fields } from '../../support/objects.js';
+import { TEXT_KEY } from '../plan/layout.js';
+import type { ComplexPlan } from '../plan/plans.js';
+import { collectEntries, type Entry } from './entries.js';
+import { interleave } from './interleave.js';
+import { recordedOrderOf, type Slot } from './order.js';
+
+interface Alignment {
+  /** The entries that have a recorded place, in its order. */
+  readonly placed: Entry[];
+  /** The others, by key. */
+  readonly added: Entry[][];
+}
+
+/** Where each item of `short` is found in `long`, in order; undefined where one is not. */
+function embed(short: readonly { value: unknown }[], long: readonly { value: unknown }[]): number[] | undefined {
+  const places: number[] = [];
+  for (const [index, { value }] of long.entries()) {
+    if (places.length < short.length && Object.is(value, short[places.length]?.value)) places.push(index);
+  }
+  return places.length === short.length ? places : undefined;
+}
+
+/** The entries that each slot of one key now holds. Entries after the last of them have no place yet. */
+function fillSlots(slots: readonly Slot[], entries: readonly Entry[], byIdentity: boolean): Entry[][] {
+  const kept = byIdentity && entries.length < slots.length ? embed(entries, slots) : undefined;
+  if (kept) {
+    const filled: Entry[][] = slots.map(() => []);
+    for (const [index, slot] of kept.entries()) filled[slot] = entries.slice(index, index + 1);
+    return filled;
+  }
+  const old = byIdentity && entries.length > slots.length ? embed(slots, entries) : undefined;
+  // An item that was inserted goes just before the old item that follows it.
+  if (old) return old.map((place, slot) => entries.slice((old[slot - 1] ?? -1) + 1, place + 1));
+  return slots.map((_, slot) => entries.slice(slot, slot + 1));
+}
+
+function align(entries: Map<string, Entry[]>, slots: readonly Slot[], byIdentity: boolean): Alignment {
+  const slotsByKey = new Map<string, Slot[]>();
+  for (const slot of slots) cached(slotsByKey, slot.key, () => []).push(slot);
+  const contents = new Map<Slot, Entry[]>();
+  const added: Entry[][] = [];
+  for (const [key, held] of entries) {
+    const own = slotsByKey.get(key) ?? [];
+    const filled = fillSlots(own, held, byIdentity);
+    for (const [index, slot] of own.entries()) contents.set(slot, filled[index] ?? []);
+    const rest = held.slice(filled.flat().length);
+    if (rest.length > 0) added.push(rest);
+  }
+  return { placed: slots.flatMap((slot) => contents.get(slot) ?? []), added };
+}
+
+/** For content that fits the schema in no order: the order that best shows what is wrong, or what is there so far. */
+function provisionalOrder({ placed, added }: Alignment, plan: ComplexPlan): Entry[] {
+  const ordered = [...placed];
+  for (const entries of added) {
+    const rank = plan.layout.interleaved ? Infinity : (entries[0]?.property?.index ?? Infinity);
+    const later = ordered.findIndex(({ property }) => property !== undefined && property.index > rank);
+    const rest = later < 0 ? [] : ordered.splice(later);
+    for (const entry of [...entries, ...rest]) ordered.push(entry);
+  }
+  return ordered;
+}
+
+/** Text with no recorded place: the nth run goes before the nth element. */
+function weave(elements: readonly Entry[], runs: readonly Entry[]): Entry[] {
+  return [
+    ...elements.flatMap((element, index) => [...runs.slice(index, index + 1), element]),
+    ...runs.slice(elements.length),
+  ];
+}
+
+/**
+ * An object's content in the order in which it is written: the recorded order as far as there is one, with newer
+ * values at the last place that the content model allows.
+ */
+export function arrange(object: Fields, plan: ComplexPlan): Entry[] {
+  const entries = collectEntries(object, plan);
+  const order = recordedOrderOf(object);
+  const slots = order?.slots ?? [];
+  const textIsPlaced = slots.some((slot) => slot.key === TEXT_KEY);
+  const looseText = textIsPlaced ? [] : (entries.get(TEXT_KEY) ?? []);
+  if (!textIsPlaced) entries.delete(TEXT_KEY);
+
+  const solve = ({ placed, added }: Alignment): Entry[] | undefined => interleave(plan.automaton.start, placed, added);
+  const preferred = align(entries, slots, true);
+  let arranged = solve(preferred);
+  if (!arranged && slots.length > 0) {
+    arranged = solve(align(entries, slots, false));
+    if (!order?.deliberate && !textIsPlaced) arranged ??= solve(align(entries, [], false));
+  }
+  arranged ??= provisionalOrder(preferred, plan);
+  return looseText.length > 0 ? weave(arranged, looseText) : arranged;
+}

@@ -1,0 +1,123 @@
+import { labelOf, type SchemaType } from '../../schema/model.js';
+import { literalContext } from '../../schema/values/restricted.js';
+import type { Fields } from '../../support/objects.js';
+import type { AttributePlan, ComplexPlan } from '../plan/plans.js';
+import { createChild } from './create-child.js';
+import { type Json, toJson } from './json.js';
+import type { RecordedOrder } from './order.js';
+import { type Sequence, sequenceOf } from './sequence.js';
+
+type ItemOf<Value> = Value extends readonly (infer Item)[] ? Item : Value;
+
+/** What every data object can do. Its own enumerable properties are its data. */
+export interface DataObjectMethods<Shape = Fields> {
+  /** Creates an empty object of the property's type, and sets the property to it or, for an array, appends it. */
+  createDataObject<Key extends keyof Shape & string>(
+    property: Key,
+  ): DataObject<unknown extends Shape[Key] ? Fields : NonNullable<ItemOf<NonNullable<Shape[Key]>>>>;
+  /** For an anonymous type, the name of the element that declares it. */
+  getTypeName(): string;
+  getTypeNamespaceURI(): string;
+  /** Its elements and text in document order. */
+  getSequence(): Sequence;
+  toJSON(): { [key: string]: Json };
+}
+
+/** A value of a complex schema type, whose properties are described by `Shape`. */
+export type DataObject<Shape = Fields> = Shape & DataObjectMethods<Shape>;
+
+/** What a document said that the properties cannot show. */
+export interface Annotations {
+  order?: RecordedOrder | undefined;
+  /** By key and index: the `xsi:type` of values that have no place for a `$type`. */
+  types?: Map<string, (SchemaType | undefined)[]> | undefined;
+}
+
+// One class for all types: the engine then builds every object through the same quick path.
+class Instance {
+  readonly #plan: ComplexPlan;
+  #container: Fields | undefined;
+  #annotations: Annotations | undefined;
+
+  constructor(plan: ComplexPlan, container: Fields | undefined) {
+    this.#plan = plan;
+    this.#container = container;
+  }
+
+  static planOf(value: object): ComplexPlan | undefined {
+    return #plan in value ? value.#plan : undefined;
+  }
+
+  static lastContainerOf(value: object): Fields | undefined {
+    return #plan in value ? value.#container : undefined;
+  }
+
+  static noteContainer(value: object, container: Fields | undefined): void {
+    if (#plan in value) value.#container = container;
+  }
+
+  static annotationsOf(value: object): Annotations | undefined {
+    return #plan in value ? value.#annotations : undefined;
+  }
+
+  static annotate(value: object, annotations: Annotations | undefined): void {
+    if (#plan in value) value.#annotations = annotations;
+  }
+
+  createDataObject(this: Instance & DataObject, property: string): DataObject {
+    return createChild(this, this.#plan, property);
+  }
+
+  getTypeName(): string {
+    return labelOf(this.#plan.type);
+  }
+
+  getTypeNamespaceURI(): string {
+    return this.#plan.type.namespace;
+  }
+
+  getSequence(this: Instance & DataObject): Sequence {
+    return sequenceOf(this, this.#plan);
+  }
+
+  toJSON(): Json {
+    return toJson(this, this.#plan.type, this.#plan.model);
+  }
+}
+
+Object.defineProperty(Instance, 'name', { value: 'DataObject' });
+
+export const { planOf, lastContainerOf, noteContainer, annotationsOf, annotate } = Instance;
+
+export function newDataObject(plan: ComplexPlan, container: Fields | undefined): DataObject {
+  const object: unknown = new Instance(plan, container);
+  if (plan.prototype) Object.setPrototypeOf(object, plan.prototype);
+  return object as DataObject;
+}
+
+export function isDataObject(value: unknown): value is DataObject {
+  return typeof value === 'object' && value !== null && planOf(value) !== undefined;
+}
+
+export function isInheritedKey(key: string): boolean {
+  return key in Instance.prototype;
+}
+
+/** An absent attribute reads as its default, yet stays absent: the default is inherited, never an own property. */
+export function prototypeWithDefaults(
+  attributes: readonly AttributePlan[],
+  integersAsNumbers: boolean,
+): object | undefined {
+  let prototype: object | undefined;
+  for (const { key, codec, constraint } of attributes) {
+    if (!constraint || isInheritedKey(key)) continue;
+    prototype ??= Object.create(Instance.prototype);
+    Object.defineProperty(prototype, key, {
+      get: () => codec.parse(constraint.text, literalContext(constraint, false, integersAsNumbers)),
+      set(this: object, value: unknown) {
+        Object.defineProperty(this, key, { value, enumerable: true, writable: true, configurable: true });
+      },
+    });
+  }
+  return prototype;
+}

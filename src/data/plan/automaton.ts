@@ -1,0 +1,145 @@
+import type { ElementDeclaration } from '../../schema/model.js';
+import { allowsNamespace, type Wildcard } from '../../schema/wildcard.js';
+import type { XmlReader } from '../../xml/reader.js';
+import type { ElementProperty, Layout } from './layout.js';
+import type { ElementPlan } from './plans.js';
+import { linkParticles, type Node, type Position, prune, Successors } from './positions.js';
+
+export interface Edge {
+  readonly property: ElementProperty;
+  readonly element: ElementPlan;
+  readonly next: State;
+}
+
+export interface WildcardEdge {
+  readonly wildcard: Wildcard;
+  readonly next: State;
+}
+
+export type Expectation = ElementProperty | Wildcard;
+
+const MOST_STATES = 2000;
+const MOST_PREDICTIONS = 4;
+
+/** A content model as a deterministic automaton, built only as far as documents lead. Counts are never unrolled. */
+export class Automaton {
+  readonly start: State;
+  /** Takes the type's elements in any order and number; its user counts them. */
+  readonly anyOrder: State;
+  readonly root: Node | undefined;
+  private readonly states = new Map<string, State>();
+
+  constructor(
+    readonly layout: Layout,
+    readonly planFor: (declaration: ElementDeclaration) => ElementPlan,
+  ) {
+    const { particle } = layout.type;
+    this.root = particle && linkParticles(layout, particle);
+    this.anyOrder = new State(this, 'any', [], true);
+    this.start = layout.unordered ? this.anyOrder : new State(this, 'start', [], true);
+  }
+
+  stateAt(candidates: readonly Position[]): State {
+    const positions = prune(candidates);
+    const id = positions.map(({ leaf, counts }) => `${leaf.id}:${counts}`).join(' ');
+    let state = this.states.get(id);
+    if (!state) {
+      state = new State(this, id, positions, this.states.size < MOST_STATES);
+      if (state.kept) this.states.set(id, state);
+    }
+    return state;
+  }
+}
+
+export class State {
+  readonly anyOrder: boolean;
+  private readonly edges: (Edge | undefined)[] = [];
+  private readonly predictions: Edge[] = [];
+  private wildcardEdges: Map<string, WildcardEdge> | undefined;
+  private ends: boolean | undefined;
+  private ranks: Map<Expectation, number> | undefined;
+
+  /** @param kept False past the automaton's size bound: no edge may then keep this state alive. */
+  constructor(
+    private readonly automaton: Automaton,
+    readonly id: string,
+    private readonly positions: readonly Position[],
+    readonly kept: boolean,
+  ) {
+    this.anyOrder = id === 'any';
+  }
+
+  /** The content may end here. */
+  get final(): boolean {
+    this.ends ??= this.anyOrder || this.successors().canEnd;
+    return this.ends;
+  }
+
+  /** The edge for the reader's start tag, if it is one of the first few that were followed from here. */
+  predict(reader: XmlReader): Edge | undefined {
+    for (const edge of this.predictions) if (reader.is(edge.property.namespace, edge.property.name)) return edge;
+    return undefined;
+  }
+
+  follow(property: ElementProperty): Edge | undefined {
+    return this.edges[property.index] ?? this.discover(property);
+  }
+
+  followWildcard(namespace: string): WildcardEdge | undefined {
+    const known = this.wildcardEdges?.get(namespace);
+    if (known) return known;
+    const { wildcards } = this.automaton.layout;
+    const first = wildcards.find((wildcard) => allowsNamespace(wildcard, namespace));
+    if (!first || this.anyOrder) return first && { wildcard: first, next: this };
+
+    const matches = this.successors().positions.filter(
+      ({ leaf }) => leaf.wildcard && allowsNamespace(leaf.wildcard, namespace),
+    );
+    const wildcard = matches[0]?.leaf.wildcard;
+    if (!wildcard) return undefined;
+    const edge = { wildcard, next: this.automaton.stateAt(matches) };
+    this.wildcardEdges ??= new Map();
+    if (edge.next.kept && this.wildcardEdges.size < 16) this.wildcardEdges.set(namespace, edge);
+    return edge;
+  }
+
+  /** What may come next, nearest first; with `requiredOnly`, the alternatives of which one must. */
+  expected(requiredOnly = false): Expectation[] {
+    const { layout } = this.automaton;
+    if (this.anyOrder) return requiredOnly ? [] : [...layout.elements, ...layout.wildcards];
+    const { positions } = this.successors(requiredOnly);
+    return [
+      ...new Set(
+        positions.flatMap(({ leaf }): Expectation[] => (leaf.wildcard ? [leaf.wildcard] : [...leaf.elements.keys()])),
+      ),
+    ];
+  }
+
+  /** Its place in `expected()`. */
+  rankOf(expectation: Expectation): number {
+    this.ranks ??= new Map(this.expected().map((item, rank) => [item, rank]));
+    return this.ranks.get(expectation) ?? Infinity;
+  }
+
+  private successors(requiredOnly = false): Successors {
+    const successors = new Successors(requiredOnly);
+    const { root } = this.automaton;
+    if (!root) successors.canEnd = true;
+    else if (this.id === 'start') successors.addFirst(root);
+    for (const position of this.positions) successors.addAfter(position);
+    return successors;
+  }
+
+  private discover(property: ElementProperty): Edge | undefined {
+    const matches = this.anyOrder ? [] : this.successors().positions.filter(({ leaf }) => leaf.elements.has(property));
+    const declaration = this.anyOrder ? property.declaration : matches[0]?.leaf.elements.get(property);
+    if (!declaration) return undefined;
+    const next = this.anyOrder ? this : this.automaton.stateAt(matches);
+    const edge = { property, element: this.automaton.planFor(declaration), next };
+    if (next.kept) {
+      this.edges[property.index] = edge;
+      if (this.predictions.length < MOST_PREDICTIONS) this.predictions.push(edge);
+    }
+    return edge;
+  }
+}

@@ -1,0 +1,102 @@
+import type { ComplexType, ElementDeclaration, SimpleType, ValueConstraint } from '../../schema/model.js';
+import type { SimpleCodec } from '../../schema/values/codec.js';
+import { parseLiteral, simpleCodec } from '../../schema/values/simple-codec.js';
+import type { XmlName } from '../../xml/names.js';
+import type { DataModel } from '../model.js';
+import { isInheritedKey, prototypeWithDefaults } from '../object/data-object.js';
+import type { Tags } from '../write/prefixes.js';
+import { Automaton } from './automaton.js';
+import { type AttributeProperty, type ElementProperty, Layout } from './layout.js';
+
+export interface SimplePlan {
+  readonly kind: 'simple';
+  readonly type: SimpleType;
+  readonly codec: SimpleCodec;
+}
+
+/** A complex type whose value is a JavaScript array. */
+export interface ArrayPlan {
+  readonly kind: 'array';
+  readonly type: ComplexType;
+  /** A SOAP-encoded array: its items may have any name. */
+  readonly encoded: boolean;
+  /** Above 1, the items fill nested arrays, row by row. */
+  readonly dimensions: number;
+  readonly item: ElementDeclaration;
+}
+
+/** What the readers and writers need to know about a type, worked out once. */
+export type TypePlan = SimplePlan | ComplexPlan | ArrayPlan;
+
+export interface AttributePlan extends AttributeProperty {
+  readonly codec: SimpleCodec;
+  readonly required: boolean;
+  readonly constraint: ValueConstraint | undefined;
+  /** The key of the default or fixed value. */
+  readonly constraintKey: string | undefined;
+}
+
+export function planAttribute(property: AttributeProperty): AttributePlan {
+  const { type, required, constraint, source } = property.declaration;
+  const codec = simpleCodec(type);
+  const constraintKey = constraint && codec.key(parseLiteral(codec, constraint, source, 'the default or fixed value'));
+  return { ...property, codec, required, constraint, constraintKey };
+}
+
+export class ComplexPlan {
+  readonly kind = 'complex';
+  readonly layout: Layout;
+  readonly automaton: Automaton;
+  readonly attributes: readonly AttributePlan[];
+  readonly content: SimpleCodec | undefined;
+  readonly mixed: boolean;
+  /** Its objects remember the order of their content. */
+  readonly sequenced: boolean;
+  readonly arrays: readonly ElementProperty[];
+  readonly keys: ReadonlySet<string>;
+  /** Some key also names something that objects inherit, so only own properties may be read. */
+  readonly shadowsPrototype: boolean;
+  /** Set where attributes have defaults, which objects inherit from it. */
+  readonly prototype: object | undefined;
+
+  constructor(
+    readonly type: ComplexType,
+    readonly model: DataModel,
+  ) {
+    const layout = new Layout(type, model.schemas);
+    this.layout = layout;
+    this.automaton = new Automaton(layout, (declaration) => model.elementPlan(declaration));
+    this.attributes = layout.attributes.map(planAttribute);
+    this.content = type.simpleContent && simpleCodec(type.simpleContent);
+    this.mixed = type.mixed;
+    this.sequenced = type.mixed || layout.interleaved || layout.wildcards.length > 0;
+    this.arrays = layout.elements.filter((property) => property.many);
+    this.keys = new Set(layout.keys());
+    this.prototype = prototypeWithDefaults(this.attributes, model.integersAsNumbers);
+    this.shadowsPrototype = this.prototype !== undefined || layout.keys().some(isInheritedKey);
+  }
+}
+
+export class ElementPlan implements XmlName {
+  readonly namespace: string;
+  readonly name: string;
+  readonly type: TypePlan;
+  /** It has a default or fixed value or identity constraints, or is abstract. */
+  readonly special: boolean;
+  /** Set where it is a simple value with nothing else to check. */
+  readonly plain: SimpleCodec | undefined;
+  /** As last written. */
+  tags: Tags | undefined = undefined;
+
+  constructor(
+    readonly declaration: ElementDeclaration,
+    model: DataModel,
+  ) {
+    this.namespace = declaration.namespace;
+    this.name = declaration.name;
+    this.type = model.typePlan(declaration.type);
+    this.special =
+      declaration.constraint !== undefined || declaration.identityConstraints.length > 0 || declaration.abstract;
+    this.plain = this.type.kind === 'simple' && !this.special ? this.type.codec : undefined;
+  }
+}

@@ -1,0 +1,137 @@
+import type { SchemaType, SimpleType } from '../../schema/model.js';
+import { Mismatch } from '../../schema/values/primitive.js';
+import { literalContext } from '../../schema/values/restricted.js';
+import type { Fields } from '../../support/objects.js';
+import { quote } from '../../support/wording.js';
+import { isBlank } from '../../xml/scanner.js';
+import { nilField } from '../identity.js';
+import { newDataObject } from '../object/data-object.js';
+import { NIL_KEY, TEXT_KEY, TYPE_KEY, VALUE_KEY } from '../plan/layout.js';
+import type { ComplexPlan, ElementPlan, SimplePlan, TypePlan } from '../plan/plans.js';
+import { abstractType, takesAnyValue } from '../subtypes.js';
+import { encodedArrayType, readArray } from './array.js';
+import { readAttributes, unexpectedAttribute } from './attributes.js';
+import { readChildren } from './children.js';
+import type { Input } from './input.js';
+import { instanceType, isControlAttribute, isNil } from './instance-attributes.js';
+import { parseContent, parseValue, readText } from './simple.js';
+
+/**
+ * Reads the reader's current element, to its end tag.
+ * @param impliedType Applies where it has no `xsi:type`: an encoded array names the type of all its items.
+ */
+export function readElement(
+  input: Input,
+  element: ElementPlan,
+  container: Fields | undefined,
+  impliedType?: SchemaType,
+): unknown {
+  if (element.plain && input.reader.attributes.length === 0 && !input.checks.identity && !impliedType) {
+    return parseValue(input, element.plain, readText(input));
+  }
+  if (input.references)
+    return input.references.read(input, element, () => readInPlace(input, element, container, impliedType));
+  return readInPlace(input, element, container, impliedType);
+}
+
+function readInPlace(
+  input: Input,
+  element: ElementPlan,
+  container: Fields | undefined,
+  impliedType?: SchemaType,
+): unknown {
+  const { checks, validate } = input;
+  if (element.special && validate && element.declaration.abstract) {
+    throw new Mismatch('a member of its substitution group', `the abstract element ${quote(element.name)}`);
+  }
+  if (validate && (element.special || checks.identity)) checks.enter(input.reader, element.declaration);
+
+  const hasAttributes = input.reader.attributes.length > 0;
+  const type = hasAttributes
+    ? instanceType(input, element, encodedArrayType(input, element) ?? impliedType)
+    : impliedType;
+  const plan = planFor(input, element, type);
+  if (validate && plan.kind === 'complex' && plan.type.abstract)
+    throw abstractType(plan.type, input.model.schemas, 'xsi:type');
+
+  let value: unknown;
+  if (hasAttributes && isNil(input, element)) value = readNil(input, element, plan, container);
+  else if (plan.kind === 'complex') value = readObject(input, element, plan, container);
+  else if (plan.kind === 'simple') value = readSimple(input, element, plan);
+  else value = readArray(input, plan, container);
+
+  if (plan !== element.type && (value === null || plan.kind !== 'complex')) input.hiddenType = type;
+  if (checks.identity) {
+    checks.leave(input.fieldValue);
+    input.fieldValue = 'complex';
+  }
+  return value;
+}
+
+function planFor({ model }: Input, element: ElementPlan, type: SchemaType | undefined): TypePlan {
+  if (type === undefined || type === element.type.type) return element.type;
+  return type.kind === 'simple' && takesAnyValue(element.type.type) ? model.boxPlan(type) : model.typePlan(type);
+}
+
+function startObject(input: Input, element: ElementPlan, plan: ComplexPlan, container: Fields | undefined): Fields {
+  const object = newDataObject(plan, container);
+  if (plan !== element.type) object[TYPE_KEY] = input.model.typeLabel(plan.type);
+  input.references?.started(object);
+  if (plan.attributes.length > 0 || input.reader.attributes.length > 0) readAttributes(input, plan, object);
+  return object;
+}
+
+function readObject(input: Input, element: ElementPlan, plan: ComplexPlan, container: Fields | undefined): Fields {
+  const object = startObject(input, element, plan, container);
+  const constraint = element.special ? element.declaration.constraint : undefined;
+  if (plan.content) {
+    object[VALUE_KEY] = parseContent(input, plan.content, readText(input), constraint);
+    return object;
+  }
+  const childCount = readChildren(input, plan, object);
+  if (constraint?.fixed && input.validate) {
+    const text = [object[TEXT_KEY] ?? []].flat().join('');
+    if (childCount > 0 || (text !== '' && text !== constraint.text)) {
+      throw new Mismatch(`the fixed value ${quote(constraint.text)}`, childCount > 0 ? 'elements' : quote(text));
+    }
+  }
+  return object;
+}
+
+function refuseAttributes(input: Input): void {
+  const stranger = input.validate
+    ? input.reader.attributes.find((attribute) => !isControlAttribute(input, attribute))
+    : undefined;
+  if (stranger) throw unexpectedAttribute(stranger);
+}
+
+function isUnion(type: SimpleType): boolean {
+  return type.variety.kind === 'union';
+}
+
+function readSimple(input: Input, element: ElementPlan, plan: SimplePlan): unknown {
+  refuseAttributes(input);
+  const text = readText(input);
+  const { constraint } = element.declaration;
+  const value = parseContent(input, plan.codec, text, constraint);
+  const declared = element.type;
+  if (declared === plan || declared.kind !== 'simple' || value === null) return value;
+  if (isUnion(declared.type) || declared.codec.freeText) return value;
+  // The subtype has judged the text, but the declared type decides the value's JavaScript type.
+  const literal = text === '' && constraint ? constraint : { text, scope: input.reader.scope };
+  return declared.codec.parse(literal.text, literalContext(literal, false, input.integersAsNumbers));
+}
+
+/** `null`, or where the element has attributes, an object with them and `$nil`. */
+function readNil(input: Input, element: ElementPlan, plan: TypePlan, container: Fields | undefined): unknown {
+  const object = plan.kind === 'complex' ? startObject(input, element, plan, container) : undefined;
+  if (!object) refuseAttributes(input);
+  const { reader } = input;
+  if (reader.nextChild(true) || (input.exactSpace ? reader.characters !== '' : !isBlank(reader.characters))) {
+    throw new Mismatch('no content, as the element is nil', 'some');
+  }
+  if (input.checks.identity) input.fieldValue = nilField(plan);
+  if (!object || Object.keys(object).every((key) => key === TYPE_KEY)) return null;
+  object[NIL_KEY] = true;
+  return object;
+}

@@ -1,0 +1,51 @@
+import type { SchemaType } from '../../schema/model.js';
+import type { ParseContext } from '../../schema/values/codec.js';
+import type { Limits } from '../../support/limits.js';
+import type { XmlReader } from '../../xml/reader.js';
+import { DocumentChecks } from '../checks.js';
+import type { FieldValue } from '../identity.js';
+import type { DataModel } from '../model.js';
+import type { MultiReferences } from './references.js';
+
+export interface ReadOptions {
+  /** False reads leniently: unknown elements land in `$any`, and order, missing elements and facets are forgiven. */
+  readonly validate: boolean;
+  /** White space counts exactly as XML Schema says. In a message, indentation inside an empty type is forgiven. */
+  readonly exactSpace?: boolean;
+  /** Set for a SOAP-encoded message. */
+  readonly references?: MultiReferences | undefined;
+}
+
+/** The state of one read. */
+export class Input implements ParseContext {
+  readonly validate: boolean;
+  readonly exactSpace: boolean;
+  readonly references: MultiReferences | undefined;
+  readonly limits: Limits;
+  readonly integersAsNumbers: boolean;
+  /** Left by an element whose `xsi:type` its value cannot show, for the container to keep. */
+  hiddenType: SchemaType | undefined = undefined;
+  /** Left by an element for the identity constraints. */
+  fieldValue: FieldValue = 'complex';
+
+  constructor(
+    public reader: XmlReader,
+    readonly model: DataModel,
+    options: ReadOptions,
+    readonly checks = new DocumentChecks(),
+  ) {
+    this.validate = options.validate;
+    this.exactSpace = options.exactSpace ?? false;
+    this.references = options.references;
+    this.limits = reader.limits;
+    this.integersAsNumbers = model.integersAsNumbers;
+  }
+
+  resolvePrefix(prefix: string): string | undefined {
+    return this.reader.resolvePrefix(prefix);
+  }
+
+  noteId(kind: 'ID' | 'IDREF', id: string): void {
+    this.checks.noteId(kind, id);
+  }
+}

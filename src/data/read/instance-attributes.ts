@@ -1,0 +1,89 @@
+import { ANY_TYPE } from '../../schema/built-in-types.js';
+import { derivationSteps, type SchemaType } from '../../schema/model.js';
+import { Mismatch, within } from '../../schema/values/primitive.js';
+import { quote } from '../../support/wording.js';
+import {
+  formatName,
+  SOAP_ENCODING_NAMESPACE,
+  SOAP11_NAMESPACE,
+  SOAP12_ENCODING_NAMESPACE,
+  SOAP12_NAMESPACE,
+  splitQName,
+  XSI_NAMESPACE,
+} from '../../xml/names.js';
+import type { XmlAttribute } from '../../xml/reader.js';
+import type { ElementPlan } from '../plan/plans.js';
+import { checkSubtype } from '../subtypes.js';
+import type { Input } from './input.js';
+
+const DRAFT_XSI_NAMESPACE = 'http://www.w3.org/1999/XMLSchema-instance';
+const INSTANCE_ATTRIBUTES = new Set(['type', 'nil', 'schemaLocation', 'noNamespaceSchemaLocation']);
+
+/** An attribute that steers the reading, or belongs to SOAP, and so is no part of the data. */
+export function isControlAttribute(input: Input, { namespace, name }: XmlAttribute): boolean {
+  if (namespace === '') return input.references !== undefined && name === 'id';
+  if (namespace === XSI_NAMESPACE) return INSTANCE_ATTRIBUTES.has(name);
+  if (input.exactSpace) return false;
+  if (namespace === SOAP11_NAMESPACE || namespace === SOAP12_NAMESPACE || namespace === DRAFT_XSI_NAMESPACE)
+    return true;
+  return namespace === SOAP_ENCODING_NAMESPACE || namespace === SOAP12_ENCODING_NAMESPACE;
+}
+
+export function typeAttribute({ reader, exactSpace }: Input): string | undefined {
+  return (
+    reader.attribute('type', XSI_NAMESPACE) ?? (exactSpace ? undefined : reader.attribute('type', DRAFT_XSI_NAMESPACE))
+  );
+}
+
+/** The type with this QName, as the reader's current element means it. */
+export function findType({ reader, model }: Input, qname: string): SchemaType | undefined {
+  const [prefix, name] = splitQName(qname.trim());
+  const namespace = reader.resolvePrefix(prefix);
+  return namespace === undefined ? undefined : model.schemas.findType({ namespace, name });
+}
+
+/** Where a sender gets the namespace of a type wrong, only one subtype may have its name. */
+function soleNamesake(input: Input, qname: string, declared: SchemaType): SchemaType | undefined {
+  const types = input.model
+    .typesLabelled(splitQName(qname.trim())[1], declared)
+    .filter((type) => derivationSteps(type, declared));
+  return types.length === 1 ? types[0] : undefined;
+}
+
+/** The type of the current element: the one that its `xsi:type` names, or else the declared one. */
+export function instanceType(input: Input, element: ElementPlan, fallback = element.type.type): SchemaType {
+  const qname = typeAttribute(input);
+  if (qname === undefined) return fallback;
+  const declared = element.type.type;
+  const named = findType(input, qname);
+  if (named === declared) return declared;
+  // SOAP encoders name types loosely: soapenc:string for a string, Struct for any structure.
+  if (!input.validate || input.references) {
+    const type = named ?? soleNamesake(input, qname, declared);
+    return type && derivationSteps(type, declared) && (type !== ANY_TYPE || declared === ANY_TYPE) ? type : fallback;
+  }
+  if (!named) {
+    const [prefix, name] = splitQName(qname.trim());
+    const namespace = input.resolvePrefix(prefix);
+    const actual =
+      namespace === undefined
+        ? `${quote(qname)}, whose prefix is not declared`
+        : quote(formatName({ namespace, name }));
+    throw within(new Mismatch('a type that the schemas define', actual), '@xsi:type');
+  }
+  checkSubtype(named, element.declaration, true);
+  return named;
+}
+
+export function isNil(input: Input, element: ElementPlan): boolean {
+  const { reader } = input;
+  const text = (reader.attribute('nil', XSI_NAMESPACE) ?? reader.attribute('null', DRAFT_XSI_NAMESPACE))?.trim();
+  if (text === undefined) return false;
+  const nil = text === 'true' || text === '1';
+  if (!nil && text !== 'false' && text !== '0') throw within(new Mismatch('true or false', quote(text)), '@xsi:nil');
+  if (!input.validate || input.references) return nil;
+  const { nillable, constraint } = element.declaration;
+  if (!nillable && (nil || input.exactSpace)) throw new Mismatch('a value, as the element is not nillable', 'xsi:nil');
+  if (nil && constraint?.fixed) throw new Mismatch(`the fixed value ${quote(constraint.text)}`, 'xsi:nil');
+  return nil;
+}

@@ -1,0 +1,126 @@
+import type { SchemaType } from '../../schema/model.js';
+import { Mismatch, overLimit } from '../../schema/values/primitive.js';
+import { cached } from '../../support/objects.js';
+import { quote } from '../../support/wording.js';
+import { SOAP12_ENCODING_NAMESPACE } from '../../xml/names.js';
+import type { Bookmark, XmlReader } from '../../xml/reader.js';
+import { lineAt } from '../../xml/scanner.js';
+import type { ElementPlan } from '../plan/plans.js';
+import type { Input } from './input.js';
+
+interface Shared {
+  value: unknown;
+  /** How many elements it stands for, its own references written out; undefined while it is being read. */
+  size: number | undefined;
+}
+
+/** Text counts towards a value's size as if it were elements of this length. */
+const CHARACTERS_PER_ELEMENT = 64;
+
+function idOf(reader: XmlReader): string | undefined {
+  return reader.attribute('id') ?? reader.attribute('id', SOAP12_ENCODING_NAMESPACE);
+}
+
+function referenceOf(reader: XmlReader): string | undefined {
+  const href = reader.attribute('href');
+  return href?.startsWith('#') ? href.slice(1) : reader.attribute('ref', SOAP12_ENCODING_NAMESPACE)?.replace(/^#/, '');
+}
+
+/** The `id` and `href` links of one SOAP-encoded message. Each value is read once, so shared values and cycles stay so. */
+export class MultiReferences {
+  private bookmarks: Map<string, Bookmark> | undefined;
+  private readonly values = new Map<string, Map<SchemaType, Shared>>();
+  private starting: Shared | undefined;
+  private size = 0;
+  private gained = 0;
+  private depth = 0;
+
+  /** @param envelope The root of the message that `reader` reads. */
+  constructor(
+    private readonly reader: XmlReader,
+    private readonly envelope: Bookmark,
+  ) {}
+
+  /** Reads the current element through `readInPlace`, unless it refers to a value or has been read already. */
+  read(input: Input, element: ElementPlan, readInPlace: () => unknown): unknown {
+    const { reader } = input;
+    if (++this.depth > reader.limits.maxDepth) throw overLimit(reader.limits, 'maxDepth', 'levels of nesting');
+    const value = this.resolve(input, element, readInPlace);
+    this.depth--;
+    return value;
+  }
+
+  /** Offers an object before its content is read, for references back to it. */
+  started(value: object): void {
+    if (this.starting) this.starting.value = value;
+    this.starting = undefined;
+  }
+
+  /** Accounts for elements that the message implies without holding them. */
+  grow(elements: number): void {
+    const { limits } = this.reader;
+    this.size += elements;
+    this.gained += elements;
+    if (this.gained > limits.maxReferenceExpansion)
+      throw overLimit(limits, 'maxReferenceExpansion', 'elements implied by references');
+  }
+
+  private resolve(input: Input, element: ElementPlan, readInPlace: () => unknown): unknown {
+    const { reader } = input;
+    this.size++;
+    this.starting = undefined;
+    const reference = reader.attributes.length === 0 ? undefined : referenceOf(reader);
+    const id = reference ?? idOf(reader);
+    if (id === undefined) return readInPlace();
+
+    const readings = cached(this.values, id, () => new Map<SchemaType, Shared>());
+    const known = readings.get(element.type.type);
+    if (known || reference !== undefined) reader.skip();
+    if (known) {
+      if (known.value === undefined)
+        throw new Mismatch('a reference that leads to a value', `${quote(id)}, which leads to itself`);
+      this.grow(known.size ?? 1);
+      return known.value;
+    }
+
+    const shared: Shared = { value: undefined, size: undefined };
+    readings.set(element.type.type, shared);
+    const sizeBefore = this.size;
+    const source = reference === undefined ? reader : reader.reopen(this.locate(id));
+    const start = source.tagStart;
+    const readSource = (): unknown => {
+      this.starting = shared;
+      return readInPlace();
+    };
+    input.reader = source;
+    try {
+      shared.value =
+        source !== reader && referenceOf(source) !== undefined ? this.read(input, element, readInPlace) : readSource();
+    } catch (error) {
+      if (error instanceof Mismatch) error.line ??= lineAt(source.text, source.tagStart);
+      throw error;
+    } finally {
+      input.reader = reader;
+    }
+    this.size += Math.floor((source.position - start) / CHARACTERS_PER_ELEMENT);
+    shared.size = this.size - sizeBefore + 1;
+    if (readings.size > 1) this.grow(shared.size);
+    return shared.value;
+  }
+
+  private locate(id: string): Bookmark {
+    if (!this.bookmarks) {
+      this.bookmarks = new Map();
+      const scan = this.reader.reopen(this.envelope);
+      while (scan.depth > 0) {
+        const found = scan.nextChild() ? idOf(scan) : undefined;
+        if (found === undefined) continue;
+        if (this.bookmarks.has(found)) throw new Mismatch('each id once', `${quote(found)} twice`);
+        this.bookmarks.set(found, scan.bookmark());
+      }
+    }
+    const bookmark = this.bookmarks.get(id);
+    if (!bookmark) throw new Mismatch('a reference to an id in the message', quote(id));
+    return bookmark;
+  }
+}

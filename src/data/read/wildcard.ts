@@ -1,0 +1,71 @@
+import { ANY_TYPE } from '../../schema/built-in-types.js';
+import { declareElement, type ElementDeclaration } from '../../schema/model.js';
+import { Mismatch, within } from '../../schema/values/primitive.js';
+import type { Wildcard } from '../../schema/wildcard.js';
+import { type Fields, getOwn } from '../../support/objects.js';
+import { quote } from '../../support/wording.js';
+import { captureElement } from '../../xml/fragment.js';
+import { formatName, type XmlName, XSD_NAMESPACE, XSI_NAMESPACE } from '../../xml/names.js';
+import { stepTo } from '../object/entries.js';
+import type { Slot } from '../object/order.js';
+import { ANY_KEY } from '../plan/layout.js';
+import { openElementKey } from '../plan/open-content.js';
+import type { ComplexPlan } from '../plan/plans.js';
+import { readElement } from './element.js';
+import type { Input } from './input.js';
+import { findType, typeAttribute } from './instance-attributes.js';
+
+/** Stands in for the declaration that an element in a wildcard does not have. */
+export const UNDECLARED: ElementDeclaration = declareElement({ namespace: '', name: '' }, () => ANY_TYPE, true);
+
+/** A .NET DataSet sends these under strict wildcards, and no schema declares them. */
+const DATA_SET_NAMESPACES = [XSD_NAMESPACE, 'urn:schemas-microsoft-com:xml-diffgram-v1'];
+
+export function undeclaredElement(name: XmlName): Mismatch {
+  return new Mismatch('an element that the schemas declare, or that has a type', quote(formatName(name)));
+}
+
+/** Passes over the current element, checking it as far as the wildcard asks and the schemas know. */
+export function assessElement(input: Input, wildcard: Wildcard): void {
+  const { reader, model } = input;
+  const isOpaque = wildcard.process === 'skip' || (!input.exactSpace && DATA_SET_NAMESPACES.includes(reader.namespace));
+  if (!input.validate || isOpaque) {
+    reader.skip();
+    return;
+  }
+  const declaration = model.schemas.findElement(reader);
+  const qname = typeAttribute(input);
+  if (!declaration && wildcard.process === 'strict' && qname === undefined) throw undeclaredElement(reader);
+  if (!declaration && wildcard.process === 'lax' && qname !== undefined && !input.exactSpace && !findType(input, qname))
+    reader.skip();
+  else readElement(input, model.elementPlan(declaration ?? UNDECLARED), undefined);
+  input.hiddenType = undefined;
+}
+
+/** Whether an undeclared element's `xsi:type` makes it a value that can be written back under its name. */
+function bringsItsType(input: Input): boolean {
+  const qname = typeAttribute(input);
+  const type = qname === undefined ? undefined : findType(input, qname);
+  if (!type || type === ANY_TYPE || input.reader.attribute('nil', XSI_NAMESPACE) !== undefined) return false;
+  return input.model.typePlan(type).kind !== 'array';
+}
+
+/** Reads an element that a wildcard matched: typed where the schemas know it, and otherwise as XML text. */
+export function readWildcardElement(input: Input, plan: ComplexPlan, wildcard: Wildcard, container: Fields): Slot {
+  const { reader, model } = input;
+  const name = { namespace: reader.namespace, name: reader.name };
+  const known =
+    wildcard.process === 'skip'
+      ? undefined
+      : (model.schemas.findElement(name) ?? (bringsItsType(input) ? UNDECLARED : undefined));
+  const key = known && openElementKey(plan.layout, name);
+  const held = key === undefined ? undefined : getOwn(container, key);
+  try {
+    if (known && key !== undefined && !plan.keys.has(key) && (held === undefined || plan.layout.openMany)) {
+      return { key, value: readElement(input, model.elementPlan(known), container) };
+    }
+    return { key: ANY_KEY, value: captureElement(reader, () => assessElement(input, wildcard)) };
+  } catch (error) {
+    throw within(error, stepTo(name.name.slice(0, 200), Array.isArray(held) ? held.length : undefined));
+  }
+}

@@ -1,0 +1,126 @@
+import type { SchemaType } from '../../schema/model.js';
+import { within } from '../../schema/values/primitive.js';
+import { ANYTHING_LAX } from '../../schema/wildcard.js';
+import type { Fields } from '../../support/objects.js';
+import type { XmlName } from '../../xml/names.js';
+import { checkCounts } from '../counts.js';
+import { missingElement, unexpectedElement, wrongCount } from '../mismatch.js';
+import { arrange } from '../object/arrange.js';
+import { annotationsOf } from '../object/data-object.js';
+import { type Entry, fieldOf, requireArray, stepTo } from '../object/entries.js';
+import type { State } from '../plan/automaton.js';
+import { ANY_KEY, type ElementProperty, TEXT_KEY } from '../plan/layout.js';
+import type { ComplexPlan } from '../plan/plans.js';
+import { writeElement } from './element.js';
+import { contentText, type Output } from './output.js';
+import type { Tags } from './prefixes.js';
+import { writeFragment, writeOpenElement } from './wildcard.js';
+
+/** Writes one object's children, checking each against the content model as it goes. */
+class ContentWriter {
+  isEmpty = true;
+  private state: State;
+  private readonly hiddenTypes: Map<string, (SchemaType | undefined)[]> | undefined;
+
+  constructor(
+    private readonly output: Output,
+    private readonly plan: ComplexPlan,
+    private readonly object: Fields,
+    hiddenTypes: ContentWriter['hiddenTypes'],
+  ) {
+    this.state = output.validate ? plan.automaton.start : plan.automaton.anyOrder;
+    this.hiddenTypes = hiddenTypes;
+  }
+
+  writeInSchemaOrder(): void {
+    const { plan, object } = this;
+    for (const property of plan.layout.elements) {
+      const held = fieldOf(object, plan, property.key);
+      if (held === undefined) continue;
+      if (property.many) {
+        const items = requireArray(held, property.key);
+        for (let index = 0; index < items.length; index++) this.writeDeclared(property, items[index], index);
+      } else this.writeDeclared(property, held, undefined);
+    }
+  }
+
+  writeArranged(): void {
+    for (const entry of arrange(this.object, this.plan)) {
+      if (entry.property) this.writeDeclared(entry.property, entry.value, entry.index);
+      else if (entry.name) this.writeUndeclared(entry, entry.name);
+      else this.writeRun(entry);
+    }
+  }
+
+  finish(): void {
+    if (!this.output.validate) return;
+    if (!this.state.final) throw missingElement(this.state);
+    if (this.state.anyOrder) checkCounts(this.plan, this.object);
+  }
+
+  private beforeChild(): void {
+    const { output } = this;
+    if (this.isEmpty) output.text += '>';
+    this.isEmpty = false;
+    if (output.margin !== '') output.text += output.margin;
+  }
+
+  private writeDeclared(property: ElementProperty, value: unknown, index: number | undefined): void {
+    const { output } = this;
+    if (index !== undefined && index >= property.max && output.validate) throw wrongCount(property, index + 1);
+    const edge = this.state.follow(property);
+    if (!edge) throw unexpectedElement(this.plan.layout, this.state, property, true);
+    this.state = edge.next;
+    this.beforeChild();
+    try {
+      writeElement(output, edge.element, value, this.hiddenTypes?.get(property.key)?.[index ?? 0]);
+    } catch (error) {
+      throw within(error, stepTo(property.key, index));
+    }
+  }
+
+  private writeUndeclared({ key, value, index }: Entry, name: XmlName): void {
+    const { output } = this;
+    const edge = this.state.followWildcard(name.namespace);
+    if (!edge && output.validate) throw unexpectedElement(this.plan.layout, this.state, name, true);
+    this.state = edge?.next ?? this.state;
+    this.beforeChild();
+    const wildcard = edge?.wildcard ?? ANYTHING_LAX;
+    try {
+      if (key === ANY_KEY) writeFragment(output, wildcard, value);
+      else writeOpenElement(output, wildcard, name, value, this.hiddenTypes?.get(key)?.[index ?? 0]);
+    } catch (error) {
+      throw within(error, stepTo(key, index));
+    }
+  }
+
+  private writeRun({ value, index }: Entry): void {
+    if (value === '') return;
+    this.beforeChild();
+    try {
+      this.output.text += contentText(String(value));
+    } catch (error) {
+      throw within(error, stepTo(TEXT_KEY, index));
+    }
+  }
+}
+
+/** Writes from the end of the attributes to the end of the element. */
+export function writeChildren(
+  output: Output,
+  plan: ComplexPlan,
+  tags: Tags,
+  object: Fields,
+  hasOpenContent: boolean,
+): void {
+  const { margin } = output;
+  const inner = margin === '' || plan.mixed ? '' : margin + output.indent;
+  output.margin = inner;
+  const annotations = annotationsOf(object);
+  const writer = new ContentWriter(output, plan, object, annotations?.types);
+  if (hasOpenContent || plan.layout.interleaved || annotations?.order) writer.writeArranged();
+  else writer.writeInSchemaOrder();
+  writer.finish();
+  output.margin = margin;
+  output.text += writer.isEmpty ? '/>' : inner === '' ? tags.end : margin + tags.end;
+}

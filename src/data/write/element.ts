@@ -1,0 +1,175 @@
+import { ANY_TYPE } from '../../schema/built-in-types.js';
+import { derivationSteps, labelOf, type SchemaType, type ValueConstraint } from '../../schema/model.js';
+import { detachedFormatting, type SimpleCodec } from '../../schema/values/codec.js';
+import { Mismatch, overLimit, within } from '../../schema/values/primitive.js';
+import { literalContext, unlessMismatch } from '../../schema/values/restricted.js';
+import { type Fields, isObject, isRecord } from '../../support/objects.js';
+import { describeValue, quote } from '../../support/wording.js';
+import { type XmlName, XSI_NAMESPACE } from '../../xml/names.js';
+import { DOCUMENT_SCOPE } from '../../xml/scope.js';
+import { nilField } from '../identity.js';
+import { fieldOf } from '../object/entries.js';
+import { ANY_KEY, NIL_KEY, TEXT_KEY, VALUE_KEY } from '../plan/layout.js';
+import type { ComplexPlan, ElementPlan, SimplePlan, TypePlan } from '../plan/plans.js';
+import { checkFixed } from '../read/simple.js';
+import { abstractType } from '../subtypes.js';
+import { writeArray } from './array.js';
+import { writeAttributes } from './attributes.js';
+import { writeChildren } from './children.js';
+import { choosePlan } from './choose-type.js';
+import { undeclaredKeys } from './keys.js';
+import { escapedValue, type Output } from './output.js';
+import type { Tags } from './prefixes.js';
+
+/** @param hiddenType The `xsi:type` with which the value was read, where the value cannot show it. */
+export function writeElement(output: Output, element: ElementPlan, value: unknown, hiddenType?: SchemaType): void {
+  const tags = output.tagsOf(element);
+  const { plain } = element;
+  if (plain && typeof value !== 'object' && !hiddenType && !output.encoder && !output.checks.identity) {
+    output.text += tags.start + escapedValue(plain, plain.format(value, output)) + tags.end;
+    return;
+  }
+  output.text += tags.open;
+  writeAfterName(output, element, element, tags, value, hiddenType);
+}
+
+/** Writes an element from just after the name in its start tag. */
+export function writeAfterName(
+  output: Output,
+  element: ElementPlan,
+  name: XmlName,
+  tags: Tags,
+  given: unknown,
+  hiddenType?: SchemaType,
+): void {
+  const { checks, validate, encoder } = output;
+  if (element.special && validate && element.declaration.abstract) {
+    throw new Mismatch('a member of its substitution group', `the abstract element ${quote(element.name)}`);
+  }
+  const mayBeShared = encoder !== undefined && isObject(given) && element.type.kind !== 'simple';
+  const reference = mayBeShared ? encoder.referenceTo(output, given) : undefined;
+  if (reference) {
+    output.text += `${reference}/>`;
+    return;
+  }
+  if (mayBeShared) output.text += encoder.identify(output, given);
+  if (++output.depth > output.limits.maxDepth)
+    throw overLimit(output.limits, 'maxDepth', 'levels of nesting, or an object contains itself');
+  if (validate && (element.special || checks.identity)) checks.enter(name, element.declaration);
+
+  const restored = hiddenType && restoreType(output, element, given, hiddenType);
+  const plan = restored?.plan ?? choosePlan(output, element, given);
+  const value = restored ? restored.value : given;
+  if (validate && plan.kind === 'complex' && plan.type.abstract && value !== null)
+    throw abstractType(plan.type, output.model.schemas, '$type');
+  if (plan !== element.type || (encoder && output.depth > 1 && value !== null)) writeType(output, plan.type);
+
+  const constraint = element.special ? element.declaration.constraint : undefined;
+  if (value === null || (plan.kind === 'complex' && isObject(value) && value[NIL_KEY] === true))
+    writeNil(output, element, plan, value);
+  else if (plan.kind === 'complex') writeObject(output, plan, tags, value, constraint);
+  else if (plan.kind === 'simple') writeText(output, plan.codec, tags, value, constraint);
+  else writeArray(output, plan, tags, value);
+
+  output.depth--;
+  if (checks.identity) {
+    checks.leave(output.fieldValue);
+    output.fieldValue = 'complex';
+  }
+}
+
+function writeType(output: Output, type: SchemaType): void {
+  if (type.name === undefined || type === ANY_TYPE) return;
+  output.text += ` ${output.attributeName(XSI_NAMESPACE, 'type')}="${output.qualify(type.namespace, type.name)}"`;
+}
+
+/** The value as one of the subtype `plan`, if it still is one. */
+function asSubtypeValue(declared: SimplePlan, plan: SimplePlan, value: unknown): unknown {
+  if (unlessMismatch(() => plan.codec.format(value, detachedFormatting(true))) !== undefined) return value;
+  return unlessMismatch(() => {
+    const text = declared.codec.format(value, detachedFormatting(false));
+    return plan.codec.parse(text, literalContext({ text, scope: DOCUMENT_SCOPE }, true));
+  });
+}
+
+function restoreType(
+  { model }: Output,
+  element: ElementPlan,
+  given: unknown,
+  type: SchemaType,
+): { plan: TypePlan; value: unknown } | undefined {
+  const declared = element.type;
+  if (!derivationSteps(type, declared.type)) return undefined;
+  const plan = model.typePlan(type);
+  if (given === null || (plan.kind === 'array' && Array.isArray(given))) return { plan, value: given };
+  const value =
+    plan.kind === 'simple' && declared.kind === 'simple' ? asSubtypeValue(declared, plan, given) : undefined;
+  return value === undefined ? undefined : { plan, value };
+}
+
+function writeText(
+  output: Output,
+  codec: SimpleCodec,
+  tags: Tags,
+  value: unknown,
+  constraint: ValueConstraint | undefined,
+): void {
+  const text = codec.format(value, output);
+  if (constraint?.fixed && output.validate) checkFixed(codec, constraint, value, text);
+  if (output.checks.identity) output.fieldValue = { key: codec.key(value), text };
+  output.text += '>' + escapedValue(codec, text) + tags.end;
+}
+
+function writeObject(
+  output: Output,
+  plan: ComplexPlan,
+  tags: Tags,
+  given: unknown,
+  constraint: ValueConstraint | undefined,
+): void {
+  // Text with attributes may be given as the text alone.
+  const object = isRecord(given) ? given : plan.content && given !== undefined ? { [VALUE_KEY]: given } : undefined;
+  if (!object) throw new Mismatch(`an object of the type ${labelOf(plan.type)}`, describeValue(given));
+  const extraKeys = undeclaredKeys(output, plan, object);
+  if (plan.attributes.length > 0 || extraKeys) writeAttributes(output, plan, object, extraKeys);
+  if (plan.content) {
+    const value = fieldOf(object, plan, VALUE_KEY);
+    try {
+      if (value === null && !output.validate) output.text += '/>';
+      else writeText(output, plan.content, tags, value, constraint);
+    } catch (error) {
+      throw object === given ? within(error, VALUE_KEY) : error;
+    }
+    return;
+  }
+  if (constraint?.fixed && output.validate) checkFixedText(object, constraint);
+  writeChildren(output, plan, tags, object, extraKeys !== undefined);
+}
+
+function checkFixedText(object: Fields, constraint: ValueConstraint): void {
+  const text = [object[TEXT_KEY] ?? []].flat().join('');
+  if (text !== '' && text !== constraint.text)
+    throw new Mismatch(`the fixed value ${quote(constraint.text)}`, quote(text));
+}
+
+function writeNil(output: Output, element: ElementPlan, plan: TypePlan, value: Fields | null): void {
+  const { nillable, constraint } = element.declaration;
+  if (output.validate && !output.encoder && (!nillable || constraint?.fixed)) {
+    throw new Mismatch('a value, as the element is not nillable', 'null');
+  }
+  if (plan.kind === 'complex') {
+    const object = value ?? {};
+    const extraKeys = undeclaredKeys(output, plan, object);
+    const contentKeys = [
+      ...plan.layout.elements.map(({ key }) => key),
+      ANY_KEY,
+      TEXT_KEY,
+      ...(plan.content ? [VALUE_KEY] : []),
+    ];
+    const filled = contentKeys.find((key) => [fieldOf(object, plan, key) ?? []].flat().length > 0);
+    if (filled) throw within(new Mismatch(`no content beside ${NIL_KEY}`, 'some'), filled);
+    if (!output.encoder) writeAttributes(output, plan, object, extraKeys);
+  }
+  if (output.checks.identity) output.fieldValue = nilField(plan);
+  output.text += ` ${output.attributeName(XSI_NAMESPACE, 'nil')}="true"/>`;
+}

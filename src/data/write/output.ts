@@ -1,0 +1,143 @@
+import type { FormatContext, SimpleCodec } from '../../schema/values/codec.js';
+import { Mismatch } from '../../schema/values/primitive.js';
+import { DEFAULT_LIMITS, type Limits } from '../../support/limits.js';
+import {
+  describeCharacter,
+  escapeAttribute,
+  escapeText,
+  findForbiddenCharacter,
+  isPlainText,
+} from '../../xml/escape.js';
+import { XMLNS_NAMESPACE, type XmlName } from '../../xml/names.js';
+import { DocumentChecks } from '../checks.js';
+import type { FieldValue } from '../identity.js';
+import type { DataModel } from '../model.js';
+import type { ElementPlan } from '../plan/plans.js';
+import type { SoapEncoder } from './encoder.js';
+import { makePrefix, type Prefix, type PrefixTable, type Tags } from './prefixes.js';
+
+export interface WriteOptions {
+  /** False forgives missing elements, order and facets, and lets `$any` stand anywhere. */
+  readonly validate: boolean;
+  readonly limits?: Limits;
+  /** One level of indentation. Mixed content is never indented. */
+  readonly indent?: string;
+  readonly prefixes?: PrefixTable;
+  /** Set for a SOAP-encoded message. */
+  readonly encoder?: SoapEncoder | undefined;
+}
+
+function checkCharacters(text: string): string {
+  const index = findForbiddenCharacter(text);
+  if (index < 0) return text;
+  throw new Mismatch('text that XML can carry', `the character ${describeCharacter(text, index)}`);
+}
+
+export function contentText(text: string): string {
+  return isPlainText(text) ? text : escapeText(checkCharacters(text));
+}
+
+export function attributeText(text: string): string {
+  return isPlainText(text) ? text : escapeAttribute(checkCharacters(text));
+}
+
+export function escapedValue(codec: SimpleCodec, text: string): string {
+  return codec.freeText ? contentText(text) : text;
+}
+
+/** The state of one write. Prefixes are collected on the way, and declared on the root afterwards. */
+export class Output implements FormatContext {
+  text = '';
+  depth = 0;
+  /** A line end and the indentation of the next child, or '' where none is written. */
+  margin: string;
+  /** Left by an element for the identity constraints. */
+  fieldValue: FieldValue = 'complex';
+  /** Something in no namespace was written, which a default namespace on the root would capture. */
+  usesNoNamespace = false;
+  readonly validate: boolean;
+  readonly limits: Limits;
+  readonly indent: string;
+  readonly encoder: SoapEncoder | undefined;
+  readonly checks = new DocumentChecks();
+  private readonly table: PrefixTable;
+  private readonly used: Prefix[] = [];
+  private lastUsed: Prefix | undefined = undefined;
+  private extraPrefixes: Map<string, Prefix> | undefined = undefined;
+
+  constructor(
+    readonly model: DataModel,
+    options: WriteOptions,
+  ) {
+    this.validate = options.validate;
+    this.limits = options.limits ?? DEFAULT_LIMITS;
+    this.indent = options.indent ?? '';
+    this.margin = this.indent && '\n';
+    this.encoder = options.encoder;
+    this.table = options.prefixes ?? model.prefixes;
+  }
+
+  /** The declarations that the root needs. */
+  get declarations(): string[] {
+    return [...this.used, ...(this.extraPrefixes?.values() ?? [])].map(({ declaration }) => declaration);
+  }
+
+  noteId(kind: 'ID' | 'IDREF', id: string): void {
+    this.checks.noteId(kind, id);
+  }
+
+  /** For a QName in a value. */
+  qualify(namespace: string, name: string): string {
+    if (namespace === this.table.defaultNamespace) return name;
+    this.usesNoNamespace ||= namespace === '';
+    return this.attributeName(namespace, name);
+  }
+
+  attributeName(namespace: string, name: string): string {
+    if (namespace === '') return name;
+    const known = this.table.prefixOf(namespace);
+    if (known) this.use(known);
+    return `${(known ?? this.extraPrefix(namespace)).prefix}:${name}`;
+  }
+
+  tagsOf(element: ElementPlan): Tags {
+    let { tags } = element;
+    if (tags?.table !== this.table) {
+      tags = this.tagsNamed(element);
+      element.tags = tags;
+    } else if (tags.prefix !== this.lastUsed && tags.prefix) this.use(tags.prefix);
+    return tags;
+  }
+
+  tagsNamed({ namespace, name }: XmlName): Tags {
+    const tag = this.qualify(namespace, name);
+    const isDefault = namespace === this.table.defaultNamespace;
+    const prefix = isDefault ? undefined : this.table.prefixOf(namespace);
+    // Only tags that depend on the table alone may be used again.
+    const table = isDefault || prefix ? this.table : undefined;
+    return { table, prefix, open: flat(`<${tag}`), start: flat(`<${tag}>`), end: flat(`</${tag}>`) };
+  }
+
+  private use(prefix: Prefix): void {
+    this.lastUsed = prefix;
+    if (!this.used.includes(prefix)) this.used.push(prefix);
+  }
+
+  private extraPrefix(namespace: string): Prefix {
+    this.extraPrefixes ??= new Map();
+    let prefix = this.extraPrefixes.get(namespace);
+    if (!prefix) {
+      if (namespace === XMLNS_NAMESPACE) throw new Mismatch('a namespace that is not reserved', namespace);
+      let name = `q${this.extraPrefixes.size + 1}`;
+      while (this.table.isTaken(name)) name += '_';
+      prefix = makePrefix(name, checkCharacters(namespace));
+      this.extraPrefixes.set(namespace, prefix);
+    }
+    return prefix;
+  }
+}
+
+/** One piece of memory instead of a chain of pieces that every message would walk again. */
+function flat(text: string): string {
+  return Buffer.from(text).toString();
+}

@@ -1,0 +1,51 @@
+import type { SchemaType } from '../../schema/model.js';
+import { Mismatch } from '../../schema/values/primitive.js';
+import type { Wildcard } from '../../schema/wildcard.js';
+import { isRecord } from '../../support/objects.js';
+import type { XmlName } from '../../xml/names.js';
+import { DOCUMENT_SCOPE } from '../../xml/scope.js';
+import { withFragment } from '../object/entries.js';
+import { Input } from '../read/input.js';
+import { assessElement, UNDECLARED, undeclaredElement } from '../read/wildcard.js';
+import { choosePlan } from './choose-type.js';
+import { writeAfterName, writeElement } from './element.js';
+import type { Output } from './output.js';
+
+/** Writes a `$any` item, once it has proved to be one well-formed element that the wildcard accepts. */
+export function writeFragment(output: Output, wildcard: Wildcard, xml: unknown): void {
+  output.text += withFragment(xml, (reader) => {
+    const start = reader.tagStart;
+    let declaresDefault = false;
+    for (let scope = reader.scope; scope !== DOCUMENT_SCOPE; scope = scope.outer ?? DOCUMENT_SCOPE)
+      declaresDefault ||= scope.prefix === '';
+    assessElement(new Input(reader, output.model, { validate: output.validate }, output.checks), wildcard);
+    const element = reader.text.slice(start, reader.position);
+    reader.finish();
+    output.usesNoNamespace ||= !declaresDefault && /<[^\s:/>!?]+[\s/>]/.test(element);
+    return element;
+  });
+}
+
+/** Writes a property that only a wildcard allows: as its global element, or else with its own `xsi:type`. */
+export function writeOpenElement(
+  output: Output,
+  wildcard: Wildcard,
+  name: XmlName,
+  value: unknown,
+  hiddenType?: SchemaType,
+): void {
+  const { model } = output;
+  const declaration = model.schemas.findElement(name);
+  if (declaration) {
+    writeElement(output, model.elementPlan(declaration), value, hiddenType);
+    return;
+  }
+  const element = model.elementPlan(UNDECLARED);
+  const isUntyped = (value === null || isRecord(value)) && choosePlan(output, element, value) === element.type;
+  if (isUntyped && wildcard.process === 'strict' && output.validate) throw undeclaredElement(name);
+  if (Array.isArray(value) && !output.encoder)
+    throw new Mismatch('one value, as the wildcard takes one element', 'an array');
+  const tags = output.tagsNamed(name);
+  output.text += tags.open;
+  writeAfterName(output, element, name, tags, value, hiddenType);
+}
