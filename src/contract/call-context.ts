@@ -1,0 +1,40 @@
+import type { Logger } from '../support/logger.js';
+import type { Fields } from '../support/objects.js';
+import type { HeaderFields } from '../transport/http.js';
+
+/** A header's value, with the attributes that tell the receiver how to treat it. */
+export class SoapHeader<Value = unknown> {
+  readonly value: Value;
+  readonly mustUnderstand: boolean;
+  /** The SOAP 1.1 actor, or the SOAP 1.2 role. */
+  readonly role: string | undefined;
+
+  constructor(value: Value, options: { readonly mustUnderstand?: boolean; readonly role?: string } = {}) {
+    this.value = value;
+    this.mustUnderstand = options.mustUnderstand ?? false;
+    this.role = options.role;
+  }
+}
+
+/** SOAP headers that arrived, by element name. Those that no schema declares are XML text under `$any`. */
+export type IncomingHeaders<Headers = Fields> = Headers & { readonly $any?: string[] };
+
+/** SOAP headers to send, by element name or `{namespace}name`, with any that are XML text under `$any`. */
+export type OutgoingHeaders<Headers = Fields> = {
+  [Name in keyof Headers]?: Headers[Name] | SoapHeader<Headers[Name]> | undefined;
+} & { $any?: readonly string[] | undefined; [qualifiedName: `{${string}`]: unknown };
+
+/** What a method may know about its call. As a method's last parameter, it is no part of the contract. */
+export interface CallContext<RequestHeaders = Fields, ResponseHeaders = Fields> {
+  readonly operation: string;
+  readonly requestHeaders: IncomingHeaders<RequestHeaders>;
+  /** What the method sets here is sent with its response, or with its fault. */
+  readonly responseHeaders: OutgoingHeaders<ResponseHeaders>;
+  /** The request's HTTP headers, with names in lower case. */
+  readonly httpHeaders: HeaderFields;
+  /** Who the caller has proved to be, where something has checked that. */
+  readonly user: { readonly name: string } | undefined;
+  /** Fires when the caller hangs up, or its time runs out. */
+  readonly signal: AbortSignal;
+  readonly log: Logger;
+}

@@ -1,0 +1,71 @@
+import { ValidationError } from '../support/errors.js';
+import { type Fields, getOwn, isRecord, setOwn } from '../support/objects.js';
+import { plural } from '../support/wording.js';
+import { isHolder } from './holder.js';
+import type { Operation } from './model.js';
+import type { Signature } from './signature.js';
+
+function wrongArguments(operation: Operation, expected: string, actual: string, hint = ''): ValidationError {
+  return new ValidationError({
+    path: operation.name,
+    expected,
+    actual,
+    reason: `expected ${expected}, but found ${actual}${hint}`,
+  });
+}
+
+/** Names the habit of passing all parameters as one object, where that is plainly what happened. */
+function refuseWholeElement(operation: Operation, { parameters = [] }: Signature, args: readonly unknown[]): void {
+  const [only] = args;
+  const first = parameters[0]?.property;
+  if (args.length !== 1 || !isRecord(only) || (first && !first.many && first.declaration.type.kind !== 'simple'))
+    return;
+  const keys = parameters.map(({ property }) => property.key);
+  if (!Object.keys(only).every((key) => keys.includes(key)) || isHolder(only)) return;
+  const hint = "; pass them by position, or set the option parameterStyle: 'bare'";
+  throw wrongArguments(operation, `the arguments (${keys.join(', ')})`, 'one object of them', hint);
+}
+
+/** The value of the request's element for a call with these arguments. */
+export function requestFor(operation: Operation, signature: Signature, args: readonly unknown[]): unknown {
+  const { parameters } = signature;
+  const most = parameters?.length ?? 1;
+  if (parameters) refuseWholeElement(operation, signature, args);
+  if (args.length > most && args.slice(most).some((extra) => extra !== undefined)) {
+    const names = parameters?.map(({ property }) => property.key) ?? [operation.input.element.name];
+    throw wrongArguments(operation, `${plural(most, 'argument')} (${names.join(', ')})`, String(args.length));
+  }
+  if (!parameters) {
+    if (isHolder(args[0]))
+      throw wrongArguments(operation, 'the request element', 'a Holder', '; this operation has no INOUT parameter');
+    return args[0] === undefined && operation.input.element.type.kind === 'complex' ? {} : args[0];
+  }
+  const request: Fields = {};
+  for (const [index, { property, inOut }] of parameters.entries()) {
+    const argument = args[index];
+    if (isHolder(argument) && !inOut) {
+      throw wrongArguments(operation, `a value for ${property.key}`, 'a Holder', '; only an INOUT parameter takes one');
+    }
+    setOwn(request, property.key, isHolder(argument) ? argument.value : argument);
+  }
+  return request;
+}
+
+/** Updates the caller's holders, and returns the outputs that no holder took: nothing, the one value, or an object. */
+export function resultFrom(
+  { parameters = [], outputs }: Signature,
+  args: readonly unknown[],
+  response: unknown,
+): unknown {
+  if (!outputs || !isRecord(response)) return response;
+  let remaining = outputs;
+  for (const [index, { property }] of parameters.entries()) {
+    const argument = args[index];
+    if (!isHolder(argument)) continue;
+    argument.value = getOwn(response, property.key);
+    delete response[property.key];
+    remaining = remaining.filter(({ key }) => key !== property.key);
+  }
+  const [first] = remaining;
+  return remaining.length > 1 ? response : first && getOwn(response, first.key);
+}

@@ -1,0 +1,17 @@
+// Registered, so that a holder from another copy of this package is recognised too.
+const HOLDER = Symbol.for('castile.Holder');
+
+/** Carries an INOUT parameter: after the call, `value` is what the service sent back. */
+export class Holder<Value> {
+  value: Value;
+
+  constructor(value: Value) {
+    this.value = value;
+  }
+}
+
+Object.defineProperty(Holder.prototype, HOLDER, { value: true });
+
+export function isHolder(value: unknown): value is Holder<unknown> {
+  return typeof value === 'object' && value !== null && HOLDER in value;
+}

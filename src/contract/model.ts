@@ -1,0 +1,73 @@
+import type { DataModel } from '../data/model.js';
+import type { ElementDeclaration } from '../schema/model.js';
+import type { SourceDocument, XmlElement } from '../xml/tree.js';
+
+export type SoapVersion = '1.1' | '1.2';
+
+/** What a service offers, whether it was read from a WSDL or from a class. */
+export interface Contract {
+  readonly name: string;
+  readonly namespace: string;
+  readonly documentation: string | undefined;
+  readonly model: DataModel;
+  readonly services: readonly Service[];
+  /** The WSDL that it was read from, or the schema that was generated for a class. */
+  readonly origin: { readonly kind: 'wsdl' | 'generated'; readonly document: SourceDocument };
+}
+
+export interface Service {
+  readonly name: string;
+  readonly documentation: string | undefined;
+  readonly ports: readonly Port[];
+}
+
+export interface Port {
+  readonly name: string;
+  readonly bindingName: string;
+  readonly portTypeName: string;
+  readonly soapVersion: SoapVersion;
+  readonly address: string | undefined;
+  /** The WSDL's `<soap:address>`, which a server rewrites. */
+  readonly addressSource?: XmlElement | undefined;
+  /** Overloaded operations share a name. */
+  readonly operations: readonly Operation[];
+}
+
+/** Its messages and faults are resolved on first use, and throw a `ContractError` where they are broken. */
+export interface Operation {
+  readonly name: string;
+  readonly documentation: string | undefined;
+  /** The SOAP action; '' for none. */
+  readonly action: string;
+  readonly style: 'document' | 'rpc';
+  readonly input: Message;
+  /** Undefined for a one-way operation. */
+  readonly output: Message | undefined;
+  readonly faults: readonly DeclaredFault[];
+  /** The order in which a caller gives the parts of an rpc operation, where it differs from the message's. */
+  readonly parameterOrder?: readonly string[] | undefined;
+}
+
+export interface Message {
+  /** The Body's one child: a document's element, or an rpc wrapper. */
+  readonly element: ElementDeclaration;
+  /** The Body holds the children of `element` and not `element` itself: the message has no part, or several. */
+  readonly spread: boolean;
+  readonly encoded: boolean;
+  readonly headers: readonly DeclaredHeader[];
+}
+
+export interface DeclaredHeader {
+  /** The WSDL part's name. */
+  readonly name: string;
+  readonly element: ElementDeclaration;
+  readonly encoded: boolean;
+}
+
+export interface DeclaredFault {
+  readonly name: string;
+  readonly documentation?: string | undefined;
+  /** The child of the fault's detail. */
+  readonly element: ElementDeclaration;
+  readonly encoded: boolean;
+}

@@ -1,0 +1,54 @@
+import { CastileError } from '../support/errors.js';
+
+export interface SoapFaultDetails<Detail = unknown> extends ErrorOptions {
+  /** `Client`, `Server` or their SOAP 1.2 names, or `{namespace}name`. The default is `Server`. */
+  readonly code?: string | undefined;
+  readonly reason: string;
+  /** Each in the form `{namespace}name`. */
+  readonly subcodes?: readonly string[] | undefined;
+  /** Which of the operation's declared faults this is. */
+  readonly faultName?: string | undefined;
+  readonly detail?: Detail;
+  readonly actor?: string | undefined;
+}
+
+const FAULT = Symbol.for('castile.SoapFault');
+
+/** The service answered with a fault. A service may throw one too, to choose the code and the reason itself. */
+export class SoapFault<Detail = unknown> extends CastileError {
+  override name = 'SoapFault';
+  readonly reason: string;
+  readonly subcodes: readonly string[];
+  /** The declared fault that `detail` belongs to, if it belongs to one. */
+  readonly faultName: string | undefined;
+  /** A declared fault's value. Any other detail is an object of what the schemas know, with the rest under `$any`. */
+  readonly detail: Detail;
+  readonly actor: string | undefined;
+
+  constructor(details: SoapFaultDetails<Detail>) {
+    const { code = 'Server', subcodes = [], reason } = details;
+    super(code, `${[code, ...subcodes].join(' / ')}: ${reason}`, details);
+    this.reason = reason;
+    this.subcodes = subcodes;
+    this.faultName = details.faultName;
+    this.detail = details.detail as Detail;
+    this.actor = details.actor;
+  }
+}
+
+Object.defineProperty(SoapFault.prototype, FAULT, { value: true });
+
+export function isSoapFault(error: unknown): error is SoapFault {
+  return error instanceof Error && FAULT in error;
+}
+
+const RECEIVED = Symbol.for('castile.SoapFault.received');
+
+/** Marks a fault as another service's answer: to our own callers, that is an undeclared exception. */
+export function markReceived(fault: SoapFault): SoapFault {
+  return Object.defineProperty(fault, RECEIVED, { value: true });
+}
+
+export function wasReceived(fault: SoapFault): boolean {
+  return RECEIVED in fault;
+}

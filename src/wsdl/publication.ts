@@ -1,0 +1,80 @@
+import type { Contract, Port } from '../contract/model.js';
+import { portsOf } from '../contract/ports.js';
+import { applyEdits, setAttribute } from '../xml/edit.js';
+import type { SourceDocument } from '../xml/tree.js';
+import { writeWsdl } from './write.js';
+
+/** Where the published documents say that things are. */
+export interface Addresses {
+  /** The service's address; undefined leaves that of a hand-written WSDL as it is. */
+  readonly service: string | undefined;
+  /** How one document refers to another. */
+  linkTo(fileName: string): string;
+}
+
+function fileNameOf({ location, root }: SourceDocument): string {
+  const stem = location
+    .replace(/^.*[\\/]/, '')
+    .replace(/\.(xsd|wsdl)$/i, '')
+    .replace(/[^\w.-]+/g, '_');
+  return `${stem || 'document'}.${root.name === 'schema' ? 'xsd' : 'wsdl'}`;
+}
+
+/** A contract as files for others: its WSDL and all that it imports, each under a name of its own. */
+export class Publication {
+  /** The WSDL's name among the files. */
+  readonly entryName: string;
+  private readonly names = new Map<SourceDocument, string>();
+  private readonly documents = new Map<string, SourceDocument>();
+
+  /** @param port The port that is served. Every port of its port type gets the service's address. */
+  constructor(
+    private readonly contract: Contract,
+    private readonly port?: Port,
+  ) {
+    const { kind, document } = contract.origin;
+    this.entryName = kind === 'generated' ? `${contract.name}.wsdl` : fileNameOf(document);
+    this.include(document, this.entryName);
+  }
+
+  get fileNames(): string[] {
+    return [...this.documents.keys()];
+  }
+
+  /** Where the files were read from. */
+  get sources(): string[] {
+    return [...this.names.keys()].map(({ location }) => location);
+  }
+
+  /** A file's text, to be sent as UTF-8; undefined where there is no such file. */
+  render(fileName: string, addresses: Addresses): string | undefined {
+    const document = this.documents.get(fileName);
+    if (!document) return undefined;
+    const { contract, port } = this;
+    const edits = document.links.map(({ element, attribute, target }) =>
+      setAttribute(element, attribute, addresses.linkTo(this.names.get(target) ?? '')),
+    );
+    for (const { addressSource, portTypeName } of portsOf(contract)) {
+      const isServed = addressSource?.document === document && portTypeName === (port?.portTypeName ?? portTypeName);
+      if (isServed && addresses.service !== undefined)
+        edits.push(setAttribute(addressSource, 'location', addresses.service));
+    }
+    const text = applyEdits(document.text, edits).trimStart();
+    if (contract.origin.kind === 'generated' && fileName === this.entryName)
+      return writeWsdl(contract, text, addresses.service ?? '');
+    return text.replace(/^(<\?xml\s[^>]*?encoding\s*=\s*["'])(?!utf-8["'])[^"']*/i, '$1UTF-8');
+  }
+
+  private include(document: SourceDocument, preferredName: string): void {
+    if (this.names.has(document)) return;
+    const taken = new Set(this.fileNames.map((name) => name.toLowerCase()));
+    let name = preferredName;
+    for (let number = 2; taken.has(name.toLowerCase()); number++)
+      name = preferredName.replace(/(?=\.\w+$)/, `-${number}`);
+    this.names.set(document, name);
+    this.documents.set(name, document);
+    // Links are recorded as their files arrive, so only their places give a stable order.
+    for (const { target } of document.links.toSorted((a, b) => a.element.start - b.element.start))
+      this.include(target, fileNameOf(target));
+  }
+}
