@@ -1,0 +1,108 @@
+import { type XmlName, XSD_NAMESPACE } from '../xml/names.js';
+
+/** A type of the schema that is being generated. Drafts stay open to change until the schema is written. */
+export type TypeDraft = ExternalType | SimpleDraft | ComplexDraft;
+
+/** A built-in type, or one from a `@types` schema. */
+export interface ExternalType extends XmlName {
+  readonly kind: 'external';
+}
+
+export interface FacetDraft {
+  readonly name: string;
+  readonly value: string;
+  readonly documentation?: string | undefined;
+}
+
+export interface SimpleDraft {
+  readonly kind: 'simple';
+  /** Undefined for a type that is written inside its element. */
+  readonly name: string | undefined;
+  readonly base: ExternalType | SimpleDraft;
+  readonly facets: readonly FacetDraft[];
+  readonly documentation?: string | undefined;
+  readonly className?: string | undefined;
+}
+
+export interface ComplexDraft {
+  readonly kind: 'complex';
+  readonly name: string;
+  base: ExternalType | ComplexDraft | undefined;
+  /** Its own, without those of its base. */
+  readonly fields: FieldDraft[];
+  readonly abstract: boolean;
+  readonly documentation?: string | undefined;
+  /** The TypeScript class that it stands for. */
+  readonly className?: string | undefined;
+  /** Its value is a JavaScript array of its one field. */
+  readonly isArray?: boolean;
+}
+
+/** How a type is used by one element. */
+export interface Usage {
+  readonly type: TypeDraft;
+  readonly optional: boolean;
+  readonly nillable: boolean;
+  readonly many: boolean;
+}
+
+export interface FieldDraft extends Usage {
+  readonly name: string;
+  readonly documentation?: string | undefined;
+}
+
+/** A global element: a wrapper around fields, or a fault or a header with a type. */
+export interface ElementDraft {
+  readonly name: string;
+  readonly content: readonly FieldDraft[] | TypeDraft;
+}
+
+export function builtIn(name: string): ExternalType {
+  return { kind: 'external', namespace: XSD_NAMESPACE, name };
+}
+
+export function once(type: TypeDraft): Usage {
+  return { type, optional: false, nillable: false, many: false };
+}
+
+export function capitalize(word: string): string {
+  return word.charAt(0).toUpperCase() + word.slice(1);
+}
+
+/** The generated schema's named types, in the order in which signatures first mention them. */
+export class SchemaDraft {
+  readonly types: (SimpleDraft | ComplexDraft)[] = [];
+  readonly elements: ElementDraft[] = [];
+  // Other tools make a class of each name, and so ignore letter case and punctuation.
+  private readonly taken: Set<string>;
+
+  /** @param reserved The names that `@types` schemas define. */
+  constructor(
+    readonly namespace: string,
+    reserved: readonly string[],
+  ) {
+    this.taken = new Set(reserved.map(foldName));
+  }
+
+  isTaken(name: string): boolean {
+    return this.taken.has(foldName(name));
+  }
+
+  /** Claims `wanted`, made an XML name, or else the first free one with a number after it. */
+  claimName(wanted: string): string {
+    const stem = wanted.replace(/[^\p{L}\p{Nd}_.-]|[ªµº]/gu, '_').replace(/^(?![\p{L}_])/u, '_');
+    let name = stem;
+    for (let number = 2; this.isTaken(name); number++) name = `${stem}${number}`;
+    this.taken.add(foldName(name));
+    return name;
+  }
+
+  add<Draft extends SimpleDraft | ComplexDraft>(draft: Draft): Draft {
+    this.types.push(draft);
+    return draft;
+  }
+}
+
+function foldName(name: string): string {
+  return name.toLowerCase().replace(/[_.-]/g, '');
+}

@@ -1,0 +1,88 @@
+import { existsSync } from 'node:fs';
+import { ts } from '@ts-morph/common';
+import type { InjectedField, PropertyDefinition, ReferenceDefinition } from '../contract/component.js';
+import { resolveLocation } from '../schema/documents.js';
+import { isRemote } from '../transport/fetcher.js';
+import {
+  type DocComment,
+  errorAt,
+  hasTag,
+  positionOf,
+  singleTag,
+  type Tag,
+  tagError,
+  tagsNamed,
+  wordsOf,
+} from './doc-comment.js';
+import { builtInFor } from './map-simple.js';
+import type { FieldNode, Member } from './members.js';
+import type { SourceProgram } from './program.js';
+
+export function locationIn(doc: DocComment): string | undefined {
+  const tag = singleTag(doc, 'location');
+  const [url] = tag ? wordsOf(tag, 'url', 1) : [];
+  if (tag && url && !(isRemote(url) && URL.canParse(url)))
+    throw tagError(tag, `@location needs an http or https URL, not "${url}"`);
+  return url;
+}
+
+/** A component's file. As in an import, `.js` may stand for `.ts`. */
+export function findSourceFile(path: string): string | undefined {
+  return [path, path.replace(/\.([cm]?)js$/, '.$1ts'), path.replace(/\.([cm]?)ts$/, '.$1js')].find((candidate) =>
+    existsSync(candidate),
+  );
+}
+
+function bindingOf(tag: Tag): ReferenceDefinition['binding'] {
+  const kind = tag.name === 'binding.local' ? 'local' : 'soap';
+  const [reference = ''] = wordsOf(tag, kind === 'local' ? './Component.ts' : 'file.wsdl', 1);
+  const location = resolveLocation(reference, tag.position.file ?? '');
+  if (kind === 'soap' && isRemote(location)) return { kind, target: location };
+  const [path = '', className] = location.split('#');
+  const found = findSourceFile(path);
+  if (!found) throw tagError(tag, `@${tag.name} names ${JSON.stringify(reference)}, but there is no file ${path}`);
+  if (kind === 'local' && /\.wsdl$/i.test(found))
+    throw tagError(tag, '@binding.local needs a component; for a WSDL, write @binding.soap');
+  return { kind, target: className ? `${found}#${className}` : found };
+}
+
+function describeField({ name, node }: Member<FieldNode>, tag: string): InjectedField {
+  if (ts.isPrivateIdentifier(node.name))
+    throw errorAt(node, `nothing can be injected into ${name}; drop the #, and write "private" if you like`);
+  if (ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Static)
+    throw errorAt(node, `@${tag} needs an instance field; drop "static"`);
+  if (ts.isParameter(node)) throw errorAt(node, `@${tag} is injected after construction; declare ${name} as a field`);
+  return {
+    field: name,
+    position: positionOf(node),
+    optional: node.questionToken !== undefined || node.initializer !== undefined,
+  };
+}
+
+export function referencesIn(fields: readonly Member<FieldNode>[]): ReferenceDefinition[] {
+  return fields.flatMap((member) => {
+    const { doc } = member;
+    const [stray] = hasTag(doc, 'reference') ? [] : tagsNamed(doc, 'binding.local', 'binding.soap', 'location');
+    if (stray) throw tagError(stray, `@${stray.name} on a field needs @reference beside it`);
+    if (!hasTag(doc, 'reference')) return [];
+    if (hasTag(doc, 'property'))
+      throw errorAt(member.node, `${member.name} is both a @reference and a @property; keep one`);
+    const [bindingTag, second] = tagsNamed(doc, 'binding.local', 'binding.soap');
+    if (second) throw tagError(second, 'a reference has one binding; keep one');
+    const binding = bindingTag && bindingOf(bindingTag);
+    const locationTag = singleTag(doc, 'location');
+    if (locationTag && binding?.kind !== 'soap')
+      throw tagError(locationTag, '@location on a reference needs @binding.soap');
+    return { ...describeField(member, 'reference'), binding, location: locationIn(doc) };
+  });
+}
+
+export function propertiesIn(fields: readonly Member<FieldNode>[], program: SourceProgram): PropertyDefinition[] {
+  return fields
+    .filter(({ doc }) => hasTag(doc, 'property'))
+    .map((member) => {
+      const { checker } = program;
+      const type = checker.getNonNullableType(checker.getTypeAtLocation(member.node));
+      return { ...describeField(member, 'property'), builtIn: builtInFor(type, checker)?.name };
+    });
+}

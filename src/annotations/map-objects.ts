@@ -1,0 +1,214 @@
+import { ts } from '@ts-morph/common';
+import { cached } from '../support/objects.js';
+import { isNcName } from '../xml/names.js';
+import { docOf, errorAt, hasTag } from './doc-comment.js';
+import { type ComplexDraft, capitalize, type FieldDraft } from './draft.js';
+import { builtInFor } from './map-simple.js';
+import { noXmlForm, type TypeMapper } from './map-types.js';
+import {
+  baseTypesOf,
+  dataPropertiesOf,
+  declarationOfType,
+  isClassType,
+  refusalOf,
+  typeNameOf,
+} from './object-types.js';
+import { isBuiltIn } from './program.js';
+import { syntaxOf, type TypeSite, usableSyntax } from './type-syntax.js';
+
+/** Deeper than any finite type: a generic type that keeps wrapping its own argument never ends. */
+const MOST_NESTING = 150;
+
+/** Maps interfaces, classes and unions of them to complex types. */
+export class ObjectMapper {
+  /** A type has more than one draft where it must extend different bases, as XML Schema allows only one. */
+  private readonly drafts = new Map<ts.Type, ComplexDraft[]>();
+  private readonly unions = new Map<string, ComplexDraft>();
+  private readonly ids = new Map<ts.Type, number>();
+  /** The types that a value may be declared as, as opposed to those that are only extended. */
+  private readonly declaredAs = new Map<ts.Type, TypeSite>();
+  private nesting = 0;
+
+  constructor(private readonly mapper: TypeMapper) {}
+
+  object(site: TypeSite): ComplexDraft {
+    const refusal = refusalOf(site.type, this.mapper.checker);
+    if (refusal) throw noXmlForm(site, this.mapper.checker, refusal);
+    if (!this.declaredAs.has(site.type)) this.declaredAs.set(site.type, site);
+    return this.drafts.get(site.type)?.[0] ?? this.create(site, this.baseOf(site));
+  }
+
+  /** An abstract type with a subtype for each member, so that `xsi:type` tells which one a value is. */
+  union(site: TypeSite, members: readonly ts.Type[]): ComplexDraft {
+    const { checker, draft } = this.mapper;
+    const key = members
+      .map((member) => cached(this.ids, member, () => this.ids.size))
+      .sort()
+      .join();
+    const known = this.unions.get(key);
+    if (known) return known;
+    for (const member of members) {
+      const isPlain = builtInFor(member, checker) || checker.isArrayType(member) || member.flags & ts.TypeFlags.Literal;
+      if (isPlain || refusalOf(member, checker)) {
+        throw noXmlForm(
+          site,
+          checker,
+          'a union must be of literals of one kind, or of object types; use one type, or a field for each',
+        );
+      }
+      const name = this.mapper.declaredName(member);
+      if (name && this.mapper.schemaType(name, site))
+        throw noXmlForm(site, checker, `${name} is a schema type; put the choice into that schema`);
+    }
+
+    const names = members.map((member) => this.mapper.declaredName(member));
+    const name = draft.claimName(
+      typeNameOf(site.type, checker) ?? (names.every(Boolean) ? names.join('Or') : site.nameHint),
+    );
+    const declaration = site.type.aliasSymbol?.declarations?.[0];
+    const documentation = declaration && docOf(declaration).text;
+    const union = draft.add<ComplexDraft>({
+      kind: 'complex',
+      name,
+      base: undefined,
+      fields: [],
+      abstract: true,
+      documentation,
+    });
+    this.unions.set(key, union);
+    for (const [index, type] of members.entries()) {
+      const orphan = this.drafts.get(type)?.find((candidate) => !candidate.base && !this.extendsAnother(type, members));
+      if (orphan) orphan.base = union;
+      else
+        this.create(
+          { ...site, type, node: undefined, nameHint: name + this.tagOf(type, index) },
+          { draft: union, type: undefined },
+        );
+    }
+    return union;
+  }
+
+  /** The detail of a fault: the error class's public fields, without those that every error has. */
+  faultDetail(site: TypeSite): ComplexDraft {
+    return this.drafts.get(site.type)?.[0] ?? this.create(site, undefined);
+  }
+
+  /** Adds the subtypes of each type that a value may be declared as, from that type's file and from `serviceFile`. */
+  addSubtypes(serviceFile: ts.SourceFile): void {
+    const { checker } = this.mapper;
+    // The map grows as subtypes bring in further types, and the loop follows.
+    for (const [base, site] of this.declaredAs) {
+      const baseDraft = this.drafts.get(base)?.[0];
+      const files = new Set([declarationOfType(base)?.getSourceFile() ?? serviceFile, serviceFile]);
+      for (const statement of [...files].flatMap((file) => [...file.statements])) {
+        if (!baseDraft || !(ts.isInterfaceDeclaration(statement) || ts.isClassDeclaration(statement))) continue;
+        if (!statement.name || statement.typeParameters || !statement.heritageClauses) continue;
+        const doc = docOf(statement);
+        const type = checker.getTypeAtLocation(statement.name);
+        if (hasTag(doc, 'internal') || hasTag(doc, 'service') || !baseTypesOf(type, checker).includes(base)) continue;
+        const what = `${statement.name.text}, a subtype of ${baseDraft.name} that @internal would leave out,`;
+        const subtype = { ...site, type, node: undefined, at: statement, what };
+        if (!this.drafts.get(type)?.some((candidate) => candidate.base === baseDraft))
+          this.create(subtype, { draft: baseDraft, type: base });
+        if (!this.declaredAs.has(type)) this.declaredAs.set(type, subtype);
+      }
+    }
+  }
+
+  private extendsAnother(type: ts.Type, members: readonly ts.Type[]): boolean {
+    return members.some((other) => baseTypesOf(other, this.mapper.checker).includes(type));
+  }
+
+  /** Names an anonymous member of a union after its discriminant. */
+  private tagOf(type: ts.Type, index: number): string {
+    const literal = type
+      .getProperties()
+      .map((property) => this.mapper.checker.getTypeOfSymbol(property))
+      .find((candidate) => candidate.isStringLiteral());
+    return literal ? capitalize(literal.value) : String(index + 1);
+  }
+
+  /** The one base that the type extends without changing any of its fields. */
+  private baseOf(site: TypeSite): { draft: ComplexDraft['base']; type: ts.Type } | undefined {
+    const { checker } = this.mapper;
+    const [type] = baseTypesOf(site.type, checker);
+    if (!type || refusalOf(type, checker) || (type.aliasSymbol ?? type.getSymbol())?.declarations?.some(isBuiltIn))
+      return undefined;
+    const baseSite = { ...site, type, node: undefined };
+    const name = this.mapper.declaredName(type);
+    const external = name === undefined ? undefined : this.mapper.schemaType(name, baseSite);
+    if (external) return { draft: external, type };
+    const isChanged = dataPropertiesOf(type, checker).some((inherited) => {
+      const own = site.type.getProperty(inherited.name);
+      return !own || checker.getTypeOfSymbol(own) !== checker.getTypeOfSymbol(inherited);
+    });
+    return isChanged
+      ? undefined
+      : { draft: this.drafts.get(type)?.[0] ?? this.create(baseSite, this.baseOf(baseSite)), type };
+  }
+
+  private create(
+    site: TypeSite,
+    base: { draft: ComplexDraft['base']; type: ts.Type | undefined } | undefined,
+  ): ComplexDraft {
+    const { checker, draft } = this.mapper;
+    const { type } = site;
+    // Mapping the base may have mapped this type, through a field of the base.
+    const twin = this.drafts.get(type)?.find((candidate) => candidate.base === base?.draft);
+    if (twin) return twin;
+    if (++this.nesting > MOST_NESTING) throw noXmlForm(site, checker, 'it expands without end');
+
+    const ownName = typeNameOf(type, checker) ?? site.nameHint;
+    const name = draft.claimName(this.drafts.has(type) && base?.draft ? `${base.draft.name}${ownName}` : ownName);
+    const declaration = declarationOfType(type);
+    const isClass = isClassType(type) && declaration !== undefined;
+    const created = draft.add<ComplexDraft>({
+      kind: 'complex',
+      name,
+      base: base?.draft,
+      fields: [],
+      abstract: isClass && (ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Abstract) !== 0,
+      documentation: declaration && !isBuiltIn(declaration) ? docOf(declaration).text : undefined,
+      className: isClass ? type.getSymbol()?.name : undefined,
+    });
+    cached(this.drafts, type, () => []).push(created);
+    for (const property of dataPropertiesOf(type, checker)) {
+      if (!base?.type?.getProperty(property.name)) created.fields.push(this.field(property, site, name));
+    }
+    this.nesting--;
+    return created;
+  }
+
+  field(property: ts.Symbol, owner: TypeSite, ownerName: string): FieldDraft {
+    const { checker } = this.mapper;
+    const { name } = property;
+    const [declaration] = property.declarations ?? [];
+    const at = declaration && !isBuiltIn(declaration) ? declaration : owner.at;
+    const what = `the field "${name}" of ${ownerName}`;
+    if (!isNcName(name)) throw errorAt(at, `${what} has no XML name; rename it to letters, digits and underscores`);
+
+    const type = checker.getTypeOfSymbol(property);
+    const written = usableSyntax(declaration && syntaxOf(declaration), checker);
+    // A mapped type keeps a property's declaration, and may still change its type.
+    const core = (candidate: ts.Type): ts.Type =>
+      candidate.isUnion() ? checker.getNonNullableType(candidate) : candidate;
+    const isAsWritten =
+      written && (type.flags & ts.TypeFlags.Any || core(checker.getTypeFromTypeNode(written)) === core(type));
+    const site = { type, node: isAsWritten ? written : undefined, at, what, nameHint: ownerName + capitalize(name) };
+    const doc =
+      declaration && !ts.isJSDocPropertyTag(declaration)
+        ? docOf(ts.isBinaryExpression(declaration) ? declaration.parent : declaration)
+        : undefined;
+    const mapped = this.mapper.usage(site);
+    const usage = doc ? this.mapper.restrict(mapped, doc) : mapped;
+    const tagText =
+      declaration && ts.isJSDocPropertyTag(declaration) ? ts.getTextOfJSDocComment(declaration.comment) : undefined;
+    const documentation = doc?.text ?? tagText?.replace(/^-\s*/, '');
+    return {
+      ...usage,
+      name,
+      optional: usage.optional || (property.flags & ts.SymbolFlags.Optional) !== 0,
+      documentation,
+    };
+  }
+}

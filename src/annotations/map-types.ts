@@ -1,0 +1,207 @@
+import { ts } from '@ts-morph/common';
+import { BUILT_IN_TYPES } from '../schema/built-in-types.js';
+import type { ContractError } from '../support/errors.js';
+import { cached } from '../support/objects.js';
+import { listOf, suggest } from '../support/wording.js';
+import { type DocComment, docOf, errorAt } from './doc-comment.js';
+import { builtIn, capitalize, type ExternalType, once, type SchemaDraft, type TypeDraft, type Usage } from './draft.js';
+import { facetsFrom } from './facet-tags.js';
+import type { ImportedSchemas } from './imported-schemas.js';
+import { ObjectMapper } from './map-objects.js';
+import { builtInFor, enumerationOf, membersOf } from './map-simple.js';
+import { isBuiltIn } from './program.js';
+import {
+  aliasedSyntax,
+  type Reference,
+  referenceIn,
+  siteOfNode,
+  splitNullability,
+  type TypeSite,
+  typeArgumentOf,
+} from './type-syntax.js';
+
+/** What a name means where nothing declares it, as is usual in JSDoc. XML Schema's own names work too. */
+const UNDECLARED_NAMES: ReadonlyMap<string, string> = new Map([
+  ['Int', 'int'],
+  ['Float', 'float'],
+  ['Decimal', 'decimal'],
+  ['DateOnly', 'date'],
+  ['DateTime', 'dateTime'],
+]);
+
+export function noXmlForm(site: TypeSite, checker: ts.TypeChecker, mend: string): ContractError {
+  const written = site.node?.getText().replace(/\s+/g, ' ') ?? checker.typeToString(site.type);
+  return errorAt(site.at, `${site.what} has the type ${written}, which has no XML form; ${mend}`);
+}
+
+/** Maps TypeScript types to the drafts of schema types. */
+export class TypeMapper {
+  readonly objects = new ObjectMapper(this);
+  private readonly named = new Map<unknown, TypeDraft>();
+  private readonly arrays = new Map<TypeDraft, Map<boolean, TypeDraft>>();
+  private readonly openArrays = new Set<ts.Type>();
+
+  constructor(
+    readonly checker: ts.TypeChecker,
+    readonly draft: SchemaDraft,
+    readonly imported: ImportedSchemas,
+  ) {}
+
+  /** @param stated The schema type that a tag names outright. The site then only says how often it occurs. */
+  usage(site: TypeSite, stated?: ExternalType): Usage {
+    const { optional, nillable, core } = splitNullability(site, this.checker);
+    const known = stated ? undefined : this.byName(core);
+    if (known) return { ...once(known), optional, nillable };
+
+    const reference = referenceIn(core.node, this.checker);
+    const aliased = reference && aliasedSyntax(reference);
+    if (reference && aliased) {
+      const inner = this.usage({ ...siteOfNode(core, aliased, this.checker), nameHint: reference.name }, stated);
+      const type = stated ?? this.restrictedAlias(reference, inner.type);
+      return nillable && inner.many && !inner.nillable
+        ? { type: this.arrayOf({ ...inner, type }), optional, nillable, many: false }
+        : { type, optional: optional || inner.optional, nillable: nillable || inner.nillable, many: inner.many };
+    }
+
+    const itemSite = this.itemOf(core);
+    if (!itemSite) return { ...once(stated ?? this.single(core)), optional, nillable };
+    if (this.openArrays.has(core.type))
+      throw noXmlForm(core, this.checker, 'put the inner array into a field of an interface');
+    const item = this.itemUsage(core.type, itemSite, stated);
+    // Repeated elements cannot tell null from empty, so such an array gets an element of its own.
+    return nillable ? { type: this.arrayOf(item), optional, nillable, many: false } : { ...item, optional, many: true };
+  }
+
+  /** The usage with the facets that a field's comment gives. On an array they apply to each item. */
+  restrict(usage: Usage, doc: DocComment): Usage {
+    const facets = facetsFrom(doc, usage.type);
+    if (facets.length === 0 || usage.type.kind === 'complex') return usage;
+    return { ...usage, type: { kind: 'simple', name: undefined, base: usage.type, facets } };
+  }
+
+  /** The type of the `@types` schemas with this name, if they have one. */
+  schemaType(name: string, site: TypeSite): ExternalType | undefined {
+    const [namespace, another] = this.imported.namespacesOf(name);
+    if (another !== undefined) {
+      const namespaces = listOf(this.imported.namespacesOf(name), 'and');
+      throw errorAt(
+        site.at,
+        `${name} is defined in ${namespaces}; say which with @param {${name}} name namespace, or @return {${name}} namespace`,
+      );
+    }
+    return namespace === undefined ? undefined : this.imported.use({ namespace, name });
+  }
+
+  /** The name that the user's code gives a type. */
+  declaredName(type: ts.Type): string | undefined {
+    const symbol = type.aliasSymbol ?? type.getSymbol();
+    const isOwn =
+      symbol &&
+      !symbol.name.startsWith('__') &&
+      !(symbol.flags & ts.SymbolFlags.EnumMember) &&
+      !symbol.declarations?.some(isBuiltIn);
+    return isOwn ? symbol.name : undefined;
+  }
+
+  private itemUsage(array: ts.Type, site: TypeSite, stated: ExternalType | undefined): Usage {
+    if (this.checker.isArrayType(site.type)) this.openArrays.add(array);
+    const item = this.usage(site, stated);
+    this.openArrays.delete(array);
+    if (item.optional && !item.many) throw noXmlForm(site, this.checker, 'an array may hold null, but not undefined');
+    return item.many ? once(this.arrayOf(item)) : item;
+  }
+
+  private itemOf(site: TypeSite): TypeSite | undefined {
+    if (site.node && ts.isArrayTypeNode(site.node)) return siteOfNode(site, site.node.elementType, this.checker);
+    return typeArgumentOf(site, ['Array', 'ReadonlyArray'], this.checker, isBuiltIn);
+  }
+
+  private arrayOf({ type, nillable }: Usage): TypeDraft {
+    return cached(
+      cached(this.arrays, type, () => new Map<boolean, TypeDraft>()),
+      nillable,
+      () => {
+        const name = this.draft.claimName(`ArrayOf${nillable ? 'Nillable' : ''}${capitalize(type.name ?? 'Value')}`);
+        const fields = [{ name: 'item', type, optional: true, nillable, many: true }];
+        return this.draft.add({ kind: 'complex', name, base: undefined, fields, abstract: false, isArray: true });
+      },
+    );
+  }
+
+  private byName(site: TypeSite): TypeDraft | undefined {
+    const reference = referenceIn(site.node, this.checker);
+    const isStandard = reference?.declaration !== undefined && isBuiltIn(reference.declaration);
+    if (reference?.name === 'DataObject' && reference.typeArguments[0] && (isStandard || !reference.declaration)) {
+      return this.usage(siteOfNode(site, reference.typeArguments[0], this.checker)).type;
+    }
+    if (
+      reference?.name === 'Buffer' &&
+      (!reference.declaration || /@types\/node\//.test(reference.declaration.getSourceFile().fileName))
+    ) {
+      const create = (): TypeDraft =>
+        this.draft.add({
+          kind: 'simple',
+          name: this.draft.claimName('Buffer'),
+          base: builtIn('base64Binary'),
+          facets: [],
+          className: 'Buffer',
+        });
+      return cached(this.named, 'Buffer', create);
+    }
+    const names = [isStandard ? undefined : reference?.name, this.declaredName(site.type)];
+    const known = names.map((name) => name && this.schemaType(name, site)).find(Boolean);
+    if (known || !reference || reference.declaration) return known || undefined;
+
+    const { name } = reference;
+    if (UNDECLARED_NAMES.has(name) || BUILT_IN_TYPES.has(name)) return builtIn(UNDECLARED_NAMES.get(name) ?? name);
+    if (name === 'Holder')
+      throw noXmlForm(site, this.checker, 'a Holder can only be a parameter, and needs a type, as in Holder<string>');
+    const hint = suggest(
+      name,
+      this.imported.names.map((other) => other.name),
+    );
+    throw errorAt(
+      site.at,
+      `${site.what} has the type ${name}, which neither the source nor a @types schema defines${hint || '; check its import'}`,
+    );
+  }
+
+  /** An alias whose comment has facets is a named simple type. */
+  private restrictedAlias({ name, declaration }: Reference, base: TypeDraft): TypeDraft {
+    if (!declaration || !ts.isTypeAliasDeclaration(declaration) || base.kind === 'complex' || isBuiltIn(declaration))
+      return base;
+    return cached(this.named, declaration, () => {
+      const doc = docOf(declaration);
+      const facets = facetsFrom(doc, base);
+      return facets.length === 0
+        ? base
+        : this.draft.add({ kind: 'simple', name: this.draft.claimName(name), base, facets, documentation: doc.text });
+    });
+  }
+
+  private single(site: TypeSite): TypeDraft {
+    const { checker } = this;
+    const { type } = site;
+    const primitive = builtInFor(type, checker);
+    if (primitive) return primitive;
+    const members = membersOf(type, site.node, checker);
+    const enumeration = enumerationOf(members, checker);
+    if (!enumeration) return members.length > 1 ? this.objects.union(site, members) : this.objects.object(site);
+
+    const isWholeEnum =
+      members.length === 1 &&
+      site.node !== undefined &&
+      ts.isEnumDeclaration(referenceIn(site.node, checker)?.declaration ?? site.node);
+    const name = isWholeEnum ? referenceIn(site.node, checker)?.name : this.declaredName(type);
+    if (name === undefined) return { kind: 'simple', name, ...enumeration };
+    const [declaration] = (type.aliasSymbol ?? type.getSymbol())?.declarations ?? [];
+    return cached(this.named, type, () =>
+      this.draft.add({
+        kind: 'simple',
+        name: this.draft.claimName(name),
+        ...enumeration,
+        documentation: declaration && docOf(declaration).text,
+      }),
+    );
+  }
+}

@@ -1,0 +1,65 @@
+import { ts } from '@ts-morph/common';
+import { checkTags } from './check-tags.js';
+import { type DocComment, docOf, errorAt, hasTag } from './doc-comment.js';
+import { isPublic } from './object-types.js';
+import { isBuiltIn, type SourceProgram } from './program.js';
+
+export interface Member<Node extends ts.Node> {
+  readonly name: string;
+  readonly node: Node;
+  readonly doc: DocComment;
+}
+
+export type FieldNode = ts.PropertyDeclaration | ts.ParameterDeclaration;
+
+export interface Members {
+  /** The public instance methods that are not `@internal`. An overloaded one is there once for each signature. */
+  readonly methods: readonly Member<ts.MethodDeclaration>[];
+  readonly fields: readonly Member<FieldNode>[];
+}
+
+/** The class and those that it extends, oldest first. */
+function lineageOf(node: ts.ClassLikeDeclaration, program: SourceProgram): ts.ClassLikeDeclaration[] {
+  const lineage = [node];
+  for (let current = node; ; ) {
+    const extended = current.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0];
+    const base =
+      extended && program.checker.getTypeAtLocation(extended).getSymbol()?.declarations?.find(ts.isClassLike);
+    // A library's base class, such as EventEmitter, is how the service is built and not what it offers.
+    if (!base || isBuiltIn(base) || base.getSourceFile().isDeclarationFile || lineage.includes(base)) return lineage;
+    lineage.unshift(base);
+    current = base;
+  }
+}
+
+function nameOf({ name }: ts.ClassElement | ts.ParameterDeclaration): string | undefined {
+  return name && (ts.isIdentifier(name) || ts.isStringLiteral(name) || ts.isPrivateIdentifier(name))
+    ? name.text
+    : undefined;
+}
+
+export function membersOf(node: ts.ClassLikeDeclaration, program: SourceProgram): Members {
+  const methods = new Map<string, Member<ts.MethodDeclaration>[]>();
+  const fields = new Map<string, Member<FieldNode>>();
+  for (const owner of lineageOf(node, program)) {
+    const parameters = owner.members.filter(ts.isConstructorDeclaration).flatMap(({ parameters }) => [...parameters]);
+    for (const member of [...owner.members, ...parameters]) {
+      const name = nameOf(member);
+      if (name === undefined) continue;
+      if (ts.isMethodDeclaration(member)) {
+        const doc = checkTags(docOf(member), 'method');
+        const overloads = methods.get(name)?.filter((other) => other.node.parent === owner) ?? [];
+        if (isPublic(member)) methods.set(name, [...overloads, { name, node: member, doc }]);
+      } else if (ts.isPropertyDeclaration(member) || ts.isParameter(member)) {
+        const isFunction =
+          member.initializer && (ts.isArrowFunction(member.initializer) || ts.isFunctionExpression(member.initializer));
+        const doc = docOf(member);
+        if (isFunction && hasTag(doc, 'oneWay'))
+          throw errorAt(member, `${name} is a field, and only methods are operations; write it as a method`);
+        fields.set(name, { name, node: member, doc: checkTags(doc, 'field') });
+      }
+    }
+  }
+  const offered = [...methods.values()].filter((overloads) => !overloads.some(({ doc }) => hasTag(doc, 'internal')));
+  return { methods: offered.flat(), fields: [...fields.values()] };
+}

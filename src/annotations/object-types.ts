@@ -1,0 +1,121 @@
+import { ts } from '@ts-morph/common';
+import { docOf, hasTag } from './doc-comment.js';
+import { capitalize } from './draft.js';
+import { isBuiltIn } from './program.js';
+
+const PAIRS = 'use an array of objects, such as { key: string; value: string }[]';
+const CONCRETE = 'declare a concrete type, such as string or an interface';
+
+const STANDARD_TYPES: ReadonlyMap<string, string> = new Map([
+  ['Map', PAIRS],
+  ['ReadonlyMap', PAIRS],
+  ['Set', 'use an array'],
+  ['ReadonlySet', 'use an array'],
+  ['Promise', "only a method's result may be a Promise"],
+  ['Holder', 'a Holder can only be a parameter'],
+  ['CallContext', 'a CallContext can only be the last parameter'],
+  ['ArrayBuffer', 'use a Uint8Array'],
+  ['String', 'write string'],
+  ['Number', 'write number'],
+  ['Boolean', 'write boolean'],
+]);
+
+export function declarationOfType(type: ts.Type): ts.Declaration | undefined {
+  return (type.aliasSymbol ?? type.getSymbol())?.declarations?.[0];
+}
+
+export function isClassType(type: ts.Type): boolean {
+  return ((type.getSymbol()?.flags ?? 0) & ts.SymbolFlags.Class) !== 0;
+}
+
+export function isPublic(declaration: ts.Declaration): boolean {
+  const name = ts.getNameOfDeclaration(declaration);
+  const hidden = ts.ModifierFlags.NonPublicAccessibilityModifier | ts.ModifierFlags.Static;
+  return !(ts.getCombinedModifierFlags(declaration) & hidden) && !(name && ts.isPrivateIdentifier(name));
+}
+
+/** Why a type that is neither simple nor an array is no object with fields either, as a mend. */
+export function refusalOf(type: ts.Type, checker: ts.TypeChecker): string | undefined {
+  if (type.flags & ts.TypeFlags.TypeParameter) return `an operation cannot be generic; ${CONCRETE}`;
+  if (!(type.flags & ts.TypeFlags.Object) && !type.isIntersection()) return CONCRETE;
+  if (checker.isTupleType(type)) return 'use an array, or an object with a field for each position';
+  if (type.getCallSignatures().length + type.getConstructSignatures().length > 0)
+    return 'a function cannot be sent; send data instead';
+  const symbol = type.getSymbol();
+  if (symbol && !symbol.name.startsWith('__') && symbol.declarations?.some(isBuiltIn))
+    return STANDARD_TYPES.get(symbol.name) ?? CONCRETE;
+  return checker.getIndexInfosOfType(type).length > 0 ? PAIRS : undefined;
+}
+
+/** The types that a class or an interface extends, with its own type arguments filled in where that is possible. */
+export function baseTypesOf(type: ts.Type, checker: ts.TypeChecker): readonly ts.Type[] {
+  if (type.isClassOrInterface()) return checker.getBaseTypes(type);
+  const generic = (type as ts.TypeReference).target;
+  if (!generic?.isClassOrInterface()) return [];
+  return checker.getBaseTypes(generic).filter((base) => !(base as ts.TypeReference).target?.typeParameters?.length);
+}
+
+function inheritanceDepth(declaration: ts.Declaration | undefined, checker: ts.TypeChecker): number {
+  const owner =
+    declaration && ts.findAncestor(declaration, (node) => ts.isClassLike(node) || ts.isInterfaceDeclaration(node));
+  const depth = (type: ts.Type): number => 1 + Math.max(0, ...baseTypesOf(type, checker).map(depth));
+  return owner ? depth(checker.getTypeAtLocation(owner)) : 0;
+}
+
+function isErrorField(property: ts.Symbol, type: ts.Type): boolean {
+  return (
+    ['name', 'stack', 'cause'].includes(property.name) &&
+    type.getProperty('stack')?.declarations?.some(isBuiltIn) === true
+  );
+}
+
+/** The public fields that hold an object's data, those of its oldest ancestor first. */
+export function dataPropertiesOf(type: ts.Type, checker: ts.TypeChecker): ts.Symbol[] {
+  const properties = checker.getPropertiesOfType(type).filter((property) => {
+    const [declaration] = property.declarations ?? [];
+    if (property.name === '$type' || property.name.startsWith('__@') || isErrorField(property, type)) return false;
+    if (!declaration) return true;
+    const isBehaviour =
+      property.flags & (ts.SymbolFlags.Method | ts.SymbolFlags.Accessor) && ts.isClassLike(declaration.parent);
+    const isStandard = isBuiltIn(declaration) && !ts.isMappedTypeNode(declaration.parent);
+    return isPublic(declaration) && !isBehaviour && !isStandard && !hasTag(docOf(declaration), 'internal');
+  });
+  if (type.isIntersection()) return properties;
+  const depths = new Map(
+    properties.map((property) => [property, inheritanceDepth(property.declarations?.[0], checker)]),
+  );
+  return properties.toSorted((a, b) => (depths.get(a) ?? 0) - (depths.get(b) ?? 0));
+}
+
+function argumentName(type: ts.Type, checker: ts.TypeChecker, depth: number): string {
+  if (type.isStringLiteral()) return capitalize(type.value);
+  const parts =
+    type.isUnion() && !type.aliasSymbol && !(type.flags & (ts.TypeFlags.Boolean | ts.TypeFlags.EnumLiteral))
+      ? type.types
+      : undefined;
+  if (parts)
+    return parts
+      .map((part) => argumentName(part, checker, depth))
+      .sort()
+      .join('Or');
+  return (
+    typeNameOf(type, checker, depth) ??
+    (type.flags & ts.TypeFlags.Object ? 'Object' : capitalize(checker.typeToString(type)))
+  );
+}
+
+/** `Order` for `Order`, and `PageOfOrder` for `Page<Order>`; undefined for a type with no name. */
+export function typeNameOf(type: ts.Type, checker: ts.TypeChecker, depth = 0): string | undefined {
+  const symbol = type.aliasSymbol ?? type.getSymbol();
+  if (!symbol || symbol.name.startsWith('__')) return undefined;
+  const [declaration] = symbol.declarations ?? [];
+  const name = (declaration && ts.getNameOfDeclaration(declaration)?.getText()) ?? symbol.name;
+  const count = (type as ts.TypeReference).target?.typeParameters?.length ?? 0;
+  const given = type.aliasSymbol
+    ? (type.aliasTypeArguments ?? [])
+    : count > 0
+      ? checker.getTypeArguments(type as ts.TypeReference).slice(0, count)
+      : [];
+  if (given.length === 0 || depth > 4 || name === 'Uint8Array') return name;
+  return `${name}Of${given.map((argument) => argumentName(argument, checker, depth + 1)).join('And')}`;
+}

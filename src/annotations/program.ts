@@ -1,0 +1,130 @@
+import { readFileSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { getLibFiles, libFolderInMemoryPath, ts } from '@ts-morph/common';
+import { ContractError } from '../support/errors.js';
+import { cached } from '../support/objects.js';
+import { decodeSource } from '../support/source-text.js';
+import { describeFileProblem } from '../transport/fetcher.js';
+import { positionOf } from './doc-comment.js';
+
+export const STUB_PATH = `${libFolderInMemoryPath}/castile.d.ts`;
+
+/** The property by which the stub tells our aliases of `number` and `string` apart. */
+export const XSD_BRAND = '__xsd';
+
+/** Our own package as the signatures see it, so that reading them needs no installed copy. */
+const STUB = `
+export type Int = number & { ${XSD_BRAND}?: 'int' };
+export type Float = number & { ${XSD_BRAND}?: 'float' };
+export type Decimal = string & { ${XSD_BRAND}?: 'decimal' };
+export type DateOnly = string & { ${XSD_BRAND}?: 'date' };
+export declare class DateTime extends Date { readonly offset: number | undefined; }
+export declare class Holder<Value> { value: Value; constructor(value: Value); }
+export interface CallContext<RequestHeaders = {}, ResponseHeaders = {}> { in?: RequestHeaders; out?: ResponseHeaders; }
+export type DataObject<Shape = unknown> = Shape;
+export declare function createDataObject<Shape = unknown>(namespace: string, type: string): Shape;
+export declare class CastileError extends Error {}
+export declare class SoapFault<Detail = unknown> extends Error {}
+`;
+
+const OPTIONS: ts.CompilerOptions = {
+  strict: true,
+  allowJs: true,
+  noEmit: true,
+  allowImportingTsExtensions: true,
+  target: ts.ScriptTarget.ES2022,
+  lib: ['lib.es2022.d.ts'],
+  types: [],
+  module: ts.ModuleKind.Preserve,
+  moduleResolution: ts.ModuleResolutionKind.Bundler,
+  moduleDetection: ts.ModuleDetectionKind.Force,
+};
+
+let builtInTexts: Map<string, string> | undefined;
+const builtInFiles = new Map<string, ts.SourceFile>();
+
+function builtInText(path: string): string | undefined {
+  builtInTexts ??= new Map([
+    ...getLibFiles().map(({ fileName, text }) => [`${libFolderInMemoryPath}/${fileName}`, text] as const),
+    [STUB_PATH, STUB],
+  ]);
+  return builtInTexts.get(path);
+}
+
+export function isBuiltIn(node: ts.Node): boolean {
+  return builtInText(node.getSourceFile().fileName) !== undefined;
+}
+
+function readSource(path: string): string {
+  let bytes: Uint8Array;
+  try {
+    bytes = readFileSync(path);
+  } catch (cause) {
+    throw new ContractError(describeFileProblem(cause), { file: path, cause });
+  }
+  return decodeSource(bytes, path);
+}
+
+/** Only the user's path aliases matter here: every other option is ours, so that a contract never depends on them. */
+function pathAliases(file: string): ts.CompilerOptions {
+  const config = ts.findConfigFile(dirname(file), ts.sys.fileExists);
+  const host = { ...ts.sys, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => {} };
+  const options = config === undefined ? undefined : ts.getParsedCommandLineOfConfigFile(config, {}, host)?.options;
+  return Object.fromEntries(
+    Object.entries(options ?? {}).filter(([name]) => ['paths', 'baseUrl', 'pathsBasePath'].includes(name)),
+  );
+}
+
+/** One component's file, with the compiler's view of its types on demand. */
+export class SourceProgram {
+  readonly file: ts.SourceFile;
+  private program: ts.Program | undefined;
+
+  constructor(path: string) {
+    this.file = ts.createSourceFile(path, readSource(path), OPTIONS.target ?? ts.ScriptTarget.Latest, true);
+    const syntaxOnly = this.create({ noLib: true, noResolve: true });
+    const [flaw] = syntaxOnly.getSyntacticDiagnostics(syntaxOnly.getSourceFile(path));
+    if (flaw)
+      throw new ContractError(
+        ts.flattenDiagnosticMessageText(flaw.messageText, ' '),
+        positionOf(this.file, flaw.start),
+      );
+  }
+
+  /** The first use loads the standard library and the file's imports, which a contract-first class never needs. */
+  get checker(): ts.TypeChecker {
+    this.program ??= this.create(pathAliases(this.file.fileName));
+    return this.program.getTypeChecker();
+  }
+
+  /** The files on disk that have been read. */
+  get dependencies(): string[] {
+    return (this.program?.getSourceFiles() ?? [this.file])
+      .filter((file) => !isBuiltIn(file))
+      .map((file) => file.fileName);
+  }
+
+  private create(more: ts.CompilerOptions): ts.Program {
+    const options = { ...OPTIONS, ...more };
+    const host: ts.CompilerHost = {
+      ...ts.createCompilerHost(options, true),
+      getDefaultLibLocation: () => libFolderInMemoryPath,
+      getDefaultLibFileName: () => `${libFolderInMemoryPath}/lib.es2022.d.ts`,
+      getSourceFile: (path, version) => {
+        if (path === this.file.fileName) return this.file;
+        const text = builtInText(path);
+        if (text !== undefined) return cached(builtInFiles, path, () => ts.createSourceFile(path, text, version, true));
+        return statSync(path, { throwIfNoEntry: false })?.isFile()
+          ? ts.createSourceFile(path, readSource(path), version, true)
+          : undefined;
+      },
+      resolveModuleNameLiterals: (names, importer) =>
+        names.map(({ text }) =>
+          text === 'castile'
+            ? { resolvedModule: { resolvedFileName: STUB_PATH, extension: ts.Extension.Dts } }
+            : ts.resolveModuleName(text, importer, options, ts.sys),
+        ),
+    };
+    return ts.createProgram([this.file.fileName], options, host);
+  }
+}
