@@ -1,0 +1,26 @@
+import type { ServiceTarget } from '../../contract/service-side.js';
+import type { Logger } from '../../support/logger.js';
+import { HttpClient } from '../../transport/client.js';
+import type { Transport } from '../../transport/http.js';
+import type { Caller } from '../proxy.js';
+import { SoapClient } from '../soap/client.js';
+import { SoapHandler } from '../soap/handler.js';
+import type { HandlerOptions } from '../wire.js';
+
+/** Hands each request straight to a handler, with no socket. */
+export function inMemoryTransport(handler: SoapHandler, log: Logger): Transport {
+  return async ({ headers, body = '' }, signal) => {
+    const response = await handler.handle({ headers, body, signal, log });
+    return { status: response.status, headers: { 'content-type': response.contentType }, body: response.body };
+  };
+}
+
+/**
+ * Calls a service in this process. Arguments and results pass through the real writer and reader, so they are
+ * copied and checked exactly as on the wire, and rebinding changes nothing.
+ */
+export function localClient(target: ServiceTarget, options: HandlerOptions, log: Logger): Caller {
+  const transport = inMemoryTransport(new SoapHandler(target, options), log);
+  const port = { ...target.port, address: `http://local.invalid/${encodeURIComponent(target.name)}` };
+  return new SoapClient(target.contract, port, new HttpClient(transport));
+}

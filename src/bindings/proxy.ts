@@ -1,0 +1,113 @@
+import type { IncomingHeaders, OutgoingHeaders } from '../contract/call-context.js';
+import { type Holder, isHolder } from '../contract/holder.js';
+import type { Contract, Operation, Port, SoapVersion } from '../contract/model.js';
+import type { ParameterStyle } from '../contract/signature.js';
+import type { DataObject } from '../data/object/data-object.js';
+import { usageError } from '../support/errors.js';
+import { cached, type Fields, setOwn } from '../support/objects.js';
+import {
+  A_BOOLEAN,
+  A_STRING,
+  AN_OBJECT,
+  checkOptions,
+  type OptionRules,
+  oneOf,
+  rule,
+  withoutUndefined,
+} from '../support/options.js';
+import { suggest } from '../support/wording.js';
+import { TRANSPORT_RULES, type TransportOptions } from '../transport/options.js';
+
+/** What may be set for a whole proxy, or through `$with` for some of its calls. */
+export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> extends TransportOptions {
+  /** The address to call, in place of the WSDL's. */
+  readonly location?: string | undefined;
+  /** SOAP headers. Those given to `$with` are added to the proxy's, and `undefined` takes one away. */
+  readonly headers?: OutgoingHeaders<RequestHeaders> | undefined;
+  /** Receives the SOAP headers of the response, or of the fault. */
+  readonly responseHeaders?: Holder<IncomingHeaders<Partial<ResponseHeaders>> | undefined> | undefined;
+  /** With `'bare'`, every operation takes and returns its whole element. */
+  readonly parameterStyle?: ParameterStyle | undefined;
+  /** The version to speak, in place of the port's. */
+  readonly soapVersion?: SoapVersion | undefined;
+  /** With `false`, a request is sent although it misses elements or breaks facets. */
+  readonly validate?: boolean | undefined;
+  /** With `true`, a reply is validated in full instead of being read leniently. */
+  readonly strict?: boolean | undefined;
+}
+
+export const CALL_RULES: OptionRules<CallOptions> = {
+  ...TRANSPORT_RULES,
+  location: A_STRING,
+  headers: AN_OBJECT,
+  responseHeaders: rule('a Holder', isHolder),
+  parameterStyle: oneOf('wrapped', 'bare'),
+  soapVersion: oneOf('1.1', '1.2'),
+  validate: A_BOOLEAN,
+  strict: A_BOOLEAN,
+};
+
+/** What every proxy has besides its operations. */
+export interface ProxyMethods<RequestHeaders = Fields, ResponseHeaders = Fields> {
+  /** A proxy to the same service, with these settings on top of this one's. */
+  $with(options: CallOptions<RequestHeaders, ResponseHeaders>): this;
+  /** Calls an operation by name. */
+  $call(operation: string, ...args: unknown[]): Promise<unknown>;
+  /** An empty data object of a type, or of a global element's type, in the service's contract. */
+  createDataObject<Shape = Fields>(namespace: string, type: string): DataObject<Shape>;
+}
+
+/** The client half of a binding. */
+export interface Caller {
+  readonly contract: Contract;
+  readonly port: Port;
+  /** @param overloads The port's operations with one name. */
+  call(overloads: readonly Operation[], args: readonly unknown[], options: CallOptions): Promise<unknown>;
+}
+
+/** A proxy with a `then` would pass for a promise, so an operation with one of these names gets a `$` before it. */
+export function methodNameOf(operationName: string): string {
+  return operationName === 'then' || operationName === 'createDataObject' || operationName === 'toJSON'
+    ? `$${operationName}`
+    : operationName;
+}
+
+function mergeOptions(base: CallOptions, more: CallOptions): CallOptions {
+  const merged = { ...base, ...withoutUndefined(more) };
+  for (const name of ['headers', 'httpHeaders', 'limits'] as const) {
+    if (base[name] && more[name]) setOwn(merged, name, { ...base[name], ...more[name] });
+  }
+  return merged;
+}
+
+const operationsByName = new WeakMap<Port, Map<string, Operation[]>>();
+
+/** @param kind Shows when the proxy is logged. */
+export function createProxy(kind: 'SoapProxy' | 'LocalProxy', caller: Caller, options: CallOptions): ProxyMethods {
+  const { contract, port } = caller;
+  const operations = cached(operationsByName, port, () => {
+    const byName = new Map<string, Operation[]>();
+    for (const operation of port.operations) cached(byName, operation.name, () => []).push(operation);
+    return byName;
+  });
+  const methods: ProxyMethods = {
+    $with(more) {
+      checkOptions(more, CALL_RULES);
+      return createProxy(kind, caller, mergeOptions(options, more));
+    },
+    async $call(name, ...args) {
+      const overloads = operations.get(name);
+      if (!overloads)
+        throw usageError(`${contract.name} has no operation "${name}"${suggest(name, operations.keys())}`);
+      return caller.call(overloads, args, options);
+    },
+    createDataObject: <Shape>(namespace: string, type: string) =>
+      contract.model.createDataObject(namespace, type) as DataObject<Shape>,
+  };
+  const proxy: ProxyMethods & Fields = Object.create(
+    Object.defineProperty(methods, Symbol.toStringTag, { value: kind }),
+  );
+  for (const [name, overloads] of operations)
+    setOwn(proxy, methodNameOf(name), (...args: unknown[]) => caller.call(overloads, args, options));
+  return proxy;
+}

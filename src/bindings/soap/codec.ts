@@ -1,0 +1,64 @@
+import type { DataModel } from '../../data/model.js';
+import { MultiReferences } from '../../data/read/references.js';
+import { readRoot } from '../../data/read/root.js';
+import { SoapEncoder } from '../../data/write/encoder.js';
+import type { Output } from '../../data/write/output.js';
+import { writeRoot } from '../../data/write/root.js';
+import type { ElementDeclaration } from '../../schema/model.js';
+import type { Limits } from '../../support/limits.js';
+import type { XmlReader } from '../../xml/reader.js';
+import type { Envelope } from './envelope.js';
+import type { Dialect } from './versions.js';
+
+/** How the parts of an envelope are read or written. */
+export interface CodecSettings {
+  readonly model: DataModel;
+  readonly validate: boolean;
+  readonly limits: Limits;
+  readonly indent?: string;
+}
+
+/** An element of a Body, a Header or a fault's detail. */
+export interface Part {
+  readonly element: ElementDeclaration;
+  readonly encoded: boolean;
+}
+
+const references = new WeakMap<Envelope, MultiReferences>();
+
+function referencesOf(envelope: Envelope): MultiReferences {
+  const known = references.get(envelope) ?? new MultiReferences(envelope.reader, envelope.root);
+  references.set(envelope, known);
+  return known;
+}
+
+/** Reads the element that `reader` is on. */
+export function readPart(
+  envelope: Envelope,
+  reader: XmlReader,
+  { element, encoded }: Part,
+  { model, validate }: CodecSettings,
+): unknown {
+  return readRoot(reader, model, element, { validate, references: encoded ? referencesOf(envelope) : undefined }).value;
+}
+
+export function writePart(
+  dialect: Dialect,
+  { element, encoded }: Part,
+  value: unknown,
+  settings: CodecSettings,
+  moreAttributes?: (output: Output) => string,
+): string {
+  const { model, validate, limits, indent = '' } = settings;
+  const encoder = encoded ? new SoapEncoder(dialect.version, value) : undefined;
+  const attributes = encoded
+    ? (output: Output): string =>
+        ` ${output.attributeName(dialect.namespace, 'encodingStyle')}="${dialect.encodingStyle}"${moreAttributes?.(output) ?? ''}`
+    : moreAttributes;
+  return writeRoot(
+    model,
+    element,
+    { value },
+    { validate, limits, indent, margin: indent && `\n${indent}${indent}`, encoder, attributes },
+  ).xml;
+}

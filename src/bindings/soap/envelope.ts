@@ -1,0 +1,116 @@
+import { ValidationError } from '../../support/errors.js';
+import type { Limits } from '../../support/limits.js';
+import { quote } from '../../support/wording.js';
+import { formatName, type XmlName } from '../../xml/names.js';
+import { type Bookmark, XmlReader } from '../../xml/reader.js';
+import { type Dialect, SOAP11, SOAP12 } from './versions.js';
+
+/** The document is XML, but no envelope of a version that we know. */
+export class NotAnEnvelopeError extends ValidationError {
+  constructor(readonly root: XmlName) {
+    super({ expected: 'a SOAP 1.1 or 1.2 Envelope', actual: quote(formatName(root)) });
+  }
+}
+
+/** A header that has been passed over, to be read once the operation is known. */
+export interface HeaderBlock extends XmlName {
+  readonly bookmark: Bookmark;
+  /** It is meant for this node, and must be understood. */
+  readonly mandatory: boolean;
+}
+
+const NO_HEADERS: readonly HeaderBlock[] = [];
+
+/** An envelope, read as far as the first child of its Body. */
+export class Envelope {
+  readonly reader: XmlReader;
+  readonly dialect: Dialect;
+  readonly root: Bookmark;
+  headers = NO_HEADERS;
+  body: Bookmark;
+  /** The Body has a child, and the reader is on it. */
+  hasPayload = false;
+
+  /** Reads the root only, so that the version is known even where what follows is wrong. */
+  constructor(text: string, limits: Limits) {
+    const reader = new XmlReader(text, { limits });
+    reader.readRoot();
+    const dialect = [SOAP11, SOAP12].find(({ namespace }) => reader.is(namespace, 'Envelope'));
+    if (!dialect) throw new NotAnEnvelopeError({ namespace: reader.namespace, name: reader.name });
+    this.reader = reader;
+    this.dialect = dialect;
+    this.root = reader.bookmark();
+    this.body = this.root;
+  }
+
+  get isFault(): boolean {
+    return this.hasPayload && this.reader.is(this.dialect.namespace, 'Fault');
+  }
+
+  open(): this {
+    const { reader, dialect } = this;
+    let found = this.nextElement('Envelope');
+    if (found && reader.is(dialect.namespace, 'Header')) {
+      this.headers = this.listHeaders();
+      found = this.nextElement('Envelope');
+    }
+    if (!found || !reader.is(dialect.namespace, 'Body')) {
+      throw this.invalid('Envelope', 'a Body', found ? quote(formatName(reader)) : 'none');
+    }
+    this.body = reader.bookmark();
+    this.hasPayload = this.nextElement('Body');
+    return this;
+  }
+
+  /** Reads to the end. With `exclusive`, the Body may hold nothing more and nothing may follow it. */
+  close(exclusive: boolean): void {
+    const { reader } = this;
+    while (reader.depth > 0) {
+      const parent = reader.depth === 1 ? 'Envelope' : 'Body';
+      if (!(exclusive ? this.nextElement(parent) : reader.nextChild())) continue;
+      if (exclusive) throw this.invalid(parent, 'nothing more', `the element ${quote(reader.name)}`);
+      reader.skip();
+    }
+    reader.finish();
+  }
+
+  invalid(path: string, expected: string, actual: string): ValidationError {
+    return new ValidationError({ path, expected, actual, line: this.reader.line });
+  }
+
+  private nextElement(parent: string): boolean {
+    const found = this.reader.nextChild();
+    if (this.reader.characters !== '')
+      throw this.invalid(parent, 'only elements', `the text ${quote(this.reader.characters.trim())}`);
+    return found;
+  }
+
+  private listHeaders(): HeaderBlock[] {
+    const { reader, dialect } = this;
+    const blocks: HeaderBlock[] = [];
+    while (reader.nextChild()) {
+      const flag = reader.attribute('mustUnderstand', dialect.namespace)?.trim();
+      const role = reader.attribute(dialect.roleAttribute, dialect.namespace)?.trim() ?? '';
+      const mandatory = flag !== undefined && flag !== '0' && flag !== 'false' && dialect.ownRoles.includes(role);
+      blocks.push({ namespace: reader.namespace, name: reader.name, bookmark: reader.bookmark(), mandatory });
+      reader.skip();
+    }
+    return blocks;
+  }
+}
+
+const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
+
+/** @param headers XML text, as is `body`. With an `indent`, each is already laid out for its depth. */
+export function writeEnvelope(
+  { prefix, namespace }: Dialect,
+  headers: readonly string[],
+  body: string,
+  indent = '',
+): string {
+  const margin = (depth: number): string => indent && `\n${indent.repeat(depth)}`;
+  const section = (name: string, content: string): string =>
+    `${margin(1)}<${prefix}:${name}>${content && margin(2)}${content}${content && margin(1)}</${prefix}:${name}>`;
+  const header = headers.length === 0 ? '' : section('Header', headers.join(margin(2)));
+  return `${DECLARATION}${margin(0)}<${prefix}:Envelope xmlns:${prefix}="${namespace}">${header}${section('Body', body)}${margin(0)}</${prefix}:Envelope>`;
+}

@@ -1,0 +1,63 @@
+import type { CallContext } from '../contract/call-context.js';
+import type { Limits } from '../support/limits.js';
+import type { Logger } from '../support/logger.js';
+import type { Fields } from '../support/objects.js';
+import type { HeaderFields } from '../transport/http.js';
+
+/** A request as a handler sees it, whatever server received it. */
+export interface WireRequest {
+  readonly headers: HeaderFields;
+  /** Still compressed, if it was sent so. */
+  readonly body: string | Uint8Array;
+  /** Asked for only when a method uses it. */
+  readonly signal: AbortSignal;
+  readonly log: Logger;
+}
+
+export interface WireResponse {
+  readonly status: number;
+  readonly contentType: string | undefined;
+  readonly body: string;
+  /** For the log. */
+  readonly operation?: string | undefined;
+  readonly faultCode?: string | undefined;
+}
+
+export interface HandlerOptions {
+  readonly validate: boolean;
+  readonly limits: Limits;
+  /** Is handed each one-way call that goes on after its response. The promise never rejects. */
+  readonly track: (work: Promise<unknown>) => void;
+}
+
+const NEVER_ABORTED = new AbortController().signal;
+
+export class WireCallContext implements CallContext {
+  readonly responseHeaders: Fields = {};
+  readonly user = undefined;
+  readonly #request: WireRequest;
+  readonly #detached: boolean;
+
+  /** @param detached The call outlives its request, so the caller's leaving means nothing. */
+  constructor(
+    readonly operation: string,
+    readonly requestHeaders: Fields,
+    request: WireRequest,
+    detached: boolean,
+  ) {
+    this.#request = request;
+    this.#detached = detached;
+  }
+
+  get httpHeaders(): HeaderFields {
+    return this.#request.headers;
+  }
+
+  get signal(): AbortSignal {
+    return this.#detached ? NEVER_ABORTED : this.#request.signal;
+  }
+
+  get log(): Logger {
+    return this.#request.log;
+  }
+}

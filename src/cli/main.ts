@@ -1,0 +1,24 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { CastileError, codeOf, messageOf } from '../support/errors.js';
+import { addServe } from './serve.js';
+import { printable } from './terminal.js';
+import { addWsdl } from './wsdl.js';
+
+const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+
+const program = new Command('castile')
+  .description('SOAP services from classes, and proxies from WSDL.')
+  .version(version);
+for (const addVerb of [addServe, addWsdl]) addVerb(program);
+
+// A reader such as `head` may close the pipe early, which is no failure.
+process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : 1));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  const kind = error instanceof CastileError || codeOf(error) !== undefined ? 'error' : 'internal error';
+  process.stderr.write(`${kind}: ${printable(messageOf(error))}\n`, () => process.exit(1));
+}

@@ -1,0 +1,36 @@
+import type { FastifyInstance } from 'fastify';
+import { CONTRACT_RULES } from '../data/loading.js';
+import { deploy, type ServiceSource } from '../runtime/deployment.js';
+import type { DomainOptions } from '../runtime/domain.js';
+import { usageError } from '../support/errors.js';
+import { A_BOOLEAN, AN_OBJECT, checkOptions, type OptionRules, rule } from '../support/options.js';
+import { addRoutes, usableLogger } from './routes.js';
+
+export type { BuiltService } from '../runtime/deployment.js';
+
+export interface CastilePluginOptions extends Omit<DomainOptions, 'logger'> {
+  /** Components' files, folders of them, or built services. A relative path starts from the working directory. */
+  readonly services: readonly ServiceSource[];
+}
+
+const RULES: OptionRules<CastilePluginOptions> = {
+  ...CONTRACT_RULES,
+  services: rule('an array', Array.isArray),
+  properties: AN_OBJECT,
+  validate: A_BOOLEAN,
+  limits: AN_OBJECT,
+};
+
+/** What `register` itself takes, and passes on. */
+const FASTIFY_RULES = { prefix: () => undefined, logLevel: () => undefined, logSerializers: () => undefined };
+
+/** Serves services inside an application: `app.register(castile, { services })`. Its other routes are left alone. */
+export async function castile(app: FastifyInstance, options: CastilePluginOptions): Promise<void> {
+  checkOptions(options, { ...RULES, ...FASTIFY_RULES });
+  if (options.services === undefined) throw usageError('the plugin needs the option "services"');
+  const logger = usableLogger(app.log);
+  const onWarning = options.onWarning ?? ((message: string) => logger.warn(message));
+  addRoutes(app, await deploy(options.services, { ...options, logger, onWarning }));
+}
+
+export default castile;

@@ -1,0 +1,15 @@
+export type { CallOptions } from './bindings/proxy.js';
+export type { DateOnly, Decimal, Float, Int } from './contract/aliases.js';
+export { type CallContext, SoapHeader } from './contract/call-context.js';
+export { Holder } from './contract/holder.js';
+export { SoapFault } from './contract/soap-fault.js';
+export type { XmlDocument } from './data/das/document.js';
+export { XmlDas, type XmlDasOptions } from './data/das/xml-das.js';
+export type { DataObject } from './data/object/data-object.js';
+export type { Sequence } from './data/object/sequence.js';
+export { createDataObject } from './runtime/current-component.js';
+export { getService, type ServiceConfig } from './runtime/get-service.js';
+export type { ServiceProxy } from './runtime/proxy-types.js';
+export { DateTime } from './schema/values/date-time.js';
+export { CastileError, ContractError, TransportError, TypeNotFoundError, ValidationError } from './support/errors.js';
+export type { Limits } from './support/limits.js';

@@ -1,0 +1,104 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import type { ComponentDefinition } from '../contract/component.js';
+import { type ContractOptions, documentStores } from '../data/loading.js';
+import { ContractError } from '../support/errors.js';
+import { suggest } from '../support/wording.js';
+import { describeFileProblem } from '../transport/fetcher.js';
+import { readWsdl } from '../wsdl/read.js';
+import { importWhenNeeded } from './lazy-import.js';
+
+const SOURCE_FILE = /\.[cm]?[jt]s$/;
+
+/** Whether a target names a component: `File.ts`, or `File.ts#ClassName`. */
+export function isComponentPath(target: string): boolean {
+  return SOURCE_FILE.test(target.replace(/#[^/\\#]*$/, ''));
+}
+
+function splitTarget(target: string): [file: string, className: string | undefined] {
+  const match = /^(.*\.[cm]?[jt]s)#([^/\\#]+)$/.exec(target);
+  return [match?.[1] ?? target, match?.[2]];
+}
+
+function mentionsService(path: string): boolean {
+  // Without its zero bytes, UTF-16 reads as ASCII too.
+  return /@service\b|@binding\./.test(readFileSync(path, 'latin1').replaceAll('\0', ''));
+}
+
+function sourceFilesIn(folder: string): string[] {
+  return readdirSync(folder, { withFileTypes: true })
+    .filter(({ name }) => !name.startsWith('.') && name !== 'node_modules')
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
+    .flatMap((entry) => {
+      const path = join(folder, entry.name);
+      if (entry.isDirectory()) return sourceFilesIn(path);
+      return SOURCE_FILE.test(entry.name) && !/\.(d|test|spec)\.[cm]?[jt]s$/.test(entry.name) && mentionsService(path)
+        ? [path]
+        : [];
+    });
+}
+
+/** Reads components' annotations. Each file is read once, and the compiler is loaded only when the first one is. */
+export class ComponentFiles {
+  private readonly files = new Map<string, Promise<readonly ComponentDefinition[]>>();
+
+  constructor(private readonly options: ContractOptions) {}
+
+  /** The components of a file, of `file#ClassName`, or of a folder and those below it. There is at least one. */
+  async all(target: string): Promise<readonly ComponentDefinition[]> {
+    const [file, className] = splitTarget(resolve(target));
+    let isFolder: boolean;
+    try {
+      isFolder = statSync(file).isDirectory();
+    } catch (cause) {
+      throw new ContractError(describeFileProblem(cause), { file, cause });
+    }
+    if (!isFolder && !SOURCE_FILE.test(file))
+      throw new ContractError('a component is a TypeScript or JavaScript file', { file });
+
+    const found: ComponentDefinition[] = [];
+    for (const path of isFolder ? sourceFilesIn(file) : [file]) found.push(...(await this.read(path)));
+    if (found.length === 0)
+      throw new ContractError('no class here is a service; put /** @service */ before one', {
+        file,
+        line: isFolder ? undefined : 1,
+      });
+    const named = found.filter((component) => component.className === (className ?? component.className));
+    if (named.length > 0) return named;
+    throw new ContractError(
+      `there is no @service class "${className}"${suggest(
+        className ?? '',
+        found.map((other) => other.className),
+      )}`,
+      { file },
+    );
+  }
+
+  async one(target: string): Promise<ComponentDefinition> {
+    const [first, second] = await this.all(target);
+    if (first && !second) return first;
+    throw new ContractError(
+      `there are several services here; name one, as in ${splitTarget(target)[0]}#${first?.className}`,
+      second?.position,
+    );
+  }
+
+  private read(path: string): Promise<readonly ComponentDefinition[]> {
+    const reading = this.files.get(path) ?? this.analyse(path);
+    this.files.set(path, reading);
+    return reading;
+  }
+
+  private async analyse(path: string): Promise<readonly ComponentDefinition[]> {
+    const { readComponents } = await importWhenNeeded<typeof import('../annotations/read-components.js')>(
+      '../annotations/read-components.js',
+    );
+    const integersAsNumbers = this.options.integers === 'number';
+    const { components } = await readComponents(path, {
+      createStore: await documentStores(this.options, path),
+      integersAsNumbers,
+      readWsdl: (documents, location) => readWsdl(documents, location, integersAsNumbers),
+    });
+    return components;
+  }
+}

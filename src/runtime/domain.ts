@@ -1,0 +1,153 @@
+import { localClient } from '../bindings/local/client.js';
+import { type CallOptions, createProxy, type ProxyMethods } from '../bindings/proxy.js';
+import { SoapClient } from '../bindings/soap/client.js';
+import type { HandlerOptions } from '../bindings/wire.js';
+import type {
+  ComponentDefinition,
+  InjectedField,
+  PropertyDefinition,
+  ReferenceDefinition,
+} from '../contract/component.js';
+import type { Contract } from '../contract/model.js';
+import { selectPort } from '../contract/ports.js';
+import type { ContractOptions } from '../data/loading.js';
+import { builtInType } from '../schema/built-in-types.js';
+import { parseLiteral, simpleCodec } from '../schema/values/simple-codec.js';
+import { ContractError, usageError } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
+import { FALLBACK_LOGGER, type Logger } from '../support/logger.js';
+import { type Fields, getOwn } from '../support/objects.js';
+import { resolveLimits } from '../support/options.js';
+import { suggest } from '../support/wording.js';
+import { HttpClient } from '../transport/client.js';
+import { isRemote } from '../transport/fetcher.js';
+import { DOCUMENT_SCOPE } from '../xml/scope.js';
+import { Component } from './component.js';
+import { ComponentFiles, isComponentPath } from './component-files.js';
+import { deferProxy } from './deferred-proxy.js';
+import { loadClass } from './load-class.js';
+import { loadWsdl } from './load-wsdl.js';
+
+export interface DomainOptions extends ContractOptions {
+  /** Values for `@property` fields, by `field` or by `ClassName.field`. */
+  readonly properties?: Readonly<Fields> | undefined;
+  readonly validate?: boolean | undefined;
+  readonly limits?: Partial<Limits> | undefined;
+  readonly logger?: Logger | undefined;
+}
+
+/** Components that run together. Each class has one `Component` here, however many references lead to it. */
+export class Domain {
+  readonly files: ComponentFiles;
+  readonly handlerOptions: HandlerOptions;
+  private readonly components = new Map<ComponentDefinition, Component>();
+  private readonly oneWayCalls = new Set<Promise<unknown>>();
+  private readonly propertyNames = new Set<string>();
+
+  constructor(private readonly options: DomainOptions) {
+    this.files = new ComponentFiles(options);
+    const track = (work: Promise<unknown>): void => {
+      this.oneWayCalls.add(work);
+      void work.then(() => this.oneWayCalls.delete(work));
+    };
+    this.handlerOptions = { validate: options.validate ?? true, limits: resolveLimits(options.limits), track };
+  }
+
+  /** @param instance One that the application has built; without it, the class is loaded from its file. */
+  async add(definition: ComponentDefinition, instance?: object): Promise<Component> {
+    const known = this.components.get(definition);
+    if (known && !instance) return known;
+    const component = new Component(definition, instance ?? (await loadClass(definition)));
+    // An instance that was handed in may be served twice, and never answers for its class's file.
+    this.components.set(instance ? { ...definition } : definition, component);
+    return component;
+  }
+
+  /** Wires every component, then constructs them. No proxy needs an instance, so references may form cycles. */
+  async start(): Promise<void> {
+    // The map grows as references bring in further components, and the loop follows.
+    for (const component of this.components.values()) await this.wire(component);
+    const stranger = Object.keys(this.options.properties ?? {}).find((name) => !this.propertyNames.has(name));
+    if (stranger !== undefined)
+      throw usageError(`no component has the @property "${stranger}"${suggest(stranger, this.propertyNames)}`);
+    for (const component of this.components.values()) component.start();
+  }
+
+  /** Waits for the one-way calls that are still at work, and for those that they make. */
+  async drain(): Promise<void> {
+    while (this.oneWayCalls.size > 0) await Promise.all(this.oneWayCalls);
+  }
+
+  localProxy(component: Component, options: CallOptions = {}): ProxyMethods {
+    const { validate, limits, logger = FALLBACK_LOGGER } = this.options;
+    return createProxy('LocalProxy', localClient(component, this.handlerOptions, logger), {
+      validate,
+      limits,
+      ...options,
+      location: undefined,
+    });
+  }
+
+  private async wire(component: Component): Promise<void> {
+    const { definition, injections, implementation } = component;
+    const isUnset = ({ field }: InjectedField): boolean =>
+      typeof implementation === 'function' || Reflect.get(implementation, field) === undefined;
+    for (const property of definition.properties) {
+      const value = this.propertyValue(definition, property);
+      if (value !== undefined) injections.set(property.field, value);
+      else if (!property.optional && isUnset(property)) {
+        throw new ContractError(
+          `the @property ${property.field} has no value; configure one, or give the field an initial value`,
+          property.position,
+        );
+      }
+    }
+    for (const reference of definition.references.filter(isUnset)) {
+      const proxy = await this.proxyFor(reference, component);
+      if (proxy) injections.set(reference.field, proxy);
+    }
+  }
+
+  private propertyValue({ className }: ComponentDefinition, { field, builtIn, position }: PropertyDefinition): unknown {
+    const names = [`${className}.${field}`, field];
+    for (const name of names) this.propertyNames.add(name);
+    const value = names
+      .map((name) => getOwn(this.options.properties ?? {}, name))
+      .find((candidate) => candidate !== undefined);
+    if (typeof value !== 'string' || builtIn === undefined) return value;
+    return parseLiteral(
+      simpleCodec(builtInType(builtIn)),
+      { text: value, scope: DOCUMENT_SCOPE },
+      { position },
+      `the @property ${field}`,
+    );
+  }
+
+  private async proxyFor(
+    { field, binding, location, optional, position }: ReferenceDefinition,
+    owner: Component,
+  ): Promise<object | undefined> {
+    if (!binding) {
+      if (optional) return undefined;
+      throw new ContractError(
+        `nothing wires the @reference ${field}; add @binding.local file or @binding.soap file.wsdl`,
+        position,
+      );
+    }
+    const { kind, target } = binding;
+    if (kind === 'local') return this.localProxy(await this.add(await this.files.one(target)));
+    const load = async (): Promise<ProxyMethods> => {
+      const { offline, catalog, integers, onWarning, limits } = this.options;
+      const http = new HttpClient();
+      const contract: Contract =
+        isComponentPath(target) && !isRemote(target)
+          ? (await this.files.one(target)).contract
+          : await loadWsdl(target, { offline, catalog, integers, onWarning, limits }, http);
+      return createProxy('SoapProxy', new SoapClient(contract, selectPort(contract), http), { location, limits });
+    };
+    if (!isRemote(target)) return load();
+    const { proxy, prepare } = deferProxy(target, load);
+    owner.preparations.push(prepare);
+    return proxy;
+  }
+}

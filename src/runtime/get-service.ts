@@ -1,0 +1,104 @@
+import { CALL_RULES, type CallOptions, createProxy, type ProxyMethods } from '../bindings/proxy.js';
+import { SoapClient } from '../bindings/soap/client.js';
+import { selectPort } from '../contract/ports.js';
+import { CONTRACT_RULES, type ContractOptions } from '../data/loading.js';
+import { usageError } from '../support/errors.js';
+import type { Logger } from '../support/logger.js';
+import type { Fields } from '../support/objects.js';
+import { A_STRING, AN_OBJECT, checkOptions, type OptionRules } from '../support/options.js';
+import { describeValue, suggest } from '../support/wording.js';
+import { HttpClient } from '../transport/client.js';
+import { isRemote } from '../transport/fetcher.js';
+import { callingFolder, resolveTarget } from './calling-file.js';
+import { isComponentPath } from './component-files.js';
+import { Domain } from './domain.js';
+import { loadWsdl } from './load-wsdl.js';
+import type { ServiceProxy, UntypedOperations } from './proxy-types.js';
+
+const BINDINGS = ['binding.soap', 'binding.local'] as const;
+
+export type Binding = (typeof BINDINGS)[number];
+
+export interface ServiceConfig<RequestHeaders = Fields, ResponseHeaders = Fields>
+  extends CallOptions<RequestHeaders, ResponseHeaders>,
+    ContractOptions {
+  /** The port to call: `Port`, or `Service/Port`. */
+  readonly port?: string | undefined;
+  /** For a local component: the values of its `@property` fields. */
+  readonly properties?: Readonly<Fields> | undefined;
+  /** For a local component: where its undeclared exceptions are logged. */
+  readonly logger?: Logger | undefined;
+}
+
+const RULES: OptionRules<ServiceConfig> = {
+  ...CALL_RULES,
+  ...CONTRACT_RULES,
+  port: A_STRING,
+  properties: AN_OBJECT,
+  logger: AN_OBJECT,
+};
+
+async function connect(
+  target: unknown,
+  binding: unknown,
+  config: ServiceConfig,
+  folder: string,
+): Promise<ProxyMethods> {
+  if (typeof target !== 'string' && !(target instanceof URL)) {
+    throw usageError(
+      `getService needs the path or URL of a WSDL, or the path of a component, not ${describeValue(target)}`,
+    );
+  }
+  if (binding !== undefined && !BINDINGS.some((known) => known === binding)) {
+    throw usageError(`there is no binding ${JSON.stringify(binding)}${suggest(String(binding), BINDINGS)}`);
+  }
+  checkOptions(config, RULES);
+  const location = resolveTarget(target, folder);
+  const options =
+    typeof config.catalog === 'string' ? { ...config, catalog: resolveTarget(config.catalog, folder) } : config;
+  const http = new HttpClient();
+
+  if (isRemote(location) || !isComponentPath(location)) {
+    if (binding === 'binding.local')
+      throw usageError(`binding.local needs a component's file, and ${location} is none`);
+    const contract = await loadWsdl(location, options, http);
+    return createProxy('SoapProxy', new SoapClient(contract, selectPort(contract, options.port), http), options);
+  }
+
+  const domain = new Domain(options);
+  const definition = await domain.files.one(location);
+  if (binding === 'binding.soap' || (binding === undefined && options.location !== undefined)) {
+    const port = selectPort(definition.contract, options.port ?? definition.portName);
+    return createProxy('SoapProxy', new SoapClient(definition.contract, port, http), {
+      ...options,
+      location: options.location ?? definition.location,
+    });
+  }
+  const component = await domain.add(definition);
+  await domain.start();
+  return domain.localProxy(component, options);
+}
+
+/**
+ * A proxy to a service: a SoapProxy for a WSDL's path or URL, and a LocalProxy for a component's file.
+ * A relative path starts from the calling file.
+ */
+export function getService<Service = UntypedOperations>(
+  target: string | URL,
+  config?: ServiceConfig,
+): Promise<ServiceProxy<Service>>;
+export function getService<Service = UntypedOperations>(
+  target: string | URL,
+  binding: Binding | undefined,
+  config?: ServiceConfig,
+): Promise<ServiceProxy<Service>>;
+export function getService(
+  target: unknown,
+  bindingOrConfig?: Binding | ServiceConfig,
+  config?: ServiceConfig,
+): Promise<unknown> {
+  const folder = callingFolder(getService);
+  if (typeof bindingOrConfig === 'object' && bindingOrConfig !== null)
+    return connect(target, undefined, bindingOrConfig, folder);
+  return connect(target, bindingOrConfig ?? undefined, config ?? {}, folder);
+}
