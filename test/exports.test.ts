@@ -17,7 +17,13 @@ test('the package exports exactly these values', () => {
     'ValidationError',
     'XmlDas',
     'createDataObject',
+    'deepCopy',
+    'deepEqual',
+    'getPath',
     'getService',
+    'setPath',
+    'trackChanges',
+    'typeOf',
   ]);
   expect(Object.keys(plugin).sort()).toEqual(['castile', 'default']);
 });

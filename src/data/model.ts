@@ -71,10 +71,15 @@ export class DataModel {
     return types.length > 1 ? types.filter((type) => derivationSteps(type, declared)) : types;
   }
 
-  /** An empty object of a named complex type, or of the type of a global element. */
-  createDataObject(namespace: string, name: string): DataObject {
+  /** A named type, or else the type of a global element. */
+  typeNamed(namespace: string, name: string): SchemaType {
     const type = this.schemas.findType({ namespace, name }) ?? this.schemas.findElement({ namespace, name })?.type;
     if (!type) throw this.notFound(namespace, name, 'type');
+    return type;
+  }
+
+  createDataObject(namespace: string, name: string): DataObject {
+    const type = this.typeNamed(namespace, name);
     const plan = this.typePlan(type);
     if (plan.kind !== 'complex') {
       const form = plan.kind === 'array' ? 'an array' : 'a plain value';

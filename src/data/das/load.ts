@@ -8,7 +8,7 @@ import { formatName, XSI_NAMESPACE } from '../../xml/names.js';
 import { XmlReader } from '../../xml/reader.js';
 import { bindingsOf } from '../../xml/scope.js';
 import type { DataModel } from '../model.js';
-import { isDataObject } from '../object/data-object.js';
+import { annotate, annotationsOf, type DataObject, isDataObject } from '../object/data-object.js';
 import { NIL_KEY, VALUE_KEY } from '../plan/layout.js';
 import { type RootValue, readRoot } from '../read/root.js';
 import { Document, type DocumentRoot } from './document.js';
@@ -40,12 +40,16 @@ export function rootOf(
   declaration: ElementDeclaration,
   { value, hiddenType }: RootValue,
 ): DocumentRoot {
-  if (isDataObject(value)) return { declaration, object: value, boxed: false };
+  const unboxed = (object: DataObject): DocumentRoot => {
+    annotate(object, { ...annotationsOf(object), root: declaration });
+    return { declaration, object, boxed: false };
+  };
+  if (isDataObject(value)) return unboxed(value);
   const plan = model.typePlan(hiddenType ?? declaration.type);
   if (plan.kind === 'complex') {
     const object = model.instantiate(plan, undefined, plan.type !== declaration.type);
     if (value === null) object[NIL_KEY] = true;
-    return { declaration, object, boxed: false };
+    return unboxed(object);
   }
   const object = model.instantiate(
     model.boxPlan(plan.kind === 'simple' ? plan.type : builtInType('anySimpleType')),

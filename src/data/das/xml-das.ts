@@ -13,6 +13,10 @@ import { isRemote } from '../../transport/fetcher.js';
 import { decodeXml, encodeXml } from '../../xml/encoding.js';
 import { formatName, WSDL_NAMESPACE, type XmlName } from '../../xml/names.js';
 import type { XmlElement } from '../../xml/tree.js';
+import { readDataGraph } from '../changes/read-graph.js';
+import type { ChangeSummary } from '../changes/summary.js';
+import { writeDataGraph } from '../changes/write-graph.js';
+import { describeType, type TypeInfo } from '../graph/reflection.js';
 import { CONTRACT_RULES, type ContractOptions, documentStores } from '../loading.js';
 import { DataModel } from '../model.js';
 import type { DataObject } from '../object/data-object.js';
@@ -20,7 +24,7 @@ import { Document, type XmlDocument } from './document.js';
 import { readBytes, writeAtomically } from './files.js';
 import { listModel } from './listing.js';
 import { type DocumentSettings, loadDocument, rootOf } from './load.js';
-import { saveDocument } from './save.js';
+import { indentUnit, saveDocument } from './save.js';
 
 export interface XmlDasOptions extends ContractOptions {
   /** With `false`, documents are read leniently, and are saved although they miss elements or break facets. */
@@ -128,6 +132,22 @@ export class XmlDas {
     return this.#model.createDataObject(namespace, type) as DataObject<Shape>;
   }
 
+  /** Describes a type, or a global element's type, and its properties. */
+  getType(namespace: string, type: string): TypeInfo {
+    return describeType(this.#model.typeNamed(namespace, type), this.#model);
+  }
+
+  /** Writes a tracked graph, with what has changed in it, as one SDO `<datagraph>` element. */
+  saveDataGraph<Shape>(changes: ChangeSummary<Shape>, indent?: number | string): string {
+    return writeDataGraph(this.#model, changes, this.#settings, indentUnit(indent));
+  }
+
+  /** Reads an SDO `<datagraph>`. The summary lists the changes that it records, and goes on tracking its `root`. */
+  loadDataGraph<Shape = Fields>(xml: string): ChangeSummary<Shape> {
+    if (typeof xml !== 'string') throw usageError(`loadDataGraph needs XML text, not ${describeValue(xml)}`);
+    return readDataGraph(this.#model, xml, this.#settings) as ChangeSummary<unknown> as ChangeSummary<Shape>;
+  }
+
   /** Lists the model: each global element, and each type with its properties. */
   toString(): string {
     return listModel(this.#model);
@@ -139,11 +159,12 @@ export class XmlDas {
     for (const location of locations) roots.push(...schemasIn((await schemas.documents.load(location)).root));
     // Tried on a copy first, as a set cannot forget a schema.
     const earlier = schemas.index.files.filter((file) => !file.chameleon).map((file) => file.root);
-    const trial = earlier.length === 0 ? schemas : new SchemaSet(schemas.documents);
+    const trial = new SchemaSet(schemas.documents);
     for (const root of [...earlier, ...roots]) await trial.add(root);
     checkSchemas(trial);
-    if (trial !== schemas) for (const root of roots) await schemas.add(root);
-    this.#model = new DataModel(schemas, integersAsNumbers);
+    // Existing objects hold types of the old set, so that one must grow.
+    if (earlier.length > 0) for (const root of roots) await schemas.add(root);
+    this.#model = new DataModel(earlier.length > 0 ? schemas : trial, integersAsNumbers);
   }
 
   #chooseRoot(first: string | undefined, second: string | undefined): XmlName {

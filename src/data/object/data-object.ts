@@ -1,6 +1,7 @@
 import { labelOf, type SchemaType } from '../../schema/model.js';
 import { literalContext } from '../../schema/values/restricted.js';
 import type { Fields } from '../../support/objects.js';
+import type { XmlName } from '../../xml/names.js';
 import type { AttributePlan, ComplexPlan } from '../plan/plans.js';
 import { createChild } from './create-child.js';
 import { type Json, toJson } from './json.js';
@@ -28,6 +29,8 @@ export type DataObject<Shape = Fields> = Shape & DataObjectMethods<Shape>;
 
 /** What a document said that the properties cannot show. */
 export interface Annotations {
+  /** The element of a document's root. */
+  root?: XmlName | undefined;
   order?: RecordedOrder | undefined;
   /** By key and index: the `xsi:type` of values that have no place for a `$type`. */
   types?: Map<string, (SchemaType | undefined)[]> | undefined;

@@ -1,5 +1,5 @@
 import type { Fields } from '../../support/objects.js';
-import { annotate, annotationsOf, planOf } from './data-object.js';
+import { annotate, annotationsOf } from './data-object.js';
 
 /** A place in an object's content. The nth slot of a key belongs to the nth value under that key. */
 export interface Slot {
@@ -14,7 +14,7 @@ export interface RecordedOrder {
   readonly deliberate: boolean;
 }
 
-// A copy made by spreading keeps the original's arrays, and finds the order through them.
+// A copy made by spreading or assigning keeps the original's arrays, and finds the order through them.
 const orderByArray = new WeakMap<object, RecordedOrder>();
 
 export function recordOrder(object: Fields, order: RecordedOrder): void {
@@ -23,7 +23,8 @@ export function recordOrder(object: Fields, order: RecordedOrder): void {
 }
 
 export function recordedOrderOf(object: Fields): RecordedOrder | undefined {
-  if (planOf(object)) return annotationsOf(object)?.order;
+  const own = annotationsOf(object)?.order;
+  if (own) return own;
   for (const value of Object.values(object)) {
     const order = Array.isArray(value) ? orderByArray.get(value) : undefined;
     if (order) return order;

@@ -29,6 +29,11 @@ export function readElement(
   if (element.plain && input.reader.attributes.length === 0 && !input.checks.identity && !impliedType) {
     return parseValue(input, element.plain, readText(input));
   }
+  const referred = input.standIn?.(input.reader);
+  if (referred !== undefined) {
+    input.reader.skip();
+    return referred;
+  }
   if (input.references)
     return input.references.read(input, element, () => readInPlace(input, element, container, impliedType));
   return readInPlace(input, element, container, impliedType);

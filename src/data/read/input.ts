@@ -14,6 +14,8 @@ export interface ReadOptions {
   readonly exactSpace?: boolean;
   /** Set for a SOAP-encoded message. */
   readonly references?: MultiReferences | undefined;
+  /** May give the value that the reader's element, which has attributes, only refers to. */
+  readonly standIn?: ((reader: XmlReader) => unknown) | undefined;
 }
 
 /** The state of one read. */
@@ -21,6 +23,7 @@ export class Input implements ParseContext {
   readonly validate: boolean;
   readonly exactSpace: boolean;
   readonly references: MultiReferences | undefined;
+  readonly standIn: ReadOptions['standIn'];
   readonly limits: Limits;
   readonly integersAsNumbers: boolean;
   /** Left by an element whose `xsi:type` its value cannot show, for the container to keep. */
@@ -37,6 +40,7 @@ export class Input implements ParseContext {
     this.validate = options.validate;
     this.exactSpace = options.exactSpace ?? false;
     this.references = options.references;
+    this.standIn = options.standIn;
     this.limits = reader.limits;
     this.integersAsNumbers = model.integersAsNumbers;
   }

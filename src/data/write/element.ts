@@ -47,7 +47,9 @@ export function writeAfterName(
     throw new Mismatch('a member of its substitution group', `the abstract element ${quote(element.name)}`);
   }
   const mayBeShared = encoder !== undefined && isObject(given) && element.type.kind !== 'simple';
-  const reference = mayBeShared ? encoder.referenceTo(output, given) : undefined;
+  const reference = mayBeShared
+    ? encoder.referenceTo(output, given)
+    : output.standIn && isRecord(given) && output.standIn(given);
   if (reference) {
     output.text += `${reference}/>`;
     return;

@@ -36,7 +36,8 @@ function isOpenElement(plan: ComplexPlan, key: string, value: unknown): boolean 
   return nearest(key, plan.keys, key.length > 4 ? 2 : 1) === undefined;
 }
 
-function isAllowed(plan: ComplexPlan, key: string, value: unknown, validate: boolean): boolean {
+/** Whether a key that the type does not declare may still hold this value. */
+export function isOpenKey(plan: ComplexPlan, key: string, value: unknown, validate: boolean): boolean {
   if (key === TEXT_KEY) return plan.mixed || (!validate && !plan.content);
   if (key === ANY_KEY) return plan.layout.wildcards.length > 0 || (!validate && !plan.content);
   return key.startsWith('@') ? isOpenAttribute(plan, key, validate) : isOpenElement(plan, key, value);
@@ -76,7 +77,7 @@ export function undeclaredKeys(output: Output, plan: ComplexPlan, object: Fields
     if (plan.keys.has(key) || key === TYPE_KEY || key === NIL_KEY || !Object.hasOwn(object, key)) continue;
     const value = object[key];
     if (value === undefined || (key.startsWith('$') && isEmpty(value))) continue;
-    if (isAllowed(plan, key, value, output.validate)) {
+    if (isOpenKey(plan, key, value, output.validate)) {
       found ??= [];
       found.push(key);
     } else if (!isInstanceOfMappedClass(plan, object)) throw unknownKey(plan, key);

@@ -1,6 +1,7 @@
 import type { FormatContext, SimpleCodec } from '../../schema/values/codec.js';
 import { Mismatch } from '../../schema/values/primitive.js';
 import { DEFAULT_LIMITS, type Limits } from '../../support/limits.js';
+import type { Fields } from '../../support/objects.js';
 import {
   describeCharacter,
   escapeAttribute,
@@ -25,6 +26,8 @@ export interface WriteOptions {
   readonly prefixes?: PrefixTable;
   /** Set for a SOAP-encoded message. */
   readonly encoder?: SoapEncoder | undefined;
+  /** May give the attributes of an empty element that refers to an object, in place of the object. */
+  readonly standIn?: ((object: Fields) => string | undefined) | undefined;
 }
 
 function checkCharacters(text: string): string {
@@ -59,6 +62,7 @@ export class Output implements FormatContext {
   readonly limits: Limits;
   readonly indent: string;
   readonly encoder: SoapEncoder | undefined;
+  readonly standIn: WriteOptions['standIn'];
   readonly checks = new DocumentChecks();
   private readonly table: PrefixTable;
   private readonly used: Prefix[] = [];
@@ -74,6 +78,7 @@ export class Output implements FormatContext {
     this.indent = options.indent ?? '';
     this.margin = this.indent && '\n';
     this.encoder = options.encoder;
+    this.standIn = options.standIn;
     this.table = options.prefixes ?? model.prefixes;
   }
 
