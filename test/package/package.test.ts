@@ -1,0 +1,118 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { run } from '../support/command.js';
+import { ROOT, writeFiles } from '../support/files.js';
+import { envelope, find, post } from '../support/soap.js';
+import { CONSUMER } from './consumer.js';
+
+// As in a user's shell: without what the npm that runs these tests says about its own project.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|NODE_ENV$)/.test(name),
+  ),
+);
+const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+
+async function succeed(cwd: string, program: string, ...args: string[]) {
+  const { code, stdout, stderr } = await run(program, args, { cwd, env });
+  expect(code, `${program} ${args.join(' ')}\n${stdout}\n${stderr}`).toBe(0);
+  return stdout;
+}
+
+const groups: ChildProcess[] = [];
+afterAll(() => {
+  for (const { pid, exitCode } of groups) if (exitCode === null) process.kill(-pid, 'SIGKILL');
+});
+
+/** npm runs a server as its grandchild, so it gets a process group, which ends as one. Returns what it has printed. */
+async function startThroughNpm(program: string, args: string[], options, ready: RegExp) {
+  const child = spawn(program, args, { ...options, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
+  groups.push(child);
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.on('data', (chunk) => {
+      output += chunk;
+    });
+  }
+  await vi.waitUntil(() => ready.test(output) || child.exitCode !== null, { timeout: 500_000 });
+  expect(output).toMatch(ready);
+  return output;
+}
+
+// Packing builds anew, which must not happen to the dist that other tests are using.
+const repository = writeFiles()();
+beforeAll(async () => {
+  const files = await succeed(ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
+  for (const file of files.split('\0').filter((name) => name && existsSync(join(ROOT, name))))
+    cpSync(join(ROOT, file), join(repository, file));
+  await succeed(repository, 'git', 'init');
+  await succeed(repository, 'git', 'add', '.');
+  const settings = ['user.name=test', 'user.email=test@localhost', 'commit.gpgsign=false'].flatMap((s) => ['-c', s]);
+  await succeed(repository, 'git', ...settings, 'commit', '--message', 'Copy the working tree');
+});
+
+async function freshClone() {
+  const folder = writeFiles()();
+  await succeed(folder, 'git', 'clone', repository, '.');
+  return folder;
+}
+
+async function pack() {
+  const folder = await freshClone();
+  const [{ filename }] = JSON.parse(await succeed(folder, 'npm', 'pack', '--json'));
+  return join(folder, filename);
+}
+
+describe.each([
+  ['npm pack', pack, {}],
+  ['a git URL', () => `git+${pathToFileURL(repository)}`, { type: 'module' }],
+])('installed from %s', (_source, locate, manifest) => {
+  const project = writeFiles({ ...CONSUMER, 'package.json': JSON.stringify({ private: true, ...manifest }) })();
+  let wsdl = '';
+
+  beforeAll(async () => {
+    const types = `@types/node@${devDependencies['@types/node']}`;
+    await succeed(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', await locate(), types);
+    const args = ['--no', 'castile', 'serve', 'Greeter.ts', '--port', '0'];
+    const address = /http:\S+\?wsdl/;
+    [wsdl] = address.exec(await startThroughNpm('npx', args, { cwd: project, env }, address));
+  });
+
+  it('brings the built code, and no source or development tool', () => {
+    const shipped = readdirSync(join(project, 'node_modules/castile'));
+    expect(shipped).toEqual(expect.arrayContaining(['dist', 'LICENSE']));
+    expect(shipped.filter((name) => ['src', 'test', 'samples'].includes(name))).toEqual([]);
+    expect(readdirSync(join(project, 'node_modules'))).not.toContain('typescript');
+  });
+
+  it('serves with npx castile serve', async () => {
+    const request = envelope('<greet xmlns="http://Greeter"><name>Ada</name><visits>1</visits></greet>');
+    const { xml } = await post(wsdl.replace('?wsdl', ''), request);
+    expect([find(xml, 'greetReturn').text, find(xml, 'visits').text]).toEqual(['Hello, Ada', '2']);
+  });
+
+  it.each(['call.mjs', 'call.cjs'])('calls the command, a local component and the plugin from %s', async (script) => {
+    expect(await succeed(project, process.execPath, script, wsdl)).toBe('Hello, Ada 2 true\n'.repeat(3));
+  });
+
+  it.each([
+    ['typed.mts', 'nodenext'],
+    ['typed.cts', 'nodenext'],
+    ['typed.mts', 'preserve'],
+  ])('has declarations that compile in a strict %s, with module %s', async (file, module) => {
+    const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
+    const flags = '--noEmit --strict --exactOptionalPropertyTypes --skipLibCheck false --target es2022 --types node';
+    expect(await succeed(project, process.execPath, tsc, ...flags.split(' '), '--module', module, file)).toBe('');
+  });
+});
+
+it('starts the samples in a fresh clone, even under NODE_ENV=production', async () => {
+  const options = { cwd: await freshClone(), env: { ...env, NODE_ENV: 'production', PORT: '0' } };
+  const output = await startThroughNpm('npm', ['start'], options, /curl .*\n/);
+  const { stdout } = await run('sh', ['-c', /PORT=\d+ node \S+/.exec(output)[0]], options);
+  expect(stdout).toContain('SOAP: CA 65');
+  expect(await succeed(options.cwd, 'git', 'status', '--short')).toBe('');
+});
