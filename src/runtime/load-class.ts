@@ -1,38 +1,70 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
+import { isAbsolute, normalize, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import type { Jiti } from 'jiti';
 import type { ComponentDefinition } from '../contract/component.js';
-import { ContractError, messageOf } from '../support/errors.js';
+import { ContractError, messageOf, type SourcePosition } from '../support/errors.js';
 import { isObject } from '../support/objects.js';
 import { decodeSource } from '../support/source-text.js';
 import { importWhenNeeded } from './lazy-import.js';
 
 export type ComponentClass = new () => object;
 
+const OWN_FOLDER = fileURLToPath(new URL('..', import.meta.url));
+const RUNTIME_FOLDER = fileURLToPath(new URL('.', import.meta.url));
+/** `at name (file:1:2)` or `at file:1:2`; the loader gives a syntax error's place in the second form, with no "at". */
+const STACK_FRAME = /^ +(?:at [^(/\\\n]+ \((.+)|(?:at )?(?:async )?(.+)):(\d+):\d+\)?$/gm;
+
 let sharedLoader: Promise<Jiti> | undefined;
 
 async function createLoader(): Promise<Jiti> {
-  const [{ createJiti }, castile] = await Promise.all([
+  const [{ createJiti }, { prepareSource }, castile] = await Promise.all([
     importWhenNeeded<typeof import('jiti')>('jiti'),
+    importWhenNeeded<typeof import('./prepare-source.js')>('./prepare-source.js'),
     importWhenNeeded<object>('../index.js'),
   ]);
-  // A component's `import 'castile'` must give the copy that runs it, whether or not another is installed beside it.
-  return createJiti(import.meta.url, { virtualModules: { castile }, interopDefault: true, sourceMaps: true });
+  // The cache on disk is keyed by a file's text alone, and would miss a change to its tsconfig.json.
+  const settings = { fsCache: false, interopDefault: true, sourceMaps: true };
+  const plain = createJiti(import.meta.url, settings);
+  return createJiti(import.meta.url, {
+    ...settings,
+    // A component's `import 'castile'` must give the copy that runs it, whether or not another is installed beside it.
+    virtualModules: { castile },
+    transform: (options) => ({
+      code: plain.transform({ ...options, source: prepareSource(options.source, options.filename ?? '') }),
+    }),
+  });
 }
 
-/** The line of `file` that an error's stack names first. */
-function lineIn(error: unknown, file: string): number | undefined {
+/** The import that led nowhere, for an error that says so. */
+function missingImport(error: unknown): SourcePosition | undefined {
+  const [, specifier, file] = /^Cannot find module '(.*)'\nRequire stack:\n- (.*)/.exec(messageOf(error)) ?? [];
+  if (file === undefined || !existsSync(file)) return undefined;
+  const index = readFileSync(file, 'utf8')
+    .split('\n')
+    .findIndex((line) => line.includes(`'${specifier}'`) || line.includes(`"${specifier}"`));
+  return { file, line: index + 1 || undefined };
+}
+
+/** The first place in an error's stack that is in `component`, or in any other file of the user's. */
+function thrownAt(error: unknown, component: string): SourcePosition | undefined {
   const stack = error instanceof Error ? (error.stack ?? '') : '';
-  const index = stack.indexOf(`${file}:`);
-  return index < 0 ? undefined : Number.parseInt(stack.slice(index + file.length + 1), 10) || undefined;
+  for (const [, called, bare, line] of stack.matchAll(STACK_FRAME)) {
+    const name = called ?? bare ?? '';
+    const file = name.startsWith('file:') ? fileURLToPath(name) : normalize(name);
+    const isUsers = isAbsolute(file) && !file.startsWith(OWN_FOLDER) && !file.includes(`${sep}node_modules${sep}`);
+    if (file === component || isUsers) return { file, line: Number(line) };
+    // Below our own frames there is only the code that asked for the component.
+    if (file.startsWith(RUNTIME_FOLDER)) break;
+  }
+  return undefined;
 }
 
 export function startFailure(error: unknown, { position }: ComponentDefinition, what: string): ContractError {
-  const message = `${what}: ${messageOf(error).split('\n', 1)[0]}`;
-  return new ContractError(message, {
-    file: position.file,
-    line: lineIn(error, position.file) ?? position.line,
-    cause: error,
-  });
+  if (error instanceof ContractError && error.file !== undefined && error.line !== undefined) return error;
+  const message = `${what}: ${messageOf(error).split('\n', 1)[0]?.trim()}`;
+  const { file, line } = missingImport(error) ?? thrownAt(error, position.file) ?? position;
+  return new ContractError(message, { file, line, cause: error });
 }
 
 async function importFile(loader: Jiti, file: string): Promise<unknown> {
