@@ -30,6 +30,12 @@ function namespaceOf(className: string, doc: DocComment): string {
   return namespace;
 }
 
+/** An action travels in an HTTP header, so it is all ASCII. */
+function actionOf(namespace: string, operation: string): string {
+  const action = `${namespace.replace(/\/$/, '')}${namespace.startsWith('urn:') ? ':' : '/'}${operation}`;
+  return action.replace(/[^!-~]+|["\\]/g, encodeURIComponent);
+}
+
 function toOperation(draft: OperationDraft, namespace: string, schemas: SchemaSet): Operation {
   const elementOf = (name: XmlName): ElementDeclaration => {
     const element = schemas.findElement(name);
@@ -46,7 +52,7 @@ function toOperation(draft: OperationDraft, namespace: string, schemas: SchemaSe
   return {
     name: draft.name,
     documentation: draft.documentation,
-    action: `${namespace.replace(/\/$/, '')}${namespace.startsWith('urn:') ? ':' : '/'}${draft.name}`,
+    action: actionOf(namespace, draft.name),
     style: 'document',
     input: message(draft.input, draft.requestHeaders),
     output: draft.output && message(draft.output, draft.responseHeaders),

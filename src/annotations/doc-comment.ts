@@ -24,6 +24,9 @@ export const METHOD_TAGS = 'param return returns throws exception oneWay interna
 export const FACET_TAGS = 'minLength maxLength pattern minimum maximum'.split(' ');
 export const OWN_TAGS: ReadonlySet<string> = new Set([...CLASS_TAGS, ...FIELD_TAGS, ...METHOD_TAGS, ...FACET_TAGS]);
 
+/** A package's name, such as `@types/node`, is no tag. */
+const TAG = /^@(?![\w-]+\/)([A-Za-z][\w.-]*)(.*)$/s;
+
 export function positionOf(node: ts.Node, offset = node.getStart()): SourcePosition & { readonly file: string } {
   const file = node.getSourceFile();
   return { file: file.fileName, line: file.getLineAndCharacterOfPosition(offset).line + 1 };
@@ -42,7 +45,7 @@ function splitLine(line: string, isOnlyLine: boolean): string[] {
   if (!isOnlyLine && !line.startsWith('@')) return [line];
   const pieces: string[] = [];
   for (const piece of line.split(/(?<=\s)(?=@[A-Za-z])/)) {
-    const name = /^@([\w.]+)/.exec(piece)?.[1] ?? '';
+    const name = TAG.exec(piece)?.[1] ?? '';
     const previous = pieces.at(-1);
     const startsTag =
       OWN_TAGS.has(name) || (previous?.startsWith('@') && !/^@(param|returns?|throws|pattern)\b/.test(previous));
@@ -65,7 +68,7 @@ function parseComment(node: ts.Node, { pos, end }: ts.CommentRange): DocComment 
     const line = raw.replace(/^\s*\*?/, '').trim();
     if (line.startsWith('```')) inCode = !inCode;
     for (const piece of inCode ? [line] : splitLine(line, lines.length === 1)) {
-      const [, name, text = ''] = (inCode ? undefined : /^@([A-Za-z][\w.-]*)(.*)$/.exec(piece)) ?? [];
+      const [, name, text = ''] = (inCode ? undefined : TAG.exec(piece)) ?? [];
       const position = { file: start.file, line: (start.line ?? 1) + index };
       if (name === undefined) (tags.at(-1)?.rest ?? prose).push(piece.trim());
       else tags.push({ name, text: text.trim(), rest: [], position });

@@ -34,6 +34,8 @@ export interface ComplexDraft {
   readonly documentation?: string | undefined;
   /** The TypeScript class that it stands for. */
   readonly className?: string | undefined;
+  /** `field=value`, where it narrows an inherited field to one literal. */
+  readonly discriminant?: string | undefined;
   /** Its value is a JavaScript array of its one field. */
   readonly isArray?: boolean;
 }

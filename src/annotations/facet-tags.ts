@@ -9,6 +9,12 @@ import type { FacetDraft, TypeDraft } from './draft.js';
 const MEASURED = new Set(['string', 'base64Binary', 'hexBinary', 'anyURI', 'token', 'normalizedString']);
 const NO_PREFIXES = { resolvePrefix: () => undefined };
 
+/** A character class, an escape, the start of a group that captures nothing, or an anchor at either end of a branch. */
+const PATTERN_TOKEN = /\[(?:\\.|[^\]\\])*\]|\\.|\(\?:|(?<=^|(?<!\\)[|(]|\(\?:)\^|\$(?=$|[|)])/g;
+
+/** JavaScript lets any punctuation be escaped, and XML Schema only its own. */
+const withoutNeedlessEscape = (token: string): string => token.replace(/^\\([/$@#%&!"',:;<=>_`~ ])$/, '$1');
+
 /** The built-in type under a simple draft; undefined for an object, and for a type of the user's schemas. */
 function builtInUnder(type: TypeDraft): string | undefined {
   if (type.kind === 'simple') return builtInUnder(type.base);
@@ -17,13 +23,12 @@ function builtInUnder(type: TypeDraft): string | undefined {
 
 /** An XSD pattern always spans the whole text, and would take JavaScript's anchors and slashes for characters. */
 function patternOf(tag: Tag): string {
-  const pattern = tag.text
-    .replace(/^\/(.+)\/$/, '$1')
-    .replace(/^\^/, '')
-    .replace(/(?<!\\)((?:\\\\)*)\$$/, '$1')
-    .replace(/\\(.)|\(\?:/g, (match, escaped) =>
-      escaped === undefined ? '(' : '/$'.includes(escaped) ? escaped : match,
-    );
+  if (/^\/.+\/[dgimsy]+$/.test(tag.text))
+    throw tagError(tag, '@pattern takes no flags; drop them, and write [aA] for either case');
+  const pattern = tag.text.replace(/^\/(.+)\/u?$/, '$1').replace(PATTERN_TOKEN, (token) => {
+    if (token.startsWith('[')) return token.replace(/\\./g, withoutNeedlessEscape);
+    return token === '(?:' ? '(' : token === '^' || token === '$' ? '' : withoutNeedlessEscape(token);
+  });
   const flaw = pattern === '' ? 'it is empty' : patternFlaw(pattern);
   if (flaw) throw tagError(tag, `@pattern is no XML Schema pattern: ${flaw}`);
   return pattern;
@@ -51,6 +56,21 @@ function checkRange(low: Tag | undefined, high: Tag | undefined): void {
   }
 }
 
+/** XML Schema lets a restriction only tighten the bounds of its base. */
+function checkNarrows(tag: Tag, { name, value }: FacetDraft, base: TypeDraft): void {
+  if (base.kind !== 'simple' || name === 'pattern') return;
+  for (const bound of base.facets.filter((facet) => facet.name.slice(3) === name.slice(3))) {
+    const isLower = bound.name.startsWith('min');
+    if (isLower ? Number(value) < Number(bound.value) : Number(value) > Number(bound.value)) {
+      throw tagError(
+        tag,
+        `@${tag.name} ${value} is ${isLower ? 'below' : 'above'} the ${bound.value} that ${base.name} allows; it can only narrow that`,
+      );
+    }
+  }
+  checkNarrows(tag, { name, value }, base.base);
+}
+
 /** The facets that a comment's tags put on `type`. */
 export function facetsFrom(doc: DocComment, type: TypeDraft): FacetDraft[] {
   checkTags(doc, 'data');
@@ -62,6 +82,8 @@ export function facetsFrom(doc: DocComment, type: TypeDraft): FacetDraft[] {
     const builtIn = builtInUnder(type);
     if (builtIn === undefined)
       throw tagError(tag, `@${tag.name} fits only a string, a number or bytes that no schema describes yet`);
-    return facetOf(tag, builtIn);
+    const facet = facetOf(tag, builtIn);
+    checkNarrows(tag, facet, type);
+    return facet;
   });
 }

@@ -131,7 +131,10 @@ export class ImportedSchemas {
 
     const urlOf = (location: string): string => (isRemote(location) ? location : pathToFileURL(location).href);
     const locations = new Map<string, string>();
-    for (const [namespace, files] of this.files) {
+    // Where a schema imports one file of a namespace, many tools skip a later import of all its files.
+    for (const [namespace, files] of [...this.files].sort(
+      ([, a], [, b]) => Math.min(b.size, 2) - Math.min(a.size, 2),
+    )) {
       const urls = [...files].map(({ location }) => urlOf(location));
       let [url = ''] = urls;
       if (urls.length > 1) {

@@ -1,23 +1,31 @@
 import { ts } from '@ts-morph/common';
 import { cached } from '../support/objects.js';
-import { isNcName } from '../xml/names.js';
-import { docOf, errorAt, hasTag } from './doc-comment.js';
-import { type ComplexDraft, capitalize, type FieldDraft } from './draft.js';
+import { docOf, hasTag } from './doc-comment.js';
+import { type ComplexDraft, capitalize } from './draft.js';
+import { mapField } from './map-field.js';
 import { builtInFor } from './map-simple.js';
 import { noXmlForm, type TypeMapper } from './map-types.js';
 import {
   baseTypesOf,
   dataPropertiesOf,
   declarationOfType,
+  discriminantOf,
   isClassType,
   refusalOf,
   typeNameOf,
+  undeclaredBasesOf,
 } from './object-types.js';
 import { isBuiltIn } from './program.js';
-import { syntaxOf, type TypeSite, usableSyntax } from './type-syntax.js';
+import { referenceIn, type TypeSite } from './type-syntax.js';
 
 /** Deeper than any finite type: a generic type that keeps wrapping its own argument never ends. */
 const MOST_NESTING = 150;
+
+interface Base {
+  readonly draft: ComplexDraft['base'];
+  /** The TypeScript type whose fields the draft holds. */
+  readonly type: ts.Type | undefined;
+}
 
 /** Maps interfaces, classes and unions of them to complex types. */
 export class ObjectMapper {
@@ -43,7 +51,7 @@ export class ObjectMapper {
     const { checker, draft } = this.mapper;
     const key = members
       .map((member) => cached(this.ids, member, () => this.ids.size))
-      .sort()
+      .sort((a, b) => a - b)
       .join();
     const known = this.unions.get(key);
     if (known) return known;
@@ -129,8 +137,11 @@ export class ObjectMapper {
   }
 
   /** The one base that the type extends without changing any of its fields. */
-  private baseOf(site: TypeSite): { draft: ComplexDraft['base']; type: ts.Type } | undefined {
+  private baseOf(site: TypeSite): Base | undefined {
     const { checker } = this.mapper;
+    const [undeclared] = undeclaredBasesOf(site.type, checker);
+    const fromSchema = undeclared && this.mapper.schemaType(undeclared.name, site);
+    if (fromSchema) return { draft: fromSchema, type: undefined };
     const [type] = baseTypesOf(site.type, checker);
     if (!type || refusalOf(type, checker) || (type.aliasSymbol ?? type.getSymbol())?.declarations?.some(isBuiltIn))
       return undefined;
@@ -147,10 +158,22 @@ export class ObjectMapper {
       : { draft: this.drafts.get(type)?.[0] ?? this.create(baseSite, this.baseOf(baseSite)), type };
   }
 
-  private create(
-    site: TypeSite,
-    base: { draft: ComplexDraft['base']; type: ts.Type | undefined } | undefined,
-  ): ComplexDraft {
+  /** The compiler drops a base that it cannot find, and its fields would be lost without a word. */
+  private checkBases(site: TypeSite, name: string, base: Base | undefined): void {
+    const extended: string[] = [];
+    for (let draft = base?.draft; draft; draft = draft.kind === 'complex' ? draft.base : undefined)
+      extended.push(draft.name);
+    const lost = undeclaredBasesOf(site.type, this.mapper.checker).find((other) => !extended.includes(other.name));
+    if (!lost) return;
+    if (!this.mapper.schemaType(lost.name, site)) throw this.mapper.notDefined(lost.at, `${name} extends`, lost.name);
+    throw noXmlForm(
+      site,
+      this.mapper.checker,
+      `${name} needs the fields of ${lost.name}; generate its module, or declare it`,
+    );
+  }
+
+  private create(site: TypeSite, base: Base | undefined): ComplexDraft {
     const { checker, draft } = this.mapper;
     const { type } = site;
     // Mapping the base may have mapped this type, through a field of the base.
@@ -158,7 +181,11 @@ export class ObjectMapper {
     if (twin) return twin;
     if (++this.nesting > MOST_NESTING) throw noXmlForm(site, checker, 'it expands without end');
 
-    const ownName = typeNameOf(type, checker) ?? site.nameHint;
+    // The compiler forgets an alias of an instance of a generic type, as in `type Patch = Partial<Order>`.
+    const alias =
+      site.alias?.type === type && referenceIn(site.node, checker)?.typeArguments.length ? site.alias : undefined;
+    const ownName = alias?.name ?? typeNameOf(type, checker) ?? site.nameHint;
+    this.checkBases(site, ownName, base);
     const name = draft.claimName(this.drafts.has(type) && base?.draft ? `${base.draft.name}${ownName}` : ownName);
     const declaration = declarationOfType(type);
     const isClass = isClassType(type) && declaration !== undefined;
@@ -168,47 +195,17 @@ export class ObjectMapper {
       base: base?.draft,
       fields: [],
       abstract: isClass && (ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Abstract) !== 0,
-      documentation: declaration && !isBuiltIn(declaration) ? docOf(declaration).text : undefined,
+      documentation: [alias?.declaration, declaration]
+        .map((node) => (node && !isBuiltIn(node) ? docOf(node).text : undefined))
+        .find(Boolean),
+      discriminant: base?.type && discriminantOf(type, base.type, checker),
       className: isClass ? type.getSymbol()?.name : undefined,
     });
     cached(this.drafts, type, () => []).push(created);
     for (const property of dataPropertiesOf(type, checker)) {
-      if (!base?.type?.getProperty(property.name)) created.fields.push(this.field(property, site, name));
+      if (!base?.type?.getProperty(property.name)) created.fields.push(mapField(this.mapper, property, site, name));
     }
     this.nesting--;
     return created;
-  }
-
-  field(property: ts.Symbol, owner: TypeSite, ownerName: string): FieldDraft {
-    const { checker } = this.mapper;
-    const { name } = property;
-    const [declaration] = property.declarations ?? [];
-    const at = declaration && !isBuiltIn(declaration) ? declaration : owner.at;
-    const what = `the field "${name}" of ${ownerName}`;
-    if (!isNcName(name)) throw errorAt(at, `${what} has no XML name; rename it to letters, digits and underscores`);
-
-    const type = checker.getTypeOfSymbol(property);
-    const written = usableSyntax(declaration && syntaxOf(declaration), checker);
-    // A mapped type keeps a property's declaration, and may still change its type.
-    const core = (candidate: ts.Type): ts.Type =>
-      candidate.isUnion() ? checker.getNonNullableType(candidate) : candidate;
-    const isAsWritten =
-      written && (type.flags & ts.TypeFlags.Any || core(checker.getTypeFromTypeNode(written)) === core(type));
-    const site = { type, node: isAsWritten ? written : undefined, at, what, nameHint: ownerName + capitalize(name) };
-    const doc =
-      declaration && !ts.isJSDocPropertyTag(declaration)
-        ? docOf(ts.isBinaryExpression(declaration) ? declaration.parent : declaration)
-        : undefined;
-    const mapped = this.mapper.usage(site);
-    const usage = doc ? this.mapper.restrict(mapped, doc) : mapped;
-    const tagText =
-      declaration && ts.isJSDocPropertyTag(declaration) ? ts.getTextOfJSDocComment(declaration.comment) : undefined;
-    const documentation = doc?.text ?? tagText?.replace(/^-\s*/, '');
-    return {
-      ...usage,
-      name,
-      optional: usage.optional || (property.flags & ts.SymbolFlags.Optional) !== 0,
-      documentation,
-    };
   }
 }

@@ -3,12 +3,14 @@ import { BUILT_IN_TYPES } from '../schema/built-in-types.js';
 import type { ContractError } from '../support/errors.js';
 import { cached } from '../support/objects.js';
 import { listOf, suggest } from '../support/wording.js';
+import { formatName } from '../xml/names.js';
 import { type DocComment, docOf, errorAt } from './doc-comment.js';
 import { builtIn, capitalize, type ExternalType, once, type SchemaDraft, type TypeDraft, type Usage } from './draft.js';
 import { facetsFrom } from './facet-tags.js';
 import type { ImportedSchemas } from './imported-schemas.js';
 import { ObjectMapper } from './map-objects.js';
 import { builtInFor, enumerationOf, membersOf } from './map-simple.js';
+import { declarationOfType } from './object-types.js';
 import { isBuiltIn } from './program.js';
 import {
   aliasedSyntax,
@@ -18,6 +20,7 @@ import {
   splitNullability,
   type TypeSite,
   typeArgumentOf,
+  undeclaredName,
 } from './type-syntax.js';
 
 /** What a name means where nothing declares it, as is usual in JSDoc. XML Schema's own names work too. */
@@ -34,11 +37,17 @@ export function noXmlForm(site: TypeSite, checker: ts.TypeChecker, mend: string)
   return errorAt(site.at, `${site.what} has the type ${written}, which has no XML form; ${mend}`);
 }
 
+/** The argument of a wrapper that changes nothing on the wire. */
+function transparentArgument({ name, declaration, typeArguments }: Reference): ts.TypeNode | undefined {
+  const isWrapper = (name === 'DataObject' || name === 'Readonly') && (!declaration || isBuiltIn(declaration));
+  return isWrapper ? typeArguments[0] : undefined;
+}
+
 /** Maps TypeScript types to the drafts of schema types. */
 export class TypeMapper {
   readonly objects = new ObjectMapper(this);
   private readonly named = new Map<unknown, TypeDraft>();
-  private readonly arrays = new Map<TypeDraft, Map<boolean, TypeDraft>>();
+  private readonly arrays = new Map<string, TypeDraft>();
   private readonly openArrays = new Set<ts.Type>();
 
   constructor(
@@ -54,9 +63,11 @@ export class TypeMapper {
     if (known) return { ...once(known), optional, nillable };
 
     const reference = referenceIn(core.node, this.checker);
-    const aliased = reference && aliasedSyntax(reference);
+    const aliased = reference && (transparentArgument(reference) ?? aliasedSyntax(reference));
     if (reference && aliased) {
-      const inner = this.usage({ ...siteOfNode(core, aliased, this.checker), nameHint: reference.name }, stated);
+      const target = siteOfNode(core, aliased, this.checker);
+      const alias = transparentArgument(reference) ? undefined : { ...reference, type: target.type };
+      const inner = this.usage(alias ? { ...target, nameHint: alias.name, alias } : target, stated);
       const type = stated ?? this.restrictedAlias(reference, inner.type);
       return nillable && inner.many && !inner.nillable
         ? { type: this.arrayOf({ ...inner, type }), optional, nillable, many: false }
@@ -113,57 +124,55 @@ export class TypeMapper {
 
   private itemOf(site: TypeSite): TypeSite | undefined {
     if (site.node && ts.isArrayTypeNode(site.node)) return siteOfNode(site, site.node.elementType, this.checker);
-    return typeArgumentOf(site, ['Array', 'ReadonlyArray'], this.checker, isBuiltIn);
+    return typeArgumentOf(site, ['Array', 'ReadonlyArray'], this.checker);
   }
 
   private arrayOf({ type, nillable }: Usage): TypeDraft {
-    return cached(
-      cached(this.arrays, type, () => new Map<boolean, TypeDraft>()),
-      nillable,
-      () => {
-        const name = this.draft.claimName(`ArrayOf${nillable ? 'Nillable' : ''}${capitalize(type.name ?? 'Value')}`);
-        const fields = [{ name: 'item', type, optional: true, nillable, many: true }];
-        return this.draft.add({ kind: 'complex', name, base: undefined, fields, abstract: false, isArray: true });
-      },
-    );
+    const item = type.kind === 'external' ? formatName(type) : (type.name ?? JSON.stringify(type));
+    return cached(this.arrays, `${type.kind} ${item} ${nillable}`, () => {
+      const name = this.draft.claimName(`ArrayOf${nillable ? 'Nillable' : ''}${capitalize(type.name ?? 'Value')}`);
+      const fields = [{ name: 'item', type, optional: true, nillable, many: true }];
+      return this.draft.add({ kind: 'complex', name, base: undefined, fields, abstract: false, isArray: true });
+    });
   }
 
   private byName(site: TypeSite): TypeDraft | undefined {
     const reference = referenceIn(site.node, this.checker);
+    if (reference && transparentArgument(reference)) return undefined;
+    const name = undeclaredName(site, this.checker);
+    const file = (reference?.declaration ?? declarationOfType(site.type))?.getSourceFile().fileName ?? '';
+    const isNodes = (reference?.name ?? site.type.getSymbol()?.name) === 'Buffer' && file.includes('@types/node/');
+    if (name === 'Buffer' || isNodes) return this.buffer();
     const isStandard = reference?.declaration !== undefined && isBuiltIn(reference.declaration);
-    if (reference?.name === 'DataObject' && reference.typeArguments[0] && (isStandard || !reference.declaration)) {
-      return this.usage(siteOfNode(site, reference.typeArguments[0], this.checker)).type;
-    }
-    if (
-      reference?.name === 'Buffer' &&
-      (!reference.declaration || /@types\/node\//.test(reference.declaration.getSourceFile().fileName))
-    ) {
-      const create = (): TypeDraft =>
-        this.draft.add({
-          kind: 'simple',
-          name: this.draft.claimName('Buffer'),
-          base: builtIn('base64Binary'),
-          facets: [],
-          className: 'Buffer',
-        });
-      return cached(this.named, 'Buffer', create);
-    }
     const names = [isStandard ? undefined : reference?.name, this.declaredName(site.type)];
-    const known = names.map((name) => name && this.schemaType(name, site)).find(Boolean);
-    if (known || !reference || reference.declaration) return known || undefined;
+    for (const candidate of names) {
+      const known = candidate && this.schemaType(candidate, site);
+      if (known) return known;
+    }
+    if (name === undefined) return undefined;
 
-    const { name } = reference;
     if (UNDECLARED_NAMES.has(name) || BUILT_IN_TYPES.has(name)) return builtIn(UNDECLARED_NAMES.get(name) ?? name);
     if (name === 'Holder')
       throw noXmlForm(site, this.checker, 'a Holder can only be a parameter, and needs a type, as in Holder<string>');
+    throw this.notDefined(site.at, `${site.what} has the type`, name);
+  }
+
+  notDefined(at: ts.Node, subject: string, name: string): ContractError {
     const hint = suggest(
       name,
       this.imported.names.map((other) => other.name),
     );
-    throw errorAt(
-      site.at,
-      `${site.what} has the type ${name}, which neither the source nor a @types schema defines${hint || '; check its import'}`,
+    return errorAt(
+      at,
+      `${subject} ${name}, which neither the source nor a @types schema defines${hint || '; check its import'}`,
     );
+  }
+
+  private buffer(): TypeDraft {
+    return cached(this.named, 'Buffer', () => {
+      const name = this.draft.claimName('Buffer');
+      return this.draft.add({ kind: 'simple', name, base: builtIn('base64Binary'), facets: [], className: 'Buffer' });
+    });
   }
 
   /** An alias whose comment has facets is a named simple type. */
@@ -194,7 +203,7 @@ export class TypeMapper {
       ts.isEnumDeclaration(referenceIn(site.node, checker)?.declaration ?? site.node);
     const name = isWholeEnum ? referenceIn(site.node, checker)?.name : this.declaredName(type);
     if (name === undefined) return { kind: 'simple', name, ...enumeration };
-    const [declaration] = (type.aliasSymbol ?? type.getSymbol())?.declarations ?? [];
+    const declaration = declarationOfType(type);
     return cached(this.named, type, () =>
       this.draft.add({
         kind: 'simple',

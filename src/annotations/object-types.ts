@@ -2,6 +2,7 @@ import { ts } from '@ts-morph/common';
 import { docOf, hasTag } from './doc-comment.js';
 import { capitalize } from './draft.js';
 import { isBuiltIn } from './program.js';
+import { referenceIn } from './type-syntax.js';
 
 const PAIRS = 'use an array of objects, such as { key: string; value: string }[]';
 const CONCRETE = 'declare a concrete type, such as string or an interface';
@@ -55,6 +56,29 @@ export function baseTypesOf(type: ts.Type, checker: ts.TypeChecker): readonly ts
   return checker.getBaseTypes(generic).filter((base) => !(base as ts.TypeReference).target?.typeParameters?.length);
 }
 
+/** What a type or its ancestors extend, though nothing declares it: a schema's type with no module yet, or a mistake. */
+export function undeclaredBasesOf(type: ts.Type, checker: ts.TypeChecker): { name: string; at: ts.Node }[] {
+  const own = (type.getSymbol()?.declarations ?? [])
+    .flatMap((node) => (ts.isClassLike(node) || ts.isInterfaceDeclaration(node) ? (node.heritageClauses ?? []) : []))
+    .flatMap(({ token, types }) => (token === ts.SyntaxKind.ExtendsKeyword ? types : []))
+    .flatMap((at) => {
+      const reference = referenceIn(at, checker);
+      return reference && !reference.declaration ? { name: reference.name, at } : [];
+    });
+  return [...own, ...baseTypesOf(type, checker).flatMap((base) => undeclaredBasesOf(base, checker))];
+}
+
+/** `field=value` for the first field of `base` that `type` narrows to one literal. An extension cannot say that. */
+export function discriminantOf(type: ts.Type, base: ts.Type, checker: ts.TypeChecker): string | undefined {
+  for (const inherited of dataPropertiesOf(base, checker)) {
+    const own = checker.getTypeOfSymbol(type.getProperty(inherited.name) ?? inherited);
+    const isLiteral = own.isStringLiteral() || own.isNumberLiteral() || own.flags & ts.TypeFlags.BooleanLiteral;
+    if (isLiteral && own !== checker.getTypeOfSymbol(inherited))
+      return `${inherited.name}=${own.isLiteral() ? own.value : checker.typeToString(own)}`;
+  }
+  return undefined;
+}
+
 function inheritanceDepth(declaration: ts.Declaration | undefined, checker: ts.TypeChecker): number {
   const owner =
     declaration && ts.findAncestor(declaration, (node) => ts.isClassLike(node) || ts.isInterfaceDeclaration(node));
@@ -84,7 +108,19 @@ export function dataPropertiesOf(type: ts.Type, checker: ts.TypeChecker): ts.Sym
   const depths = new Map(
     properties.map((property) => [property, inheritanceDepth(property.declarations?.[0], checker)]),
   );
-  return properties.toSorted((a, b) => (depths.get(a) ?? 0) - (depths.get(b) ?? 0));
+  const isMapped = ((type as ts.ObjectType).objectFlags & ts.ObjectFlags.Mapped) !== 0;
+  return (isMapped ? inSourceOrder(properties) : properties).toSorted(
+    (a, b) => (depths.get(a) ?? 0) - (depths.get(b) ?? 0),
+  );
+}
+
+/** The compiler lists the keys of `Pick` or `Record` in the order in which it first met those words, anywhere. */
+function inSourceOrder(properties: readonly ts.Symbol[]): ts.Symbol[] {
+  const byName = properties.toSorted((a, b) => (a.name < b.name ? -1 : 1));
+  const files = properties.map(({ declarations }) => declarations?.[0]?.getSourceFile());
+  const file = ({ declarations }: ts.Symbol): number => files.indexOf(declarations?.[0]?.getSourceFile());
+  const place = ({ declarations }: ts.Symbol): number => declarations?.[0]?.pos ?? 0;
+  return byName.sort((a, b) => file(a) - file(b) || place(a) - place(b));
 }
 
 function argumentName(type: ts.Type, checker: ts.TypeChecker, depth: number): string {

@@ -7,10 +7,15 @@ import { decodeSource } from '../support/source-text.js';
 import { describeFileProblem } from '../transport/fetcher.js';
 import { positionOf } from './doc-comment.js';
 
-export const STUB_PATH = `${libFolderInMemoryPath}/castile.d.ts`;
+const STUB_PATH = `${libFolderInMemoryPath}/castile.d.ts`;
 
 /** The property by which the stub tells our aliases of `number` and `string` apart. */
 export const XSD_BRAND = '__xsd';
+
+/** The properties by which the stub's CallContext, and whatever extends it, names its headers. */
+export const HEADER_PROPERTIES = ['__requestHeaders', '__responseHeaders'] as const;
+
+export const OWN_ERRORS = ['CastileError', 'ContractError', 'TransportError', 'TypeNotFoundError', 'ValidationError'];
 
 /** Our own package as the signatures see it, so that reading them needs no installed copy. */
 const STUB = `
@@ -20,11 +25,14 @@ export type Decimal = string & { ${XSD_BRAND}?: 'decimal' };
 export type DateOnly = string & { ${XSD_BRAND}?: 'date' };
 export declare class DateTime extends Date { readonly offset: number | undefined; }
 export declare class Holder<Value> { value: Value; constructor(value: Value); }
-export interface CallContext<RequestHeaders = {}, ResponseHeaders = {}> { in?: RequestHeaders; out?: ResponseHeaders; }
+export interface CallContext<RequestHeaders = {}, ResponseHeaders = {}> {
+  ${HEADER_PROPERTIES[0]}: RequestHeaders;
+  ${HEADER_PROPERTIES[1]}: ResponseHeaders;
+}
 export type DataObject<Shape = unknown> = Shape;
 export declare function createDataObject<Shape = unknown>(namespace: string, type: string): Shape;
-export declare class CastileError extends Error {}
-export declare class SoapFault<Detail = unknown> extends Error {}
+export declare class SoapFault<Detail = unknown> extends Error { readonly detail: Detail; }
+${OWN_ERRORS.map((name) => `export declare class ${name} extends Error {}`).join('\n')}
 `;
 
 const OPTIONS: ts.CompilerOptions = {
@@ -67,7 +75,9 @@ function readSource(path: string): string {
 
 /** Only the user's path aliases matter here: every other option is ours, so that a contract never depends on them. */
 function pathAliases(file: string): ts.CompilerOptions {
-  const config = ts.findConfigFile(dirname(file), ts.sys.fileExists);
+  const config = ['tsconfig.json', 'jsconfig.json']
+    .map((name) => ts.findConfigFile(dirname(file), ts.sys.fileExists, name))
+    .find(Boolean);
   const host = { ...ts.sys, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => {} };
   const options = config === undefined ? undefined : ts.getParsedCommandLineOfConfigFile(config, {}, host)?.options;
   return Object.fromEntries(

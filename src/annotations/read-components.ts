@@ -3,6 +3,7 @@ import type { BindingKind, ComponentDefinition } from '../contract/component.js'
 import type { Contract } from '../contract/model.js';
 import type { DocumentStore } from '../schema/documents.js';
 import { ContractError } from '../support/errors.js';
+import { nearest } from '../support/wording.js';
 import { checkTags } from './check-tags.js';
 import { contractFromSignatures, type LoadSettings } from './code-first.js';
 import {
@@ -51,7 +52,7 @@ function classIn(statement: ts.Statement): ts.ClassLikeDeclaration | undefined {
 function serviceClassIn(statement: ts.Statement): ServiceClass | undefined {
   const doc = docOf(statement);
   const node = classIn(statement);
-  const isMeant = doc.tags.some(({ name }) => /^(binding\.|wsdl$|serv|sev)/i.test(name));
+  const isMeant = doc.tags.some(({ name }) => /^(binding\.|wsdl$)/i.test(name) || nearest(name, ['service'], 2));
   if (!node && hasTag(doc, 'service')) throw errorAt(statement, '@service must stand directly before a class');
   if (!node || !isMeant) return undefined;
   checkTags(doc, 'class');

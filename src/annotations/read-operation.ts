@@ -1,14 +1,22 @@
 import { ts } from '@ts-morph/common';
 import { suggest } from '../support/wording.js';
 import { isNcName, type XmlName } from '../xml/names.js';
-import { errorAt, hasTag, singleTag, tagError, tagsNamed } from './doc-comment.js';
+import { docOf, errorAt, hasTag, singleTag, tagError, tagsNamed } from './doc-comment.js';
 import { capitalize, type FieldDraft, type Usage } from './draft.js';
 import { GlobalElements } from './global-elements.js';
 import { noXmlForm, type TypeMapper } from './map-types.js';
 import type { Member } from './members.js';
-import { isBuiltIn } from './program.js';
+import { HEADER_PROPERTIES } from './program.js';
 import { parseTypedTag, type Stated, statedBy, type TypedTag } from './stated-types.js';
-import { referenceIn, splitNullability, syntaxOf, type TypeSite, typeArgumentOf, usableSyntax } from './type-syntax.js';
+import {
+  isInScript,
+  splitNullability,
+  syntaxOf,
+  type TypeSite,
+  typeArgumentOf,
+  undeclaredName,
+  usableSyntax,
+} from './type-syntax.js';
 
 export interface OperationDraft {
   readonly name: string;
@@ -68,9 +76,7 @@ export class OperationReader {
     if (result && names.includes(result.name))
       throw errorAt(node, `the parameter "${result.name}" has the name of the result's element; rename it`);
 
-    const faults = tagsNamed(doc, 'throws', 'exception').flatMap(
-      (tag) => globals.fault(parseTypedTag(tag), node) ?? [],
-    );
+    const faults = tagsNamed(doc, 'throws', 'exception').flatMap((tag) => globals.faults(parseTypedTag(tag), node));
     const oneWay = hasTag(doc, 'oneWay');
     if (oneWay && (outputs.length > 0 || faults.length > 0)) {
       const has = result ? 'a result' : outputs.length > 0 ? 'a Holder' : '@throws';
@@ -113,15 +119,15 @@ export class OperationReader {
 
   private isContext(site: TypeSite): boolean {
     const { core } = splitNullability(site, this.checker);
-    const reference = referenceIn(core.node, this.checker);
-    if (reference?.name === 'CallContext' && !reference.declaration) return true;
-    const symbol = core.type.getSymbol();
-    return symbol?.name === 'CallContext' && symbol.declarations?.some(isBuiltIn) === true;
+    return (
+      undeclaredName(core, this.checker) === 'CallContext' || core.type.getProperty(HEADER_PROPERTIES[0]) !== undefined
+    );
   }
 
   private usage(site: TypeSite, stated: Stated, tagForm: string): Usage {
     const isUntyped = site.node === undefined && (site.type.flags & ts.TypeFlags.Any) !== 0;
-    if (isUntyped && !stated.type) throw errorAt(site.at, `${site.what} has no type; declare one, or write ${tagForm}`);
+    if (isUntyped && !stated.type && !undeclaredName(site, this.checker))
+      throw errorAt(site.at, `${site.what} has no type; ${isInScript(site.at) ? `write ${tagForm}` : 'declare one'}`);
     const usage = this.mapper.usage(site, stated.type);
     return stated.many && usage.type === stated.type ? { ...usage, many: true } : usage;
   }
@@ -134,13 +140,14 @@ export class OperationReader {
       this.mapper.imported,
     );
     const outer = splitNullability(site, checker);
-    const held = typeArgumentOf(outer.core, ['Holder'], checker, isBuiltIn);
-    const usage = this.usage(held ?? site, stated, `@param {string} ${name}`);
+    const held = typeArgumentOf(outer.core, ['Holder'], checker);
+    const doc = docOf(site.at);
+    const usage = this.mapper.restrict(this.usage(held ?? site, stated, `@param {string} ${name}`), doc);
     const optional =
       usage.optional || outer.optional || (ts.isParameter(site.at) && checker.isOptionalParameter(site.at));
     const hasDefault = ts.isParameter(site.at) && site.at.initializer !== undefined;
     return {
-      field: { ...usage, name, optional: optional || hasDefault, documentation: stated.documentation },
+      field: { ...usage, name, optional: optional || hasDefault, documentation: stated.documentation ?? doc.text },
       inOut: held !== undefined,
     };
   }
@@ -152,8 +159,7 @@ export class OperationReader {
     stated: Stated,
   ): FieldDraft | undefined {
     const { checker } = this;
-    const isScript = /\.[cm]?jsx?$/.test(at.getSourceFile().fileName);
-    const node = usableSyntax(at.type ?? (isScript ? ts.getJSDocReturnType(at) : undefined), checker);
+    const node = usableSyntax(at.type ?? (isInScript(at) ? ts.getJSDocReturnType(at) : undefined), checker);
     const declared = {
       type: signature.getReturnType(),
       node,
@@ -161,7 +167,7 @@ export class OperationReader {
       what: `the result of ${method}`,
       nameHint: `${capitalize(method)}Result`,
     };
-    let site = typeArgumentOf(declared, ['Promise', 'PromiseLike'], checker, isBuiltIn) ?? declared;
+    let site = typeArgumentOf(declared, ['Promise', 'PromiseLike'], checker) ?? declared;
     const awaited = site.type.isUnion() ? checker.getAwaitedType(site.type) : undefined;
     if (awaited && awaited !== site.type) site = { ...site, type: awaited, node: undefined };
     if (site.type.flags & NO_RESULT && !stated.type) return undefined;

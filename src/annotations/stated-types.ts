@@ -25,6 +25,8 @@ function splitBraces(text: string): [type: string | undefined, rest: string] {
 
 export function parseTypedTag(tag: Tag): TypedTag {
   const [type, rest] = splitBraces([tag.text, tag.rest].filter(Boolean).join('\n'));
+  const isLink = type?.startsWith('@') && tag.name.startsWith('return');
+  if (isLink) return { tag, type: undefined, name: undefined, text: `{${type}} ${rest}` };
   if (tag.name !== 'param') return { tag, type, name: undefined, text: rest };
   const [match = '', optional, plain] = /^(?:\[\s*([^\s=\]]+)[^\]]*\]|(\S+))\s*/.exec(rest) ?? [];
   return { tag, type, name: optional ?? plain, text: rest.slice(match.length) };
@@ -43,8 +45,8 @@ export function statedBy(typed: TypedTag | undefined, imported: ImportedSchemas)
   const { tag, type: written, text = '' } = typed ?? {};
   const [word = ''] = text.split(/\s/, 1);
   const namespaces = [XSD_NAMESPACE, ...imported.namespaces];
-  const isNamespace =
-    word !== '' && (namespaces.includes(word) || (/^(https?:\/\/|urn:)/.test(word) && tag?.text.endsWith(word)));
+  const isLoneUri = /^(https?:\/\/|urn:)/.test(word) && tag?.text.endsWith(word) && !/^string\b/i.test(written ?? '');
+  const isNamespace = namespaces.includes(word) ? word !== '' : isLoneUri;
   const documentation =
     (isNamespace && written ? text.slice(word.length) : text).trim().replace(/^-\s*/, '') || undefined;
   if (!tag || written === undefined || !isNamespace) return { type: undefined, many: false, documentation };

@@ -1,4 +1,5 @@
 import { ts } from '@ts-morph/common';
+import { isBuiltIn } from './program.js';
 
 /**
  * A type as the compiler resolved it, and as it was written where that says the same. The syntax knows what the
@@ -13,6 +14,8 @@ export interface TypeSite {
   readonly what: string;
   /** For a type that has no name of its own. */
   readonly nameHint: string;
+  /** The last alias on the way here, with the type that it names. */
+  readonly alias?: Reference & { readonly type: ts.Type };
 }
 
 export interface Reference {
@@ -51,22 +54,44 @@ export function siteOfNode(site: TypeSite, node: ts.TypeNode, checker: ts.TypeCh
 
 /** The declared type of a parameter or a field, in TypeScript or in JSDoc. */
 export function syntaxOf(declaration: ts.Declaration): ts.TypeNode | undefined {
+  if (ts.isJSDocPropertyLikeTag(declaration)) return declaration.typeExpression?.type;
   const own = 'type' in declaration ? (declaration.type as ts.TypeNode | undefined) : undefined;
-  if (ts.isJSDocPropertyTag(declaration)) return declaration.typeExpression?.type;
-  return own ?? (/\.[cm]?jsx?$/.test(declaration.getSourceFile().fileName) ? ts.getJSDocType(declaration) : undefined);
+  return own ?? (isInScript(declaration) ? ts.getJSDocType(declaration) : undefined);
+}
+
+export function isInScript(node: ts.Node): boolean {
+  return /\.[cm]?jsx?$/.test(node.getSourceFile().fileName);
+}
+
+/** The name of a type that nothing declares. The compiler keeps it even where a generic type has passed it on. */
+export function undeclaredName({ node, type }: TypeSite, checker: ts.TypeChecker): string | undefined {
+  const reference = referenceIn(node, checker);
+  if (reference) return reference.declaration ? undefined : reference.name;
+  return type.flags & ts.TypeFlags.Any && !type.aliasSymbol?.declarations?.length ? type.aliasSymbol?.name : undefined;
+}
+
+function lastNameIn(node: ts.Node): ts.MemberName | undefined {
+  if (ts.isIdentifier(node)) return node;
+  if (ts.isQualifiedName(node)) return node.right;
+  if (ts.isPropertyAccessExpression(node)) return node.name;
+  if (ts.isTypeReferenceNode(node)) return lastNameIn(node.typeName);
+  if (ts.isExpressionWithTypeArguments(node)) return lastNameIn(node.expression);
+  return ts.isImportTypeNode(node) && node.qualifier ? lastNameIn(node.qualifier) : undefined;
 }
 
 export function referenceIn(node: ts.TypeNode | undefined, checker: ts.TypeChecker): Reference | undefined {
-  if (!node || !(ts.isTypeReferenceNode(node) || ts.isImportTypeNode(node))) return undefined;
-  const written = ts.isTypeReferenceNode(node) ? node.typeName : node.qualifier;
-  if (!written) return undefined;
-  const identifier = ts.isIdentifier(written) ? written : written.right;
+  const identifier = node && lastNameIn(node);
+  if (!identifier) return undefined;
   const symbol = checker.getSymbolAtLocation(identifier);
   const [local] = symbol?.declarations ?? [];
   const [declaration] =
     (symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol)?.declarations ?? [];
   const imported = local && ts.isImportSpecifier(local) ? local.propertyName?.text : undefined;
-  return { name: imported ?? identifier.text, typeArguments: node.typeArguments ?? [], declaration };
+  return {
+    name: imported ?? identifier.text,
+    typeArguments: (node as ts.NodeWithTypeArguments).typeArguments ?? [],
+    declaration,
+  };
 }
 
 /** What an alias without type parameters stands for. */
@@ -82,7 +107,6 @@ export function typeArgumentOf(
   site: TypeSite,
   names: readonly string[],
   checker: ts.TypeChecker,
-  isOurs: (node: ts.Node) => boolean,
 ): TypeSite | undefined {
   const reference = referenceIn(site.node, checker);
   const [argument] = reference?.typeArguments ?? [];
@@ -90,13 +114,13 @@ export function typeArgumentOf(
     reference &&
     argument &&
     names.includes(reference.name) &&
-    (!reference.declaration || isOurs(reference.declaration))
+    (!reference.declaration || isBuiltIn(reference.declaration))
   ) {
     return siteOfNode(site, argument, checker);
   }
   const symbol = site.type.getSymbol();
   const [declaration] = symbol?.declarations ?? [];
-  if (!symbol || !declaration || !names.includes(symbol.name) || !isOurs(declaration)) return undefined;
+  if (!symbol || !declaration || !names.includes(symbol.name) || !isBuiltIn(declaration)) return undefined;
   const [type] = checker.getTypeArguments(site.type as ts.TypeReference);
   return type && { ...site, type, node: undefined };
 }

@@ -18,6 +18,10 @@ export type SchemaLocations = ReadonlyMap<string, string>;
 const annotation = (text: string | undefined): Markup | undefined =>
   text ? markup('xs:annotation', {}, [markup('xs:documentation', {}, text)]) : undefined;
 
+/** What XML Schema cannot say about a TypeScript type. Other tools ignore these attributes. */
+const hints = (values: Markup['attributes']): Markup['attributes'] =>
+  Object.fromEntries(Object.entries(values).map(([name, value]) => [`castile:${name}`, value]));
+
 class SchemaWriter {
   readonly prefixes: Map<string, string>;
 
@@ -47,13 +51,6 @@ class SchemaWriter {
   private qualify(type: TypeDraft): string {
     const namespace = type.kind === 'external' ? type.namespace : this.draft.namespace;
     return `${cached(this.prefixes, namespace, () => `ns${this.prefixes.size - 1}`)}:${type.name}`;
-  }
-
-  /** What XML Schema cannot say about a TypeScript type. Other tools ignore these attributes. */
-  private hints(hints: Readonly<Record<string, string | undefined>>): Markup['attributes'] {
-    const given = Object.entries(hints).filter(([, value]) => value !== undefined);
-    if (given.length > 0) this.prefixes.set(CASTILE_NAMESPACE, 'castile');
-    return Object.fromEntries(given.map(([name, value]) => [`castile:${name}`, value]));
   }
 
   private typed(
@@ -89,25 +86,25 @@ class SchemaWriter {
     const children = facets.map((facet) =>
       markup(`xs:${facet.name}`, { value: facet.value }, [annotation(facet.documentation)]),
     );
-    return markup('xs:simpleType', { name, ...this.hints({ class: className }) }, [
+    return markup('xs:simpleType', { name, ...hints({ class: className }) }, [
       annotation(documentation),
       markup('xs:restriction', { base: inner ? undefined : this.qualify(base) }, [inner, ...children]),
     ]);
   }
 
   private complexType(type: ComplexDraft): Markup {
-    const { name, base, fields, abstract, documentation, className, isArray } = type;
+    const { name, base, fields, abstract, documentation, className, discriminant, isArray } = type;
     const hasSubtypes = this.draft.types.some((other) => other.base === type);
-    const hints = this.hints({
+    const typeHints = hints({
       class: className,
-      subtypes: hasSubtypes ? 'by-shape' : undefined,
+      when: discriminant,
       array: isArray ? 'true' : undefined,
     });
     const sequence = this.sequence(fields);
     const content = base
       ? markup('xs:complexContent', {}, [markup('xs:extension', { base: this.qualify(base) }, [sequence])])
       : sequence;
-    return markup('xs:complexType', { name, abstract: abstract && hasSubtypes ? 'true' : undefined, ...hints }, [
+    return markup('xs:complexType', { name, abstract: abstract && hasSubtypes ? 'true' : undefined, ...typeHints }, [
       annotation(documentation),
       content,
     ]);
@@ -129,6 +126,12 @@ export function writeSchema(draft: SchemaDraft, locations: SchemaLocations): str
   const declarations = Object.fromEntries(
     [...writer.prefixes].map(([namespace, prefix]) => [`xmlns:${prefix}`, namespace]),
   );
-  const attributes = { ...declarations, targetNamespace: draft.namespace, elementFormDefault: 'qualified' };
+  const attributes = {
+    ...declarations,
+    'xmlns:castile': CASTILE_NAMESPACE,
+    targetNamespace: draft.namespace,
+    elementFormDefault: 'qualified',
+    ...hints({ typing: 'structural' }),
+  };
   return renderMarkup(markup('xs:schema', attributes, [...references, ...definitions]), '    ').trimStart();
 }

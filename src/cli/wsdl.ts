@@ -1,19 +1,26 @@
+import { existsSync, realpathSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { ComponentFiles } from '../runtime/component-files.js';
 import { matchMethods } from '../runtime/match-methods.js';
 import { usageError } from '../support/errors.js';
+import { listOf, quote } from '../support/wording.js';
+import { isRemote } from '../transport/fetcher.js';
 import { Publication } from '../wsdl/publication.js';
 import { type ContractFlags, contractOptions, contractVerb } from './flags.js';
-import { print } from './terminal.js';
+import { print, warn } from './terminal.js';
 
 interface Flags extends ContractFlags {
   readonly out?: string;
   readonly location?: string;
 }
 
+const realPathOf = (path: string): string => (existsSync(path) ? realpathSync.native(path) : path);
+
 async function writeWsdl(file: string, flags: Flags): Promise<void> {
+  if (flags.location !== undefined && !(isRemote(flags.location) && URL.canParse(flags.location)))
+    throw usageError(`--location needs an http or https URL, not ${quote(flags.location)}`);
   const definition = await new ComponentFiles(contractOptions(flags)).one(file);
   const { contract, className, bindings } = definition;
   const publication = new Publication(contract, matchMethods(definition).port);
@@ -23,10 +30,14 @@ async function writeWsdl(file: string, flags: Flags): Promise<void> {
   const { out } = flags;
   if (out === undefined) {
     print(publication.render(publication.entryName, addresses) ?? '');
+    const others = publication.fileNames.filter((name) => name !== publication.entryName);
+    if (others.length > 0) warn(`this WSDL refers to ${listOf(others, 'and')}; --out DIR writes all of them`);
     return;
   }
-  const sources = new Set(publication.sources);
-  const clash = publication.fileNames.map((name) => resolve(out, name)).find((target) => sources.has(target));
+  const sources = new Set(publication.sources.map(realPathOf));
+  const clash = publication.fileNames
+    .map((name) => resolve(out, name))
+    .find((target) => sources.has(realPathOf(target)));
   if (clash) throw usageError(`--out would overwrite ${clash}, which the contract is read from; choose another folder`);
   await mkdir(out, { recursive: true });
   for (const name of publication.fileNames) {

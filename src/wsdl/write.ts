@@ -3,7 +3,7 @@ import { portsOf } from '../contract/ports.js';
 import type { ElementDeclaration } from '../schema/model.js';
 import { cached } from '../support/objects.js';
 import { type Markup, markup, renderMarkup } from '../xml/markup.js';
-import { WSDL_NAMESPACE } from '../xml/names.js';
+import { formatName, WSDL_NAMESPACE } from '../xml/names.js';
 import { SOAP11_BINDING_NAMESPACE, SOAP12_BINDING_NAMESPACE } from './definitions.js';
 
 const HTTP_TRANSPORT = 'http://schemas.xmlsoap.org/soap/http';
@@ -16,7 +16,7 @@ const soapPrefix = (port: Port): string => (port.soapVersion === '1.1' ? 'soap' 
 class Messages {
   readonly elements: Markup[] = [];
   readonly prefixes: Map<string, string>;
-  private readonly names = new Map<ElementDeclaration, string>();
+  private readonly names = new Map<string, string>();
 
   constructor(namespace: string) {
     this.prefixes = new Map([[namespace, 'tns']]);
@@ -24,7 +24,7 @@ class Messages {
 
   /** The QName of the message that carries `element`, which is added on first use. */
   refer(preferredName: string, part: string, element: ElementDeclaration): string {
-    return cached(this.names, element, () => {
+    return cached(this.names, `${part} ${formatName(element)}`, () => {
       const taken = new Set(this.names.values());
       let name = preferredName;
       for (let number = 2; taken.has(`tns:${name}`); number++) name = `${preferredName}${number}`;

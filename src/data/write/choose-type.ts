@@ -1,18 +1,16 @@
 import { ANY_TYPE, builtInType } from '../../schema/built-in-types.js';
-import { CASTILE_NAMESPACE, classNameOf, derivationSteps, labelOf, type SchemaType } from '../../schema/model.js';
-import { detachedFormatting } from '../../schema/values/codec.js';
+import { derivationSteps, labelOf, type SchemaType } from '../../schema/model.js';
 import { Mismatch, within } from '../../schema/values/primitive.js';
-import { unlessMismatch } from '../../schema/values/restricted.js';
 import { type Fields, isRecord } from '../../support/objects.js';
-import { describeValue, listOf, quote, suggest } from '../../support/wording.js';
+import { describeValue, quote, suggest } from '../../support/wording.js';
 import { SOAP_ENCODING_NAMESPACE } from '../../xml/names.js';
 import { notASubtype } from '../mismatch.js';
 import type { DataModel } from '../model.js';
 import { planOf } from '../object/data-object.js';
-import { fieldOf } from '../object/entries.js';
 import { TYPE_KEY } from '../plan/layout.js';
-import type { ComplexPlan, ElementPlan, TypePlan } from '../plan/plans.js';
+import type { ElementPlan, TypePlan } from '../plan/plans.js';
 import { checkSubtype, concreteSubtypes, takesAnyValue } from '../subtypes.js';
+import { structuralFamily, typeByShape } from './by-shape.js';
 import type { Output } from './output.js';
 
 function builtInFor(value: unknown): string | undefined {
@@ -48,51 +46,16 @@ function ownType(model: DataModel, object: Fields, declared: SchemaType): Schema
   return undefined;
 }
 
-function fitsShape(plan: ComplexPlan, object: Fields): boolean {
-  if (Object.keys(object).some((key) => object[key] !== undefined && !plan.keys.has(key))) return false;
-  return plan.layout.elements.every(({ key, min, many, declaration }) => {
-    const value = fieldOf(object, plan, key);
-    if (value === undefined) return min === 0;
-    const member = plan.model.elementPlan(declaration).type;
-    if (many || value === null) return many ? Array.isArray(value) : declaration.nillable;
-    if (member.kind !== 'simple') return typeof value === 'object';
-    return unlessMismatch(() => member.codec.format(value, detachedFormatting(true))) !== undefined;
-  });
-}
-
-/** TypeScript's types leave no mark on a value, so a schema generated from them lets the value's shape tell its type. */
-function typeByShape(declared: ComplexPlan, object: Fields): SchemaType | undefined {
-  const { type, model } = declared;
-  if (type.source?.attribute('subtypes', CASTILE_NAMESPACE) !== 'by-shape') return undefined;
-  const subtypes = concreteSubtypes(type, model.schemas);
-  for (let prototype = Object.getPrototypeOf(object); prototype; prototype = Object.getPrototypeOf(prototype)) {
-    const named = [type, ...subtypes].find((candidate) => classNameOf(candidate) === prototype.constructor?.name);
-    if (named && !(named.abstract && named === type)) return named;
-  }
-  if (!type.abstract && Object.keys(object).every((key) => object[key] === undefined || declared.keys.has(key)))
-    return type;
-
-  const plans = subtypes.map((subtype) => model.typePlan(subtype)).filter((plan) => plan.kind === 'complex');
-  const fitting = plans.filter((plan) => fitsShape(plan, object)).map((plan) => plan.type);
-  const closest = fitting.filter(
-    (candidate) => !fitting.some((other) => other !== candidate && derivationSteps(candidate, other)),
-  );
-  if (closest.length > 1) {
-    const names = listOf(closest.map((candidate) => quote(model.typeLabel(candidate))));
-    throw new Mismatch(`${TYPE_KEY}, to tell whether it is ${names}`, 'an object that fits each of them');
-  }
-  // Where none fits, the one that shares most keys gives the most telling error.
-  const shared = (plan: ComplexPlan): number => Object.keys(object).filter((key) => plan.keys.has(key)).length;
-  const [best, second] = [...(type.abstract ? [] : [declared]), ...plans].sort((a, b) => shared(b) - shared(a));
-  return closest[0] ?? (best && (!second || shared(best) > shared(second)) ? best.type : undefined);
-}
-
 function typeOfObject({ model }: Output, declared: TypePlan, object: Fields): SchemaType | undefined {
   const label = object[TYPE_KEY];
-  if (label !== undefined) return labelledType(model, label, declared.type);
-  return (
-    ownType(model, object, declared.type) ?? (declared.kind === 'complex' ? typeByShape(declared, object) : undefined)
-  );
+  const labelled = label === undefined ? undefined : labelledType(model, label, declared.type);
+  const family = declared.kind === 'complex' ? structuralFamily(declared) : null;
+  if (!family || declared.kind !== 'complex') return labelled ?? ownType(model, object, declared.type);
+  if (family.length === 1) return family[0];
+  // A value may pass from one TypeScript type to any other that it fits, so a mark counts only within the family.
+  const mark = labelled ?? planOf(object)?.type;
+  const marked = mark && family.find(({ name, namespace }) => name === mark.name && namespace === mark.namespace);
+  return marked && (labelled || marked !== declared.type) ? marked : typeByShape(declared, family, object);
 }
 
 /** The plan by which `value` is written under `element`. Where it is not the declared one, it needs an `xsi:type`. */
