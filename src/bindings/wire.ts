@@ -18,9 +18,6 @@ export interface WireResponse {
   readonly status: number;
   readonly contentType: string | undefined;
   readonly body: string;
-  /** For the log. */
-  readonly operation?: string | undefined;
-  readonly faultCode?: string | undefined;
 }
 
 export interface HandlerOptions {

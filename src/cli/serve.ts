@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
+import type { FastifyInstance } from 'fastify';
 import { addRoutes } from '../fastify/routes.js';
 import { deploy } from '../runtime/deployment.js';
+import { messageOf, usageError } from '../support/errors.js';
 import { type ContractFlags, contractOptions, contractVerb, namedValues, wholeNumber } from './flags.js';
 import { closeOnSignal, listen } from './listen.js';
 import { print } from './terminal.js';
@@ -13,10 +15,20 @@ interface Flags extends ContractFlags {
   readonly property?: Record<string, string>;
 }
 
-async function serve(files: string[], flags: Flags): Promise<void> {
-  const deployment = await deploy(files, { ...contractOptions(flags), properties: flags.property });
+async function createServer(trustProxy: boolean | string): Promise<FastifyInstance> {
   const { fastify } = await import('fastify');
-  const app = fastify({ trustProxy: flags.trustProxy ?? false, return503OnClosing: false });
+  try {
+    return fastify({ trustProxy, return503OnClosing: false });
+  } catch (cause) {
+    throw usageError(`--trust-proxy takes IP addresses or ranges, with commas between them (${messageOf(cause)})`, {
+      cause,
+    });
+  }
+}
+
+async function serve(files: string[], flags: Flags): Promise<void> {
+  const app = await createServer(flags.trustProxy ?? false);
+  const deployment = await deploy(files, { ...contractOptions(flags), properties: flags.property });
   await app.register(async (scope) => addRoutes(scope, deployment));
   const origin = await listen(app, flags.host, flags.port);
   closeOnSignal(app);

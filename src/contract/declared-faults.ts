@@ -12,16 +12,18 @@ function findDeclared(operation: Operation, name: unknown): DeclaredFault | unde
   );
 }
 
-function classNamesOf(error: Error): string[] {
-  const names: string[] = [];
+/** The fault that is named after the error's class, or after one of the user's that it extends. */
+function faultOfClass(error: Error, operation: Operation): DeclaredFault | undefined {
+  let prototype = Object.getPrototypeOf(error);
   for (
-    let prototype = Object.getPrototypeOf(error);
-    prototype && prototype !== Error.prototype;
+    ;
+    prototype && prototype !== Error.prototype && prototype !== SoapFault.prototype;
     prototype = Object.getPrototypeOf(prototype)
   ) {
-    names.push(prototype.constructor?.name);
+    const fault = findDeclared(operation, prototype.constructor?.name);
+    if (fault) return fault;
   }
-  return names;
+  return undefined;
 }
 
 /** Only what the fault's type declares is taken from the error, so nothing else can leak. */
@@ -41,23 +43,20 @@ function detailOf(error: Error & Fields, fault: DeclaredFault, model: DataModel)
  * An error is a declared fault where its class, or one that it extends, is named after it.
  */
 export function visibleFault(error: unknown, operation: Operation, model: DataModel): SoapFault | undefined {
-  if (isSoapFault(error)) {
-    const names = [error.faultName, ...classNamesOf(error)];
-    const declared = names.map((name) => findDeclared(operation, name)).find(Boolean);
-    if (wasReceived(error) && !declared) return undefined;
-    const { code, subcodes, reason, detail, actor } = error;
-    return declared ? new SoapFault({ code, subcodes, reason, detail, actor, faultName: declared.name }) : error;
-  }
   if (!(error instanceof Error)) return undefined;
-  const fault = classNamesOf(error)
-    .map((name) => findDeclared(operation, name))
-    .find(Boolean);
-  return (
-    fault &&
-    new SoapFault({
-      reason: error.message || fault.name,
-      faultName: fault.name,
-      detail: detailOf(error as Error & Fields, fault, model),
-    })
-  );
+  const thrown = error as Error & Fields;
+  if (!isSoapFault(error)) {
+    const fault = faultOfClass(error, operation);
+    if (!fault) return undefined;
+    const detail = detailOf(thrown, fault, model);
+    return new SoapFault({ reason: error.message || fault.name, faultName: fault.name, detail });
+  }
+  const declared = findDeclared(operation, error.faultName) ?? faultOfClass(error, operation);
+  if (!declared) return wasReceived(error) ? undefined : error;
+  const { code, subcodes, reason } = error;
+  const detail =
+    error.detail === undefined && error.faultName === undefined ? detailOf(thrown, declared, model) : error.detail;
+  // A received fault's actor is the address of a service behind ours.
+  const actor = wasReceived(error) ? undefined : error.actor;
+  return new SoapFault({ code, subcodes, reason, detail, actor, faultName: declared.name });
 }

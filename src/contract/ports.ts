@@ -21,12 +21,8 @@ export function selectPort(contract: Contract, name?: string): Port {
     );
     if (port) return port;
   }
-  throw usageError(
-    `${contract.name} has no SOAP port "${name}"${suggest(
-      name,
-      ports.map((port) => port.name),
-    )}`,
-  );
+  const names = ports.map((port) => port.name);
+  throw usageError(`${contract.name} has no SOAP port "${name}"${suggest(name, names)}`);
 }
 
 /** The operations called `name`, and their port: the chosen one, or with none chosen, the first that has any. */

@@ -53,9 +53,16 @@ function send(reply: FastifyReply, { status, contentType, body }: WireResponse):
 /** The origin that the caller used. Fastify reads forwarded headers only where `trustProxy` allows it. */
 function originOf({ host, protocol, socket }: FastifyRequest): string {
   const scheme = protocol === 'https' ? 'https' : 'http';
-  if (HOST.test(host)) return `${scheme}://${host}`;
+  if (HOST.test(host) && URL.canParse(`http://${host}`)) return `${scheme}://${host}`;
   const address = socket.localAddress ?? 'localhost';
   return `${scheme}://${address.includes(':') ? `[${address}]` : address}:${socket.localPort}`;
+}
+
+/** Some clients leave SOAP 1.2's action unquoted, and Fastify would refuse the whole content type for that. */
+function quoteAction({ headers }: FastifyRequest): void {
+  const contentType = headers['content-type'];
+  if (contentType?.includes('='))
+    headers['content-type'] = contentType.replace(/^([^"]*;\s*action=)([^";\s]*)(?=\s*(?:;|$))/i, '$1"$2"');
 }
 
 function addEndpoint(app: FastifyInstance, endpoint: Endpoint, maxMessageSize: number): void {
@@ -78,12 +85,21 @@ function addEndpoint(app: FastifyInstance, endpoint: Endpoint, maxMessageSize: n
     if (response.status === 405) reply.header('allow', 'POST');
     send(reply.header('x-content-type-options', 'nosniff'), response);
   });
+  app.route({
+    method: ['PUT', 'PATCH', 'DELETE'],
+    url: path,
+    handler: (_request, reply) => reply.code(405).header('allow', 'POST').send(),
+  });
 }
 
 /** Adds a deployment's routes to an encapsulated context, whose body parsers it replaces. */
 export function addRoutes(app: FastifyInstance, { domain, endpoints }: Deployment): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+  app.addHook('preParsing', (request, _reply, payload, done) => {
+    quoteAction(request);
+    done(null, payload);
+  });
   for (const endpoint of endpoints) addEndpoint(app, endpoint, domain.handlerOptions.limits.maxMessageSize);
   app.addHook('onClose', () => domain.drain());
 }

@@ -1,18 +1,18 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { ComponentDefinition } from '../contract/component.js';
-import { type ContractOptions, documentStores } from '../data/loading.js';
+import type { ContractOptions } from '../data/loading.js';
 import { ContractError } from '../support/errors.js';
+import { cached } from '../support/objects.js';
 import { suggest } from '../support/wording.js';
-import { describeFileProblem } from '../transport/fetcher.js';
-import { readWsdl } from '../wsdl/read.js';
-import { importWhenNeeded } from './lazy-import.js';
+import { describeFileProblem, isRemote } from '../transport/fetcher.js';
+import { componentsIn } from './analyses.js';
 
 const SOURCE_FILE = /\.[cm]?[jt]s$/;
 
 /** Whether a target names a component: `File.ts`, or `File.ts#ClassName`. */
 export function isComponentPath(target: string): boolean {
-  return SOURCE_FILE.test(target.replace(/#[^/\\#]*$/, ''));
+  return !isRemote(target) && SOURCE_FILE.test(target.replace(/#[^/\\#]*$/, ''));
 }
 
 function splitTarget(target: string): [file: string, className: string | undefined] {
@@ -38,7 +38,7 @@ function sourceFilesIn(folder: string): string[] {
     });
 }
 
-/** Reads components' annotations. Each file is read once, and the compiler is loaded only when the first one is. */
+/** Finds components by their files. A class keeps one definition here, even if its file changes meanwhile. */
 export class ComponentFiles {
   private readonly files = new Map<string, Promise<readonly ComponentDefinition[]>>();
 
@@ -65,13 +65,11 @@ export class ComponentFiles {
       });
     const named = found.filter((component) => component.className === (className ?? component.className));
     if (named.length > 0) return named;
-    throw new ContractError(
-      `there is no @service class "${className}"${suggest(
-        className ?? '',
-        found.map((other) => other.className),
-      )}`,
-      { file },
+    const hint = suggest(
+      className ?? '',
+      found.map((other) => other.className),
     );
+    throw new ContractError(`there is no @service class "${className}"${hint}`, { file });
   }
 
   async one(target: string): Promise<ComponentDefinition> {
@@ -84,21 +82,6 @@ export class ComponentFiles {
   }
 
   private read(path: string): Promise<readonly ComponentDefinition[]> {
-    const reading = this.files.get(path) ?? this.analyse(path);
-    this.files.set(path, reading);
-    return reading;
-  }
-
-  private async analyse(path: string): Promise<readonly ComponentDefinition[]> {
-    const { readComponents } = await importWhenNeeded<typeof import('../annotations/read-components.js')>(
-      '../annotations/read-components.js',
-    );
-    const integersAsNumbers = this.options.integers === 'number';
-    const { components } = await readComponents(path, {
-      createStore: await documentStores(this.options, path),
-      integersAsNumbers,
-      readWsdl: (documents, location) => readWsdl(documents, location, integersAsNumbers),
-    });
-    return components;
+    return cached(this.files, path, () => componentsIn(path, this.options));
   }
 }

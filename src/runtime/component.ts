@@ -6,14 +6,24 @@ import { argumentsFrom, responseFor, type ServiceTarget } from '../contract/serv
 import { signatureOf } from '../contract/signature.js';
 import { SoapFault } from '../contract/soap-fault.js';
 import { checkSchemaText } from '../schema/check.js';
-import { type Fields, isObject, setOwn } from '../support/objects.js';
+import { cached, type Fields, isObject, setOwn } from '../support/objects.js';
 import { runWithTypes } from './current-component.js';
 import { type ComponentClass, startFailure } from './load-class.js';
-import { matchMethods } from './match-methods.js';
+import { type Implementation, matchMethods } from './match-methods.js';
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return isObject(value) && typeof value['then'] === 'function';
 }
+
+function checkedImplementation(definition: ComponentDefinition): Implementation {
+  const implementation = matchMethods(definition);
+  const { schemas } = definition.contract.model;
+  checkSchemaText(schemas, (flaw) => schemas.warn(flaw.message));
+  checkOperations([...implementation.methods.keys()]);
+  return implementation;
+}
+
+const implementations = new WeakMap<ComponentDefinition, Implementation>();
 
 /** A running component: its class, what is injected into it, and the way from an operation to a method. */
 export class Component implements ServiceTarget {
@@ -22,25 +32,21 @@ export class Component implements ServiceTarget {
   readonly port: Port;
   /** Field to value, set on each instance after its construction. */
   readonly injections = new Map<string, unknown>();
-  /** Work that the first call waits for, and that could not be done at start. It never rejects. */
-  readonly preparations: (() => Promise<void>)[] = [];
+  /** Work that could not be done at start. A call waits for the promises that these return. */
+  readonly preparations: (() => Promise<void> | undefined)[] = [];
   private readonly methods: ReadonlyMap<Operation, string>;
   private instance: object | undefined;
-  private preparing: Promise<unknown> | undefined;
 
   /** @param implementation Its class, or an instance that the application has built. */
   constructor(
     readonly definition: ComponentDefinition,
     readonly implementation: ComponentClass | object,
   ) {
-    const { port, methods } = matchMethods(definition);
+    const { port, methods } = cached(implementations, definition, () => checkedImplementation(definition));
     this.name = definition.className;
     this.contract = definition.contract;
     this.port = port;
     this.methods = methods;
-    const { schemas } = this.contract.model;
-    checkSchemaText(schemas, (flaw) => schemas.warn(flaw.message));
-    checkOperations([...methods.keys()]);
   }
 
   /** Builds the one instance of a composite-scoped component, so that a failing constructor stops the start. */
@@ -54,12 +60,12 @@ export class Component implements ServiceTarget {
   }
 
   invoke(operation: Operation, request: unknown, context: CallContext): unknown {
-    if (this.preparations.length > 0) {
-      this.preparing ??= Promise.all(this.preparations.map((prepare) => prepare())).then(() =>
-        this.preparations.splice(0),
-      );
-      return this.preparing.then(() => this.invoke(operation, request, context));
-    }
+    const pending = this.preparations.flatMap((prepare) => prepare() ?? []);
+    if (pending.length === 0) return this.callMethod(operation, request, context);
+    return Promise.all(pending).then(() => this.callMethod(operation, request, context));
+  }
+
+  private callMethod(operation: Operation, request: unknown, context: CallContext): unknown {
     const method = this.methods.get(operation);
     if (method === undefined) throw new SoapFault({ reason: `the operation ${operation.name} is not implemented` });
     const { model } = this.contract;

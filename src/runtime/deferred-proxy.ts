@@ -1,11 +1,19 @@
-import type { CallOptions, ProxyMethods } from '../bindings/proxy.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { CALL_RULES, type CallOptions, type ProxyMethods } from '../bindings/proxy.js';
 import { usageError } from '../support/errors.js';
 import type { Fields } from '../support/objects.js';
+import { checkOptions } from '../support/options.js';
+import { displayUrl } from '../transport/http.js';
+
+const PATIENCE = 3000;
 
 export interface DeferredProxy {
   readonly proxy: object;
-  /** Tries to load the contract now. A failure is left for the next call to meet. */
-  prepare(): Promise<void>;
+  /**
+   * Tries to load the contract, so that the synchronous `createDataObject` has it. Undefined once it is loaded.
+   * It never rejects, and does not wait long: a failure is left for a call of the proxy to meet.
+   */
+  prepare(): Promise<void> | undefined;
 }
 
 /**
@@ -29,11 +37,17 @@ export function deferProxy(url: string, load: () => Promise<ProxyMethods>): Defe
     const get = (_target: object, name: string | symbol): unknown => {
       if (loaded) return Reflect.get(configured(loaded), name);
       if (typeof name === 'symbol' || name === 'then' || name === 'toJSON') return undefined;
-      if (name === '$with') return (options: CallOptions) => standIn([...settings, options]);
+      if (name in Object.prototype) return Reflect.get({}, name);
+      if (name === '$with') {
+        return (options: CallOptions) => {
+          checkOptions(options, CALL_RULES);
+          return standIn([...settings, options]);
+        };
+      }
       if (name === 'createDataObject') {
         return () => {
           throw usageError(
-            `createDataObject needs the contract at ${url}, which has not been loaded; a plain object does as well`,
+            `createDataObject needs the contract at ${displayUrl(url)}, which has not been loaded; a plain object does as well`,
           );
         };
       }
@@ -45,6 +59,15 @@ export function deferProxy(url: string, load: () => Promise<ProxyMethods>): Defe
     };
     return new Proxy({}, { get });
   };
-  const ignore = (): void => {};
-  return { proxy: standIn([]), prepare: () => ready().then(ignore, ignore) };
+
+  let preparing: Promise<void> | undefined;
+  const prepare = (): Promise<void> | undefined => {
+    if (loaded) return undefined;
+    const finish = (): void => {
+      preparing = undefined;
+    };
+    preparing ??= Promise.race([ready().then(finish, finish), sleep(PATIENCE, undefined, { ref: false })]);
+    return preparing;
+  };
+  return { proxy: standIn([]), prepare };
 }

@@ -3,7 +3,6 @@ import { ContractError, usageError } from '../support/errors.js';
 import { isObject } from '../support/objects.js';
 import { A_STRING, checkOptions, type OptionRules, rule } from '../support/options.js';
 import { describeValue } from '../support/wording.js';
-import { isRemote } from '../transport/fetcher.js';
 import { resolveTarget } from './calling-file.js';
 import type { Component } from './component.js';
 import { isComponentPath } from './component-files.js';
@@ -58,7 +57,7 @@ async function defineBuilt(
     throw usageError('a built service needs a contract and an implementation');
   const location = resolveTarget(service.contract, process.cwd());
   const methods = methodNamesOf(implementation);
-  if (!isRemote(location) && isComponentPath(location)) {
+  if (isComponentPath(location)) {
     const definition = await domain.files.one(location);
     const own =
       definition.bindings.length > 0

@@ -1,6 +1,5 @@
 import { localClient } from '../bindings/local/client.js';
 import { type CallOptions, createProxy, type ProxyMethods } from '../bindings/proxy.js';
-import { SoapClient } from '../bindings/soap/client.js';
 import type { HandlerOptions } from '../bindings/wire.js';
 import type {
   ComponentDefinition,
@@ -8,8 +7,6 @@ import type {
   PropertyDefinition,
   ReferenceDefinition,
 } from '../contract/component.js';
-import type { Contract } from '../contract/model.js';
-import { selectPort } from '../contract/ports.js';
 import type { ContractOptions } from '../data/loading.js';
 import { builtInType } from '../schema/built-in-types.js';
 import { parseLiteral, simpleCodec } from '../schema/values/simple-codec.js';
@@ -19,14 +16,13 @@ import { FALLBACK_LOGGER, type Logger } from '../support/logger.js';
 import { type Fields, getOwn } from '../support/objects.js';
 import { resolveLimits } from '../support/options.js';
 import { suggest } from '../support/wording.js';
-import { HttpClient } from '../transport/client.js';
 import { isRemote } from '../transport/fetcher.js';
 import { DOCUMENT_SCOPE } from '../xml/scope.js';
 import { Component } from './component.js';
-import { ComponentFiles, isComponentPath } from './component-files.js';
+import { ComponentFiles } from './component-files.js';
 import { deferProxy } from './deferred-proxy.js';
 import { loadClass } from './load-class.js';
-import { loadWsdl } from './load-wsdl.js';
+import { soapProxy } from './soap-proxy.js';
 
 export interface DomainOptions extends ContractOptions {
   /** Values for `@property` fields, by `field` or by `ClassName.field`. */
@@ -78,14 +74,10 @@ export class Domain {
     while (this.oneWayCalls.size > 0) await Promise.all(this.oneWayCalls);
   }
 
-  localProxy(component: Component, options: CallOptions = {}): ProxyMethods {
+  localProxy(component: Component, options: CallOptions & ContractOptions = {}): ProxyMethods {
     const { validate, limits, logger = FALLBACK_LOGGER } = this.options;
-    return createProxy('LocalProxy', localClient(component, this.handlerOptions, logger), {
-      validate,
-      limits,
-      ...options,
-      location: undefined,
-    });
+    const client = localClient(component, this.handlerOptions, logger, options.integers === 'number');
+    return createProxy('LocalProxy', client, { validate, limits, ...options, location: undefined });
   }
 
   private async wire(component: Component): Promise<void> {
@@ -136,15 +128,9 @@ export class Domain {
     }
     const { kind, target } = binding;
     if (kind === 'local') return this.localProxy(await this.add(await this.files.one(target)));
-    const load = async (): Promise<ProxyMethods> => {
-      const { offline, catalog, integers, onWarning, limits } = this.options;
-      const http = new HttpClient();
-      const contract: Contract =
-        isComponentPath(target) && !isRemote(target)
-          ? (await this.files.one(target)).contract
-          : await loadWsdl(target, { offline, catalog, integers, onWarning, limits }, http);
-      return createProxy('SoapProxy', new SoapClient(contract, selectPort(contract), http), { location, limits });
-    };
+    const { offline, catalog, integers, onWarning, limits, validate } = this.options;
+    const load = (): Promise<ProxyMethods> =>
+      soapProxy(target, { offline, catalog, integers, onWarning, limits, validate, location });
     if (!isRemote(target)) return load();
     const { proxy, prepare } = deferProxy(target, load);
     owner.preparations.push(prepare);

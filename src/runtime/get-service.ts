@@ -1,19 +1,15 @@
-import { CALL_RULES, type CallOptions, createProxy, type ProxyMethods } from '../bindings/proxy.js';
-import { SoapClient } from '../bindings/soap/client.js';
-import { selectPort } from '../contract/ports.js';
+import { CALL_RULES, type CallOptions, type ProxyMethods } from '../bindings/proxy.js';
 import { CONTRACT_RULES, type ContractOptions } from '../data/loading.js';
 import { usageError } from '../support/errors.js';
 import type { Logger } from '../support/logger.js';
-import type { Fields } from '../support/objects.js';
-import { A_STRING, AN_OBJECT, checkOptions, type OptionRules } from '../support/options.js';
+import { type Fields, isObject } from '../support/objects.js';
+import { A_STRING, AN_OBJECT, checkOptions, type OptionRules, rule } from '../support/options.js';
 import { describeValue, suggest } from '../support/wording.js';
-import { HttpClient } from '../transport/client.js';
-import { isRemote } from '../transport/fetcher.js';
 import { callingFolder, resolveTarget } from './calling-file.js';
 import { isComponentPath } from './component-files.js';
 import { Domain } from './domain.js';
-import { loadWsdl } from './load-wsdl.js';
 import type { ServiceProxy, UntypedOperations } from './proxy-types.js';
+import { soapProxy } from './soap-proxy.js';
 
 const BINDINGS = ['binding.soap', 'binding.local'] as const;
 
@@ -35,7 +31,7 @@ const RULES: OptionRules<ServiceConfig> = {
   ...CONTRACT_RULES,
   port: A_STRING,
   properties: AN_OBJECT,
-  logger: AN_OBJECT,
+  logger: rule('a logger, such as console', (value) => isObject(value) && typeof value['error'] === 'function'),
 };
 
 async function connect(
@@ -56,24 +52,15 @@ async function connect(
   const location = resolveTarget(target, folder);
   const options =
     typeof config.catalog === 'string' ? { ...config, catalog: resolveTarget(config.catalog, folder) } : config;
-  const http = new HttpClient();
+  const isComponent = isComponentPath(location);
+  if (binding === 'binding.local' && !isComponent)
+    throw usageError(`binding.local needs a component's file, and ${String(target)} is none`);
+  const isLocal = binding ? binding === 'binding.local' : isComponent && options.location === undefined;
+  if (!isLocal) return soapProxy(location, options);
 
-  if (isRemote(location) || !isComponentPath(location)) {
-    if (binding === 'binding.local')
-      throw usageError(`binding.local needs a component's file, and ${location} is none`);
-    const contract = await loadWsdl(location, options, http);
-    return createProxy('SoapProxy', new SoapClient(contract, selectPort(contract, options.port), http), options);
-  }
-
-  const domain = new Domain(options);
+  // These two are the caller's own affair, as they would be with the service in another process.
+  const domain = new Domain({ ...options, integers: undefined, validate: undefined });
   const definition = await domain.files.one(location);
-  if (binding === 'binding.soap' || (binding === undefined && options.location !== undefined)) {
-    const port = selectPort(definition.contract, options.port ?? definition.portName);
-    return createProxy('SoapProxy', new SoapClient(definition.contract, port, http), {
-      ...options,
-      location: options.location ?? definition.location,
-    });
-  }
   const component = await domain.add(definition);
   await domain.start();
   return domain.localProxy(component, options);

@@ -26,11 +26,8 @@ function choosePort({ contract, portName, position }: ComponentDefinition, metho
 }
 
 /** Pairs operations with methods. A class may implement part of a large contract, but a near miss is a mistake. */
-export function matchMethods(
-  definition: ComponentDefinition,
-  names: readonly string[] = definition.methods,
-): Implementation {
-  const { className, position, contract } = definition;
+export function matchMethods(definition: ComponentDefinition): Implementation {
+  const { className, position, contract, methods: names } = definition;
   const port = choosePort(definition, names);
   const methods = new Map<Operation, string>();
   const missing = new Set<string>();

@@ -1,20 +1,32 @@
 import type { ProxyMethods } from '../bindings/proxy.js';
 import type { CallContext } from '../contract/call-context.js';
 
-type IsContext<Parameter> =
-  NonNullable<Parameter> extends { readonly requestHeaders: unknown; readonly log: CallContext['log'] } ? true : false;
+/** `any` would pass for a context, and is none. */
+type IsContext<Parameter> = unknown extends Parameter
+  ? false
+  : NonNullable<Parameter> extends { readonly requestHeaders: unknown; readonly log: CallContext['log'] }
+    ? true
+    : false;
 
-/** A method's parameters, without a last one that is a `CallContext`. */
-type CallerParameters<Parameters extends unknown[]> = Parameters extends []
-  ? []
-  : Parameters extends [(infer First)?, ...infer Rest]
-    ? number extends Parameters['length']
-      ? Parameters
-      : [unknown extends First ? false : IsContext<First>, Rest] extends [true, []]
+/** Goes one by one only where the last is optional, because that way loses the parameters' names. */
+type DropLast<Parameters extends unknown[]> = Parameters extends [...infer Head, unknown]
+  ? Head
+  : number extends Parameters['length']
+    ? Parameters
+    : Parameters extends [(infer First)?, ...infer Rest]
+      ? Rest extends []
         ? []
         : Parameters extends [unknown, ...unknown[]]
-          ? [First, ...CallerParameters<Rest>]
-          : [First?, ...CallerParameters<Rest>]
+          ? [First, ...DropLast<Rest>]
+          : [First?, ...DropLast<Rest>]
+      : [];
+
+/** A method's parameters, without a last one that is a `CallContext`. */
+type CallerParameters<Parameters extends unknown[]> =
+  Required<Parameters> extends [...unknown[], infer Last]
+    ? IsContext<Last> extends true
+      ? DropLast<Parameters>
+      : Parameters
     : Parameters;
 
 /** The operations of a service whose type is not known. */

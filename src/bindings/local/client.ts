@@ -1,5 +1,8 @@
+import type { Contract } from '../../contract/model.js';
 import type { ServiceTarget } from '../../contract/service-side.js';
+import { DataModel } from '../../data/model.js';
 import type { Logger } from '../../support/logger.js';
+import { cached } from '../../support/objects.js';
 import { HttpClient } from '../../transport/client.js';
 import type { Transport } from '../../transport/http.js';
 import type { Caller } from '../proxy.js';
@@ -15,12 +18,28 @@ export function inMemoryTransport(handler: SoapHandler, log: Logger): Transport 
   };
 }
 
+const contractsWithNumbers = new WeakMap<Contract, Contract>();
+
+function withNumbers(contract: Contract): Contract {
+  return cached(contractsWithNumbers, contract, () => ({
+    ...contract,
+    model: new DataModel(contract.model.schemas, true),
+  }));
+}
+
 /**
  * Calls a service in this process. Arguments and results pass through the real writer and reader, so they are
  * copied and checked exactly as on the wire, and rebinding changes nothing.
+ * @param integersAsNumbers Holds for the caller alone: the service goes on receiving what its signatures say.
  */
-export function localClient(target: ServiceTarget, options: HandlerOptions, log: Logger): Caller {
+export function localClient(
+  target: ServiceTarget,
+  options: HandlerOptions,
+  log: Logger,
+  integersAsNumbers: boolean,
+): Caller {
   const transport = inMemoryTransport(new SoapHandler(target, options), log);
   const port = { ...target.port, address: `http://local.invalid/${encodeURIComponent(target.name)}` };
-  return new SoapClient(target.contract, port, new HttpClient(transport));
+  const contract = integersAsNumbers ? withNumbers(target.contract) : target.contract;
+  return new SoapClient(contract, port, new HttpClient(transport));
 }

@@ -10,7 +10,7 @@ import type { Caller, CallOptions } from '../proxy.js';
 import { readBody, writeBody } from './body.js';
 import type { CodecSettings } from './codec.js';
 import { writeEnvelope } from './envelope.js';
-import { readHeaders, writeHeaders } from './headers.js';
+import { readFaultHeaders, readHeaders, writeHeaders } from './headers.js';
 import { readFault } from './read-fault.js';
 import { badReply, openReply } from './reply.js';
 import { dialectOf, requestHeaders } from './versions.js';
@@ -77,7 +77,8 @@ export class SoapClient implements Caller {
   ): unknown {
     const { output } = operation;
     const envelope = openReply(exchange, settings.limits);
-    if (responseHeaders) responseHeaders.value = envelope ? readHeaders(envelope, output?.headers ?? [], settings) : {};
+    const read = envelope?.isFault ? readFaultHeaders : readHeaders;
+    if (responseHeaders) responseHeaders.value = envelope ? read(envelope, output?.headers ?? [], settings) : {};
     if (envelope?.isFault) throw markReceived(readFault(envelope, operation.faults, settings));
     if (!output) return undefined;
     if (envelope) return readBody(envelope, operation, output, settings);

@@ -15,7 +15,9 @@ export class NotAnEnvelopeError extends ValidationError {
 /** A header that has been passed over, to be read once the operation is known. */
 export interface HeaderBlock extends XmlName {
   readonly bookmark: Bookmark;
-  /** It is meant for this node, and must be understood. */
+  /** Its role is one that this node plays. */
+  readonly forUs: boolean;
+  /** It is for us, and must be understood. */
   readonly mandatory: boolean;
 }
 
@@ -91,8 +93,9 @@ export class Envelope {
     while (reader.nextChild()) {
       const flag = reader.attribute('mustUnderstand', dialect.namespace)?.trim();
       const role = reader.attribute(dialect.roleAttribute, dialect.namespace)?.trim() ?? '';
-      const mandatory = flag !== undefined && flag !== '0' && flag !== 'false' && dialect.ownRoles.includes(role);
-      blocks.push({ namespace: reader.namespace, name: reader.name, bookmark: reader.bookmark(), mandatory });
+      const forUs = dialect.ownRoles.includes(role);
+      const mandatory = forUs && flag !== undefined && flag !== '0' && flag !== 'false';
+      blocks.push({ namespace: reader.namespace, name: reader.name, bookmark: reader.bookmark(), forUs, mandatory });
       reader.skip();
     }
     return blocks;

@@ -34,13 +34,15 @@ interface Accepted {
 
 class NotUnderstoodError extends Error {
   constructor(readonly blocks: readonly HeaderBlock[]) {
-    super(
-      `the mandatory header ${listOf(
-        blocks.map((block) => quote(formatName(block))),
-        'and',
-      )} is not understood`,
-    );
+    const names = blocks.map((block) => quote(formatName(block)));
+    const subject = names.length === 1 ? `header ${names[0]} is` : `headers ${listOf(names, 'and')} are`;
+    super(`the mandatory ${subject} not understood`);
   }
+}
+
+/** Until the envelope has been seen, the media type is all that tells the version. */
+function startCall(request: WireRequest, mediaType: string): Call {
+  return { request, dialect: mediaType === SOAP12.mediaType ? SOAP12 : SOAP11, operation: undefined };
 }
 
 /** Answers SOAP 1.1 and 1.2 requests for one service. It keeps nothing between calls. */
@@ -60,11 +62,7 @@ export class SoapHandler {
   /** Never rejects. */
   async handle(request: WireRequest): Promise<WireResponse> {
     const contentType = parseContentType(headerOf(request.headers, 'content-type'));
-    const call: Call = {
-      request,
-      dialect: contentType.mediaType === SOAP12.mediaType ? SOAP12 : SOAP11,
-      operation: undefined,
-    };
+    const call = startCall(request, contentType.mediaType);
     // A page on another site can post a form here without asking, but never one that says it is XML.
     if (request.headers['origin'] !== undefined && !contentType.mediaType.endsWith('xml')) {
       return this.refuse(request, `the Content-Type must be ${SOAP11.mediaType} or ${SOAP12.mediaType}`, 415);
@@ -98,8 +96,7 @@ export class SoapHandler {
   /** A Client fault for a request that never reached `handle`, or that is not read at all. */
   refuse(request: WireRequest, reason: string, status: number): WireResponse {
     const { mediaType } = parseContentType(headerOf(request.headers, 'content-type'));
-    const call: Call = { request, dialect: mediaType === SOAP12.mediaType ? SOAP12 : SOAP11, operation: undefined };
-    return { ...this.fault(call, new SoapFault({ code: 'Client', reason })), status };
+    return { ...this.fault(startCall(request, mediaType), new SoapFault({ code: 'Client', reason })), status };
   }
 
   private accept(call: Call, text: string, action: () => string | undefined): Accepted {
@@ -123,7 +120,10 @@ export class SoapHandler {
         if (operation !== candidates.at(-1)) envelope = new Envelope(text, limits).open();
       }
     }
-    throw firstError ?? this.dispatcher.refusal(envelope);
+    if (firstError) throw firstError;
+    // Mandatory headers come before the Body, so also before what is wrong with it.
+    const strangers = notUnderstood(envelope, [], model);
+    throw strangers.length > 0 ? new NotUnderstoodError(strangers) : this.dispatcher.refusal(envelope);
   }
 
   private async invoke(call: Call, { operation, value, headers }: Accepted): Promise<WireResponse> {
@@ -134,7 +134,7 @@ export class SoapHandler {
     if (!output) {
       const work = async (): Promise<unknown> => target.invoke(operation, value, context);
       this.options.track(work().catch((error) => this.incident(call, error)));
-      return { status: 202, contentType: undefined, body: '', operation: operation.name };
+      return { status: 202, contentType: undefined, body: '' };
     }
 
     const responseHeaders = (): string[] =>
@@ -142,7 +142,7 @@ export class SoapHandler {
     try {
       const response = await target.invoke(operation, value, context);
       const body = writeEnvelope(dialect, responseHeaders(), writeBody(dialect, operation, output, response, settings));
-      return { status: 200, contentType: dialect.contentType, body, operation: operation.name };
+      return { status: 200, contentType: dialect.contentType, body };
     } catch (error) {
       try {
         const fault = visibleFault(error, operation, settings.model);
@@ -179,12 +179,6 @@ export class SoapHandler {
 
   private fault({ dialect, operation }: Call, fault: SoapFault, headers: readonly string[] = []): WireResponse {
     const body = writeEnvelope(dialect, headers, writeFault(dialect, fault, operation, this.settings));
-    return {
-      status: faultStatus(dialect, fault),
-      contentType: dialect.contentType,
-      body,
-      operation: operation?.name,
-      faultCode: fault.code,
-    };
+    return { status: faultStatus(dialect, fault), contentType: dialect.contentType, body };
   }
 }

@@ -35,17 +35,24 @@ export function notUnderstood(
   );
 }
 
-/** The headers by name: typed where the operation or the schemas declare them, and otherwise XML text under `$any`. */
+/**
+ * The headers by name, typed where the operation or the schemas declare them. The others are XML text under `$any`,
+ * and so are those for another role, which are not ours to judge.
+ */
 export function readHeaders(envelope: Envelope, declared: readonly DeclaredHeader[], settings: CodecSettings): Fields {
   const headers: Fields = {};
   const unknown: string[] = [];
   const seen = new Set<string>();
   for (const block of envelope.headers) {
+    const reader = envelope.reader.reopen(block.bookmark);
+    if (!block.forUs) {
+      unknown.push(captureElement(reader));
+      continue;
+    }
     const own = declared.find(
       ({ element, encoded }) => element.name === block.name && (element.namespace === block.namespace || encoded),
     );
     const part = own ?? globalPart(settings.model, block);
-    const reader = envelope.reader.reopen(block.bookmark);
     const isRepeated = seen.has(formatName(block));
     seen.add(formatName(block));
     if (own && isRepeated && settings.validate) throw envelope.invalid(`Header/${block.name}`, 'it once', 'it twice');
@@ -60,6 +67,20 @@ export function readHeaders(envelope: Envelope, declared: readonly DeclaredHeade
   }
   if (unknown.length > 0) headers[ANY_KEY] = unknown;
   return headers;
+}
+
+/** A header that does not fit its type must not hide the fault beside it, so all are then kept as XML text. */
+export function readFaultHeaders(
+  envelope: Envelope,
+  declared: readonly DeclaredHeader[],
+  settings: CodecSettings,
+): Fields {
+  try {
+    return readHeaders(envelope, declared, settings);
+  } catch (error) {
+    if (settings.validate || !(error instanceof ValidationError)) throw error;
+    return { [ANY_KEY]: envelope.headers.map(({ bookmark }) => captureElement(envelope.reader.reopen(bookmark))) };
+  }
 }
 
 const contractHeaders = new WeakMap<Contract, DeclaredHeader[]>();

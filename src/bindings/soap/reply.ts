@@ -5,7 +5,7 @@ import { displayUrl, headerOf, parseContentType, previewOf } from '../../transpo
 import { decodeXml } from '../../xml/encoding.js';
 import { Envelope } from './envelope.js';
 
-export function isSuccess({ response }: Exchange): boolean {
+function isSuccess({ response }: Exchange): boolean {
   return response.status >= 200 && response.status <= 299;
 }
 

@@ -11,12 +11,22 @@ import { type Dialect, SOAP11, SOAP12 } from './versions.js';
 
 const prose = (text: string): string => escapeText(replaceForbiddenCharacters(String(text)));
 
-/** The standard code that `code` is, or refines after a dot, as `dialect` spells it. */
-export function standardCode(code: string, dialect: Dialect): string | undefined {
-  const [head] = code.split('.', 1);
-  if (head === SOAP11.callerCode || head === SOAP12.callerCode) return dialect.callerCode;
-  if (head === SOAP11.serviceCode || head === SOAP12.serviceCode) return dialect.serviceCode;
-  return head === 'MustUnderstand' || head === 'VersionMismatch' || head === 'DataEncodingUnknown' ? head : undefined;
+/** A standard code is also known with a prefix or an envelope's namespace, as other toolkits have it written. */
+function withoutEnvelopeNamespace(code: string): string {
+  const { namespace, name } = parseName(code);
+  const isOurs = namespace === '' || namespace === SOAP11.namespace || namespace === SOAP12.namespace;
+  return isOurs ? name.replace(/^[\w.-]+:/, '') : code;
+}
+
+/** The standard code that `code` is, as `dialect` spells it, and what refines it after a dot. */
+function standardCode(code: string, dialect: Dialect): { head: string; refinement: string } | undefined {
+  const [head = '', ...rest] = withoutEnvelopeNamespace(code).split('.');
+  const refinement = rest.join('.');
+  const blamesCaller =
+    head === SOAP11.callerCode || head === SOAP12.callerCode || (head === 'DataEncodingUnknown' && dialect === SOAP11);
+  if (blamesCaller) return { head: dialect.callerCode, refinement };
+  if (head === SOAP11.serviceCode || head === SOAP12.serviceCode) return { head: dialect.serviceCode, refinement };
+  return ['MustUnderstand', 'VersionMismatch', 'DataEncodingUnknown'].includes(head) ? { head, refinement } : undefined;
 }
 
 function codeElement(tag: string, code: string, dialect: Dialect): string {
@@ -49,10 +59,8 @@ function writeDetail(
   const faults = operation?.faults ?? [];
   const declared = faults.find((candidate) => candidate.name === faultName);
   if (!declared) {
-    const reason = `the operation declares no fault ${quote(faultName)}${suggest(
-      faultName,
-      faults.map((other) => other.name),
-    )}`;
+    const names = faults.map((other) => other.name);
+    const reason = `the operation declares no fault ${quote(faultName)}${suggest(faultName, names)}`;
     throw new ValidationError({ path: 'Fault', expected: 'a declared fault', actual: quote(faultName), reason });
   }
   const tag = dialect === SOAP11 ? name.name : `${dialect.prefix}:${name.name}`;
@@ -61,7 +69,9 @@ function writeDetail(
 
 function writeFault11(fault: SoapFault, detail: string): string {
   const standard = standardCode(fault.code, SOAP11);
-  const code = standard ? `{${SOAP11.namespace}}${fault.code.replace(/^[^.]*/, standard)}` : fault.code;
+  const code = standard
+    ? `{${SOAP11.namespace}}${standard.head}${standard.refinement && `.${standard.refinement}`}`
+    : fault.code;
   const actor = fault.actor === undefined ? '' : `<faultactor>${prose(fault.actor)}</faultactor>`;
   return `<soap:Fault>${codeElement('faultcode', code, SOAP11)}<faultstring>${prose(fault.reason)}</faultstring>${actor}${detail}</soap:Fault>`;
 }
@@ -69,12 +79,12 @@ function writeFault11(fault: SoapFault, detail: string): string {
 function writeFault12(fault: SoapFault, detail: string): string {
   // SOAP 1.2 allows only its own five codes at the top, so anything else becomes a subcode.
   const standard = standardCode(fault.code, SOAP12);
-  const refinement = standard ? fault.code.replace(/^[^.]*\.?/, '') : fault.code;
+  const refinement = standard?.refinement ?? fault.code;
   const subcodes = [refinement, ...fault.subcodes]
     .filter(Boolean)
     .reduceRight((inner, code) => `<env:Subcode>${codeElement('env:Value', code, SOAP12)}${inner}</env:Subcode>`, '');
   return (
-    `<env:Fault><env:Code><env:Value>env:${standard ?? SOAP12.serviceCode}</env:Value>${subcodes}</env:Code>` +
+    `<env:Fault><env:Code><env:Value>env:${standard?.head ?? SOAP12.serviceCode}</env:Value>${subcodes}</env:Code>` +
     `<env:Reason><env:Text xml:lang="en">${prose(fault.reason)}</env:Text></env:Reason>` +
     `${fault.actor === undefined ? '' : `<env:Role>${prose(fault.actor)}</env:Role>`}${detail}</env:Fault>`
   );
@@ -91,7 +101,7 @@ export function writeFault(
 }
 
 export function faultStatus(dialect: Dialect, fault: SoapFault): number {
-  return dialect === SOAP12 && standardCode(fault.code, dialect) === dialect.callerCode ? 400 : 500;
+  return dialect === SOAP12 && standardCode(fault.code, dialect)?.head === dialect.callerCode ? 400 : 500;
 }
 
 /** SOAP 1.2's header that names a mandatory header which was not understood. */

@@ -1,0 +1,25 @@
+import { type CallOptions, createProxy, type ProxyMethods } from '../bindings/proxy.js';
+import { SoapClient } from '../bindings/soap/client.js';
+import { selectPort } from '../contract/ports.js';
+import type { ContractOptions } from '../data/loading.js';
+import { HttpClient } from '../transport/client.js';
+import { ComponentFiles, isComponentPath } from './component-files.js';
+import { loadWsdl } from './load-wsdl.js';
+import { matchMethods } from './match-methods.js';
+
+/** @param target A WSDL's absolute path or URL, or the file of a component that is served elsewhere. */
+export async function soapProxy(
+  target: string,
+  options: CallOptions & ContractOptions & { readonly port?: string | undefined },
+): Promise<ProxyMethods> {
+  const http = new HttpClient();
+  if (!isComponentPath(target)) {
+    const contract = await loadWsdl(target, options, http);
+    return createProxy('SoapProxy', new SoapClient(contract, selectPort(contract, options.port), http), options);
+  }
+  const definition = await new ComponentFiles(options).one(target);
+  const { contract } = definition;
+  const port = options.port === undefined ? matchMethods(definition).port : selectPort(contract, options.port);
+  const location = options.location ?? definition.location;
+  return createProxy('SoapProxy', new SoapClient(contract, port, http), { ...options, location });
+}
