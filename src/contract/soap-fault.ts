@@ -1,4 +1,4 @@
-import { CastileError } from '../support/errors.js';
+import { CastileError, usageError } from '../support/errors.js';
 
 export interface SoapFaultDetails<Detail = unknown> extends ErrorOptions {
   /** `Client`, `Server` or their SOAP 1.2 names, or `{namespace}name`. The default is `Server`. */
@@ -26,6 +26,8 @@ export class SoapFault<Detail = unknown> extends CastileError {
   readonly actor: string | undefined;
 
   constructor(details: SoapFaultDetails<Detail>) {
+    if (typeof details?.reason !== 'string')
+      throw usageError("a SoapFault needs a reason, as in new SoapFault({ code: 'Client', reason: 'no such order' })");
     const { code = 'Server', subcodes = [], reason } = details;
     super(code, `${[code, ...subcodes].join(' / ')}: ${reason}`, details);
     this.reason = reason;

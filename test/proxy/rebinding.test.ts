@@ -7,7 +7,7 @@ import {
   TypeNotFoundError,
   ValidationError,
 } from 'castile';
-import { beforeAll, describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { writeFiles } from '../support/files.js';
 import { serve } from '../support/servers.js';
 import { failureOf } from '../support/soap.js';
@@ -26,13 +26,9 @@ describe.each([
   ['LocalProxy', SOURCES.local, { logger }, 'Client', 'Server'],
   ['SoapProxy', SOURCES.remote, {}, 'Client', 'Server'],
   ['SoapProxy', SOURCES.remote, { soapVersion: '1.2' }, 'Sender', 'Receiver'],
-])('a %s (%#)', (kind, sources, config, callerCode, serviceCode) => {
-  let shop;
-  let bank;
-  beforeAll(async () => {
-    shop = await getService(sources.shop, config);
-    bank = await getService(sources.bank, config);
-  });
+])('a %s (%#)', async (kind, sources, config, callerCode, serviceCode) => {
+  const shop = await getService(sources.shop, config);
+  const bank = await getService(sources.bank, config);
 
   it('takes parameters by position', async () => {
     expect(shop[Symbol.toStringTag]).toBe(kind);
