@@ -1,0 +1,66 @@
+import type { Random } from './random.js';
+
+/** By what a name ends in or holds. Hosts, addresses and numbers are those reserved for examples. */
+const BY_NAME: readonly (readonly [name: RegExp, texts: readonly string[]])[] = [
+  [/e_?mail(_?address)?$/i, ['sales@example.com', 'support@example.org']],
+  [/(url|uri|link|website|endpoint)$/i, ['https://example.com/orders', 'https://example.org/items']],
+  [/(phone|fax|mobile)(_?(number|no))?$/i, ['+1-202-555-0142', '+1-202-555-0187']],
+  [/currency(_?(code|id))?$/i, ['EUR', 'USD', 'GBP']],
+  [/country(_?code)?$/i, ['FR', 'DE', 'US']],
+  [/(language|locale|lang)(_?code)?$/i, ['en', 'fr', 'de']],
+  [/(city|town)$/i, ['Lyon', 'Leeds', 'Toledo']],
+  [/(street|address_?(line)?_?\d?)$/i, ['12 Market Street', '7 Station Road']],
+  [/(zip|post(al)?)_?(code)?$/i, ['69002', '43604']],
+  [/(guid|uuid)$/i, ['3f2b8c1e-5a47-4d90-8b6e-0c9d2a7f4e15', '9a6d4e70-1c3b-4f82-a5d9-7e20b8c6f341']],
+  [/(company|organi[sz]ation|customer|vendor)(_?name)?$/i, ['Example Trading Ltd', 'Sample Works Inc']],
+];
+
+const twoDigits = (value: number): string => String(value).padStart(2, '0');
+
+function wordsOf(name: string): string {
+  return name
+    .replace(/([a-z\d])([A-Z])/g, '$1 $2')
+    .replace(/[_.-]+/g, ' ')
+    .trim()
+    .toLowerCase();
+}
+
+function stringsFor(name: string, random: Random): string[] {
+  const known = BY_NAME.find(([pattern]) => pattern.test(name))?.[1];
+  if (known) return random.rotate(known);
+  if (/(Id|ID|_id|^id|[Cc]ode|[Kk]ey|[Nn]umber|No)$/.test(name))
+    return [`${name.charAt(0).toUpperCase()}${random.between(1000, 9999)}`];
+  return [`Sample ${wordsOf(name)}`.trim()];
+}
+
+/** Texts of a built-in type that a person would find natural for something with this name, likeliest first. */
+export function plausibleTexts(builtIn: string, name: string, random: Random): string[] {
+  const month = `2026-${twoDigits(random.between(1, 12))}`;
+  const day = twoDigits(random.between(1, 28));
+  const time = `${twoDigits(random.between(8, 17))}:${twoDigits(random.between(0, 3) * 15)}:00`;
+  const whole = /year$/i.test(name) ? 2026 : random.between(1, /(id|number|no)$/i.test(name) ? 9999 : 20);
+  const zoned = (text: string): string[] => [text, `${text}Z`, `${text}+01:00`];
+  const byType: Readonly<Record<string, string[]>> = {
+    boolean: random.rotate(['true', 'false']),
+    dateTime: [
+      `${month}-${day}T${time}Z`,
+      ...zoned(`${month}-${day}T${time}`),
+      ...zoned(`${month}-${day}T${time}.000`),
+    ],
+    date: zoned(`${month}-${day}`),
+    time: zoned(time),
+    gYearMonth: [month],
+    gYear: ['2026'],
+    gMonthDay: [`-${month.slice(4)}-${day}`],
+    gMonth: [`-${month.slice(4)}`],
+    gDay: [`---${day}`],
+    duration: ['P1D', 'PT30M', 'P1M'],
+    base64Binary: ['U2FtcGxl'],
+    hexBinary: ['CAFE'],
+    anyURI: ['https://example.com/'],
+    language: ['en'],
+  };
+  if (/^(decimal|float|double)$/.test(builtIn)) return [`${whole}.5`, String(whole), '1', '0.5', '0', '-1'];
+  if (/[iI]nt|[lL]ong|[sS]hort|[bB]yte/.test(builtIn)) return [String(whole), '1', '0', '-1'];
+  return byType[builtIn] ?? [...stringsFor(name, random), name || 'sample', 'A'];
+}
