@@ -34,7 +34,7 @@ export class ObjectMapper {
   private readonly unions = new Map<string, ComplexDraft>();
   private readonly ids = new Map<ts.Type, number>();
   /** The types that a value may be declared as, as opposed to those that are only extended. */
-  private readonly declaredAs = new Map<ts.Type, TypeSite>();
+  private readonly declaredAs = new Map<ComplexDraft, TypeSite>();
   private nesting = 0;
 
   constructor(private readonly mapper: TypeMapper) {}
@@ -42,8 +42,7 @@ export class ObjectMapper {
   object(site: TypeSite): ComplexDraft {
     const refusal = refusalOf(site.type, this.mapper.checker);
     if (refusal) throw noXmlForm(site, this.mapper.checker, refusal);
-    if (!this.declaredAs.has(site.type)) this.declaredAs.set(site.type, site);
-    return this.drafts.get(site.type)?.[0] ?? this.create(site, this.baseOf(site));
+    return this.declare(this.drafts.get(site.type)?.[0] ?? this.create(site, this.baseOf(site)), site);
   }
 
   /** An abstract type with a subtype for each member, so that `xsi:type` tells which one a value is. */
@@ -87,11 +86,8 @@ export class ObjectMapper {
     for (const [index, type] of members.entries()) {
       const orphan = this.drafts.get(type)?.find((candidate) => !candidate.base && !this.extendsAnother(type, members));
       if (orphan) orphan.base = union;
-      else
-        this.create(
-          { ...site, type, node: undefined, nameHint: name + this.tagOf(type, index) },
-          { draft: union, type: undefined },
-        );
+      const member = { ...site, type, node: undefined, nameHint: name + this.tagOf(type, index) };
+      this.declare(orphan ?? this.create(member, { draft: union, type: undefined }), member);
     }
     return union;
   }
@@ -105,22 +101,28 @@ export class ObjectMapper {
   addSubtypes(serviceFile: ts.SourceFile): void {
     const { checker } = this.mapper;
     // The map grows as subtypes bring in further types, and the loop follows.
-    for (const [base, site] of this.declaredAs) {
-      const baseDraft = this.drafts.get(base)?.[0];
+    for (const [baseDraft, site] of this.declaredAs) {
+      const base = site.type;
       const files = new Set([declarationOfType(base)?.getSourceFile() ?? serviceFile, serviceFile]);
       for (const statement of [...files].flatMap((file) => [...file.statements])) {
-        if (!baseDraft || !(ts.isInterfaceDeclaration(statement) || ts.isClassDeclaration(statement))) continue;
+        if (!(ts.isInterfaceDeclaration(statement) || ts.isClassDeclaration(statement))) continue;
         if (!statement.name || statement.typeParameters || !statement.heritageClauses) continue;
         const doc = docOf(statement);
         const type = checker.getTypeAtLocation(statement.name);
         if (hasTag(doc, 'internal') || hasTag(doc, 'service') || !baseTypesOf(type, checker).includes(base)) continue;
         const what = `${statement.name.text}, a subtype of ${baseDraft.name} that @internal would leave out,`;
         const subtype = { ...site, type, node: undefined, at: statement, what };
-        if (!this.drafts.get(type)?.some((candidate) => candidate.base === baseDraft))
-          this.create(subtype, { draft: baseDraft, type: base });
-        if (!this.declaredAs.has(type)) this.declaredAs.set(type, subtype);
+        // It is a sibling where a union lists both it and its base.
+        const isSibling = (other: ComplexDraft): boolean => other.base !== undefined && other.base === baseDraft.base;
+        if (!this.drafts.get(type)?.some(isSibling))
+          this.declare(this.create(subtype, { draft: baseDraft, type: base }), subtype);
       }
     }
+  }
+
+  private declare(draft: ComplexDraft, site: TypeSite): ComplexDraft {
+    if (!this.declaredAs.has(draft)) this.declaredAs.set(draft, site);
+    return draft;
   }
 
   private extendsAnother(type: ts.Type, members: readonly ts.Type[]): boolean {

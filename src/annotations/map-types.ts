@@ -144,6 +144,8 @@ export class TypeMapper {
     const isNodes = (reference?.name ?? site.type.getSymbol()?.name) === 'Buffer' && file.includes('@types/node/');
     if (name === 'Buffer' || isNodes) return this.buffer();
     const isStandard = reference?.declaration !== undefined && isBuiltIn(reference.declaration);
+    if (isStandard && ['Partial', 'Required'].includes(reference.name) && site.type.flags & ts.TypeFlags.Any)
+      throw noXmlForm(site, this.checker, 'its fields are declared nowhere; generate its module, or declare it');
     const names = [isStandard ? undefined : reference?.name, this.declaredName(site.type)];
     for (const candidate of names) {
       const known = candidate && this.schemaType(candidate, site);
@@ -197,13 +199,13 @@ export class TypeMapper {
     const enumeration = enumerationOf(members, checker);
     if (!enumeration) return members.length > 1 ? this.objects.union(site, members) : this.objects.object(site);
 
-    const isWholeEnum =
-      members.length === 1 &&
-      site.node !== undefined &&
-      ts.isEnumDeclaration(referenceIn(site.node, checker)?.declaration ?? site.node);
-    const name = isWholeEnum ? referenceIn(site.node, checker)?.name : this.declaredName(type);
+    // The compiler has no name for an enum with one member, or for an alias such as `(typeof SIZES)[number]`.
+    const reference = referenceIn(site.node, checker);
+    const isEnum = reference?.declaration !== undefined && ts.isEnumDeclaration(reference.declaration);
+    const written = isEnum ? reference : site.alias?.type === type ? site.alias : undefined;
+    const name = this.declaredName(type) ?? written?.name;
     if (name === undefined) return { kind: 'simple', name, ...enumeration };
-    const declaration = declarationOfType(type);
+    const declaration = written?.declaration ?? declarationOfType(type);
     return cached(this.named, type, () =>
       this.draft.add({
         kind: 'simple',

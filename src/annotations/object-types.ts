@@ -98,6 +98,8 @@ export function dataPropertiesOf(type: ts.Type, checker: ts.TypeChecker): ts.Sym
   const properties = checker.getPropertiesOfType(type).filter((property) => {
     const [declaration] = property.declarations ?? [];
     if (property.name === '$type' || property.name.startsWith('__@') || isErrorField(property, type)) return false;
+    // A field such as `side?: never` only says that the object has none.
+    if (checker.getTypeOfSymbol(property).flags & ts.TypeFlags.Undefined) return false;
     if (!declaration) return true;
     const isBehaviour =
       property.flags & (ts.SymbolFlags.Method | ts.SymbolFlags.Accessor) && ts.isClassLike(declaration.parent);

@@ -107,14 +107,24 @@ export class OperationReader {
     }
     const what = `the parameter "${parameter.name}" of ${method}`;
     if (!isNcName(parameter.name)) throw errorAt(declaration, `${what} has no XML name; rename it`);
-    const node = usableSyntax(syntaxOf(declaration), this.checker);
     return {
-      type: this.checker.getTypeOfSymbol(parameter),
-      node,
+      ...this.typed(this.checker.getTypeOfSymbol(parameter), syntaxOf(declaration), ts.getJSDocType(declaration)),
       at: declaration,
       what,
       nameHint: capitalize(method) + capitalize(parameter.name),
     };
+  }
+
+  /** Where TypeScript source leaves a type open, the comment may give it, as it does in JavaScript. */
+  private typed(
+    type: ts.Type,
+    written: ts.TypeNode | undefined,
+    commented: ts.TypeNode | undefined,
+  ): Pick<TypeSite, 'type' | 'node'> {
+    const { checker } = this;
+    return !written && commented && type.flags & ts.TypeFlags.Any
+      ? { type: checker.getTypeFromTypeNode(commented), node: usableSyntax(commented, checker) }
+      : { type, node: usableSyntax(written, checker) };
   }
 
   private isContext(site: TypeSite): boolean {
@@ -159,10 +169,9 @@ export class OperationReader {
     stated: Stated,
   ): FieldDraft | undefined {
     const { checker } = this;
-    const node = usableSyntax(at.type ?? (isInScript(at) ? ts.getJSDocReturnType(at) : undefined), checker);
+    const commented = ts.getJSDocReturnType(at);
     const declared = {
-      type: signature.getReturnType(),
-      node,
+      ...this.typed(signature.getReturnType(), at.type ?? (isInScript(at) ? commented : undefined), commented),
       at,
       what: `the result of ${method}`,
       nameHint: `${capitalize(method)}Result`,
@@ -172,7 +181,7 @@ export class OperationReader {
     if (awaited && awaited !== site.type) site = { ...site, type: awaited, node: undefined };
     if (site.type.flags & NO_RESULT && !stated.type) return undefined;
     // What a body happens to return now is no promise for later: `return 'ok'` is a string.
-    if (!at.type && !node && !site.type.aliasSymbol && !(site.type.flags & ts.TypeFlags.EnumLike)) {
+    if (!at.type && !declared.node && !site.type.aliasSymbol && !(site.type.flags & ts.TypeFlags.EnumLike)) {
       site = { ...site, type: checker.getBaseTypeOfLiteralType(site.type) };
     }
     return {

@@ -53,6 +53,7 @@ describe('a mistake names its file, its line and the mend', () => {
     ['/** @reference @binding.local Gone.ts */ other; run() {}', 'there is no file'],
     ['run(item: Item) {}', 'say which with @param {Item} name namespace'],
     ['run(item: Iten) {}', 'did you mean "Item"?'],
+    ['run(item: Partial<Gone>) {}', 'generate its module'],
     ['run(value) {}', 'has no type; declare one'],
     ['run(...values: string[]) {}', 'take an array'],
     ['run({ a }: { a: string }) {}', 'destructure it in the body'],

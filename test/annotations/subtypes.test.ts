@@ -24,6 +24,10 @@ const { path, proxy, types } = await component({
     type Outcome = { status: 'done'; value: string } | { status: 'failed'; value: string };
     type Result<T> = { ok: true; value: T } | { ok: false; error: string };
 
+    interface Cash { coins: number; card?: never }
+    interface Card { card: string; coins?: never }
+    interface GoldCard extends Card { points: number }
+
     interface Entity<Key> { id: Key }
     interface Named<Key> extends Entity<Key> { name: string }
     interface Dated { created: Date }
@@ -42,6 +46,7 @@ const { path, proxy, types } = await component({
       circle(value: Shape): Circle { return value; }
       outcome(value: Outcome): Outcome { return value; }
       result(value: Result<string>): Result<string> { return value; }
+      pay(value: Cash | Card): Card | GoldCard { return value; }
       keeper(value: Keeper, leaf?: Leaf): Keeper { return value; }
     }`,
 });
@@ -61,6 +66,7 @@ it.each(
     OutcomeFailed: 'Outcome + {status: string(failed), value: string}',
     NamedOfBigint: '{id: long, name: string}',
     Keeper: 'NamedOfBigint + {created: dateTime, shift: string}',
+    Cash: 'CashOrCard + {coins: double}',
     Leaf: 'Node + {text: string}',
   }),
 )('maps %s', (name, expected) => expect(types[name]).toBe(expected));
@@ -99,6 +105,10 @@ it('passes a member of one union on to another, or to its own type', async () =>
   const circle = { kind: 'circle', radius: 1 };
   expect(await proxy.narrow(circle)).toMatchObject(circle);
   expect(await proxy.circle(await proxy.narrow(circle))).toEqual(circle);
+});
+
+it("takes a subtype of a union's member", async () => {
+  expect(await proxy.pay({ card: '1', points: 2 })).toMatchObject({ card: '1', points: 2 });
 });
 
 it('names the field that keeps an object from being a member', async () => {

@@ -22,6 +22,8 @@ const { proxy, types, elements } = await component({
     type Size = 'small' | 'large';
     enum Colour { Red = 'red', Green = 'green' }
     enum Level { Low, High = 5 }
+    const SUITS = ['hearts', 'clubs'] as const;
+    type Suit = (typeof SUITS)[number];
     enum Only { One = 'one' }
     interface Choices { size: Size; sizes?: Size[]; colour: Colour | null; level: Level; only: Only; inline: 'z' | 'a'; dice: 1 | 2; yes: true }
     interface Page<Item> { items: Item[]; first?: Item; total: Int }
@@ -63,6 +65,11 @@ const { proxy, types, elements } = await component({
       anonymous(query: { text: string; range: { from: Int } }) { return { hits: [query.text], exact: true }; }
       async later(name = 'you', times?: Int): Promise<string[]> { return Array(times ?? 1).fill(name); }
       async nothing(): Promise<void> {}
+      /**
+       * @param {Int[]} cards
+       * @return {Suit}
+       */
+      commented(cards) { return cards; }
       inferred() { return 'ok'; }
       swap(left: Holder<string>, step: Int, right: Holder<Int[]>): boolean {
         left.value += '!';
@@ -92,6 +99,8 @@ describe('the generated schema', () => {
         '{size: Size, sizes*: Size, colour: Colour | nil, level: Level, only: Only, inline: string(z a), dice: int(1 2), yes: boolean(pattern=true|1)}',
       Size: 'string(small large)',
       Colour: 'string(red green)',
+      Suit: 'string(clubs hearts)',
+      Only: 'string(one)',
       Level: 'int(0 5)',
       PageOfOrder: '{items*: Order, first?: Order, total: int}',
       PageOfInt: '{items*: int, first?: int, total: int}',
@@ -119,6 +128,8 @@ describe('the generated schema', () => {
     Object.entries({
       later: '{name?: string, times?: int}',
       laterResponse: '{laterReturn*: string}',
+      commented: '{cards*: int}',
+      commentedResponse: '{commentedReturn: Suit}',
       nothingResponse: '{}',
       inferredResponse: '{inferredReturn: string}',
       swap: '{left: string, step: int, right*: int}',
