@@ -5,27 +5,42 @@ import { ValidationError } from '../../support/errors.js';
 import { type Fields, getOwn, isRecord, setOwn } from '../../support/objects.js';
 import { describeValue, quote, suggest } from '../../support/wording.js';
 import { captureElement } from '../../xml/fragment.js';
-import { formatName } from '../../xml/names.js';
+import { formatName, splitQName } from '../../xml/names.js';
+import type { XmlReader } from '../../xml/reader.js';
 import { type CodecSettings, readPart, writePart } from './codec.js';
 import type { Envelope } from './envelope.js';
 import { type Dialect, SOAP12 } from './versions.js';
 
 const RPC_NAMESPACE = 'http://www.w3.org/2003/05/soap-rpc';
 
+/** The name under which a sender wrote a part, in place of the contract's. */
+interface Alias {
+  readonly name: string;
+  readonly part: ElementProperty;
+}
+
 function wrapperPlan({ element }: Message, { model }: CodecSettings): ComplexPlan {
   return model.typePlan(element.type) as ComplexPlan;
 }
 
 /** Reads the elements of a message's parts, where the reader is on the first one, if `hasFirst`. */
-function readParts(envelope: Envelope, message: Message, settings: CodecSettings, hasFirst: boolean): Fields {
+function readParts(
+  envelope: Envelope,
+  message: Message,
+  settings: CodecSettings,
+  hasFirst: boolean,
+  alias?: Alias,
+): Fields {
   const { reader } = envelope;
   const plan = wrapperPlan(message, settings);
   const parts = settings.model.instantiate(plan, undefined);
   const unread = [...plan.layout.elements];
   const unknown: string[] = [];
   for (let found = hasFirst; found; found = reader.nextChild()) {
-    const index = unread.findIndex(({ namespace, name }) =>
-      reader.is(settings.validate ? namespace : reader.namespace, name),
+    const index = unread.findIndex((part) =>
+      part === alias?.part
+        ? reader.name === alias.name
+        : reader.is(settings.validate && !message.encoded ? part.namespace : reader.namespace, part.name),
     );
     const [part] = index < 0 ? [] : unread.splice(index, 1);
     if (part)
@@ -47,31 +62,50 @@ function describePart(part: ElementProperty | undefined): string {
   return part ? `the element ${quote(formatName(part))}` : 'nothing more';
 }
 
-/** In an rpc response, the accessor of the return value may have any name. */
-function readRpcResponse(envelope: Envelope, message: Message, settings: CodecSettings): unknown {
+/** The part of an rpc response that is the return value: the first that is no parameter. */
+function returnPart(operation: Operation, message: Message, settings: CodecSettings): ElementProperty | undefined {
+  const inputs = wrapperPlan(operation.input, settings).keys;
+  return wrapperPlan(message, settings).layout.elements.find(
+    ({ key }) => !inputs.has(key) && !operation.parameterOrder?.includes(key),
+  );
+}
+
+/** The names of the current element's remaining children, where `scan` is on the first of them. */
+function namesFrom(scan: XmlReader): string[] {
+  const names: string[] = [];
+  do {
+    names.push(scan.name);
+    scan.skip();
+  } while (scan.nextChild());
+  return names;
+}
+
+/** In an rpc response, the return value may have any name: it comes first, or SOAP 1.2's `result` points to it. */
+function readRpcResponse(envelope: Envelope, operation: Operation, message: Message, settings: CodecSettings): unknown {
   const { reader } = envelope;
-  const plan = wrapperPlan(message, settings);
+  const { elements } = wrapperPlan(message, settings).layout;
   const scan = reader.reopen(reader.bookmark());
   let found = scan.nextChild();
-  const namesResult = found && scan.is(RPC_NAMESPACE, 'result');
-  if (namesResult) {
-    scan.skip();
+  let resultName: string | undefined;
+  if (found && scan.is(RPC_NAMESPACE, 'result')) {
+    if (scan.nextChild()) throw envelope.invalid('Body/result', 'the name of the return value', 'an element');
+    resultName = splitQName(scan.characters.trim())[1];
     found = scan.nextChild();
   }
-  const [only, another] = plan.layout.elements;
-  const isRenamed = found && only && !another && scan.name !== only.name && !settings.validate;
-  if (!isRenamed && !namesResult) return readPart(envelope, reader, message, settings);
 
-  reader.nextChild();
-  if (namesResult) {
+  const name = resultName ?? scan.name;
+  const mayBeRenamed = found && (message.encoded || !settings.validate) && !elements.some((part) => part.name === name);
+  const part = mayBeRenamed
+    ? (returnPart(operation, message, settings) ?? (elements.length === 1 ? elements[0] : undefined))
+    : undefined;
+  const alias = part && !namesFrom(scan).includes(part.name) ? { name, part } : undefined;
+  if (!alias && resultName === undefined) return readPart(envelope, reader, message, settings);
+
+  if (resultName !== undefined) {
+    reader.nextChild();
     reader.skip();
-    found = reader.nextChild();
   }
-  if (!isRenamed) return readParts(envelope, message, settings, found);
-  const value = readPart(envelope, reader, { element: only.declaration, encoded: message.encoded }, settings);
-  const response = readParts(envelope, message, settings, reader.nextChild());
-  if (getOwn(response, only.key) === undefined) setOwn(response, only.key, value);
-  return response;
+  return readParts(envelope, message, settings, reader.nextChild(), alias);
 }
 
 /** Reads an opened envelope's Body as one of the operation's messages, and the envelope to its end. */
@@ -86,7 +120,7 @@ export function readBody(envelope: Envelope, operation: Operation, message: Mess
     if (!isEmptyAnyway) throw envelope.invalid('Body', `the element ${quote(formatName(element))}`, 'nothing');
     value = settings.model.instantiate(plan, undefined);
   } else if (operation.style === 'rpc' && message !== operation.input)
-    value = readRpcResponse(envelope, message, settings);
+    value = readRpcResponse(envelope, operation, message, settings);
   else {
     const isTolerant = !settings.validate || message.encoded;
     if (
@@ -137,12 +171,9 @@ function writeParts(dialect: Dialect, message: Message, value: unknown, settings
 
 /** SOAP 1.2's encoded rpc names the accessor of the return value in a first child of the wrapper. */
 function withResultName(xml: string, operation: Operation, message: Message, settings: CodecSettings): string {
-  const inputs = wrapperPlan(operation.input, settings).keys;
-  const result = wrapperPlan(message, settings).layout.elements.find(
-    ({ key, namespace }) => !inputs.has(key) && namespace === '',
-  );
+  const result = returnPart(operation, message, settings);
   const tagEnd = xml.indexOf('>') + 1;
-  if (!result || tagEnd === xml.length) return xml;
+  if (result?.namespace !== '' || tagEnd === xml.length) return xml;
   return `${xml.slice(0, tagEnd)}<rpc:result xmlns:rpc="${RPC_NAMESPACE}">${result.name}</rpc:result>${xml.slice(tagEnd)}`;
 }
 

@@ -1,8 +1,8 @@
-import { ANY_TYPE } from '../../schema/built-in-types.js';
+import { ANY_TYPE, BUILT_IN_TYPES } from '../../schema/built-in-types.js';
 import { derivationSteps, type SchemaType } from '../../schema/model.js';
 import { Mismatch, overLimit, within } from '../../schema/values/primitive.js';
 import type { Fields } from '../../support/objects.js';
-import { quote } from '../../support/wording.js';
+import { plural, quote } from '../../support/wording.js';
 import { SOAP_ENCODING_NAMESPACE, SOAP12_ENCODING_NAMESPACE } from '../../xml/names.js';
 import { stepTo } from '../object/entries.js';
 import { splitArrayType } from '../plan/arrays.js';
@@ -44,48 +44,107 @@ function indexIn(input: Input, attribute: string, sizes: readonly number[]): num
   return index;
 }
 
-function fold(items: unknown[], sizes: readonly number[]): unknown[] {
-  return sizes.slice(1).reduceRight((flat, size) => {
-    if (!Number.isInteger(size) || size < 1) return flat;
-    return Array.from({ length: Math.ceil(flat.length / size) }, (_, row) => flat.slice(row * size, (row + 1) * size));
-  }, items);
+/** Accounts for values that the message does not spell out: `count` more, which makes `total` in this array. */
+function imply({ references, limits }: Input, count: number, total: number): void {
+  if (references) references.grow(count);
+  else if (total > limits.maxReferenceExpansion)
+    throw overLimit(limits, 'maxReferenceExpansion', 'items in a sparse array');
 }
 
 function fillGap(input: Input, items: unknown[], length: number): void {
-  const gap = length - items.length;
-  if (gap <= 0) return;
-  if (input.references) input.references.grow(gap);
-  else if (length > input.limits.maxReferenceExpansion)
-    throw overLimit(input.limits, 'maxReferenceExpansion', 'items in a sparse array');
+  if (length > items.length) imply(input, length - items.length, length);
   while (items.length < length) items.push(null);
+}
+
+const product = (sizes: readonly number[]): number => sizes.reduce((total, size) => total * size, 1);
+const isSize = (size: number): boolean => Number.isInteger(size) && size >= 0;
+
+/** Turns the items of an array with several dimensions into its rows, in place, as references may point to it. */
+function fold(input: Input, items: unknown[], [first = Number.NaN, ...inner]: readonly number[]): void {
+  if (!inner.every(isSize)) return;
+  const perRow = product(inner);
+  const filledRows = items.length === 0 ? 0 : Math.floor((items.length - 1) / perRow) + 1;
+  const rowCount = Math.max(isSize(first) ? first : 0, filledRows);
+  fillGap(input, items, rowCount * perRow);
+  const flat = items.splice(0);
+  let next = 0;
+  let thinRows = 0;
+  const rowAt = (axis: number): unknown => {
+    const size = inner[axis];
+    if (size === undefined) return flat[next++];
+    // The message spends no text on a row, and rows of one item or none can be made without end.
+    if (perRow === 0 || size === 1) imply(input, 1, ++thinRows);
+    const row: unknown[] = [];
+    while (row.length < size) row.push(rowAt(axis + 1));
+    return row;
+  };
+  while (items.length < rowCount) items.push(rowAt(0));
+}
+
+/** The items' declaration. A grid is as good as arrays inside arrays, but it must nest as deeply as the type does. */
+function itemOf(input: Input, plan: ArrayPlan, rank: number): { item: ElementPlan; dimensions: number | undefined } {
+  let item = input.model.elementPlan(plan.item);
+  let { dimensions } = plan;
+  while (dimensions < rank && item.type.kind === 'array') {
+    dimensions += item.type.dimensions;
+    item = input.model.elementPlan(item.type.item);
+  }
+  return { item, dimensions: item.type.type === ANY_TYPE && dimensions < rank ? undefined : dimensions };
+}
+
+function checkSizes(sizes: readonly number[], dimensions: number | undefined): void {
+  const rank = Math.max(sizes.length, 1);
+  if (dimensions !== undefined && dimensions !== rank)
+    throw new Mismatch(`an array with ${plural(dimensions, 'dimension')}`, `one with ${rank}`);
+  if (!sizes.slice(1).every((size) => isSize(size) && size > 0))
+    throw new Mismatch('the size of each dimension', quote(`[${sizes}]`));
+}
+
+/** An item may give its type by its name, as `soapenc:int` does. */
+function typeByName({ reader, model }: Input): SchemaType | undefined {
+  return reader.namespace === SOAP_ENCODING_NAMESPACE
+    ? (BUILT_IN_TYPES.get(reader.name) ?? model.schemas.findType(reader))
+    : undefined;
 }
 
 export function readArray(input: Input, plan: ArrayPlan, container: Fields | undefined): unknown[] {
   const { reader } = input;
-  const item = input.model.elementPlan(plan.item);
   const { itemType, sizes = [] } = (plan.encoded ? shapeOf(input) : undefined) ?? {};
+  if (sizes.length > input.limits.maxDepth) throw overLimit(input.limits, 'maxDepth', 'dimensions');
+  const { item, dimensions } = itemOf(input, plan, sizes.length);
   const named = itemType === undefined ? undefined : findType(input, itemType);
   const impliedType = named && named !== item.type.type && derivationSteps(named, item.type.type) ? named : undefined;
-  if (sizes.length > input.limits.maxDepth) throw overLimit(input.limits, 'maxDepth', 'dimensions');
+  const isUntyped = plan.encoded && !impliedType && item.type.type === ANY_TYPE;
 
   const items: unknown[] = [];
   input.references?.started(items);
-  let index = (plan.encoded ? indexIn(input, 'offset', sizes) : undefined) ?? 0;
-  for (; ; index++) {
+  const offset = plan.encoded ? indexIn(input, 'offset', sizes) : undefined;
+  let isSparse = offset !== undefined;
+  for (let index = offset ?? 0; ; index++) {
     const hasItem = reader.nextChild();
     if (reader.characters !== '')
       throw new Mismatch('the items of an array', `the text ${quote(reader.characters.trim())}`);
-    if (!hasItem) return fold(items, sizes);
-    if (plan.encoded) index = indexIn(input, 'position', sizes) ?? index;
-    else if (!reader.is(item.namespace, item.name) && (input.validate || reader.name !== item.name)) {
+    if (!hasItem) break;
+    if (plan.encoded) {
+      if (items.length === 0) checkSizes(sizes, dimensions);
+      const position = indexIn(input, 'position', sizes);
+      isSparse ||= position !== undefined;
+      index = position ?? index;
+    } else if (!reader.is(item.namespace, item.name) && (input.validate || reader.name !== item.name)) {
       throw new Mismatch(`the element ${quote(item.name)}`, `the element ${quote(reader.name)}`);
     }
     fillGap(input, items, index);
     try {
-      items[index] = readElement(input, item, container, impliedType);
+      items[index] = readElement(input, item, container, isUntyped ? typeByName(input) : impliedType);
     } catch (error) {
       throw within(error, stepTo(item.name, index));
     }
     input.hiddenType = undefined;
   }
+
+  // Senders miscount, so a plain list is as long as its items, whatever size it claims.
+  const [length = 0] = sizes;
+  if (sizes.length > 1 && sizes.length === (dimensions ?? sizes.length)) fold(input, items, sizes);
+  else if (isSparse && sizes.length === 1 && isSize(length)) fillGap(input, items, length);
+  return items;
 }
