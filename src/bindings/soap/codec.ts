@@ -50,7 +50,7 @@ export function writePart(
   moreAttributes?: (output: Output) => string,
 ): string {
   const { model, validate, limits, indent = '' } = settings;
-  const encoder = encoded ? new SoapEncoder(dialect.version, value) : undefined;
+  const encoder = encoded ? new SoapEncoder(dialect.version, value, `${element.name}-`) : undefined;
   const attributes = encoded
     ? (output: Output): string =>
         ` ${output.attributeName(dialect.namespace, 'encodingStyle')}="${dialect.encodingStyle}"${moreAttributes?.(output) ?? ''}`

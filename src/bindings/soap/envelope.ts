@@ -1,7 +1,7 @@
 import { ValidationError } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
 import { quote } from '../../support/wording.js';
-import { formatName, type XmlName } from '../../xml/names.js';
+import { formatName, SOAP_ENCODING_NAMESPACE, type XmlName } from '../../xml/names.js';
 import { type Bookmark, XmlReader } from '../../xml/reader.js';
 import { type Dialect, SOAP11, SOAP12 } from './versions.js';
 
@@ -61,6 +61,11 @@ export class Envelope {
     }
     this.body = reader.bookmark();
     this.hasPayload = this.nextElement('Body');
+    // SOAP encoding may put shared values before the call that links to them.
+    while (this.hasPayload && /^\s*(0|false)\s*$/.test(reader.attribute('root', SOAP_ENCODING_NAMESPACE) ?? '')) {
+      reader.skip();
+      this.hasPayload = this.nextElement('Body');
+    }
     return this;
   }
 

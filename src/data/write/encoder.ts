@@ -21,9 +21,11 @@ export class SoapEncoder {
   private readonly shared: Set<object>;
   private readonly ids = new Map<object, string>();
 
+  /** @param idPrefix Keeps these ids apart from those of the message's other parts. */
   constructor(
     private readonly version: '1.1' | '1.2',
     root: unknown,
+    private readonly idPrefix = 'id',
   ) {
     this.shared = findShared(root);
   }
@@ -40,7 +42,7 @@ export class SoapEncoder {
   /** The attribute that lets later elements refer to `value`, or '' where none will. */
   identify(output: Output, value: object): string {
     if (!this.shared.has(value)) return '';
-    const id = `id${this.ids.size + 1}`;
+    const id = `${this.idPrefix}${this.ids.size + 1}`;
     this.ids.set(value, id);
     return ` ${this.version === '1.1' ? 'id' : output.attributeName(SOAP12_ENCODING_NAMESPACE, 'id')}="${id}"`;
   }
