@@ -24,7 +24,7 @@ export class DocumentChecks {
 
   enter(name: XmlName, declaration: ElementDeclaration): void {
     if (declaration.identityConstraints.length > 0) this.identity ??= new IdentityTracker();
-    this.identity?.enter(name, declaration.identityConstraints);
+    this.identity?.enter(name, declaration);
   }
 
   leave(value: FieldValue): void {

@@ -1,6 +1,6 @@
 import { isModelGroup, type Particle } from '../schema/model.js';
 import type { Fields } from '../support/objects.js';
-import { wrongCount } from './mismatch.js';
+import { abstractElement, wrongCount } from './mismatch.js';
 import { fieldOf } from './object/entries.js';
 import { candidatesFor, type ElementProperty } from './plan/layout.js';
 import type { ComplexPlan } from './plan/plans.js';
@@ -23,6 +23,7 @@ export function checkCounts(plan: ComplexPlan, object: Fields): void {
     const properties = propertiesOf(term);
     const [first] = properties;
     const count = properties.reduce((sum, property) => sum + countOf(property), 0);
+    if (!first && min > 0 && term.kind === 'element') throw abstractElement(term.name, 'nothing');
     if (first && (count < min || (count > max && !layout.interleaved))) throw wrongCount({ ...first, min, max }, count);
   };
   const propertiesOf = (term: Particle['term']): ElementProperty[] =>

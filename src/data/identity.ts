@@ -1,4 +1,4 @@
-import type { IdentityConstraint, IdentityPath, NameTest } from '../schema/model.js';
+import type { ElementDeclaration, IdentityConstraint, IdentityPath, NameTest } from '../schema/model.js';
 import { Mismatch } from '../schema/values/primitive.js';
 import { cached } from '../support/objects.js';
 import { quote } from '../support/wording.js';
@@ -28,6 +28,8 @@ interface Target {
 }
 
 interface Frame extends XmlName {
+  /** A schema declares it nillable. */
+  readonly nillable: boolean;
   /** By constraint: the values that its descendants' scopes hold. False marks one that two of them hold. */
   tables: Map<string, Map<string, boolean>> | undefined;
 }
@@ -46,9 +48,9 @@ export class IdentityTracker {
   private readonly scopes: Scope[] = [];
   private readonly targets: Target[] = [];
 
-  enter({ namespace, name }: XmlName, constraints: readonly IdentityConstraint[]): void {
-    const depth = this.frames.push({ namespace, name, tables: undefined });
-    for (const constraint of constraints) this.scopes.push({ constraint, depth, rows: new Map() });
+  enter({ namespace, name }: XmlName, { identityConstraints, nillable, source }: ElementDeclaration): void {
+    const depth = this.frames.push({ namespace, name, nillable: nillable && source !== undefined, tables: undefined });
+    for (const constraint of identityConstraints) this.scopes.push({ constraint, depth, rows: new Map() });
     for (const scope of this.scopes) {
       if (scope.constraint.selector.some((path) => this.leadsHere(path, scope.depth)))
         this.targets.push({ scope, depth, values: [] });
@@ -61,7 +63,7 @@ export class IdentityTracker {
 
   /** Returns how many elements are still open. */
   leave(value: FieldValue): number {
-    this.offer(value, ({ attribute }) => attribute === undefined);
+    this.offer(value, ({ attribute }) => attribute === undefined, this.frames.at(-1)?.nillable);
     const depth = this.frames.length;
     for (const target of takeAt(this.targets, depth)) addRow(target);
     const scopes = takeAt(this.scopes, depth);
@@ -77,13 +79,15 @@ export class IdentityTracker {
     return steps.every((step, index) => passes(step, this.frames[start + index] as Frame));
   }
 
-  private offer(value: FieldValue, endsRight: (path: IdentityPath) => boolean): void {
+  private offer(value: FieldValue, endsRight: (path: IdentityPath) => boolean, nillable = false): void {
     for (const { scope, depth, values } of this.targets) {
       for (const [index, { xpath, paths }] of scope.constraint.fields.entries()) {
         if (!paths.some((path) => endsRight(path) && this.leadsHere(path, depth))) continue;
         const field = `the field ${quote(xpath)} of ${describe(scope.constraint)}`;
         if (values[index] !== undefined) throw new Mismatch(`one value for ${field}`, 'several');
         if (value === 'complex') throw new Mismatch(`a simple value for ${field}`, 'an element with other content');
+        if (nillable && scope.constraint.kind === 'key')
+          throw new Mismatch(`an element that is not nillable for ${field}`, 'one that the schema declares nillable');
         values[index] = value;
       }
     }

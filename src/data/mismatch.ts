@@ -74,6 +74,10 @@ export function unexpectedElement(layout: Layout, state: State, found: XmlName, 
   return within(new Mismatch(expected, actual, reason), declared?.key ?? found.name.slice(0, 200));
 }
 
+export function abstractElement(name: string, actual = `the abstract element ${quote(name)}`): Mismatch {
+  return new Mismatch(`a member of the substitution group of ${quote(name)}`, actual);
+}
+
 export function notASubtype(actual: string, declared: SchemaType, problem = 'does not derive from it'): Mismatch {
   return new Mismatch(`the type ${labelOf(declared)} or a subtype`, `the type ${actual}, which ${problem}`);
 }

@@ -13,6 +13,7 @@ import { TypeNotFoundError } from '../support/errors.js';
 import { cached } from '../support/objects.js';
 import { suggest } from '../support/wording.js';
 import { formatName, parseName, XSD_NAMESPACE } from '../xml/names.js';
+import { requireString } from './arguments.js';
 import { type DataObject, newDataObject } from './object/data-object.js';
 import { planArray } from './plan/arrays.js';
 import { bracedKey, TYPE_KEY } from './plan/layout.js';
@@ -73,6 +74,8 @@ export class DataModel {
 
   /** A named type, or else the type of a global element. */
   typeNamed(namespace: string, name: string): SchemaType {
+    requireString(namespace, 'the namespace');
+    requireString(name, "the type's name");
     const type = this.schemas.findType({ namespace, name }) ?? this.schemas.findElement({ namespace, name })?.type;
     if (!type) throw this.notFound(namespace, name, 'type');
     return type;

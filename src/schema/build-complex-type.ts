@@ -7,7 +7,7 @@ import { innerSimpleTypes, restrictContent } from './build-simple-type.js';
 import type { ComponentBuilder, TypeIdentity } from './builder.js';
 import { ANY_TYPE } from './built-in-types.js';
 import { isSet, type Site, schemaChildren } from './definitions.js';
-import { type ComplexType, type Derivation, isModelGroup, labelOf, type Particle, type SchemaType } from './model.js';
+import { type ComplexType, type Derivation, labelOf, type Particle, type SchemaType } from './model.js';
 import { uniteWildcards } from './wildcard.js';
 
 type Content = Pick<ComplexType, 'mixed' | 'particle' | 'simpleContent'>;
@@ -25,11 +25,8 @@ const PARTICLES = new Set(['sequence', 'choice', 'all', 'group']);
 
 function ownParticle({ builder, body, site }: Step): Particle | undefined {
   const node = schemaChildren(body).find((child) => PARTICLES.has(child.name));
-  const particle = node && buildParticle(builder, node, site);
-  if (!particle || !isModelGroup(particle.term) || schemaChildren(node).length > 0 || node.name === 'group')
-    return particle;
-  // An empty choice that is required can never be satisfied; any other empty group is no content.
-  return particle.term.kind === 'choice' && particle.min > 0 ? particle : undefined;
+  const isEmpty = !node || (node.name !== 'group' && schemaChildren(node).length === 0);
+  return isEmpty ? undefined : buildParticle(builder, node, site);
 }
 
 function complexContent(step: Step, mixed: boolean): Content {

@@ -86,12 +86,12 @@ function occurs(node: XmlElement, attribute: string): number {
   const text = node.attribute(attribute)?.trim();
   if (text === undefined) return 1;
   if (text === 'unbounded' && attribute === 'maxOccurs') return Infinity;
-  if (!/^\+?\d+$/.test(text)) {
+  if (!/^(\+?\d+|-0+)$/.test(text)) {
     throw node.error(
       `${attribute} must be a whole number${attribute === 'maxOccurs' ? ' or "unbounded"' : ''}, not "${text}"`,
     );
   }
-  return Number(text);
+  return Math.abs(Number(text));
 }
 
 function buildTerm(builder: ComponentBuilder, node: XmlElement, site: Site): Particle['term'] {
@@ -120,5 +120,7 @@ export function buildModelGroup(builder: ComponentBuilder, node: XmlElement, sit
   if (kind !== 'sequence' && kind !== 'choice' && kind !== 'all') {
     throw node.error(`<${kind}> cannot stand in a content model`);
   }
-  return { kind, particles: schemaChildren(node).flatMap((child) => buildParticle(builder, child, site) ?? []) };
+  const particles = schemaChildren(node).flatMap((child) => buildParticle(builder, child, site) ?? []);
+  // To the letter, nothing satisfies a choice among nothing. Its authors mean no content, and Xerces reads it so.
+  return { kind: particles.length === 0 ? 'sequence' : kind, particles };
 }

@@ -52,6 +52,13 @@ export function schemaChildren(node: XmlElement): XmlElement[] {
   return node.children.filter((child) => child.namespace === node.namespace && child.name !== 'annotation');
 }
 
+/** The `<restriction>` or `<extension>` by which a type's definition derives from its base. */
+export function derivationOf(type: XmlElement): XmlElement | undefined {
+  return schemaChildren(type)
+    .flatMap((child) => (child.name.endsWith('Content') ? schemaChildren(child) : child))
+    .find(({ name }) => name === 'restriction' || name === 'extension');
+}
+
 export function isSet(node: XmlElement, attribute: string): boolean {
   const value = node.attribute(attribute)?.trim();
   return value === 'true' || value === '1';

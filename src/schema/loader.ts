@@ -20,6 +20,8 @@ const REFERENCES = new Set(['import', 'include', 'redefine']);
 export class SchemaLoader {
   private readonly visited = new Map<XmlElement, Set<string>>();
   private readonly supplied = new Set<string>();
+  /** The namespaces that some `<import>` names, whether or not it gives a location. */
+  readonly imported = new Set<string>();
   /** Why an import of a namespace failed: the likely cause where a name in it is missing. */
   readonly failedImports = new Map<string, string>();
   /** Two different definitions of one name. The first is used. */
@@ -94,6 +96,7 @@ export class SchemaLoader {
     const location = reference.attribute('schemaLocation')?.trim();
     const isImport = reference.name === 'import';
     const namespace = isImport ? (reference.attribute('namespace')?.trim() ?? '') : file.namespace;
+    if (isImport) this.imported.add(namespace);
     if (!location) return undefined;
     if (isImport && (namespace === SOAP_ENCODING_NAMESPACE || namespace === XSD_NAMESPACE)) return undefined;
     if (isImport && isWellKnown(namespace) && isStandardsSite(location)) return undefined;

@@ -7,6 +7,7 @@ import { BUILT_IN_TYPES } from './built-in-types.js';
 import {
   type Definition,
   type DefinitionIndex,
+  derivationOf,
   isSchemaNamespace,
   type Site,
   type SymbolSpace,
@@ -36,9 +37,7 @@ export function isDefinition(target: Target): target is Definition {
 function replacedBy(enclosing: Definition | undefined, target: Target, node: XmlElement): Definition | undefined {
   if (!enclosing || !isDefinition(target) || target.space !== enclosing.space || !sameName(target, enclosing))
     return undefined;
-  return target.space !== 'type' || node.name === 'restriction' || node.name === 'extension'
-    ? enclosing.redefines
-    : undefined;
+  return target.space !== 'type' || node === derivationOf(enclosing.node) ? enclosing.redefines : undefined;
 }
 
 /** Finds what a QName in a contract refers to. Where it names nothing but has one sensible reading, it warns. */

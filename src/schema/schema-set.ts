@@ -5,13 +5,7 @@ import type { XmlName } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
 import { ComponentBuilder } from './builder.js';
 import { BUILT_IN_TYPES } from './built-in-types.js';
-import {
-  type Definition,
-  DefinitionIndex,
-  isSchemaNamespace,
-  type SymbolSpace,
-  schemaChildren,
-} from './definitions.js';
+import { type Definition, DefinitionIndex, derivationOf, isSchemaNamespace, type SymbolSpace } from './definitions.js';
 import type { DocumentStore } from './documents.js';
 import { SchemaLoader } from './loader.js';
 import {
@@ -70,7 +64,8 @@ export class SchemaSet {
   }
 
   findAttribute(name: XmlName): AttributeDeclaration | undefined {
-    const definition = this.index.find('attribute', name);
+    const isImported = this.loader.imported.has(name.namespace);
+    const definition = (isImported ? this.references : this.index).find('attribute', name);
     return definition && this.builder.attribute(definition);
   }
 
@@ -94,9 +89,7 @@ export class SchemaSet {
   subtypesOf(type: ComplexType): ComplexType[] {
     if (type.name === undefined) return [];
     this.heirs ??= this.invert('type', (node) => {
-      const step = schemaChildren(node).flatMap((child) =>
-        child.name.endsWith('Content') ? schemaChildren(child) : [],
-      )[0];
+      const step = node.name === 'complexType' ? derivationOf(node) : undefined;
       return [step ?? node, step?.attribute('base')];
     });
     return descendants(this.heirs, this.index.find('type', { namespace: type.namespace, name: type.name }))

@@ -84,7 +84,7 @@ function readEntry(reader: XmlReader, object: Fields, targets: Targets): ObjectS
   const fields: Fields = { ...current.fields };
   const isRepeated = (key: string): boolean => plan.arrays.some((property) => property.key === key);
   for (const key of unset) {
-    if (isRepeated(key)) setOwn(fields, key, []);
+    if (isRepeated(key) && !given[NIL_KEY]) setOwn(fields, key, []);
     else delete fields[key];
   }
   const keys = Object.keys(given).filter(

@@ -7,6 +7,7 @@ import type { DocumentSettings } from '../das/load.js';
 import { emptyLike } from '../graph/copy.js';
 import type { DataModel } from '../model.js';
 import { annotationsOf, type DataObject, planOf } from '../object/data-object.js';
+import { isRepeated } from '../object/entries.js';
 import { ANY_KEY, NIL_KEY, TEXT_KEY, TYPE_KEY, VALUE_KEY } from '../plan/layout.js';
 import type { ComplexPlan } from '../plan/plans.js';
 import { PrefixTable } from '../write/prefixes.js';
@@ -134,9 +135,7 @@ class GraphWriter {
     const unset: string[] = [];
     for (const key of keysToRecord(object, old, plan).filter((candidate) => candidate !== TYPE_KEY)) {
       const value = getOwn(old.fields, key);
-      const property = plan.layout.byKey.get(key);
-      const isRepeated = property ? property.kind === 'element' && property.many : true;
-      if (value === undefined || (isRepeated && Array.isArray(value) && value.length === 0))
+      if (value === undefined || (isRepeated(plan, key) && Array.isArray(value) && value.length === 0))
         unset.push(key.replace(/[%\s]/g, encodeURIComponent));
       else setOwn(fields, key, value);
     }

@@ -2,6 +2,7 @@ import type { ElementDeclaration } from '../../schema/model.js';
 import { usageError } from '../../support/errors.js';
 import type { Fields } from '../../support/objects.js';
 import { isKnownEncoding } from '../../xml/encoding.js';
+import { requireString } from '../arguments.js';
 import type { DataObject } from '../object/data-object.js';
 import type { RootValue } from '../read/root.js';
 
@@ -63,7 +64,8 @@ export class Document implements XmlDocument {
   }
 
   set version(version: string) {
-    if (!/^1\.\d+$/.test(version)) throw usageError(`${JSON.stringify(version)} is not an XML version such as "1.0"`);
+    if (!/^1\.\d+$/.test(requireString(version, 'the version')))
+      throw usageError(`${JSON.stringify(version)} is not an XML version such as "1.0"`);
     this.#version = version;
   }
 
@@ -72,7 +74,7 @@ export class Document implements XmlDocument {
   }
 
   set encoding(encoding: string) {
-    if (!/^[A-Za-z][\w.-]*$/.test(encoding) || !isKnownEncoding(encoding)) {
+    if (!/^[A-Za-z][\w.-]*$/.test(requireString(encoding, 'the encoding')) || !isKnownEncoding(encoding)) {
       throw usageError(`the encoding ${JSON.stringify(encoding)} is not supported`);
     }
     this.#encoding = encoding;

@@ -13,6 +13,7 @@ import { isRemote } from '../../transport/fetcher.js';
 import { decodeXml, encodeXml } from '../../xml/encoding.js';
 import { formatName, WSDL_NAMESPACE, type XmlName } from '../../xml/names.js';
 import type { XmlElement } from '../../xml/tree.js';
+import { requireString } from '../arguments.js';
 import { readDataGraph } from '../changes/read-graph.js';
 import type { ChangeSummary } from '../changes/summary.js';
 import { writeDataGraph } from '../changes/write-graph.js';
@@ -117,6 +118,7 @@ export class XmlDas {
   /** An empty document. One argument is the root's name; with none, the schemas must leave only one choice. */
   createDocument<Shape = Fields>(namespace?: string, element?: string): XmlDocument<Shape> {
     const model = this.#model;
+    for (const part of [namespace, element]) if (part !== undefined) requireString(part, "the root's name");
     const name = this.#chooseRoot(namespace, element);
     const declaration = model.schemas.findElement(name);
     if (!declaration) throw model.notFound(name.namespace, name.name, 'element');

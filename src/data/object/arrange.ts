@@ -79,16 +79,19 @@ export function arrange(object: Fields, plan: ComplexPlan): Entry[] {
   const order = recordedOrderOf(object);
   const slots = order?.slots ?? [];
   const textIsPlaced = slots.some((slot) => slot.key === TEXT_KEY);
-  const looseText = textIsPlaced ? [] : (entries.get(TEXT_KEY) ?? []);
+  const runs = entries.get(TEXT_KEY) ?? [];
   if (!textIsPlaced) entries.delete(TEXT_KEY);
 
   const solve = ({ placed, added }: Alignment): Entry[] | undefined => interleave(plan.automaton.start, placed, added);
   const preferred = align(entries, slots, true);
   let arranged = solve(preferred);
-  if (!arranged && slots.length > 0) {
-    arranged = solve(align(entries, slots, false));
-    if (!order?.deliberate && !textIsPlaced) arranged ??= solve(align(entries, [], false));
+  if (!arranged && slots.length > 0) arranged = solve(align(entries, slots, false));
+  if (!arranged && slots.length > 0 && !order?.deliberate) {
+    // The content has outgrown its record, so it is arranged as a plain object's is.
+    entries.delete(TEXT_KEY);
+    const afresh = solve(align(entries, [], false));
+    if (afresh) return weave(afresh, runs);
   }
   arranged ??= provisionalOrder(preferred, plan);
-  return looseText.length > 0 ? weave(arranged, looseText) : arranged;
+  return textIsPlaced || runs.length === 0 ? arranged : weave(arranged, runs);
 }

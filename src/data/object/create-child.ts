@@ -2,8 +2,10 @@ import { labelOf } from '../../schema/model.js';
 import { usageError } from '../../support/errors.js';
 import { getOwn, setOwn } from '../../support/objects.js';
 import { suggest } from '../../support/wording.js';
+import { requireString } from '../arguments.js';
 import type { ComplexPlan } from '../plan/plans.js';
 import { annotationsOf, type DataObject } from './data-object.js';
+import { isRepeated } from './entries.js';
 import { recordOrder } from './order.js';
 import { declarationOf } from './property-type.js';
 
@@ -14,9 +16,9 @@ function append(object: DataObject, key: string, child: DataObject): void {
 }
 
 export function createChild(object: DataObject, plan: ComplexPlan, key: string): DataObject {
-  const { layout, model } = plan;
+  const { model } = plan;
   const owner = labelOf(plan.type);
-  const declaration = declarationOf(plan, key);
+  const declaration = declarationOf(plan, requireString(key, 'the property'));
   if (!declaration && !plan.keys.has(key))
     throw usageError(`${owner} has no property "${key}"${suggest(key, plan.keys)}`);
   const declared = declaration && model.typePlan(declaration.type);
@@ -31,8 +33,7 @@ export function createChild(object: DataObject, plan: ComplexPlan, key: string):
   }
 
   const child = model.instantiate(childPlan, object);
-  const property = layout.byKey.get(key);
-  const many = property?.kind === 'element' ? property.many : layout.openMany;
+  const many = isRepeated(plan, key);
   const isNew = many || getOwn(object, key) === undefined;
   if (many || declared?.kind === 'array') append(object, key, child);
   else setOwn(object, key, child);

@@ -28,6 +28,13 @@ export function fieldOf(object: Fields, plan: ComplexPlan, key: string): unknown
   return plan.shadowsPrototype ? getOwn(object, key) : object[key];
 }
 
+/** Whether the array under a key holds repeated content, and so is not the one value of a list. */
+export function isRepeated({ layout }: ComplexPlan, key: string): boolean {
+  const property = layout.byKey.get(key);
+  if (property) return property.kind === 'element' && property.many;
+  return key === TEXT_KEY || key === ANY_KEY || (layout.openMany && !key.startsWith('@'));
+}
+
 export function requireArray(value: unknown, key: string): readonly unknown[] {
   if (Array.isArray(value)) return value;
   throw within(new Mismatch('an array, as the element can repeat', describeValue(value)), key);

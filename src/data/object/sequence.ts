@@ -1,13 +1,15 @@
 import { labelOf } from '../../schema/model.js';
 import { usageError } from '../../support/errors.js';
 import { cached, type Fields, setOwn } from '../../support/objects.js';
-import { describeValue, suggest } from '../../support/wording.js';
+import { suggest } from '../../support/wording.js';
+import { requireString } from '../arguments.js';
 import { reporting } from '../mismatch.js';
 import { ANY_KEY, TEXT_KEY } from '../plan/layout.js';
 import { openElementName } from '../plan/open-content.js';
 import type { ComplexPlan } from '../plan/plans.js';
 import { arrange } from './arrange.js';
-import { recordOrder, type Slot } from './order.js';
+import { isRepeated } from './entries.js';
+import { recordedOrderOf, recordOrder, type Slot } from './order.js';
 
 export interface SequenceEntry {
   /** The property that holds the value; undefined for text. */
@@ -56,14 +58,22 @@ function checkIndex(index: number, last: number): number {
   );
 }
 
-function checkText(text: unknown): string {
-  if (typeof text !== 'string') throw usageError(`text must be a string, not ${describeValue(text)}`);
-  return text;
+/** All that the order of an object's content depends on, as one flat list. */
+function fingerprintOf(object: Fields): unknown[] {
+  const order = recordedOrderOf(object);
+  const parts: unknown[] = [order, order?.slots.length];
+  for (const [key, held] of Object.entries(object)) {
+    parts.push(key, held);
+    if (Array.isArray(held)) for (const item of held) parts.push(item);
+  }
+  return parts;
 }
 
 class ObjectSequence implements Sequence {
   readonly #object: Fields;
   readonly #plan: ComplexPlan;
+  /** Arranging costs far more than seeing that nothing has changed, and a loop by index asks again and again. */
+  #last: { readonly fingerprint: readonly unknown[]; readonly slots: readonly Slot[] } | undefined;
 
   constructor(object: Fields, plan: ComplexPlan) {
     this.#object = object;
@@ -85,12 +95,13 @@ class ObjectSequence implements Sequence {
   set(index: number, value: unknown): void {
     this.#edit((slots) => {
       const { key } = take(slots, index);
-      slots.splice(index, 0, { key, value: key === TEXT_KEY ? checkText(value) : value });
+      slots.splice(index, 0, { key, value: key === TEXT_KEY ? requireString(value, 'text') : value });
     });
   }
 
   insert(property: string, value: unknown, index?: number): void {
     const { layout, type } = this.#plan;
+    requireString(property, 'the property');
     const isOpen = !layout.byKey.has(property) && layout.wildcards.length > 0;
     const known = isOpen
       ? property === ANY_KEY || openElementName(layout, property)
@@ -101,7 +112,7 @@ class ObjectSequence implements Sequence {
     }
     if (value === undefined) throw usageError(`inserting "${property}" needs a value`);
     this.#edit((slots) => {
-      if (!this.#holdsArray(property) && slots.some(({ key }) => key === property)) {
+      if (!isRepeated(this.#plan, property) && slots.some(({ key }) => key === property)) {
         throw usageError(`"${property}" holds one value and already has it: assign to it, or move it`);
       }
       slots.splice(checkIndex(index ?? slots.length, slots.length), 0, { key: property, value });
@@ -111,7 +122,10 @@ class ObjectSequence implements Sequence {
   insertText(text: string, index?: number): void {
     if (!this.#plan.mixed) throw usageError(`${labelOf(this.#plan.type)} has no mixed content, so it cannot hold text`);
     this.#edit((slots) =>
-      slots.splice(checkIndex(index ?? slots.length, slots.length), 0, { key: TEXT_KEY, value: checkText(text) }),
+      slots.splice(checkIndex(index ?? slots.length, slots.length), 0, {
+        key: TEXT_KEY,
+        value: requireString(text, 'text'),
+      }),
     );
   }
 
@@ -124,13 +138,12 @@ class ObjectSequence implements Sequence {
   }
 
   #slots(): Slot[] {
-    return slotsOf(this.#object, this.#plan);
-  }
-
-  #holdsArray(key: string): boolean {
-    const { layout } = this.#plan;
-    const property = layout.byKey.get(key);
-    return property?.kind === 'element' ? property.many : key === TEXT_KEY || key === ANY_KEY || layout.openMany;
+    const fingerprint = fingerprintOf(this.#object);
+    const isCurrent = (old: readonly unknown[]): boolean =>
+      old.length === fingerprint.length && old.every((part, index) => Object.is(part, fingerprint[index]));
+    if (!this.#last || !isCurrent(this.#last.fingerprint))
+      this.#last = { fingerprint, slots: slotsOf(this.#object, this.#plan) };
+    return [...this.#last.slots];
   }
 
   /** Changes the slots, then makes the properties say the same. */
@@ -141,7 +154,7 @@ class ObjectSequence implements Sequence {
     const result = change(slots);
     for (const { key, value } of slots) cached(values, key, () => []).push(value);
     for (const [key, items] of values) {
-      const many = this.#holdsArray(key);
+      const many = isRepeated(this.#plan, key);
       if (items.length > 0 || (many && this.#plan.keys.has(key))) setOwn(object, key, many ? items : items[0]);
       else delete object[key];
     }

@@ -3,7 +3,7 @@ import { Mismatch, within } from '../../schema/values/primitive.js';
 import { allowsNamespace } from '../../schema/wildcard.js';
 import { type Fields, setOwn } from '../../support/objects.js';
 import { quote, suggest } from '../../support/wording.js';
-import { sameName, XML_NAMESPACE } from '../../xml/names.js';
+import { sameName } from '../../xml/names.js';
 import type { XmlAttribute } from '../../xml/reader.js';
 import { checkAbsentAttribute, checkAttribute, checkSoleId, openAttributePlan } from '../attribute-rules.js';
 import { describeNamespace } from '../mismatch.js';
@@ -42,7 +42,6 @@ function readUndeclared(input: Input, plan: ComplexPlan, attribute: XmlAttribute
   const wildcard = plan.type.attributeWildcard;
   const allowed = wildcard !== undefined && allowsNamespace(wildcard, attribute.namespace);
   if (!allowed && input.validate) throw unexpectedAttribute(attribute, plan);
-  if (attribute.namespace === XML_NAMESPACE) input.model.schemas.loader.supplyWellKnown(XML_NAMESPACE);
   const key = openAttributeKey(plan.layout, attribute);
   const open = openAttributePlan(plan, attribute, key, input.validate);
   readAttribute(input, open, attribute.value, object);

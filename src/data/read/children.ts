@@ -62,7 +62,7 @@ class ContentReader {
   ) {
     // In SOAP encoding, the members of a structure come in any order.
     this.state = input.references ? plan.automaton.anyOrder : plan.automaton.start;
-    this.slots = plan.sequenced ? [] : undefined;
+    this.slots = plan.sequenced || (plan.layout.unordered && input.exactSpace) ? [] : undefined;
   }
 
   read(): number {
@@ -188,7 +188,7 @@ class ContentReader {
     for (const property of plan.arrays) if (property !== this.arrayProperty) arrayAt(object, property.key);
     if (!slots) return;
     if (plan.mixed) this.trimText();
-    const needsOrder = plan.mixed || this.hasOpenContent || plan.layout.interleaved;
+    const needsOrder = plan.mixed || this.hasOpenContent || plan.layout.interleaved || plan.layout.unordered;
     if (needsOrder && slots.some(({ key }) => key !== slots[0]?.key)) recordOrder(object, { slots, deliberate: false });
   }
 }

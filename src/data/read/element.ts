@@ -5,6 +5,7 @@ import type { Fields } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
 import { isBlank } from '../../xml/scanner.js';
 import { nilField } from '../identity.js';
+import { abstractElement } from '../mismatch.js';
 import { newDataObject } from '../object/data-object.js';
 import { NIL_KEY, TEXT_KEY, TYPE_KEY, VALUE_KEY } from '../plan/layout.js';
 import type { ComplexPlan, ElementPlan, SimplePlan, TypePlan } from '../plan/plans.js';
@@ -46,9 +47,7 @@ function readInPlace(
   impliedType?: SchemaType,
 ): unknown {
   const { checks, validate } = input;
-  if (element.special && validate && element.declaration.abstract) {
-    throw new Mismatch('a member of its substitution group', `the abstract element ${quote(element.name)}`);
-  }
+  if (element.special && validate && element.declaration.abstract) throw abstractElement(element.name);
   if (validate && (element.special || checks.identity)) checks.enter(input.reader, element.declaration);
 
   const hasAttributes = input.reader.attributes.length > 0;

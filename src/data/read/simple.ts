@@ -32,7 +32,10 @@ export function parseContent(
 ): unknown {
   const defaulted = constraint !== undefined && text === '';
   const value = defaulted
-    ? codec.parse(constraint.text, literalContext(constraint, input.validate, input.integersAsNumbers))
+    ? codec.parse(constraint.text, {
+        ...literalContext(constraint, input.validate, input.integersAsNumbers),
+        noteId: (kind, id) => input.noteId(kind, id),
+      })
     : parseValue(input, codec, text);
   if (constraint?.fixed && input.validate) checkFixed(codec, constraint, value, text);
   if (input.checks.identity) input.fieldValue = { key: codec.key(value), text: defaulted ? constraint.text : text };

@@ -8,6 +8,7 @@ import { describeValue, quote } from '../../support/wording.js';
 import { type XmlName, XSI_NAMESPACE } from '../../xml/names.js';
 import { DOCUMENT_SCOPE } from '../../xml/scope.js';
 import { nilField } from '../identity.js';
+import { abstractElement } from '../mismatch.js';
 import { fieldOf } from '../object/entries.js';
 import { ANY_KEY, NIL_KEY, TEXT_KEY, VALUE_KEY } from '../plan/layout.js';
 import type { ComplexPlan, ElementPlan, SimplePlan, TypePlan } from '../plan/plans.js';
@@ -43,9 +44,7 @@ export function writeAfterName(
   hiddenType?: SchemaType,
 ): void {
   const { checks, validate, encoder } = output;
-  if (element.special && validate && element.declaration.abstract) {
-    throw new Mismatch('a member of its substitution group', `the abstract element ${quote(element.name)}`);
-  }
+  if (element.special && validate && element.declaration.abstract) throw abstractElement(element.name);
   const mayBeShared = encoder !== undefined && isObject(given) && element.type.kind !== 'simple';
   const reference = mayBeShared
     ? encoder.referenceTo(output, given)

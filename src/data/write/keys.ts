@@ -16,8 +16,7 @@ function isEmpty(value: unknown): boolean {
 }
 
 function namesItsType(value: unknown): boolean {
-  if (Array.isArray(value)) return value.every(namesItsType);
-  return isDataObject(value) || (isRecord(value) && value[TYPE_KEY] !== undefined);
+  return [value].flat().every((item) => isDataObject(item) || (isRecord(item) && item[TYPE_KEY] !== undefined));
 }
 
 function isOpenAttribute({ type, attributes }: ComplexPlan, key: string, validate: boolean): boolean {

@@ -7,6 +7,7 @@ import { facetSteps, whiteSpaceOf } from './facets.js';
 import { NUMBERS } from './numbers.js';
 import { Mismatch, normalizeSpace, overLimit, type Primitive, type WhiteSpace } from './primitive.js';
 import { literalContext, Restrictions } from './restricted.js';
+import { keepSpelling, spellingAsRead } from './spelling.js';
 import { STRINGS } from './strings.js';
 
 const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
@@ -25,6 +26,7 @@ export class AtomicCodec implements SimpleCodec {
   private readonly primitive: Primitive;
   private readonly whiteSpace: WhiteSpace;
   private readonly numeric: boolean;
+  private readonly binary: boolean;
   private readonly restrictions: Restrictions | undefined;
   private readonly idKind: 'ID' | 'IDREF' | undefined;
   /** Validation has more to do than parsing did. */
@@ -39,7 +41,8 @@ export class AtomicCodec implements SimpleCodec {
     if (!primitive) throw new RangeError(`${builtIn} is not a built-in atomic type`);
     this.primitive = primitive;
     this.freeText = primitive.freeText ?? false;
-    this.mayBeEmpty = this.freeText || builtIn in BINARIES;
+    this.binary = builtIn in BINARIES;
+    this.mayBeEmpty = this.freeText || this.binary;
     this.numeric = primitive.numeric ?? false;
     this.whiteSpace = whiteSpaceOf(type, primitive.whiteSpace);
     this.idKind = builtIn === 'ID' || builtIn === 'IDREF' ? builtIn : undefined;
@@ -71,7 +74,7 @@ export class AtomicCodec implements SimpleCodec {
     const value = this.primitive.parse(text, context);
     if (value === undefined) throw new Mismatch(this.primitive.expected, quote(text));
     if (this.constrained && context.validate) this.validate(value, text, context, false);
-    if (this.givesBuffers && value instanceof Uint8Array) return asBuffer(value);
+    if (this.binary && value instanceof Uint8Array) return this.finishBytes(value, text);
     return context.integersAsNumbers && typeof value === 'bigint' ? toSafeNumber(value) : value;
   }
 
@@ -89,6 +92,12 @@ export class AtomicCodec implements SimpleCodec {
     return text;
   }
 
+  *spellings(given: unknown): Iterable<string> {
+    const value = this.primitive.accept(given);
+    if (value instanceof Uint8Array) yield* spellingAsRead(value, this);
+    yield* this.primitive.spellings?.(value) ?? [];
+  }
+
   key(given: unknown): string {
     const value = this.primitive.accept(given);
     return this.primitive.key(this.freeText ? normalizeSpace(String(value), this.whiteSpace) : value);
@@ -98,11 +107,17 @@ export class AtomicCodec implements SimpleCodec {
     this.restrictions?.compile();
   }
 
+  private finishBytes(value: Uint8Array, text: string): Uint8Array {
+    const bytes = this.givesBuffers ? asBuffer(value) : value;
+    if (this.restrictions?.patterned) keepSpelling(bytes, text, this);
+    return bytes;
+  }
+
   private validate(value: unknown, text: string, context: ValueContext, mayRespell: boolean): string {
     const { primitive, restrictions } = this;
     if (primitive.conforms?.(value) === false) throw new Mismatch(primitive.expected, quote(text));
     restrictions?.checkValue(value, text);
-    const spelling = restrictions?.checkText(text, mayRespell ? () => primitive.spellings?.(value) ?? [] : undefined);
+    const spelling = restrictions?.checkText(text, mayRespell ? () => this.spellings(value) : undefined);
     if (this.idKind) context.noteId(this.idKind, text);
     return spelling ?? text;
   }

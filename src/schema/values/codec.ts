@@ -24,6 +24,8 @@ export interface SimpleCodec {
   parse(text: string, context: ParseContext): unknown;
   /** Text that `parse` reads back as the same value, not yet escaped. */
   format(value: unknown, context: FormatContext): string;
+  /** Other texts that `parse` may read as a value that `format` took. */
+  spellings(value: unknown): Iterable<string>;
   /** Equal for equal values. The value must be one that `parse` returned or `format` took. */
   key(value: unknown): string;
   /** Compiles now what would be compiled on first use, and throws a `ContractError` where that fails. */

@@ -56,7 +56,7 @@ const BOUNDS: Partial<Record<FacetName, readonly [words: string, holds: (order: 
 };
 
 function countIn({ name, text, source }: Facet): number {
-  if (!/^\s*\+?\d+\s*$/.test(text)) throw source.error(`${name} must be a whole number, not "${text}"`);
+  if (!/^\s*(\+?\d+|-0+)\s*$/.test(text)) throw source.error(`${name} must be a whole number, not "${text}"`);
   return Number(text);
 }
 

@@ -1,19 +1,15 @@
 import { describeValue, quote } from '../../support/wording.js';
 import type { SimpleType } from '../model.js';
 import type { FormatContext, ParseContext, SimpleCodec } from './codec.js';
-import { nearestFacets } from './facets.js';
 import { Mismatch, normalizeSpace } from './primitive.js';
 import { literalContext, Restrictions, unlessMismatch } from './restricted.js';
+import { keepSpelling, spellingAsRead } from './spelling.js';
 
 const itemsOf = (value: unknown): readonly unknown[] => (Array.isArray(value) ? value : []);
-
-/** A pattern on a whole list can ask for a different spelling of each item, which only the original text is sure to have. */
-const spellingsAsRead = new WeakMap<object, { readonly text: string; readonly key: string }>();
 
 export class ListCodec implements SimpleCodec {
   readonly freeText: boolean;
   readonly mayBeEmpty = true;
-  private readonly patterned: boolean;
   private readonly restrictions: Restrictions;
   /** NMTOKENS, IDREFS and ENTITIES, the only built-in lists, need an item. */
   private readonly needsItem: boolean = false;
@@ -23,7 +19,6 @@ export class ListCodec implements SimpleCodec {
     private readonly item: SimpleCodec,
   ) {
     this.freeText = item.freeText;
-    this.patterned = nearestFacets(type, 'pattern').length > 0;
     for (let step = type; step.variety.kind === 'list' && step.base?.kind === 'simple'; step = step.base) {
       this.needsItem = step.source === undefined;
     }
@@ -42,7 +37,7 @@ export class ListCodec implements SimpleCodec {
     const text = normalizeSpace(raw, 'collapse');
     const items = this.parseItems(text, context);
     if (context.validate) this.validate(items, text);
-    if (this.patterned && !this.freeText) spellingsAsRead.set(items, { text, key: this.key(items) });
+    if (this.restrictions.patterned) keepSpelling(items, text, this);
     return items;
   }
 
@@ -52,7 +47,11 @@ export class ListCodec implements SimpleCodec {
     const unfit = words.find((word) => word === '' || /[ \t\r\n]/.test(word));
     if (unfit !== undefined) throw new Mismatch('list items that are not empty and hold no white space', quote(unfit));
     const text = words.join(' ');
-    return context.validate ? this.validate(value, text, () => this.otherSpellings(value)) : text;
+    return context.validate ? this.validate(value, text, () => this.spellings(value)) : text;
+  }
+
+  spellings(value: unknown): Iterable<string> {
+    return spellingAsRead(itemsOf(value), this);
   }
 
   key(value: unknown): string {
@@ -66,11 +65,6 @@ export class ListCodec implements SimpleCodec {
 
   private parseItems(text: string, context: ParseContext): unknown[] {
     return text === '' ? [] : text.split(' ').map((word) => this.item.parse(word, context));
-  }
-
-  private otherSpellings(items: readonly unknown[]): string[] {
-    const asRead = spellingsAsRead.get(items);
-    return asRead?.key === this.key(items) && !asRead.text.includes(':') ? [asRead.text] : [];
   }
 
   private validate(items: readonly unknown[], text: string, spellings?: () => Iterable<string>): string {

@@ -3,7 +3,7 @@ import { quote } from '../../support/wording.js';
 import { resolvePrefix } from '../../xml/scope.js';
 import type { Literal, SimpleType } from '../model.js';
 import type { ParseContext } from './codec.js';
-import { patternRules, type Rule, type ValueSpace, valueRules } from './facets.js';
+import { nearestFacets, patternRules, type Rule, type ValueSpace, valueRules } from './facets.js';
 import { Mismatch } from './primitive.js';
 
 export function literalContext({ scope }: Literal, validate: boolean, integersAsNumbers = false): ParseContext {
@@ -28,13 +28,16 @@ export function unlessMismatch<Result>(attempt: () => Result): Result | undefine
 
 /** A simple type's facets, compiled on first use: lenient reading never needs them. */
 export class Restrictions {
+  readonly patterned: boolean;
   private values: readonly Rule<unknown>[] | undefined;
   private patterns: readonly Rule<string>[] | undefined;
 
   constructor(
     private readonly type: SimpleType,
     private readonly space: ValueSpace,
-  ) {}
+  ) {
+    this.patterned = nearestFacets(type, 'pattern').length > 0;
+  }
 
   compile(): void {
     this.values ??= valueRules(this.type, this.space);

@@ -31,9 +31,14 @@ function isLanguage(value: string): boolean {
 /** Any character can be escaped into a URI, so only the structure can be wrong. */
 function isUri(value: string): boolean {
   if (/%(?![0-9a-fA-F]{2})/.test(value) || value.indexOf('#') !== value.lastIndexOf('#')) return false;
-  const [head = ''] = value.split(/[/?#]/, 1);
-  const colon = head.indexOf(':');
-  return colon < 0 || /^[a-zA-Z][a-zA-Z0-9+.-]*$/.test(head.slice(0, colon));
+  const [start = '', scheme] = /^([^:/?#]*):/.exec(value) ?? [];
+  const rest = value.slice(start.length);
+  if (scheme !== undefined) {
+    if (!/^[a-zA-Z][a-zA-Z0-9+.-]*$/.test(scheme) || /^(#|$)/.test(rest)) return false;
+    if (!rest.startsWith('/')) return true;
+  }
+  // Before the query, brackets may only enclose an IPv6 host.
+  return !/^[^?#]*[[\]]/.test(rest.replace(/^\/\/(?:[^/?#@]*@)?\[[\da-fA-F:.]+\]/, ''));
 }
 
 function qualifiedName(space: string): Primitive<string> {

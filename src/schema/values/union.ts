@@ -1,4 +1,5 @@
 import { describeValue, listOf, quote } from '../../support/wording.js';
+import { DOCUMENT_SCOPE } from '../../xml/scope.js';
 import type { SimpleType } from '../model.js';
 import { detachedFormatting, type FormatContext, type ParseContext, type SimpleCodec } from './codec.js';
 import { Mismatch, normalizeSpace } from './primitive.js';
@@ -14,6 +15,9 @@ function withValidation(context: ParseContext): ParseContext {
     resolvePrefix: (prefix) => context.resolvePrefix(prefix),
   };
 }
+
+/** Bytes do not show whether they were hexadecimal or base64. */
+const readBy = new WeakMap<Uint8Array, SimpleCodec>();
 
 /** A value belongs to the first member that takes it. */
 export class UnionCodec implements SimpleCodec {
@@ -46,8 +50,25 @@ export class UnionCodec implements SimpleCodec {
   format(value: unknown, context: FormatContext): string {
     const member = this.memberFor(value, context.validate);
     const text = member.format(value, context);
-    if (context.validate) this.validate(value, text);
-    return text;
+    if (typeof value === 'string') {
+      if (context.validate) this.validate(value, text);
+      return text;
+    }
+    // An earlier member may take the usual spelling for something else, as a boolean does the number 1.
+    const others = (): Iterable<string> => this.spellings(value);
+    const [spelling = text] = member === this.members[0] || this.readsAs(text, value) ? [] : others();
+    if (!context.validate) return spelling;
+    this.restrictions.checkValue(value, spelling);
+    return this.restrictions.checkText(spelling, others);
+  }
+
+  *spellings(value: unknown): Iterable<string> {
+    for (const member of this.members) {
+      const usual = unlessMismatch(() => member.format(value, detachedFormatting(true)));
+      if (usual === undefined) continue;
+      if (this.readsAs(usual, value)) yield usual;
+      for (const text of member.spellings(value)) if (this.readsAs(text, value)) yield text;
+    }
   }
 
   key(value: unknown): string {
@@ -64,14 +85,26 @@ export class UnionCodec implements SimpleCodec {
     this.restrictions.checkText(typeof value === 'string' ? value : normalizeSpace(text, 'collapse'));
   }
 
+  private readsAs(text: string, value: unknown): boolean {
+    const literal = { text, scope: DOCUMENT_SCOPE };
+    const read = unlessMismatch(() => this.parseMember(text, literalContext(literal, true)));
+    return read !== undefined && this.key(read) === this.key(value);
+  }
+
   private parseMember(text: string, context: ParseContext): unknown {
     return this.first(
-      (member) => member.parse(text, context),
+      (member) => {
+        const value = member.parse(text, context);
+        if (value instanceof Uint8Array) readBy.set(value, member);
+        return value;
+      },
       () => quote(text),
     );
   }
 
   private memberFor(value: unknown, validate: boolean): SimpleCodec {
+    const reader = value instanceof Uint8Array ? readBy.get(value) : undefined;
+    if (reader && this.members.includes(reader)) return reader;
     const search = (strictly: boolean): SimpleCodec =>
       this.first(
         (member) => {
