@@ -1,0 +1,84 @@
+import { ValidationError } from 'castile';
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { formatName } from '../../dist/xml/names.js';
+import { XmlReader } from '../../dist/xml/reader.js';
+import { type Node, parse } from '../support/soap.js';
+import { anyDice, runs } from './runs.js';
+
+const DOCUMENTS = [
+  '<?xml version="1.0" encoding="UTF-8"?>\n<!-- c --><a x="1" y=\'&lt;2\'>t&amp;&#233;<b/>u<b>v</b ></a>\n<?p d?>',
+  '<p:a xmlns:p="u" xmlns="v" p:x="1" x="a\tb\r\nc"><b xmlns=""><p:c xmlns:p="w" xml:lang="en"/></b><p:d/><e/></p:a>',
+  '<a>x<![CDATA[<&]]]]><!-- - --><?p?>\r\ny&#x1F600;]] ><é·.-1 _="😀"></é·.-1></a>',
+  '<a xmlns:p="u" xmlns:q="v" p:x="" q:x="&#10;"><ab><a/></ab></a>',
+];
+
+const PIECES = [
+  ...'<>/&;"\'=:!?-[]#xuvpq1 \t\n\ré·\u0000\u000B\uFFFE\u00A0\u0300',
+  ...['<a>', '</a>', '<b/>', '<!--', '-->', '<![CDATA[', ']]>', '<?p ', '?>', '<?xml version="1.0"?>', 'xml', 'xmlns'],
+  ...['&#0;', '&#xD800;', '&#x110000;', '&#13;', '&gt;', '&e;', ' x="2"', ' xmlns:p=""', ' xmlns:q="u"', '😀'],
+];
+
+function readElement(reader: XmlReader) {
+  const { namespace, name } = reader;
+  const attributes = Object.fromEntries(reader.attributes.map((attribute) => [formatName(attribute), attribute.value]));
+  const node = { namespace, name, attributes, text: '', children: [] };
+  for (;;) {
+    const hasChild = reader.nextChild(true);
+    node.text += reader.characters;
+    if (!hasChild) return node;
+    node.children.push(readElement(reader));
+  }
+}
+
+function ours(xml: string) {
+  try {
+    const reader = new XmlReader(xml);
+    reader.readRoot();
+    const root = readElement(reader);
+    reader.finish();
+    return root;
+  } catch (error) {
+    if (error instanceof ValidationError) return 'malformed';
+    throw error;
+  }
+}
+
+const comparable = ({ prefixes, children, ...rest }: Node) => ({ ...rest, children: children.map(comparable) });
+
+function theirs(xml: string) {
+  try {
+    // We forgive white space before the declaration.
+    return comparable(parse(xml.replace(/^[ \t\r\n]+/, '')));
+  } catch {
+    return 'malformed';
+  }
+}
+
+/** Where saxes departs from the specifications. */
+const SAXES_FLAWS = [
+  // It trims a namespace.
+  /xmlns[^=]*=\s*(?:"[^"]*(?:\s|&#)[^"]*"|'[^']*(?:\s|&#)[^']*')/,
+  // It lets a local name start with any name character.
+  /:(?:[-.\d·]|\u0300)/,
+  // It needs no space after an instruction's target.
+  /<\?[^\s?]*\?(?!>)/,
+];
+
+it('accepts and rejects what saxes does, and reports the same names, attributes and text', () => {
+  const verdicts = new Set();
+  const property = fc.property(anyDice, (dice) => {
+    const characters = [...dice.pick(DOCUMENTS)];
+    for (let edits = dice.between(1, 3); edits > 0; edits--) {
+      const inserted = dice.several(0, 1, () => dice.pick(PIECES));
+      characters.splice(dice.between(0, characters.length), dice.pick([0, 0, 1, 1, 4]), ...inserted);
+    }
+    const xml = characters.join('');
+    fc.pre(!SAXES_FLAWS.some((flaw) => flaw.test(xml)));
+    const expected = theirs(xml);
+    verdicts.add(expected === 'malformed');
+    expect(ours(xml), JSON.stringify(xml)).toEqual(expected);
+  });
+  fc.assert(property, runs(3000));
+  expect(verdicts.size).toBe(2);
+});
