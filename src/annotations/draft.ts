@@ -67,10 +67,6 @@ export function once(type: TypeDraft): Usage {
   return { type, optional: false, nillable: false, many: false };
 }
 
-export function capitalize(word: string): string {
-  return word.charAt(0).toUpperCase() + word.slice(1);
-}
-
 /** The generated schema's named types, in the order in which signatures first mention them. */
 export class SchemaDraft {
   readonly types: (SimpleDraft | ComplexDraft)[] = [];

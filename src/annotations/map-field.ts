@@ -1,7 +1,8 @@
 import { ts } from '@ts-morph/common';
+import { capitalize } from '../support/wording.js';
 import { isNcName } from '../xml/names.js';
 import { type DocComment, docOf, errorAt } from './doc-comment.js';
-import { capitalize, type FieldDraft } from './draft.js';
+import type { FieldDraft } from './draft.js';
 import type { TypeMapper } from './map-types.js';
 import { declarationOfType } from './object-types.js';
 import { isBuiltIn } from './program.js';

@@ -1,7 +1,8 @@
 import { ts } from '@ts-morph/common';
 import { cached } from '../support/objects.js';
+import { capitalize } from '../support/wording.js';
 import { docOf, hasTag } from './doc-comment.js';
-import { type ComplexDraft, capitalize } from './draft.js';
+import type { ComplexDraft } from './draft.js';
 import { mapField } from './map-field.js';
 import { builtInFor } from './map-simple.js';
 import { noXmlForm, type TypeMapper } from './map-types.js';

@@ -1,11 +1,12 @@
 import { ts } from '@ts-morph/common';
+import { GENERATED_MARK } from '../contract/stored.js';
 import { BUILT_IN_TYPES } from '../schema/built-in-types.js';
 import type { ContractError } from '../support/errors.js';
 import { cached } from '../support/objects.js';
-import { listOf, suggest } from '../support/wording.js';
+import { capitalize, listOf, suggest } from '../support/wording.js';
 import { formatName } from '../xml/names.js';
 import { type DocComment, docOf, errorAt } from './doc-comment.js';
-import { builtIn, capitalize, type ExternalType, once, type SchemaDraft, type TypeDraft, type Usage } from './draft.js';
+import { builtIn, type ExternalType, once, type SchemaDraft, type TypeDraft, type Usage } from './draft.js';
 import { facetsFrom } from './facet-tags.js';
 import type { ImportedSchemas } from './imported-schemas.js';
 import { ObjectMapper } from './map-objects.js';
@@ -91,7 +92,17 @@ export class TypeMapper {
   }
 
   /** The type of the `@types` schemas with this name, if they have one. */
-  schemaType(name: string, site: TypeSite): ExternalType | undefined {
+  schemaType(written: string, site: TypeSite): ExternalType | undefined {
+    // `castile generate` also writes OrderInput and AnyOrder for the schema's Order.
+    const declaration =
+      referenceIn(site.node, this.checker)?.declaration ??
+      (site.type.aliasSymbol ?? site.type.getSymbol())?.declarations?.[0];
+    const isGenerated = declaration?.getSourceFile().text.includes(GENERATED_MARK) ?? true;
+    const stem = written.replace(/Input$/, '');
+    const member = stem.replace(/^Any/, '');
+    const variants = isGenerated ? [stem, member, member.charAt(0).toLowerCase() + member.slice(1)] : [];
+    const name =
+      [written, ...variants].find((candidate) => this.imported.namespacesOf(candidate).length > 0) ?? written;
     const [namespace, another] = this.imported.namespacesOf(name);
     if (another !== undefined) {
       const namespaces = listOf(this.imported.namespacesOf(name), 'and');

@@ -1,6 +1,6 @@
 import { ts } from '@ts-morph/common';
+import { capitalize } from '../support/wording.js';
 import { docOf, hasTag } from './doc-comment.js';
-import { capitalize } from './draft.js';
 import { isBuiltIn } from './program.js';
 import { referenceIn } from './type-syntax.js';
 

@@ -1,8 +1,8 @@
 import { ts } from '@ts-morph/common';
-import { suggest } from '../support/wording.js';
+import { capitalize, suggest } from '../support/wording.js';
 import { isNcName, type XmlName } from '../xml/names.js';
 import { docOf, errorAt, hasTag, singleTag, tagError, tagsNamed } from './doc-comment.js';
-import { capitalize, type FieldDraft, type Usage } from './draft.js';
+import type { FieldDraft, Usage } from './draft.js';
 import { GlobalElements } from './global-elements.js';
 import { noXmlForm, type TypeMapper } from './map-types.js';
 import type { Member } from './members.js';

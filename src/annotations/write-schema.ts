@@ -1,16 +1,9 @@
 import { CASTILE_NAMESPACE } from '../schema/model.js';
 import { cached } from '../support/objects.js';
+import { capitalize } from '../support/wording.js';
 import { type Markup, markup, renderMarkup } from '../xml/markup.js';
 import { XSD_NAMESPACE } from '../xml/names.js';
-import {
-  type ComplexDraft,
-  capitalize,
-  type ElementDraft,
-  type FieldDraft,
-  type SchemaDraft,
-  type SimpleDraft,
-  type TypeDraft,
-} from './draft.js';
+import type { ComplexDraft, ElementDraft, FieldDraft, SchemaDraft, SimpleDraft, TypeDraft } from './draft.js';
 
 /** Namespace to the one location that holds all of its `@types` schemas. */
 export type SchemaLocations = ReadonlyMap<string, string>;

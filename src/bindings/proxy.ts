@@ -1,7 +1,7 @@
 import type { IncomingHeaders, OutgoingHeaders } from '../contract/call-context.js';
 import { type Holder, isHolder } from '../contract/holder.js';
 import type { Contract, Operation, Port, SoapVersion } from '../contract/model.js';
-import type { ParameterStyle } from '../contract/signature.js';
+import { methodNameOf, type ParameterStyle } from '../contract/signature.js';
 import type { DataObject } from '../data/object/data-object.js';
 import { usageError } from '../support/errors.js';
 import { cached, type Fields, setOwn } from '../support/objects.js';
@@ -63,13 +63,6 @@ export interface Caller {
   readonly port: Port;
   /** @param overloads The port's operations with one name. */
   call(overloads: readonly Operation[], args: readonly unknown[], options: CallOptions): Promise<unknown>;
-}
-
-/** A proxy with a `then` would pass for a promise, so an operation with one of these names gets a `$` before it. */
-export function methodNameOf(operationName: string): string {
-  return operationName === 'then' || operationName === 'createDataObject' || operationName === 'toJSON'
-    ? `$${operationName}`
-    : operationName;
 }
 
 function mergeOptions(base: CallOptions, more: CallOptions): CallOptions {

@@ -7,6 +7,8 @@ export interface ContractFlags {
   readonly catalog?: string;
 }
 
+export const PORT_FLAG = ['--port <name>', 'the WSDL port, where there are several'] as const;
+
 /** A verb that loads a contract. */
 export function contractVerb(program: Command, name: string, description: string): Command {
   return program

@@ -1,3 +1,6 @@
+import { buffer } from 'node:stream/consumers';
+import { readBytes } from '../data/das/files.js';
+
 /** Text from a contract or a message, without the control characters that could drive a terminal. */
 export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
@@ -9,4 +12,13 @@ export function print(text: string): void {
 
 export function warn(message: string): void {
   process.stderr.write(`warning: ${printable(message)}\n`);
+}
+
+export function printJson(value: unknown): void {
+  print(printable(JSON.stringify(value, undefined, 2)));
+}
+
+/** A file's bytes, or for `-` those of standard input. */
+export function readInput(file: string): Promise<Uint8Array> {
+  return file === '-' ? buffer(process.stdin) : readBytes(file);
 }

@@ -9,6 +9,7 @@ import { listOf, quote } from '../support/wording.js';
 import { isRemote } from '../transport/fetcher.js';
 import { Publication } from '../wsdl/publication.js';
 import { type ContractFlags, contractOptions, contractVerb } from './flags.js';
+import { defaultAddress } from './store-component.js';
 import { print, warn } from './terminal.js';
 
 interface Flags extends ContractFlags {
@@ -22,10 +23,9 @@ async function writeWsdl(file: string, flags: Flags): Promise<void> {
   if (flags.location !== undefined && !(isRemote(flags.location) && URL.canParse(flags.location)))
     throw usageError(`--location needs an http or https URL, not ${quote(flags.location)}`);
   const definition = await new ComponentFiles(contractOptions(flags)).one(file);
-  const { contract, className, bindings } = definition;
+  const { contract } = definition;
   const publication = new Publication(contract, matchMethods(definition).port);
-  const path = bindings.find(({ kind }) => kind === 'soap')?.path ?? `/${className}`;
-  const fallback = contract.origin.kind === 'generated' ? `http://127.0.0.1:8080${encodeURI(path)}` : undefined;
+  const fallback = contract.origin.kind === 'generated' ? defaultAddress(definition) : undefined;
   const addresses = { service: flags.location ?? definition.location ?? fallback, linkTo: (name: string) => name };
   const { out } = flags;
   if (out === undefined) {

@@ -7,6 +7,8 @@ export type BindingKind = 'soap' | 'jsonrpc' | 'rest';
 export interface ComponentDefinition {
   readonly className: string;
   readonly position: SourcePosition & { readonly file: string };
+  /** Imports its compiled module, in place of its source file. */
+  readonly load?: (() => Promise<unknown>) | undefined;
   readonly contract: Contract;
   /** The port that `@wsdl` names, if it names one. */
   readonly portName: string | undefined;
@@ -32,8 +34,11 @@ export interface InjectedField {
 }
 
 export interface ReferenceDefinition extends InjectedField {
-  /** A component's file, or a WSDL's path or URL. Undefined where the wiring comes from outside. */
-  readonly binding: { readonly kind: 'local' | 'soap'; readonly target: string } | undefined;
+  /** A string is a component's file, or a WSDL's path or URL. Undefined where the wiring comes from outside. */
+  readonly binding:
+    | { readonly kind: 'local'; readonly target: string | ComponentDefinition }
+    | { readonly kind: 'soap'; readonly target: string | Contract }
+    | undefined;
   readonly location: string | undefined;
 }
 

@@ -75,3 +75,10 @@ export function signatureOf(operation: Operation, model: DataModel, style: Param
 export function resultsOf({ parameters = [], outputs = [] }: Signature): ElementProperty[] {
   return outputs.filter((output) => !parameters.some(({ property, inOut }) => inOut && property.key === output.key));
 }
+
+/** A proxy with a `then` would pass for a promise, so an operation with one of these names gets a `$` before it. */
+export function methodNameOf(operationName: string): string {
+  return operationName === 'then' || operationName === 'createDataObject' || operationName === 'toJSON'
+    ? `$${operationName}`
+    : operationName;
+}

@@ -1,4 +1,5 @@
 import type { ComponentDefinition } from '../contract/component.js';
+import { type GeneratedContract, isGeneratedContract } from '../contract/stored.js';
 import { ContractError, usageError } from '../support/errors.js';
 import { isObject } from '../support/objects.js';
 import { A_STRING, checkOptions, type OptionRules, rule } from '../support/options.js';
@@ -9,11 +10,13 @@ import { isComponentPath } from './component-files.js';
 import { Domain, type DomainOptions } from './domain.js';
 import { type Endpoint, endpointsOf } from './endpoint.js';
 import { loadWsdl } from './load-wsdl.js';
+import { componentOf, contractOf } from './stored-contracts.js';
 
 /** A service whose instance the application has built itself. */
 export interface BuiltService {
-  /** A component's file, whose annotations describe the instance, or a WSDL's path or URL. */
-  readonly contract: string | URL;
+  /** A component's file, whose annotations describe the instance, a WSDL's path or URL, or a generated contract. */
+  readonly contract: string | URL | GeneratedContract;
+  /** An instance, or a class that is constructed without arguments. */
   readonly implementation: object;
   /** Where it is served. The default is that of the annotations, or `/` and the name of the instance's class. */
   readonly path?: string | undefined;
@@ -30,8 +33,14 @@ export interface Deployment {
 }
 
 const BUILT_RULES: OptionRules<BuiltService> = {
-  contract: rule('a path or a URL', (value) => typeof value === 'string' || value instanceof URL),
-  implementation: rule('an instance', isObject),
+  contract: rule(
+    'a path, a URL or a generated contract',
+    (value) => typeof value === 'string' || value instanceof URL || isGeneratedContract(value),
+  ),
+  implementation: rule(
+    'an instance or a class',
+    (value) => isObject(value) || (typeof value === 'function' && isObject(value.prototype)),
+  ),
   path: rule('a path that starts with /', (value) => typeof value === 'string' && /^\/[^:*?#\s]*$/.test(value)),
   port: A_STRING,
 };
@@ -55,10 +64,16 @@ async function defineBuilt(
   const { implementation, path, port } = service;
   if (service.contract === undefined || implementation === undefined)
     throw usageError('a built service needs a contract and an implementation');
-  const location = resolveTarget(service.contract, process.cwd());
-  const methods = methodNamesOf(implementation);
-  if (isComponentPath(location)) {
-    const definition = await domain.files.one(location);
+  const source = isGeneratedContract(service.contract)
+    ? service.contract
+    : resolveTarget(service.contract, process.cwd());
+  const example: object = typeof implementation === 'function' ? implementation.prototype : implementation;
+  const methods = methodNamesOf(example);
+  const definition =
+    typeof source !== 'string'
+      ? await componentOf(source, options)
+      : isComponentPath(source) && (await domain.files.one(source));
+  if (definition) {
     const own =
       definition.bindings.length > 0
         ? definition.bindings
@@ -71,9 +86,9 @@ async function defineBuilt(
       methods: definition.methods.filter((name) => methods.includes(name)),
     };
   }
-  const contract = await loadWsdl(location, options);
-  const ownClass = implementation.constructor?.name;
-  const position = { file: location };
+  const contract = await (typeof source === 'string' ? loadWsdl(source, options) : contractOf(source, options));
+  const ownClass = example.constructor?.name;
+  const position = { file: contract.origin.document.location };
   return {
     className: ownClass && ownClass !== 'Object' ? ownClass : (contract.services[0]?.name ?? contract.name),
     position,

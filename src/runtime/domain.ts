@@ -127,11 +127,12 @@ export class Domain {
       );
     }
     const { kind, target } = binding;
-    if (kind === 'local') return this.localProxy(await this.add(await this.files.one(target)));
+    if (kind === 'local')
+      return this.localProxy(await this.add(typeof target === 'string' ? await this.files.one(target) : target));
     const { offline, catalog, integers, onWarning, limits, validate } = this.options;
     const load = (): Promise<ProxyMethods> =>
       soapProxy(target, { offline, catalog, integers, onWarning, limits, validate, location });
-    if (!isRemote(target)) return load();
+    if (typeof target !== 'string' || !isRemote(target)) return load();
     const { proxy, prepare } = deferProxy(target, load);
     owner.preparations.push(prepare);
     return proxy;

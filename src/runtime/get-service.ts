@@ -1,4 +1,6 @@
 import { CALL_RULES, type CallOptions, type ProxyMethods } from '../bindings/proxy.js';
+import type { ParameterStyle } from '../contract/signature.js';
+import { type ContractTypes, type GeneratedContract, isGeneratedContract } from '../contract/stored.js';
 import { CONTRACT_RULES, type ContractOptions } from '../data/loading.js';
 import { usageError } from '../support/errors.js';
 import type { Logger } from '../support/logger.js';
@@ -10,6 +12,7 @@ import { isComponentPath } from './component-files.js';
 import { Domain } from './domain.js';
 import type { ServiceProxy, UntypedOperations } from './proxy-types.js';
 import { soapProxy } from './soap-proxy.js';
+import { contractOf } from './stored-contracts.js';
 
 const BINDINGS = ['binding.soap', 'binding.local'] as const;
 
@@ -40,15 +43,23 @@ async function connect(
   config: ServiceConfig,
   folder: string,
 ): Promise<ProxyMethods> {
-  if (typeof target !== 'string' && !(target instanceof URL)) {
-    throw usageError(
-      `getService needs the path or URL of a WSDL, or the path of a component, not ${describeValue(target)}`,
-    );
-  }
   if (binding !== undefined && !BINDINGS.some((known) => known === binding)) {
     throw usageError(`there is no binding ${JSON.stringify(binding)}${suggest(String(binding), BINDINGS)}`);
   }
   checkOptions(config, RULES);
+  if (isGeneratedContract(target)) {
+    if (binding === 'binding.local')
+      throw usageError("binding.local needs a component's file; a generated contract is called over SOAP");
+    return soapProxy(await contractOf(target, config), {
+      ...config,
+      port: config.port ?? target.stored.components?.[0]?.portName,
+    });
+  }
+  if (typeof target !== 'string' && !(target instanceof URL)) {
+    throw usageError(
+      `getService needs the path or URL of a WSDL, the path of a component or a generated contract, not ${describeValue(target)}`,
+    );
+  }
   const location = resolveTarget(target, folder);
   const options =
     typeof config.catalog === 'string' ? { ...config, catalog: resolveTarget(config.catalog, folder) } : config;
@@ -66,6 +77,23 @@ async function connect(
   return domain.localProxy(component, options);
 }
 
+/** The options for a generated contract, whose port and parameter style decide the proxy's type. */
+type TypedConfig<Types extends ContractTypes, Port extends keyof Types['ports'], Style> = Omit<
+  ServiceConfig<Types['ports'][Port]['requestHeaders'], Types['ports'][Port]['responseHeaders']>,
+  'port' | 'parameterStyle' | 'integers'
+> & { readonly port?: Port | undefined; readonly parameterStyle?: Style | undefined };
+
+/** A SoapProxy with the types that were generated with the contract. */
+export function getService<
+  Types extends ContractTypes,
+  Port extends keyof Types['ports'] = Types['defaultPort'],
+  Style extends ParameterStyle = 'wrapped',
+>(
+  contract: GeneratedContract<Types>,
+  ...options:
+    | [config?: TypedConfig<Types, Port, Style>]
+    | [binding: 'binding.soap', config?: TypedConfig<Types, Port, Style>]
+): Promise<Types['ports'][Port][Style]>;
 /**
  * A proxy to a service: a SoapProxy for a WSDL's path or URL, and a LocalProxy for a component's file.
  * A relative path starts from the calling file.
@@ -79,13 +107,9 @@ export function getService<Service = UntypedOperations>(
   binding: Binding | undefined,
   config?: ServiceConfig,
 ): Promise<ServiceProxy<Service>>;
-export function getService(
-  target: unknown,
-  bindingOrConfig?: Binding | ServiceConfig,
-  config?: ServiceConfig,
-): Promise<unknown> {
+export function getService(target: unknown, bindingOrConfig?: unknown, config?: unknown): Promise<unknown> {
   const folder = callingFolder(getService);
   if (typeof bindingOrConfig === 'object' && bindingOrConfig !== null)
     return connect(target, undefined, bindingOrConfig, folder);
-  return connect(target, bindingOrConfig ?? undefined, config ?? {}, folder);
+  return connect(target, bindingOrConfig ?? undefined, (config ?? {}) as ServiceConfig, folder);
 }

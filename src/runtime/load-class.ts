@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { Jiti } from 'jiti';
 import type { ComponentDefinition } from '../contract/component.js';
 import { ContractError, messageOf, type SourcePosition } from '../support/errors.js';
-import { isObject } from '../support/objects.js';
+import { getOwn, isObject } from '../support/objects.js';
 import { decodeSource } from '../support/source-text.js';
 import { importWhenNeeded } from './lazy-import.js';
 
@@ -67,7 +67,9 @@ export function startFailure(error: unknown, { position }: ComponentDefinition, 
   return new ContractError(message, { file, line, cause: error });
 }
 
-async function importFile(loader: Jiti, file: string): Promise<unknown> {
+async function importFile(file: string): Promise<unknown> {
+  sharedLoader ??= createLoader();
+  const loader = await sharedLoader;
   const bytes = readFileSync(file);
   const isWide = bytes[0] === 0xff || bytes[0] === 0xfe;
   return isWide
@@ -78,18 +80,21 @@ async function importFile(loader: Jiti, file: string): Promise<unknown> {
 /** Runs a component's file, with no build step, and finds its class among the exports. */
 export async function loadClass(definition: ComponentDefinition): Promise<ComponentClass> {
   const { className, position } = definition;
-  sharedLoader ??= createLoader();
-  const loader = await sharedLoader;
   let exports: unknown;
   try {
-    exports = await importFile(loader, position.file);
+    exports = await (definition.load ? definition.load() : importFile(position.file));
   } catch (error) {
     throw startFailure(error, definition, 'loading this file failed');
   }
   const valuesOf = (holder: unknown): unknown[] => (isObject(holder) ? Object.values(holder) : []);
   const fallback = isObject(exports) ? exports['default'] : undefined;
   const candidates = [exports, fallback, ...valuesOf(exports), ...valuesOf(fallback)];
-  const found = candidates.find((candidate) => typeof candidate === 'function' && candidate.name === className);
+  // A minifier renames a class, but not its export.
+  const byExport = isObject(exports) ? getOwn(exports, className) : undefined;
+  const found =
+    typeof byExport === 'function'
+      ? byExport
+      : candidates.find((candidate) => typeof candidate === 'function' && candidate.name === className);
   if (!found)
     throw new ContractError(
       `${className} is a @service, but is not exported; write "export class ${className}"`,

@@ -1,5 +1,6 @@
 import { type CallOptions, createProxy, type ProxyMethods } from '../bindings/proxy.js';
 import { SoapClient } from '../bindings/soap/client.js';
+import type { Contract } from '../contract/model.js';
 import { selectPort } from '../contract/ports.js';
 import type { ContractOptions } from '../data/loading.js';
 import { HttpClient } from '../transport/client.js';
@@ -7,14 +8,14 @@ import { ComponentFiles, isComponentPath } from './component-files.js';
 import { loadWsdl } from './load-wsdl.js';
 import { matchMethods } from './match-methods.js';
 
-/** @param target A WSDL's absolute path or URL, or the file of a component that is served elsewhere. */
+/** @param target A contract, a WSDL's absolute path or URL, or the file of a component that is served elsewhere. */
 export async function soapProxy(
-  target: string,
+  target: string | Contract,
   options: CallOptions & ContractOptions & { readonly port?: string | undefined },
 ): Promise<ProxyMethods> {
   const http = new HttpClient();
-  if (!isComponentPath(target)) {
-    const contract = await loadWsdl(target, options, http);
+  if (typeof target !== 'string' || !isComponentPath(target)) {
+    const contract = typeof target === 'string' ? await loadWsdl(target, options, http) : target;
     return createProxy('SoapProxy', new SoapClient(contract, selectPort(contract, options.port), http), options);
   }
   const definition = await new ComponentFiles(options).one(target);

@@ -1,0 +1,148 @@
+import type { Contract, Message, Operation, Port } from '../../contract/model.js';
+import { findOperations, portsOf, selectPort } from '../../contract/ports.js';
+import type { SoapFault } from '../../contract/soap-fault.js';
+import type { DataModel } from '../../data/model.js';
+import { type Json, toJson } from '../../data/object/json.js';
+import { sampleValue } from '../../data/sample/sample.js';
+import { unlessBroken } from '../../schema/schema-set.js';
+import { ValidationError } from '../../support/errors.js';
+import { DEFAULT_LIMITS } from '../../support/limits.js';
+import { type Fields, isRecord } from '../../support/objects.js';
+import { readBody, writeBody } from './body.js';
+import { type CodecSettings, writePart } from './codec.js';
+import { Dispatcher } from './dispatch.js';
+import { Envelope, writeEnvelope } from './envelope.js';
+import { readFaultHeaders, readHeaders } from './headers.js';
+import { readFault } from './read-fault.js';
+import { dialectOf } from './versions.js';
+
+const NO_ACTION = (): undefined => undefined;
+
+function withHeaders(body: Json, headers: Fields, model: DataModel, declared: Message['headers']): Json {
+  const object = isRecord(body) ? body : { value: body };
+  if (Object.keys(headers).length === 0) return object;
+  const typeOf = (key: string) => declared.find(({ element }) => element.name === key)?.element.type;
+  return {
+    $headers: Object.fromEntries(
+      Object.entries(headers).map(([key, value]) => [key, toJson(value, typeOf(key), model)]),
+    ),
+    ...object,
+  };
+}
+
+/** A message as JSON: its element's children by name, and any SOAP headers under `$headers`. */
+export function messageToJson(value: unknown, headers: Fields, message: Message, model: DataModel): Json {
+  return withHeaders(toJson(value, message.element.type, model), headers, model, message.headers);
+}
+
+export function faultToJson(
+  { code, subcodes, reason, actor, faultName, detail }: SoapFault,
+  headers: Fields,
+  model: DataModel,
+): Json {
+  const fault = toJson({
+    code,
+    subcodes: subcodes.length > 0 ? subcodes : undefined,
+    reason,
+    actor,
+    faultName,
+    detail,
+  });
+  return withHeaders({ fault }, headers, model, []);
+}
+
+export interface DecodeOptions {
+  readonly operation?: string | undefined;
+  readonly port?: string | undefined;
+  readonly strict: boolean;
+}
+
+/** Decodes a saved envelope, be it a request, a response or a fault. With no operation named, its Body tells. */
+export function decodeEnvelope(contract: Contract, text: string, options: DecodeOptions): Json {
+  const { model } = contract;
+  const settings: CodecSettings = { model, validate: options.strict, limits: DEFAULT_LIMITS };
+  const open = (): Envelope => new Envelope(text, settings.limits).open();
+  const envelope = open();
+  if (options.operation !== undefined) findOperations(contract, options.operation, options.port);
+  const isOurVersion = (port: Port): number => Number(port.soapVersion === envelope.dialect.version);
+  const operations = (options.port === undefined ? portsOf(contract) : [selectPort(contract, options.port)])
+    .toSorted((a, b) => isOurVersion(b) - isOurVersion(a))
+    .flatMap((port) => port.operations)
+    .filter(({ name }) => name === (options.operation ?? name));
+
+  if (envelope.isFault) {
+    const declared = operations.flatMap((operation) => unlessBroken(() => operation.output?.headers) ?? []);
+    const headers = readFaultHeaders(envelope, declared, settings);
+    return faultToJson(
+      readFault(
+        envelope,
+        operations.flatMap(({ faults }) => faults),
+        settings,
+      ),
+      headers,
+      model,
+    );
+  }
+
+  const matching = (direction: 'input' | 'output'): [Operation, Message | undefined][] =>
+    new Dispatcher(operations, model, direction)
+      .candidates(envelope, NO_ACTION, true)
+      .map((operation) => [operation, operation[direction]]);
+  const readings = [...matching('input'), ...matching('output')];
+  // A response's wrapper may have any name in rpc, and drifts elsewhere.
+  if (readings.length === 0 && options.operation !== undefined)
+    readings.push(
+      ...operations.map((operation): [Operation, Message] => [operation, operation.output ?? operation.input]),
+    );
+  let firstError: unknown;
+  // Where a request and a response look alike, the one that is valid comes before one that is merely readable.
+  for (const validate of options.strict || readings.length < 2 ? [options.strict] : [true, false]) {
+    firstError = undefined;
+    for (const [operation, message] of readings) {
+      try {
+        const fresh = open();
+        const headers = message ? readHeaders(fresh, message.headers, settings) : {};
+        if (message)
+          return messageToJson(readBody(fresh, operation, message, { ...settings, validate }), headers, message, model);
+      } catch (error) {
+        if (!(error instanceof ValidationError)) throw error;
+        firstError ??= error;
+      }
+    }
+  }
+  throw firstError ?? new Dispatcher(operations, model).refusal(envelope);
+}
+
+export interface SampleMessage {
+  readonly xml: string;
+  readonly json: Json;
+}
+
+/** A valid example of a message, with the headers that its binding declares. */
+export function sampleMessage(
+  { model }: Contract,
+  port: Port,
+  operation: Operation,
+  message: Message,
+  seed?: number | string,
+): SampleMessage {
+  const dialect = dialectOf(port.soapVersion);
+  const settings = { model, validate: true, limits: DEFAULT_LIMITS, indent: '  ' };
+  const headers = [...new Map(message.headers.map((header) => [header.element.name, header])).values()].flatMap(
+    (header) => {
+      const value = unlessBroken(() => sampleValue(model, header.element, seed));
+      return value === undefined ? [] : [{ header, value }];
+    },
+  );
+  const value = sampleValue(model, message.element, seed);
+  const headerXml = headers.map(({ header, value: content }) => writePart(dialect, header, content, settings));
+  return {
+    xml: writeEnvelope(dialect, headerXml, writeBody(dialect, operation, message, value, settings), settings.indent),
+    json: messageToJson(
+      value,
+      Object.fromEntries(headers.map((item) => [item.header.element.name, item.value])),
+      message,
+      model,
+    ),
+  };
+}

@@ -1,0 +1,51 @@
+import type { Command } from 'commander';
+import { decodeEnvelope } from '../bindings/soap/saved-messages.js';
+import { loadDocument } from '../data/das/load.js';
+import type { Json } from '../data/object/json.js';
+import { usageError, ValidationError } from '../support/errors.js';
+import { DEFAULT_LIMITS } from '../support/limits.js';
+import { decodeXml } from '../xml/encoding.js';
+import { SOAP11_NAMESPACE, SOAP12_NAMESPACE } from '../xml/names.js';
+import { XmlReader } from '../xml/reader.js';
+import { type ContractFlags, contractOptions, contractVerb, PORT_FLAG } from './flags.js';
+import { loadTargets } from './targets.js';
+import { printJson, readInput } from './terminal.js';
+
+interface Flags extends ContractFlags {
+  readonly operation?: string;
+  readonly port?: string;
+  readonly strict?: boolean;
+}
+
+function isEnvelope(text: string): boolean {
+  const reader = new XmlReader(text, { allowDoctype: true });
+  reader.readRoot();
+  return reader.is(SOAP11_NAMESPACE, 'Envelope') || reader.is(SOAP12_NAMESPACE, 'Envelope');
+}
+
+async function decode(target: string, file: string, flags: Flags): Promise<void> {
+  const { model, contract } = await loadTargets([target], contractOptions(flags));
+  const { operation, port, strict = false } = flags;
+  const bytes = await readInput(file);
+  let json: Json;
+  try {
+    const text = decodeXml(bytes);
+    if (!isEnvelope(text))
+      json = loadDocument(model, text, { validate: strict, limits: DEFAULT_LIMITS }).getRootDataObject().toJSON();
+    else if (contract) json = decodeEnvelope(contract, text, { operation, port, strict });
+    else throw usageError(`${file} is a SOAP envelope, and ${target} has no operations to read it by; give a WSDL`);
+  } catch (error) {
+    throw error instanceof ValidationError && file !== '-' ? error.at({ file }) : error;
+  }
+  printJson(json);
+}
+
+export function addDecode(program: Command): void {
+  contractVerb(program, 'decode', 'print a saved request, response, fault or document as JSON')
+    .argument('<contract>', "a WSDL's or a schema's path or URL, or a component's file")
+    .argument('<file>', 'the XML, or - for standard input')
+    .option('--operation <name>', 'the operation, where the message alone does not tell')
+    .option('--strict', 'validate it in full, instead of reading it leniently')
+    .option(...PORT_FLAG)
+    .action(decode);
+}

@@ -1,0 +1,44 @@
+import type { Command } from 'commander';
+import { type ContractDescription, describeContract, type OperationDescription } from '../codegen/describe.js';
+import { type ContractFlags, contractOptions, contractVerb } from './flags.js';
+import { loadContract } from './targets.js';
+import { print, printable, printJson } from './terminal.js';
+
+function operationLines({ name, signature, oneWay, input, faults = [], error }: OperationDescription): string[] {
+  const notes = [
+    oneWay && 'one-way',
+    input && input.headers.length > 0 && `headers: ${input.headers.join(', ')}`,
+    faults.length > 0 && `faults: ${faults.map((fault) => fault.name).join(', ')}`,
+  ].filter(Boolean);
+  return [
+    `    ${signature ?? `${name} cannot be used: ${error}`}`,
+    ...(notes.length > 0 ? [`      ${notes.join('; ')}`] : []),
+  ];
+}
+
+function asText({ services }: ContractDescription): string {
+  const listed = new Map<string, string>();
+  const lines = services.flatMap((service) => [
+    service.name,
+    ...service.ports.flatMap(({ name, soapVersion, address, operations }) => {
+      const styles = [...new Set(operations.flatMap(({ style, input }) => (input ? `${style}/${input.use}` : [])))];
+      const heading = `  ${name} (${[`SOAP ${soapVersion}`, ...styles].join(', ')})${address === undefined ? '' : ` at ${address}`}`;
+      const body = operations.flatMap(operationLines).join('\n');
+      const twin = listed.get(body);
+      listed.set(body, twin ?? name);
+      return [heading, twin === undefined ? body : `    the same operations as ${twin}`];
+    }),
+  ]);
+  return printable(lines.join('\n'));
+}
+
+export function addDescribe(program: Command): void {
+  contractVerb(program, 'describe', "list a contract's services, ports and operations, with their signatures")
+    .argument('<wsdl>', "a WSDL's path or URL, or a component's file")
+    .option('--json', 'print JSON, with more detail')
+    .action(async (wsdl: string, flags: ContractFlags & { readonly json?: boolean }) => {
+      const description = describeContract(await loadContract(wsdl, contractOptions(flags)));
+      if (flags.json) printJson(description);
+      else print(asText(description));
+    });
+}

@@ -1,0 +1,97 @@
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type ContractSource, generateContract, generateSchemaTypes } from '../codegen/modules.js';
+import { GENERATED_MARK } from '../contract/stored.js';
+import { isComponentPath } from '../runtime/component-files.js';
+import { checkSchemas } from '../schema/check.js';
+import { usageError } from '../support/errors.js';
+import { readStored, storeDocuments } from '../wsdl/stored.js';
+import { trimDocuments } from '../wsdl/trim.js';
+import { type ContractFlags, contractOptions, contractVerb } from './flags.js';
+import { storeComponent } from './store-component.js';
+import { loadTargets, locate } from './targets.js';
+import { print, warn } from './terminal.js';
+
+interface Flags extends ContractFlags {
+  readonly out: string;
+  readonly name?: string;
+  readonly operations?: string[];
+  readonly integers?: 'bigint' | 'number';
+}
+
+/** `OrderService.wsdl` gives `order-service`. */
+function stemOf(target: string): string {
+  const name = target
+    .replace(/\?.*/, '')
+    .replace(/[\\/]+$/, '')
+    .replace(/^.*[\\/#]/, '')
+    .replace(/\.\w+$/, '');
+  return (
+    name
+      .replace(/([a-z\d])([A-Z])/g, '$1-$2')
+      .toLowerCase()
+      .match(/[\p{L}\d]+/gu)
+      ?.join('-') ?? 'service'
+  );
+}
+
+function checkedStem(text: string): string {
+  if (/^[\p{L}\d_][\p{L}\d_.-]*$/u.test(text)) return text;
+  throw new InvalidArgumentError('It must be a file name without a folder.');
+}
+
+async function modulesFor(targets: readonly string[], flags: Flags): Promise<Map<string, string>> {
+  const options = { ...contractOptions(flags), integers: flags.integers };
+  const [first = ''] = targets;
+  const stem = flags.name ?? stemOf(first);
+  const { model, contract } = await loadTargets(targets, options);
+  const { schemas } = model;
+  if (!flags.operations) checkSchemas(schemas, (flaw) => schemas.warn(flaw.message));
+  if (!contract) {
+    if (flags.operations) throw usageError('--operations needs a WSDL or a component; a schema has no operations');
+    return generateSchemaTypes(model, stem);
+  }
+  const location = locate(first);
+  const whole: ContractSource = isComponentPath(location)
+    ? await storeComponent(location, flags.out, options)
+    : { documents: storeDocuments(contract) };
+  const documents = flags.operations ? await trimDocuments(whole.documents, flags.operations) : whole.documents;
+  const integers = flags.integers === 'number' ? flags.integers : undefined;
+  // The types come from the very documents that the module carries.
+  const stored = await readStored(documents, integers === 'number');
+  if (flags.operations) checkSchemas(stored.model.schemas, (flaw) => warn(flaw.message));
+  return generateContract(stored, { integers, components: whole.components, documents }, stem);
+}
+
+async function generate(targets: string[], flags: Flags): Promise<void> {
+  const modules = await modulesFor(targets, flags);
+  for (const name of modules.keys()) {
+    const existing = await readFile(join(flags.out, name), 'utf8').catch(() => GENERATED_MARK);
+    if (!existing.includes(GENERATED_MARK))
+      throw usageError(`${join(flags.out, name)} was not generated, and would be lost; choose another --out or --name`);
+  }
+  await mkdir(flags.out, { recursive: true });
+  for (const [name, text] of modules) {
+    await writeFile(join(flags.out, name), text);
+    print(join(flags.out, name));
+  }
+}
+
+export function addGenerate(program: Command): void {
+  const names = (list: string, earlier: string[] = []): string[] => [
+    ...earlier,
+    ...list.split(/[\s,]+/).filter(Boolean),
+  ];
+  contractVerb(program, 'generate', 'write TypeScript types, and a module that carries the contract')
+    .argument('<contract...>', "a WSDL's path or URL, a component's file, or schemas")
+    .requiredOption('--out <dir>', 'the folder to write into')
+    .option('--name <stem>', "the files' name; by default that of the contract's file", checkedStem)
+    .option(
+      '--operations <names>',
+      'keep only these operations, with commas between them, and the types that they need',
+      names,
+    )
+    .addOption(new Option('--integers <form>', 'how long and integer values arrive').choices(['bigint', 'number']))
+    .action(generate);
+}

@@ -1,0 +1,77 @@
+import { relative, resolve } from 'node:path';
+import { type ContractSource, LazyImport } from '../codegen/modules.js';
+import type { ComponentDefinition, ReferenceDefinition } from '../contract/component.js';
+import type { StoredComponent, StoredDocuments, StoredReference } from '../contract/stored.js';
+import type { ContractOptions } from '../data/loading.js';
+import { ComponentFiles, isComponentPath } from '../runtime/component-files.js';
+import { loadWsdl } from '../runtime/load-wsdl.js';
+import { isRemote } from '../transport/fetcher.js';
+import { storeDocuments } from '../wsdl/stored.js';
+
+/** The address that a component's WSDL gives where no request says better. */
+export function defaultAddress({ location, bindings, className }: ComponentDefinition): string {
+  return (
+    location ??
+    `http://127.0.0.1:8080${encodeURI(bindings.find(({ kind }) => kind === 'soap')?.path ?? `/${className}`)}`
+  );
+}
+
+/** How a module in `folder` imports the compiled form of a source file. */
+function specifierOf(file: string, folder: string): string {
+  const path = relative(resolve(folder), file)
+    .replaceAll('\\', '/')
+    .replace(/\.([cm]?)ts$/, '.$1js');
+  return path.startsWith('../') ? path : `./${path}`;
+}
+
+/** A component as a generated module holds it: with its annotations, and with all that its references name on disk. */
+export async function storeComponent(
+  target: string,
+  folder: string,
+  options: ContractOptions,
+): Promise<ContractSource> {
+  const files = new ComponentFiles(options);
+  const documentsOf = (definition: ComponentDefinition): StoredDocuments =>
+    storeDocuments(definition.contract, defaultAddress(definition));
+  const root = await files.one(target);
+  const definitions = [root];
+  const referred = new Set<ComponentDefinition>();
+
+  const storeReference = async ({
+    field,
+    optional,
+    location,
+    binding,
+  }: ReferenceDefinition): Promise<StoredReference> => {
+    const path = binding?.target;
+    if (typeof path !== 'string' || isRemote(path))
+      return { field, optional, location, soap: typeof path === 'string' ? path : undefined };
+    if (!isComponentPath(path))
+      return { field, optional, location, soap: storeDocuments(await loadWsdl(path, options)) };
+    const definition = await files.one(path);
+    if (binding?.kind === 'soap') return { field, optional, location, soap: documentsOf(definition) };
+    if (!definitions.includes(definition)) definitions.push(definition);
+    referred.add(definition);
+    return { field, optional, local: definitions.indexOf(definition) };
+  };
+  const references: StoredReference[][] = [];
+  // The list grows as local references bring in further components, and the loop follows.
+  for (const definition of definitions) {
+    const own: StoredReference[] = [];
+    for (const reference of definition.references) own.push(await storeReference(reference));
+    references.push(own);
+  }
+
+  const components = definitions.map((definition, index): StoredComponent<LazyImport> => {
+    const { className, portName, methods, location, scope, position } = definition;
+    return {
+      ...{ className, portName, methods, location, scope },
+      load: referred.has(definition) ? new LazyImport(specifierOf(position.file, folder)) : undefined,
+      bindings: definition.bindings.map(({ kind, path }) => ({ kind, path })),
+      properties: definition.properties.map(({ field, optional, builtIn }) => ({ field, optional, builtIn })),
+      references: references[index] ?? [],
+      documents: definition === root ? undefined : documentsOf(definition),
+    };
+  });
+  return { components, documents: documentsOf(root) };
+}

@@ -1,0 +1,42 @@
+import type { Contract } from '../contract/model.js';
+import { type ContractOptions, documentStores } from '../data/loading.js';
+import { DataModel } from '../data/model.js';
+import { resolveTarget } from '../runtime/calling-file.js';
+import { ComponentFiles, isComponentPath } from '../runtime/component-files.js';
+import { SchemaSet } from '../schema/schema-set.js';
+import { usageError } from '../support/errors.js';
+import type { HttpClient } from '../transport/client.js';
+import type { TransportOptions } from '../transport/options.js';
+import { readWsdl } from '../wsdl/read.js';
+
+export type LoadOptions = ContractOptions & TransportOptions;
+
+export const locate = (target: string): string => resolveTarget(target, process.cwd());
+
+/** What the command line names: one WSDL or one component, which gives a contract, or some schemas, which give none. */
+export async function loadTargets(
+  targets: readonly string[],
+  options: LoadOptions,
+  http?: HttpClient,
+): Promise<{ model: DataModel; contract?: Contract }> {
+  const locations = targets.map(locate);
+  const [first = ''] = locations;
+  const integersAsNumbers = options.integers === 'number';
+  const documents = (await documentStores(options, first, http))();
+  if (isComponentPath(first) || (await documents.load(first)).root.name !== 'schema') {
+    if (locations.length > 1) throw usageError('give one WSDL or one component; only schemas can be given together');
+    const contract = isComponentPath(first)
+      ? (await new ComponentFiles(options).one(first)).contract
+      : await readWsdl(documents, first, integersAsNumbers);
+    return { model: contract.model, contract };
+  }
+  const schemas = new SchemaSet(documents);
+  for (const location of locations) await schemas.add((await documents.load(location)).root);
+  return { model: new DataModel(schemas, integersAsNumbers) };
+}
+
+export async function loadContract(target: string, options: LoadOptions, http?: HttpClient): Promise<Contract> {
+  const { contract } = await loadTargets([target], options, http);
+  if (!contract) throw usageError(`${target} is an XML Schema, which has no operations; give a WSDL`);
+  return contract;
+}

@@ -1,0 +1,106 @@
+import type { Contract, Message, Operation } from '../contract/model.js';
+import { signatureOf } from '../contract/signature.js';
+import type { Json } from '../data/object/json.js';
+import type { ElementProperty } from '../data/plan/layout.js';
+import { qualifiedLabelOf } from '../schema/model.js';
+import { unlessBroken } from '../schema/schema-set.js';
+import { ContractError } from '../support/errors.js';
+import { formatName } from '../xml/names.js';
+import { MethodWriter } from './methods.js';
+import { TypeTable } from './type-table.js';
+
+export interface OperationDescription {
+  readonly name: string;
+  readonly documentation: string | undefined;
+  readonly action: string;
+  readonly style: string;
+  /** As a proxy has it, in TypeScript. */
+  readonly signature?: string;
+  readonly oneWay?: boolean;
+  readonly input?: MessageDescription;
+  readonly output?: MessageDescription | undefined;
+  readonly faults?: readonly { readonly name: string; readonly element: string }[];
+  /** Why it cannot be used. */
+  readonly error?: string;
+}
+
+interface MessageDescription {
+  readonly element: string | undefined;
+  readonly use: string;
+  readonly headers: readonly string[];
+  /** Undefined where a method takes, or returns, the whole element. */
+  readonly children: readonly Json[] | undefined;
+}
+
+export interface PortDescription {
+  readonly name: string;
+  readonly portType: string;
+  readonly soapVersion: string;
+  readonly address: string | undefined;
+  readonly operations: readonly OperationDescription[];
+}
+
+export interface ContractDescription {
+  readonly name: string;
+  readonly namespace: string;
+  readonly documentation: string | undefined;
+  readonly services: readonly { readonly name: string; readonly ports: readonly PortDescription[] }[];
+}
+
+function describeChild({ key, min, many, declaration }: ElementProperty): Json {
+  const type = unlessBroken(() => qualifiedLabelOf(declaration.type)) ?? null;
+  return { name: key, type, optional: min === 0, many, nillable: declaration.nillable };
+}
+
+function describeMessage(
+  { element, spread, encoded, headers }: Message,
+  children: readonly ElementProperty[] | undefined,
+): MessageDescription {
+  return {
+    element: spread ? undefined : formatName(element),
+    use: encoded ? 'encoded' : 'literal',
+    headers: headers.map((header) => header.element.name),
+    children: children?.map(describeChild),
+  };
+}
+
+function describeOperation(operation: Operation, table: TypeTable): OperationDescription {
+  const { name, documentation, action, style } = operation;
+  try {
+    const { input, output, faults } = operation;
+    const { parameters, outputs } = signatureOf(operation, table.model);
+    const [shape] = new MethodWriter(table, operation).forCaller();
+    return {
+      ...{ name, documentation, action, style },
+      signature: `${name}(${shape?.parameters.join(', ')}): ${shape?.result}`.replace(/\bcastile\./g, ''),
+      oneWay: !output,
+      input: describeMessage(
+        input,
+        parameters?.map(({ property }) => property),
+      ),
+      output: output && describeMessage(output, outputs),
+      faults: faults.map((fault) => ({ name: fault.name, element: formatName(fault.element) })),
+    };
+  } catch (error) {
+    if (!(error instanceof ContractError)) throw error;
+    return { name, documentation, action, style, error: error.message };
+  }
+}
+
+/** The services, ports and operations, with the signatures that `castile generate` would give them. */
+export function describeContract({ name, namespace, documentation, model, services }: Contract): ContractDescription {
+  const table = new TypeTable(model);
+  return {
+    ...{ name, namespace, documentation },
+    services: services.map((service) => ({
+      name: service.name,
+      ports: service.ports.map((port) => ({
+        name: port.name,
+        portType: port.portTypeName,
+        soapVersion: port.soapVersion,
+        address: port.address,
+        operations: port.operations.map((operation) => describeOperation(operation, table)),
+      })),
+    })),
+  };
+}

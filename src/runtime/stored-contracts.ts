@@ -1,0 +1,50 @@
+import type { ComponentDefinition, ReferenceDefinition } from '../contract/component.js';
+import type { Contract } from '../contract/model.js';
+import type { GeneratedContract, StoredContract, StoredReference } from '../contract/stored.js';
+import type { ContractOptions } from '../data/loading.js';
+import { usageError } from '../support/errors.js';
+import { cached } from '../support/objects.js';
+import { readStored } from '../wsdl/stored.js';
+
+const contracts = new WeakMap<StoredContract, Promise<Contract>>();
+
+/** A generated module's contract, which is read once however many proxies use it. */
+export function contractOf({ stored }: GeneratedContract, { integers }: ContractOptions): Promise<Contract> {
+  if (integers !== undefined && integers !== (stored.integers ?? 'bigint')) {
+    throw usageError(
+      `the option integers would make the generated types wrong; generate them with --integers ${integers}`,
+    );
+  }
+  return cached(contracts, stored, () => readStored(stored.documents, stored.integers === 'number'));
+}
+
+/** The component that a contract was generated from, with those that it refers to; undefined for one from a WSDL. */
+export async function componentOf(
+  generated: GeneratedContract,
+  options: ContractOptions,
+): Promise<ComponentDefinition | undefined> {
+  const { components = [], integers } = generated.stored;
+  const definitions: (ComponentDefinition & { references: ReferenceDefinition[] })[] = [];
+  for (const { className, documents, load, portName, methods, bindings, location, scope, properties } of components) {
+    const position = { file: `the contract generated for ${className}` };
+    definitions.push({
+      ...{ className, position, load, portName, methods, location, scope },
+      contract: await (documents ? readStored(documents, integers === 'number') : contractOf(generated, options)),
+      bindings: bindings.map(({ kind, path }) => ({ kind, path, position })),
+      properties: properties.map(({ field, optional, builtIn }) => ({ field, optional, builtIn, position })),
+      references: [],
+    });
+  }
+  const bindingOf = async ({ local, soap }: StoredReference): Promise<ReferenceDefinition['binding']> => {
+    const component = local === undefined ? undefined : definitions[local];
+    if (component || soap === undefined) return component && { kind: 'local', target: component };
+    return { kind: 'soap', target: typeof soap === 'string' ? soap : await readStored(soap, integers === 'number') };
+  };
+  for (const [index, { references, position }] of definitions.entries()) {
+    for (const reference of components[index]?.references ?? []) {
+      const { field, optional, location } = reference;
+      references.push({ field, optional, location, position, binding: await bindingOf(reference) });
+    }
+  }
+  return definitions[0];
+}
