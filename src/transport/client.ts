@@ -1,10 +1,18 @@
-import { TransportError } from '../support/errors.js';
-import { resolveLimits } from '../support/options.js';
-import { withDeadline } from './deadline.js';
+import { TransportError, usageError } from '../support/errors.js';
+import { cached } from '../support/objects.js';
+import { type Address, addressOf, type Login } from './address.js';
+import { withCharset, withGzip } from './bodies.js';
+import { CookieJar } from './cookies.js';
+import { hasCredentials, presentedBy, withCredentials } from './credentials.js';
+import { type Flight, type Send, withDeadline } from './deadline.js';
+import { withDebug } from './debug.js';
+import { unauthorized } from './failures.js';
 import { isRemote } from './fetcher.js';
-import { displayUrl, type HttpRequest, type HttpResponse, headerOf, type Transport } from './http.js';
-import { networkTransport } from './network.js';
+import { type HttpRequest, type HttpResponse, headerOf, previewOf, type Transport } from './http.js';
+import { withInterceptors } from './interceptors.js';
+import { overNetwork } from './network.js';
 import type { TransportOptions } from './options.js';
+import { withRetries } from './retry.js';
 
 const MOST_REDIRECTS = 10;
 
@@ -14,42 +22,109 @@ export interface Exchange {
   readonly url: string;
 }
 
+interface ExchangeOptions extends TransportOptions {
+  /** The service's address, where the user has named it. */
+  readonly location?: string | undefined;
+}
+
+/** An envelope is never sent on in the clear, nor to another origin where its SOAP headers may hold credentials. */
+function mayResend({ body }: HttpRequest, from: Address, to: Address): boolean {
+  if (body === undefined || from.origin === to.origin) return true;
+  return (to.isSecure || !from.isSecure) && typeof body === 'string' && !/<(?:[\w.-]+:)?Header[\s>]/.test(body);
+}
+
 /** A GET follows any redirect. A POST follows only those that keep its method and its body. */
-function redirectTarget({ method, url }: HttpRequest, { status, headers }: HttpResponse): string | undefined {
+function redirectTarget(request: HttpRequest, from: Address, { status, headers }: HttpResponse): Address | undefined {
+  if (!(status === 307 || status === 308 || (request.method === 'GET' && status >= 301 && status <= 303)))
+    return undefined;
   const location = headerOf(headers, 'location');
-  const follows = status === 307 || status === 308 || (method === 'GET' && status >= 301 && status <= 303);
-  const target =
-    follows && location !== undefined && URL.canParse(location, url) ? new URL(location, url).href : undefined;
-  return target !== undefined && isRemote(target) ? target : undefined;
+  const url = location !== undefined && URL.canParse(location, from.url) ? new URL(location, from.url).href : '';
+  const to = isRemote(url) ? addressOf(url) : undefined;
+  return to && mayResend(request, from, to) ? to : undefined;
+}
+
+function inProcess(transport: Transport): Send {
+  return (request, flight) => {
+    if (flight.stopped) return Promise.reject(flight.stopped);
+    const controller = new AbortController();
+    flight.sent = true;
+    flight.onStop((reason) => controller.abort(reason));
+    return transport(request, controller.signal);
+  };
+}
+
+function remoteAddress(location: string | undefined): Address | undefined {
+  return location !== undefined && isRemote(location) && URL.canParse(location) ? addressOf(location) : undefined;
 }
 
 /** What one proxy's requests have in common, from its WSDL to its calls. */
 export class HttpClient {
+  /** The contract's URL, as the user named it. */
+  private home: Address | undefined;
+  /** One for each `auth`, so that one user's session never serves another. */
+  private readonly jars = new WeakMap<object, CookieJar>();
+
   /** @param transport Replaces the network. */
   constructor(private readonly transport?: Transport) {}
 
-  /** @param home The URL that the user named. The user's headers go to its origin and to no other. */
-  exchange(request: HttpRequest, options: TransportOptions, home = request.url): Promise<Exchange> {
-    const send = this.transport ?? networkTransport(resolveLimits(options.limits).maxMessageSize);
-    const userHeaders = Object.fromEntries(
-      Object.entries(options.httpHeaders ?? {}).map(([name, value]) => [name.toLowerCase(), value]),
-    );
-    const isHome = (url: string): boolean =>
-      url === home || (isRemote(home) && new URL(url).origin === new URL(home).origin);
+  /** Notes the path or URL from which the contract is loaded. */
+  loadsFrom(location: string): void {
+    this.home = remoteAddress(location);
+  }
 
-    return withDeadline(`the request to ${displayUrl(request.url)}`, options, async (signal) => {
-      let { url } = request;
-      for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
-        const headers = { 'accept-encoding': 'gzip, deflate', ...request.headers, ...(isHome(url) ? userHeaders : {}) };
-        const response = await send({ ...request, url, headers }, signal);
-        const next = redirectTarget({ ...request, url }, response);
-        if (next === undefined) return { response, url };
-        url = next;
-      }
-      throw new TransportError(
-        'BAD_RESPONSE',
-        `${displayUrl(request.url)} redirects more than ${MOST_REDIRECTS} times`,
-      );
-    });
+  /** A POST is a call, whose address gets the credentials. A GET gets them only at an origin that the user named. */
+  exchange(request: HttpRequest, options: ExchangeOptions): Promise<Exchange> {
+    const address = addressOf(request.url);
+    return withDeadline(address.url, options, (flight) => this.follow(request, address, options, flight));
+  }
+
+  private async follow(
+    request: HttpRequest,
+    first: Address,
+    options: ExchangeOptions,
+    flight: Flight,
+  ): Promise<Exchange> {
+    const { method, body } = request;
+    const isCall = method === 'POST';
+    if (isCall) this.refuseDowngrade(first, options);
+    const named = isCall ? [first] : [this.home, remoteAddress(options.location)];
+    const headers = { 'accept-encoding': 'gzip, deflate', ...request.headers };
+    let address: Address | undefined = first;
+    for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+      const { url, origin }: Address = address;
+      const trusted = named.find((candidate) => candidate?.origin === origin);
+      const ownLogin = origin === first.origin ? first.login : undefined;
+      const login = ownLogin ?? (trusted && (trusted.login ?? this.home?.login));
+      const send = this.stages(options, trusted !== undefined, login);
+      const response = await send({ method, url, headers, body }, flight);
+      // A SOAP fault says more than its status does.
+      if (response.status === 401 && !(isCall && /<(?:[\w.-]+:)?Envelope\b/.test(previewOf(response.body))))
+        throw unauthorized(url, response, presentedBy(options, login ?? this.home?.login, trusted !== undefined));
+      address = redirectTarget(request, address, response);
+      if (!address) return { response, url };
+    }
+    throw new TransportError('BAD_RESPONSE', `${first.url} redirects more than ${MOST_REDIRECTS} times`);
+  }
+
+  private refuseDowngrade({ url, isSecure }: Address, options: ExchangeOptions): void {
+    const { home } = this;
+    if (isSecure || !home?.isSecure || options.location !== undefined || !hasCredentials(options, home.login)) return;
+    throw usageError(
+      `the WSDL came over https, but its port's address is ${url}, where the credentials would travel unencrypted; ` +
+        'give the https address with the option location, or this one if it is meant',
+    );
+  }
+
+  /** Builds a request's way from the wire outwards, out of only the stages that the options ask for. */
+  private stages(options: TransportOptions, isTrusted: boolean, login: Login | undefined): Send {
+    const { auth, httpHeaders, interceptors, debug, retry } = options;
+    let send = this.transport ? inProcess(this.transport) : overNetwork(options, isTrusted);
+    if (options.compressRequests && !this.transport) send = withGzip(send);
+    if (httpHeaders || interceptors) send = withCharset(send);
+    if (debug) send = withDebug(send, debug);
+    if (interceptors) send = withInterceptors(send, interceptors);
+    if (options.cookies) send = cached(this.jars, auth ?? this, () => new CookieJar()).around(send);
+    if (login || (isTrusted && (auth || httpHeaders))) send = withCredentials(send, isTrusted ? options : {}, login);
+    return retry ? withRetries(send, retry, options.timeout) : send;
   }
 }

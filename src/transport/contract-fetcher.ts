@@ -6,7 +6,7 @@ import { asContractError } from '../xml/tree.js';
 import { Catalog, type CatalogSource } from './catalog.js';
 import type { HttpClient } from './client.js';
 import { type DocumentFetcher, type FetchedDocument, fetchFile, isRemote, MissingDocumentError } from './fetcher.js';
-import { displayUrl, headerOf, parseContentType, previewOf } from './http.js';
+import { charsetOf, displayUrl, previewOf } from './http.js';
 import type { TransportOptions } from './options.js';
 
 /** Where a contract's documents may come from. */
@@ -22,32 +22,24 @@ export const FETCH_RULES: OptionRules<FetchOptions> = {
   catalog: rule('a path, or an object of URLs and paths', (value) => typeof value === 'string' || isRecord(value)),
 };
 
-async function download(
-  url: string,
-  client: HttpClient,
-  options: TransportOptions,
-  home: string,
-): Promise<FetchedDocument> {
+async function download(url: string, client: HttpClient, options: TransportOptions): Promise<FetchedDocument> {
   const request = {
     method: 'GET',
     url,
     headers: { accept: 'text/xml, application/xml, */*' },
     body: undefined,
   } as const;
-  const { response, url: found } = await client.exchange(request, options, home);
+  const { response, url: location } = await client.exchange(request, options);
   const { status, headers, body } = response;
-  const location = displayUrl(found);
   if (status < 200 || status > 299) {
-    const advice = status === 401 || status === 403 ? ', so it needs credentials' : '';
+    const advice = status === 403 ? ', so it needs credentials' : '';
     throw new TransportError('BAD_RESPONSE', `${location} answered with HTTP ${status}${advice}`, {
       status,
       body: previewOf(body),
-      retrySafe: true,
     });
   }
-  const charset = parseContentType(headerOf(headers, 'content-type')).parameters.get('charset');
   try {
-    return { location, text: typeof body === 'string' ? body : decodeXml(body, charset) };
+    return { location, text: typeof body === 'string' ? body : decodeXml(body, charsetOf(headers)) };
   } catch (error) {
     throw asContractError(error, location);
   }
@@ -59,6 +51,7 @@ export async function contractFetcher(
   options: FetchOptions & TransportOptions,
   home: string,
 ): Promise<DocumentFetcher> {
+  client.loadsFrom(home);
   const catalog = await Catalog.load(options.catalog);
   return async (location) => {
     if (!isRemote(location)) return fetchFile(location);
@@ -68,6 +61,6 @@ export async function contractFetcher(
       throw new MissingDocumentError('it is in no catalog, and offline forbids the network', {
         file: displayUrl(location),
       });
-    return download(location, client, options, home);
+    return download(location, client, options);
   };
 }

@@ -50,3 +50,13 @@ export function displayUrl(url: string): string {
 export function previewOf(body: string | Uint8Array): string {
   return (typeof body === 'string' ? body.slice(0, 500) : Buffer.from(body.subarray(0, 500)).toString()).trim();
 }
+
+/** Every value of a header that may occur more than once. */
+export function headersOf(headers: HeaderFields, name: string): readonly string[] {
+  const value = headers[name] ?? [];
+  return Array.isArray(value) ? value : [value];
+}
+
+export function charsetOf(headers: HeaderFields): string | undefined {
+  return parseContentType(headerOf(headers, 'content-type')).parameters.get('charset');
+}

@@ -1,69 +1,72 @@
 import type { Dispatcher } from 'undici';
-import { codeOf, messageOf, TransportError, ValidationError } from '../support/errors.js';
-import { inflateBody, tooLarge } from './compression.js';
-import { displayUrl, headerOf, type Transport } from './http.js';
+import { usageError } from '../support/errors.js';
+import { DEFAULT_LIMITS } from '../support/limits.js';
+import { cached } from '../support/objects.js';
+import { type Address, addressOf } from './address.js';
+import commonjs from './commonjs.cjs';
+import { connectorFor } from './connector.js';
+import type { Send } from './deadline.js';
+import { dispatch, type Line } from './dispatch.js';
+import type { NtlmPool } from './ntlm/pool.js';
+import type { PasswordAuth, TlsOptions, TransportOptions } from './options.js';
 
-/** Failures that happen before a byte of the request is sent. */
-const NEVER_SENT = new Set([
-  'ECONNREFUSED',
-  'ENOTFOUND',
-  'EAI_AGAIN',
-  'EHOSTUNREACH',
-  'ENETUNREACH',
-  'UND_ERR_CONNECT_TIMEOUT',
-]);
-
-let sharedAgent: Promise<Dispatcher> | undefined;
-
-/** One pool of kept-alive connections for the process. The call's own deadline replaces undici's timers. */
-function defaultDispatcher(): Promise<Dispatcher> {
-  sharedAgent ??= import('undici').then(({ Agent }) => new Agent({ headersTimeout: 0, bodyTimeout: 0 }));
-  return sharedAgent;
+/** The kept-alive connections that share TLS settings and a proxy. */
+interface Route {
+  readonly agent: Dispatcher;
+  ntlm?: NtlmPool;
 }
 
-async function readAll(body: AsyncIterable<Buffer>, maxMessageSize: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    size += chunk.length;
-    if (size > maxMessageSize) throw tooLarge(maxMessageSize);
-    chunks.push(chunk);
+const NO_TLS: TlsOptions = {};
+const routes = new WeakMap<TlsOptions, Map<string, Route>>();
+const anonymousTls = new WeakMap<TlsOptions, TlsOptions>();
+
+function routeFor(tls = NO_TLS, proxy?: Address): Route {
+  const byProxy = cached(routes, tls, () => new Map<string, Route>());
+  return cached(byProxy, proxy ? JSON.stringify([proxy.origin, proxy.login]) : '', () => {
+    const connect = connectorFor(tls === NO_TLS ? undefined : tls, proxy);
+    // The call's own deadline replaces undici's timers.
+    return { agent: new (commonjs.undici().Agent)({ connect, headersTimeout: 0, bodyTimeout: 0 }) };
+  });
+}
+
+function withoutIdentity(tls: TlsOptions): TlsOptions {
+  return cached(anonymousTls, tls, () => ({ ca: tls.ca, rejectUnauthorized: tls.rejectUnauthorized }));
+}
+
+export function ntlmLoginOf({ auth }: TransportOptions): PasswordAuth | undefined {
+  return auth && 'scheme' in auth && auth.scheme === 'ntlm' ? auth : undefined;
+}
+
+function customLine(options: TransportOptions, maxMessageSize: number): Line {
+  const clash = (options.tls && 'tls') ?? (options.proxy && 'proxy') ?? (ntlmLoginOf(options) && 'NTLM');
+  if (clash)
+    throw usageError(`a dispatcher makes its own connections, so ${clash} cannot go with it; leave out one of the two`);
+  return { dispatcher: options.dispatcher as Line['dispatcher'], maxMessageSize };
+}
+
+/** @param isTrusted Whether the client's certificate and its NTLM login may be shown. */
+export function overNetwork(options: TransportOptions, isTrusted: boolean): Send {
+  const maxMessageSize = options.limits?.maxMessageSize ?? DEFAULT_LIMITS.maxMessageSize;
+  if (options.dispatcher) {
+    const line = customLine(options, maxMessageSize);
+    return (request, flight) => dispatch(line, request, flight);
   }
-  return Buffer.concat(chunks, size);
-}
-
-export function networkTransport(maxMessageSize: number): Transport {
-  return async ({ method, url, headers, body }, signal) => {
-    try {
-      const { origin, pathname, search } = new URL(url);
-      const dispatcher = await defaultDispatcher();
-      const response = await dispatcher.request({
-        origin,
-        path: pathname + search,
-        method,
-        headers,
-        body: body ?? null,
-        signal,
-      });
-      const bytes = await readAll(response.body, maxMessageSize);
-      const encoding = headerOf(response.headers, 'content-encoding') ?? '';
-      return {
-        status: response.statusCode,
-        headers: response.headers,
-        body: await inflateBody(bytes, encoding, maxMessageSize),
-      };
-    } catch (cause) {
-      const where = displayUrl(url);
-      if (cause instanceof ValidationError) {
-        const code = cause.code === 'LIMIT_EXCEEDED' ? cause.code : 'BAD_RESPONSE';
-        throw new TransportError(code, `the reply from ${where} is refused: ${cause.message}`, { cause });
-      }
-      const retrySafe = NEVER_SENT.has(codeOf(cause) ?? '');
-      throw new TransportError(
-        'CONNECTION_FAILED',
-        `the request to ${where} failed: ${messageOf(cause) || codeOf(cause)}`,
-        { cause, retrySafe },
-      );
-    }
+  const tls = isTrusted || !options.tls ? options.tls : withoutIdentity(options.tls);
+  const proxy = options.proxy === undefined ? undefined : addressOf(String(options.proxy));
+  const login = isTrusted ? ntlmLoginOf(options) : undefined;
+  if (login) {
+    return async (request, flight) => {
+      const { NtlmPool } = await import('./ntlm/pool.js');
+      const route = routeFor(tls, proxy);
+      // A resumed TLS session shows no certificate, and the login is bound to that.
+      route.ntlm ??= new NtlmPool(connectorFor(tls, proxy, 0));
+      return route.ntlm.send(login, { maxMessageSize, proxy }, request, flight);
+    };
+  }
+  return (request, flight) => {
+    // Proxies often allow tunnels to port 443 alone.
+    const isForwarded = proxy !== undefined && !addressOf(request.url).isSecure;
+    const { agent } = isForwarded ? routeFor() : routeFor(tls, proxy);
+    return dispatch({ dispatcher: agent, maxMessageSize, proxy, isForwarded }, request, flight);
   };
 }

@@ -1,18 +1,83 @@
+import type { TransportError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
-import { A_POSITIVE_NUMBER, AN_OBJECT, type OptionRules, rule } from '../support/options.js';
+import type { HttpRequest, HttpResponse } from './http.js';
+
+export { TRANSPORT_RULES } from './option-rules.js';
+
+export interface PasswordAuth {
+  /** The default is `'basic'`. */
+  readonly scheme?: 'basic' | 'ntlm' | undefined;
+  /** For NTLM also `DOMAIN\user` or `user@domain`. */
+  readonly username: string;
+  readonly password: string;
+  /** For NTLM. */
+  readonly domain?: string | undefined;
+}
+
+export interface BearerAuth {
+  /** A function is asked before every request. */
+  readonly token: string | (() => string | Promise<string>);
+}
+
+type Pem = string | Uint8Array;
+
+export interface TlsOptions {
+  /** The authorities to trust, in place of Node's. */
+  readonly ca?: Pem | readonly Pem[] | undefined;
+  /** The client's certificate, followed by any intermediate ones. */
+  readonly cert?: Pem | undefined;
+  readonly key?: Pem | undefined;
+  /** The client's certificate and key as PKCS #12. */
+  readonly pfx?: Uint8Array | undefined;
+  /** Opens `key` or `pfx`. */
+  readonly passphrase?: string | undefined;
+  /** With `false`, any server is believed. */
+  readonly rejectUnauthorized?: boolean | undefined;
+}
+
+export interface RetryOptions {
+  /** How often a request may be repeated. */
+  readonly retries: number;
+  /** Milliseconds before the first retry, doubled for each further one. The default is 100. */
+  readonly delay?: number | undefined;
+  /** Whether to retry. The default is `error.retrySafe`. It is also asked about HTTP 429, 502, 503 and 504. */
+  readonly when?: ((error: TransportError) => boolean) | undefined;
+}
+
+/** Passes a request on with `next`, or answers it. It may change the request and the response. */
+export type Interceptor = (
+  request: HttpRequest,
+  next: (request: HttpRequest) => Promise<HttpResponse>,
+) => HttpResponse | Promise<HttpResponse>;
+
+/** A `Dispatcher` of undici 7 or later, described by shape so that it may come from another copy of undici. */
+export interface CustomDispatcher {
+  dispatch(options: never, handler: never): unknown;
+}
 
 /** How requests travel. Given once, they serve the WSDL, its imports and the calls. */
 export interface TransportOptions {
   /** Milliseconds for a whole call, to the last byte of the reply. The default is 60,000. */
   readonly timeout?: number | undefined;
   readonly signal?: AbortSignal | undefined;
-  readonly httpHeaders?: Readonly<Record<string, string>> | undefined;
+  /** Those given to `$with` are added to the proxy's, and `undefined` takes one away. */
+  readonly httpHeaders?: Readonly<Record<string, string | undefined>> | undefined;
   readonly limits?: Partial<Limits> | undefined;
+  /** Basic, NTLM or Bearer credentials. */
+  readonly auth?: PasswordAuth | BearerAuth | undefined;
+  /** With `true`, cookies are kept, and returned to the origin that set them. */
+  readonly cookies?: boolean | undefined;
+  readonly tls?: TlsOptions | undefined;
+  /** The URL of an HTTP proxy, with any credentials as its user info. */
+  readonly proxy?: string | URL | undefined;
+  /** Makes the connections, in place of the built-in pool. */
+  readonly dispatcher?: CustomDispatcher | undefined;
+  /** With `true`, requests are sent in gzip. */
+  readonly compressRequests?: boolean | undefined;
+  /** How often to repeat a request that was never sent. The default is 0. */
+  readonly retry?: number | RetryOptions | undefined;
+  /** The first is the outermost. */
+  readonly interceptors?: readonly Interceptor[] | undefined;
+  /** Logs each request and response with its secrets masked: to standard error, or to a function. */
+  readonly debug?: boolean | ((text: string) => void) | undefined;
 }
-
-export const TRANSPORT_RULES: OptionRules<TransportOptions> = {
-  timeout: A_POSITIVE_NUMBER,
-  signal: rule('an AbortSignal', (value) => value instanceof AbortSignal),
-  httpHeaders: AN_OBJECT,
-  limits: AN_OBJECT,
-};

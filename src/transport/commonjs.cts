@@ -1,0 +1,34 @@
+// Loads the CommonJS dependencies on first use. This file is CommonJS too, so that a bundler follows its `require`.
+
+/**
+ * A bundle in ES module format has no `require`, and its bundler's stand-in throws unless there is a global one.
+ * There, and nowhere else, this defines one that finds Node's own modules. It stays, because undici asks for
+ * some of them only when it connects.
+ */
+function provideBuiltIns(): void {
+  try {
+    require('node:buffer');
+  } catch {
+    const value = (name: string): object => {
+      const builtIn = process.getBuiltinModule(name);
+      if (builtIn) return builtIn;
+      throw Object.assign(new Error(`Cannot find module '${name}'`), { code: 'MODULE_NOT_FOUND' });
+    };
+    Object.defineProperty(globalThis, 'require', { value, configurable: true, writable: true });
+  }
+}
+
+function onFirstUse<Module>(load: () => Module): () => Module {
+  let loaded: Module | undefined;
+  return () => {
+    if (loaded === undefined) {
+      provideBuiltIns();
+      loaded = load();
+    }
+    return loaded;
+  };
+}
+
+export = {
+  undici: onFirstUse((): typeof import('undici') => require('undici')),
+};

@@ -1,0 +1,50 @@
+import { TransportError } from '../support/errors.js';
+import { DEFAULT_TIMEOUT, type Flight, LONGEST_TIMER, type Send } from './deadline.js';
+import { type HttpResponse, headerOf, previewOf } from './http.js';
+import type { RetryOptions } from './options.js';
+
+const BUSY_STATUSES = new Set([429, 502, 503, 504]);
+
+function busyError(url: string, { status, body }: HttpResponse): TransportError {
+  return new TransportError('BAD_RESPONSE', `${url} answered with HTTP ${status}`, { status, body: previewOf(body) });
+}
+
+/** The milliseconds that a `Retry-After` header asks for, as seconds or as a date. */
+function askedPause({ headers }: HttpResponse): number {
+  const value = headerOf(headers, 'retry-after') ?? '';
+  return (/^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now()) || 0;
+}
+
+function pause(milliseconds: number, flight: Flight): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(resolve, Math.min(milliseconds, LONGEST_TIMER));
+    flight.onStop((reason) => {
+      clearTimeout(timer);
+      reject(reason);
+    });
+  });
+}
+
+/** Gives up, with the last outcome, where the next pause would outlast the timeout. */
+export function withRetries(send: Send, retry: number | RetryOptions, timeout = DEFAULT_TIMEOUT): Send {
+  const settings: RetryOptions = typeof retry === 'number' ? { retries: retry } : retry;
+  const { retries, delay = 100, when = (error) => error.retrySafe } = settings;
+  return async (request, flight) => {
+    const end = performance.now() + timeout;
+    for (let attempt = 0; ; attempt++) {
+      // Chance keeps clients that failed together from coming back together.
+      let wait = delay * 2 ** attempt * (1 + Math.random() / 4);
+      const mayRetry = (error: TransportError): boolean =>
+        attempt < retries && !flight.stopped && performance.now() + wait < end && when(error);
+      const outcome = await send(request, flight).catch((error: unknown) => {
+        if (error instanceof TransportError && mayRetry(error)) return undefined;
+        throw error;
+      });
+      if (outcome) {
+        wait = Math.max(wait, askedPause(outcome));
+        if (!BUSY_STATUSES.has(outcome.status) || !mayRetry(busyError(request.url, outcome))) return outcome;
+      }
+      await pause(wait, flight);
+    }
+  };
+}

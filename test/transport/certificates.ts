@@ -1,0 +1,67 @@
+// Certificates for one test run, written as DER by hand: node:crypto makes keys and signatures, but no X.509.
+import { createHash, createHmac, generateKeyPairSync, randomBytes, sign, X509Certificate } from 'node:crypto';
+
+const hex = (text: string) => Buffer.from(text, 'hex');
+
+function der(tag: number, ...parts: Buffer[]) {
+  const content = Buffer.concat(parts);
+  const { length } = content;
+  const size = length < 128 ? [length] : length < 256 ? [0x81, length] : [0x82, length >> 8, length & 255];
+  return Buffer.concat([Buffer.from([tag, ...size]), content]);
+}
+
+const sequence = (...parts) => der(0x30, ...parts);
+const octets = (...parts) => der(0x04, ...parts);
+const explicit = (part, number = 0) => der(0xa0 + number, part);
+const integer = (...bytes) => der(0x02, Buffer.from(bytes));
+const oid = (encoded: string) => der(0x06, hex(encoded));
+const named = (name: string) => sequence(der(0x31, sequence(oid('550403'), der(0x0c, Buffer.from(name)))));
+const inDays = (days: number) =>
+  der(0x17, Buffer.from(new Date(Date.now() + days * 86_400_000).toISOString().replace(/^..|[-T:]|\.\d+/g, '')));
+
+const ECDSA_WITH = { sha256: '2a8648ce3d040302', sha384: '2a8648ce3d040303' };
+const IS_AUTHORITY = sequence(oid('551d13'), octets(sequence(der(0x01, hex('ff')))));
+const FOR_LOOPBACK = sequence(oid('551d11'), octets(sequence(der(0x87, hex('7f000001')))));
+const FOR_ANOTHER_HOST = sequence(oid('551d11'), octets(sequence(der(0x82, Buffer.from('other.invalid')))));
+
+/** Without an issuer it is self-signed, and may issue others. */
+export function certificate(name: string, { issuer, days = 1, isForLoopback = true, hash = 'sha256' } = {}) {
+  const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+  const algorithm = sequence(oid(ECDSA_WITH[hash]));
+  const signed = sequence(
+    explicit(integer(2)),
+    integer(1, ...randomBytes(8)),
+    algorithm,
+    named(issuer?.name ?? name),
+    sequence(inDays(-2), inDays(days)),
+    named(name),
+    publicKey.export({ type: 'spki', format: 'der' }),
+    explicit(sequence(isForLoopback ? FOR_LOOPBACK : FOR_ANOTHER_HOST, ...(issuer ? [] : [IS_AUTHORITY])), 3),
+  );
+  const raw = sequence(signed, algorithm, der(0x03, hex('00'), sign(hash, signed, issuer?.privateKey ?? privateKey)));
+  const pem = { cert: new X509Certificate(raw).toString(), key: privateKey.export({ type: 'pkcs8', format: 'pem' }) };
+  return { name, raw, privateKey, pem };
+}
+
+/** PKCS #12 (RFC 7292), with the key under AES and a SHA-256 MAC of one iteration. */
+export function pfxOf({ raw, privateKey }, passphrase: string) {
+  const data = (content) => sequence(oid('2a864886f70d010701'), explicit(octets(content)));
+  const key = privateKey.export({ type: 'pkcs8', format: 'der', cipher: 'aes-256-cbc', passphrase });
+  const bags = sequence(
+    sequence(oid('2a864886f70d010c0a0102'), explicit(key)),
+    sequence(oid('2a864886f70d010c0a0103'), explicit(sequence(oid('2a864886f70d01091601'), explicit(octets(raw))))),
+  );
+  const safe = sequence(data(bags));
+  const salt = randomBytes(8);
+  const blocks = [3, salt, Buffer.from(`${passphrase}\0`, 'utf16le').swap16()].map((fill) => Buffer.alloc(64, fill));
+  const mac = createHmac('sha256', createHash('sha256').update(Buffer.concat(blocks)).digest())
+    .update(safe)
+    .digest();
+  const digest = sequence(sequence(oid('608648016503040201'), der(0x05)), octets(mac));
+  return sequence(integer(3), data(safe), sequence(digest, octets(salt)));
+}
+
+export const authority = certificate('Test authority');
+export const ca = authority.pem.cert;
+export const server = certificate('server', { issuer: authority });
+export const client = certificate('client', { issuer: authority });
