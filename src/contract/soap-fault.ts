@@ -9,6 +9,8 @@ export interface SoapFaultDetails<Detail = unknown> extends ErrorOptions {
   /** Which of the operation's declared faults this is. */
   readonly faultName?: string | undefined;
   readonly detail?: Detail;
+  /** The XML text of each element that stood beside a declared fault's own. It is read, and never sent. */
+  readonly extraDetail?: readonly string[] | undefined;
   readonly actor?: string | undefined;
 }
 
@@ -23,6 +25,8 @@ export class SoapFault<Detail = unknown> extends CastileError {
   readonly faultName: string | undefined;
   /** A declared fault's value. Any other detail is an object of what the schemas know, with the rest under `$any`. */
   readonly detail: Detail;
+  /** The XML text of each element that stood beside a declared fault's own. */
+  readonly extraDetail: readonly string[];
   readonly actor: string | undefined;
 
   constructor(details: SoapFaultDetails<Detail>) {
@@ -34,6 +38,7 @@ export class SoapFault<Detail = unknown> extends CastileError {
     this.subcodes = subcodes;
     this.faultName = details.faultName;
     this.detail = details.detail as Detail;
+    this.extraDetail = details.extraDetail ?? [];
     this.actor = details.actor;
   }
 }

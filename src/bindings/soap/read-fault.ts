@@ -12,7 +12,7 @@ import { type CodecSettings, readPart } from './codec.js';
 import type { Envelope } from './envelope.js';
 import { SOAP11, SOAP12 } from './versions.js';
 
-type Detail = Pick<SoapFaultDetails, 'faultName' | 'detail'>;
+type Detail = Pick<SoapFaultDetails, 'faultName' | 'detail' | 'extraDetail'>;
 
 const DETAIL = { element: declareElement({ namespace: '', name: 'detail' }, () => ANY_TYPE), encoded: false };
 
@@ -73,11 +73,14 @@ function declaredFor(
 function readTypedDetail(envelope: Envelope, faults: readonly DeclaredFault[], settings: CodecSettings): Detail {
   const start = envelope.reader.bookmark();
   const scan = envelope.reader.reopen(start);
+  let typed: Detail | undefined;
+  const extraDetail: string[] = [];
   while (scan.nextChild()) {
-    const declared = declaredFor(scan, faults, settings);
-    if (declared) return { faultName: declared.name, detail: readPart(envelope, scan, declared, settings) };
-    scan.skip();
+    const declared = typed ? undefined : declaredFor(scan, faults, settings);
+    if (declared) typed = { faultName: declared.name, detail: readPart(envelope, scan, declared, settings) };
+    else extraDetail.push(captureElement(scan));
   }
+  if (typed) return { ...typed, extraDetail };
   const reader = envelope.reader.reopen(start);
   return {
     detail: readPart(envelope, reader, { ...DETAIL, encoded: faults.some(({ encoded }) => encoded) }, settings),

@@ -4,12 +4,14 @@ import type { SoapFault } from '../../contract/soap-fault.js';
 import type { DataModel } from '../../data/model.js';
 import { type Json, toJson } from '../../data/object/json.js';
 import { sampleValue } from '../../data/sample/sample.js';
+import { ANY_TYPE } from '../../schema/built-in-types.js';
+import { declareElement } from '../../schema/model.js';
 import { unlessBroken } from '../../schema/schema-set.js';
 import { ValidationError } from '../../support/errors.js';
 import { DEFAULT_LIMITS } from '../../support/limits.js';
 import { type Fields, isRecord } from '../../support/objects.js';
 import { readBody, writeBody } from './body.js';
-import { type CodecSettings, writePart } from './codec.js';
+import { type CodecSettings, readPart, writePart } from './codec.js';
 import { Dispatcher } from './dispatch.js';
 import { Envelope, writeEnvelope } from './envelope.js';
 import { readFaultHeaders, readHeaders } from './headers.js';
@@ -35,20 +37,25 @@ export function messageToJson(value: unknown, headers: Fields, message: Message,
   return withHeaders(toJson(value, message.element.type, model), headers, model, message.headers);
 }
 
-export function faultToJson(
-  { code, subcodes, reason, actor, faultName, detail }: SoapFault,
-  headers: Fields,
-  model: DataModel,
-): Json {
-  const fault = toJson({
-    code,
-    subcodes: subcodes.length > 0 ? subcodes : undefined,
-    reason,
-    actor,
-    faultName,
-    detail,
-  });
-  return withHeaders({ fault }, headers, model, []);
+export function faultToJson(fault: SoapFault, headers: Fields, model: DataModel): Json {
+  const { code, reason, actor, faultName, detail } = fault;
+  const [subcodes, extraDetail] = [fault.subcodes, fault.extraDetail].map((list) =>
+    list.length > 0 ? list : undefined,
+  );
+  return withHeaders(
+    { fault: toJson({ code, subcodes, reason, actor, faultName, detail, extraDetail }) },
+    headers,
+    model,
+    [],
+  );
+}
+
+/** Reads a Body that is none of the operations' messages as what it is: known elements typed, and others as XML text. */
+function decodeStranger(envelope: Envelope, settings: CodecSettings): Json {
+  const element = declareElement({ namespace: envelope.dialect.namespace, name: 'Body' }, () => ANY_TYPE);
+  const body = readPart(envelope, envelope.reader.reopen(envelope.body), { element, encoded: false }, settings);
+  envelope.close(false);
+  return withHeaders(toJson(body), readFaultHeaders(envelope, [], settings), settings.model, []);
 }
 
 export interface DecodeOptions {
@@ -94,7 +101,7 @@ export function decodeEnvelope(contract: Contract, text: string, options: Decode
     readings.push(
       ...operations.map((operation): [Operation, Message] => [operation, operation.output ?? operation.input]),
     );
-  let firstError: unknown;
+  let firstError: ValidationError | undefined;
   // Where a request and a response look alike, the one that is valid comes before one that is merely readable.
   for (const validate of options.strict || readings.length < 2 ? [options.strict] : [true, false]) {
     firstError = undefined;
@@ -110,7 +117,10 @@ export function decodeEnvelope(contract: Contract, text: string, options: Decode
       }
     }
   }
-  throw firstError ?? new Dispatcher(operations, model).refusal(envelope);
+  const failure = firstError ?? new Dispatcher(operations, model).refusal(envelope);
+  if (options.strict || failure.path !== 'Body') throw failure;
+  model.schemas.warn(`${failure.message}; decoding the Body as it is`);
+  return decodeStranger(envelope, settings);
 }
 
 export interface SampleMessage {
