@@ -179,9 +179,17 @@ class ContentReader {
     if (runs.length === 0 || isIndentation) delete this.object[TEXT_KEY];
   }
 
+  /** SOAP encoding lets a sender leave out a null. */
+  private fillOmittedNulls(): void {
+    for (const { key, min, many, declaration } of this.plan.layout.elements) {
+      if (min > 0 && !many && declaration.nillable && !Object.hasOwn(this.object, key)) setOwn(this.object, key, null);
+    }
+  }
+
   private finish(): void {
     const { plan, object, state, slots } = this;
     if (this.input.validate) {
+      if (this.input.references) this.fillOmittedNulls();
       if (!state.final) throw missingElement(state);
       if (state.anyOrder) checkCounts(plan, object);
     }

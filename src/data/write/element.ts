@@ -45,7 +45,11 @@ export function writeAfterName(
 ): void {
   const { checks, validate, encoder } = output;
   if (element.special && validate && element.declaration.abstract) throw abstractElement(element.name);
-  const mayBeShared = encoder !== undefined && isObject(given) && element.type.kind !== 'simple';
+  const mayBeShared =
+    encoder !== undefined &&
+    isObject(given) &&
+    element.type.kind !== 'simple' &&
+    output.keepsType(given, choosePlan(output, element, given));
   const reference = mayBeShared
     ? encoder.referenceTo(output, given)
     : output.standIn && isRecord(given) && output.standIn(given);

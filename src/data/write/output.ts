@@ -1,7 +1,7 @@
 import type { FormatContext, SimpleCodec } from '../../schema/values/codec.js';
 import { Mismatch } from '../../schema/values/primitive.js';
 import { DEFAULT_LIMITS, type Limits } from '../../support/limits.js';
-import type { Fields } from '../../support/objects.js';
+import { cached, type Fields } from '../../support/objects.js';
 import {
   describeCharacter,
   escapeAttribute,
@@ -13,7 +13,7 @@ import { XMLNS_NAMESPACE, type XmlName } from '../../xml/names.js';
 import { DocumentChecks } from '../checks.js';
 import type { FieldValue } from '../identity.js';
 import type { DataModel } from '../model.js';
-import type { ElementPlan } from '../plan/plans.js';
+import type { ElementPlan, TypePlan } from '../plan/plans.js';
 import type { SoapEncoder } from './encoder.js';
 import { makePrefix, type Prefix, type PrefixTable, type Tags } from './prefixes.js';
 
@@ -68,6 +68,7 @@ export class Output implements FormatContext {
   private readonly used: Prefix[] = [];
   private lastUsed: Prefix | undefined = undefined;
   private extraPrefixes: Map<string, Prefix> | undefined = undefined;
+  private firstPlans: Map<object, TypePlan> | undefined = undefined;
 
   constructor(
     readonly model: DataModel,
@@ -89,6 +90,12 @@ export class Output implements FormatContext {
 
   noteId(kind: 'ID' | 'IDREF', id: string): void {
     this.checks.noteId(kind, id);
+  }
+
+  /** Whether `value` is written as the type that it had the first time. Only then may a link stand for it. */
+  keepsType(value: object, plan: TypePlan): boolean {
+    this.firstPlans ??= new Map();
+    return cached(this.firstPlans, value, () => plan) === plan;
   }
 
   /** For a QName in a value. */
