@@ -1,6 +1,6 @@
 import { CastileError, trackChanges } from 'castile';
 import { expect, it } from 'vitest';
-import { dasOf, element, load, MANY, root, sequence, TYPED } from '../support/schemas.js';
+import { dasOf, element, load, MANY, root, save, sequence, TYPED } from '../support/schemas.js';
 
 const loading = dasOf(
   `<xs:simpleType name="Numbers"><xs:list itemType="xs:int"/></xs:simpleType>
@@ -47,6 +47,18 @@ it('saves mixed content that no longer fits the order in which it was read', asy
   const document = das.loadString('<pairs>x<v>1</v><w>2</w><k>3</k><v>4</v><w>5</w></pairs>');
   Object.assign(document.getRootDataObject(), { v: [1], w: [2] });
   expect(das.saveString(document)).toBe('<pairs>x<k>3</k><v>1</v><w>2</w></pairs>\n');
+});
+
+it('finds an order for a plain object where the nearest element is the wrong one to take', async () => {
+  const many = (name: string) => element(name, 'xs:int', 'maxOccurs="unbounded"');
+  const das = await dasOf(
+    root(
+      `<xs:sequence maxOccurs="unbounded">${many('a')}${many('b')}${many('c')}${element('d', 'xs:int')}</xs:sequence>`,
+    ),
+  );
+  const numbers = Array.from({ length: 100 }, (_, index) => index);
+  const value = { a: numbers, b: numbers, c: numbers, d: numbers };
+  expect(load(das, save(das, value))).toEqual(value);
 });
 
 it.each([

@@ -7,8 +7,18 @@ interface Move {
   readonly rank: number;
 }
 
-/** Enough for any content model that people write, and a bound on the rest. */
-const SPARE_STEPS = 200_000;
+interface Attempt {
+  /** Draws on the queue that is least used up, and not on the nearest element's. */
+  readonly evenly: boolean;
+  readonly spareSteps: number;
+}
+
+/** Taking the nearest element first gives the most natural order, but can starve the later repetitions of a group. */
+const ATTEMPTS: readonly Attempt[] = [
+  { evenly: false, spareSteps: 2000 },
+  { evenly: true, spareSteps: 100_000 },
+  { evenly: false, spareSteps: 200_000 },
+];
 
 function moveFor(state: State, { name, property }: Entry, queue: number): Move | undefined {
   // What has a recorded place goes first, and text that has none goes last.
@@ -32,23 +42,36 @@ export function interleave(
   added: readonly (readonly Entry[])[],
 ): Entry[] | undefined {
   const queues = [placed, ...added];
+  for (const attempt of ATTEMPTS) {
+    const found = search(start, queues, attempt);
+    if (found !== 'gave up') return found;
+  }
+  return undefined;
+}
+
+function search(
+  start: State,
+  queues: readonly (readonly Entry[])[],
+  { evenly, spareSteps }: Attempt,
+): Entry[] | 'gave up' | undefined {
   const total = queues.reduce((sum, queue) => sum + queue.length, 0);
   const taken = queues.map(() => 0);
   const deadEnds = new Set<string>();
+  const share = ({ queue }: Move): number => (evenly ? ((taken[queue] ?? 0) + 0.5) / (queues[queue]?.length ?? 1) : 0);
   const movesFrom = (state: State): Move[] => {
     if (deadEnds.size > 0 && deadEnds.has(`${state.id}|${taken}`)) return [];
     const moves = queues.flatMap((queue, number) => {
       const entry = queue[taken[number] ?? 0];
       return (entry && moveFor(state, entry, number)) ?? [];
     });
-    return moves.sort((a, b) => b.rank - a.rank || b.queue - a.queue);
+    return moves.sort((a, b) => share(b) - share(a) || b.rank - a.rank || b.queue - a.queue);
   };
 
   const result: Entry[] = [];
   const trail = [{ state: start, queue: 0, untried: movesFrom(start) }];
-  for (let budget = total * 4 + SPARE_STEPS; budget > 0; budget--) {
+  for (let budget = total * 4 + spareSteps; budget > 0; budget--) {
     const here = trail.at(-1);
-    if (!here) break;
+    if (!here) return undefined;
     if (result.length === total && here.state.final) return result;
     const move = here.untried.pop();
     const count = taken[move?.queue ?? here.queue] ?? 0;
@@ -64,5 +87,5 @@ export function interleave(
       trail.pop();
     }
   }
-  return undefined;
+  return 'gave up';
 }
