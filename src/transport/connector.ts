@@ -1,9 +1,9 @@
 import { Socket } from 'node:net';
 import type { ConnectionOptions, SecureContextOptions } from 'node:tls';
 import type { buildConnector } from 'undici';
+import commonjs from '../support/commonjs.cjs';
 import { codeOf, messageOf, usageError } from '../support/errors.js';
 import type { Address } from './address.js';
-import commonjs from './commonjs.cjs';
 import { proxyHeaders } from './dispatch.js';
 import { proxyRefusal } from './failures.js';
 import type { TlsOptions } from './options.js';

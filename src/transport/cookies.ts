@@ -1,6 +1,6 @@
+import commonjs from '../support/commonjs.cjs';
 import { cached } from '../support/objects.js';
 import { addressOf } from './address.js';
-import commonjs from './commonjs.cjs';
 import type { Send } from './deadline.js';
 import { headersOf } from './http.js';
 

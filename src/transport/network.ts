@@ -1,9 +1,9 @@
 import type { Dispatcher } from 'undici';
+import commonjs from '../support/commonjs.cjs';
 import { usageError } from '../support/errors.js';
 import { DEFAULT_LIMITS } from '../support/limits.js';
 import { cached } from '../support/objects.js';
 import { type Address, addressOf } from './address.js';
-import commonjs from './commonjs.cjs';
 import { connectorFor } from './connector.js';
 import type { Send } from './deadline.js';
 import { dispatch, type Line } from './dispatch.js';

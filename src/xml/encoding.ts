@@ -1,8 +1,10 @@
 import { isAscii, isUtf8, transcode } from 'node:buffer';
-import iconv from 'iconv-lite';
+import commonjs from '../support/commonjs.cjs';
 import { usageError, ValidationError } from '../support/errors.js';
 import { quote } from '../support/wording.js';
 import { lineAt } from './scanner.js';
+
+const { iconv } = commonjs;
 
 const SIGNATURES: readonly (readonly [encoding: string, bytes: readonly number[]])[] = [
   ['utf-8', [0xef, 0xbb, 0xbf]],
@@ -52,13 +54,13 @@ function decodeOther(bytes: Buffer, encoding: string): string {
     const reason = `the encoding ${actual} is not supported`;
     throw new ValidationError({ code: 'XML_MALFORMED', expected: 'a known encoding', actual, reason });
   }
-  const text = iconv.decode(bytes, encoding);
+  const text = iconv().decode(bytes, encoding);
   if (!isWideName(encoding) && text.includes('\uFFFD')) throw undecodable(encoding, text);
   return text;
 }
 
 export function isKnownEncoding(encoding: string): boolean {
-  return !/^(base64|hex|binary)$/i.test(encoding) && iconv.encodingExists(encoding);
+  return !/^(base64|hex|binary)$/i.test(encoding) && iconv().encodingExists(encoding);
 }
 
 /**
@@ -79,9 +81,9 @@ const MARKUP_OR_TEXT = /<!--[\s\S]*?-->|<\?[\s\S]*?\?>|<!\[CDATA\[[\s\S]*?\]\]>|
 /** Encodes a document. A character that the encoding lacks becomes a reference, where XML allows one. */
 export function encodeXml(xml: string, encoding: string): Uint8Array {
   if (isUtf8Name(encoding)) return Buffer.from(xml);
-  if (isWideName(encoding)) return iconv.encode(xml, encoding, { addBOM: true });
-  const fits = (text: string): boolean => iconv.decode(iconv.encode(text, encoding), encoding) === text;
-  if (fits(xml)) return iconv.encode(xml, encoding);
+  if (isWideName(encoding)) return iconv().encode(xml, encoding, { addBOM: true });
+  const fits = (text: string): boolean => iconv().decode(iconv().encode(text, encoding), encoding) === text;
+  if (fits(xml)) return iconv().encode(xml, encoding);
   const refer = (text: string, around = ['', '']): string =>
     text.replace(/[^\0-\x7F]/gu, (character) =>
       fits(character) ? character : around.join(`&#${character.codePointAt(0)};`),
@@ -93,5 +95,5 @@ export function encodeXml(xml: string, encoding: string): Uint8Array {
     if (!fits(markup)) throw usageError(`${encoding} cannot spell ${quote(piece)}; save the document as UTF-8`);
     return markup;
   });
-  return iconv.encode(referring, encoding);
+  return iconv().encode(referring, encoding);
 }

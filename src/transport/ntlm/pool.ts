@@ -1,10 +1,10 @@
 import type { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 import type { Client } from 'undici';
+import commonjs from '../../support/commonjs.cjs';
 import { TransportError } from '../../support/errors.js';
 import { cached } from '../../support/objects.js';
 import { addressOf } from '../address.js';
-import commonjs from '../commonjs.cjs';
 import type { Connector } from '../connector.js';
 import type { Flight } from '../deadline.js';
 import { dispatch, type Line } from '../dispatch.js';

@@ -30,5 +30,6 @@ function onFirstUse<Module>(load: () => Module): () => Module {
 }
 
 export = {
+  iconv: onFirstUse((): typeof import('iconv-lite') => require('iconv-lite')),
   undici: onFirstUse((): typeof import('undici') => require('undici')),
 };
