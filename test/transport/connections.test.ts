@@ -44,6 +44,16 @@ describe('TLS', () => {
     expect(requests).toEqual([]);
   });
 
+  it('calls a request never sent where the alert "certificate required" follows its writing', async () => {
+    const code = 'ERR_SSL_TLSV13_ALERT_CERTIFICATE_REQUIRED';
+    const dispatch = (_options, handler) => {
+      handler.onRequestStart({});
+      handler.onResponseError({}, Object.assign(new Error('certificate required'), { code }));
+    };
+    const { base } = await echoServer(undefined, { tls: MUTUAL });
+    expect(await failureOf(call(base, { dispatcher: { dispatch } }))).toMatchObject(neverSent('tls.cert'));
+  });
+
   it('explains https to a plain port', async () => {
     const { base } = await echoServer();
     expect(await failureOf(call(base.replace('http', 'https')))).toMatchObject(neverSent('does not speak TLS'));
