@@ -10,8 +10,8 @@ import { importWhenNeeded } from './lazy-import.js';
 
 export type ComponentClass = new () => object;
 
-const OWN_FOLDER = fileURLToPath(new URL('..', import.meta.url));
-const RUNTIME_FOLDER = fileURLToPath(new URL('.', import.meta.url));
+/** Not a constant, because a bundle in CommonJS format has no `import.meta.url`, and must still start. */
+const ownFolder = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 /** `at name (file:1:2)` or `at file:1:2`; the loader gives a syntax error's place in the second form, with no "at". */
 const STACK_FRAME = /^ +(?:at [^(/\\\n]+ \((.+)|(?:at )?(?:async )?(.+)):(\d+):\d+\)?$/gm;
 
@@ -52,10 +52,10 @@ function thrownAt(error: unknown, component: string): SourcePosition | undefined
   for (const [, called, bare, line] of stack.matchAll(STACK_FRAME)) {
     const name = called ?? bare ?? '';
     const file = name.startsWith('file:') ? fileURLToPath(name) : normalize(name);
-    const isUsers = isAbsolute(file) && !file.startsWith(OWN_FOLDER) && !file.includes(`${sep}node_modules${sep}`);
+    const isUsers = isAbsolute(file) && !file.startsWith(ownFolder('..')) && !file.includes(`${sep}node_modules${sep}`);
     if (file === component || isUsers) return { file, line: Number(line) };
     // Below our own frames there is only the code that asked for the component.
-    if (file.startsWith(RUNTIME_FOLDER)) break;
+    if (file.startsWith(ownFolder('.'))) break;
   }
   return undefined;
 }
