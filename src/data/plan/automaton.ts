@@ -1,9 +1,10 @@
 import type { ElementDeclaration } from '../../schema/model.js';
 import { allowsNamespace, type Wildcard } from '../../schema/wildcard.js';
+import { link, type Node, type Position, prune, Successors } from '../../support/positions.js';
 import type { XmlReader } from '../../xml/reader.js';
 import type { ElementProperty, Layout } from './layout.js';
+import { expressionOf, type Leaf } from './particles.js';
 import type { ElementPlan } from './plans.js';
-import { linkParticles, type Node, type Position, prune, Successors } from './positions.js';
 
 export interface Edge {
   readonly property: ElementProperty;
@@ -26,7 +27,7 @@ export class Automaton {
   readonly start: State;
   /** Takes the type's elements in any order and number; its user counts them. */
   readonly anyOrder: State;
-  readonly root: Node | undefined;
+  readonly root: Node<Leaf> | undefined;
   private readonly states = new Map<string, State>();
 
   constructor(
@@ -34,14 +35,13 @@ export class Automaton {
     readonly planFor: (declaration: ElementDeclaration) => ElementPlan,
   ) {
     const { particle } = layout.type;
-    this.root = particle && linkParticles(layout, particle);
+    this.root = particle && link(expressionOf(particle, layout));
     this.anyOrder = new State(this, 'any', [], true);
     this.start = layout.unordered ? this.anyOrder : new State(this, 'start', [], true);
   }
 
-  stateAt(candidates: readonly Position[]): State {
-    const positions = prune(candidates);
-    const id = positions.map(({ leaf, counts }) => `${leaf.id}:${counts}`).join(' ');
+  stateAt(candidates: readonly Position<Leaf>[]): State {
+    const { positions, id } = prune(candidates);
     let state = this.states.get(id);
     if (!state) {
       state = new State(this, id, positions, this.states.size < MOST_STATES);
@@ -63,7 +63,7 @@ export class State {
   constructor(
     private readonly automaton: Automaton,
     readonly id: string,
-    private readonly positions: readonly Position[],
+    private readonly positions: readonly Position<Leaf>[],
     readonly kept: boolean,
   ) {
     this.anyOrder = id === 'any';
@@ -93,9 +93,9 @@ export class State {
     if (!first || this.anyOrder) return first && { wildcard: first, next: this };
 
     const matches = this.successors().positions.filter(
-      ({ leaf }) => leaf.wildcard && allowsNamespace(leaf.wildcard, namespace),
+      ({ node: { leaf } }) => leaf?.wildcard && allowsNamespace(leaf.wildcard, namespace),
     );
-    const wildcard = matches[0]?.leaf.wildcard;
+    const wildcard = matches[0]?.node.leaf?.wildcard;
     if (!wildcard) return undefined;
     const edge = { wildcard, next: this.automaton.stateAt(matches) };
     this.wildcardEdges ??= new Map();
@@ -110,7 +110,9 @@ export class State {
     const { positions } = this.successors(requiredOnly);
     return [
       ...new Set(
-        positions.flatMap(({ leaf }): Expectation[] => (leaf.wildcard ? [leaf.wildcard] : [...leaf.elements.keys()])),
+        positions.flatMap(({ node: { leaf } }): Expectation[] =>
+          leaf?.wildcard ? [leaf.wildcard] : [...(leaf?.elements.keys() ?? [])],
+        ),
       ),
     ];
   }
@@ -121,8 +123,8 @@ export class State {
     return this.ranks.get(expectation) ?? Infinity;
   }
 
-  private successors(requiredOnly = false): Successors {
-    const successors = new Successors(requiredOnly);
+  private successors(requiredOnly = false): Successors<Leaf> {
+    const successors = new Successors<Leaf>(requiredOnly);
     const { root } = this.automaton;
     if (!root) successors.canEnd = true;
     else if (this.id === 'start') successors.addFirst(root);
@@ -131,8 +133,10 @@ export class State {
   }
 
   private discover(property: ElementProperty): Edge | undefined {
-    const matches = this.anyOrder ? [] : this.successors().positions.filter(({ leaf }) => leaf.elements.has(property));
-    const declaration = this.anyOrder ? property.declaration : matches[0]?.leaf.elements.get(property);
+    const matches = this.anyOrder
+      ? []
+      : this.successors().positions.filter(({ node }) => node.leaf?.elements.has(property));
+    const declaration = this.anyOrder ? property.declaration : matches[0]?.node.leaf?.elements.get(property);
     if (!declaration) return undefined;
     const next = this.anyOrder ? this : this.automaton.stateAt(matches);
     const edge = { property, element: this.automaton.planFor(declaration), next };
