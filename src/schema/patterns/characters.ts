@@ -28,15 +28,22 @@ export const SHORTHANDS: ReadonlyMap<string, CharacterClass> = new Map([
 
 const CATEGORY = /^(?:L[ultmo]?|M[nce]?|N[dlo]?|P[cdseifo]?|Z[slp]?|S[mcko]?|C[cfon]?)$/;
 
+/** The blocks that XML Schema 1.0 bounds otherwise than today's Unicode does. */
+const OLD_BLOCKS: ReadonlyMap<string, CharacterClass> = new Map([
+  ['IsCJKUnifiedIdeographsExtensionA', matching(/[\u3400-\u4DB5]/u)],
+  ['IsHangulSyllables', matching(/[\uAC00-\uD7A3]/u)],
+  ['IsArabicPresentationForms-B', matching(/[\uFE70-\uFEFE]/u)],
+  ['IsSpecials', matching(/[\uFEFF\uFFF0-\uFFFD]/u)],
+]);
+
 /** JavaScript knows no Unicode blocks, so the library's table says. A block starts and ends at a multiple of 16. */
 function block(name: string): CharacterClass | undefined {
   try {
     const matches = compile(`\\p{${name}}`);
+    // The library lets a name that it does not know match everything.
+    if (matches('A') && matches('\u4E00')) return undefined;
     const rows = new Map<number, boolean>();
-    return (code) =>
-      code >= 0xfe70 && code <= 0xffff
-        ? matches(String.fromCodePoint(code))
-        : cached(rows, code >> 4, () => matches(String.fromCodePoint(code)));
+    return (code) => cached(rows, code >> 4, () => matches(String.fromCodePoint(code)));
   } catch {
     return undefined;
   }
@@ -45,5 +52,5 @@ function block(name: string): CharacterClass | undefined {
 /** The class `\p{name}`: a general category, or a block. Undefined for an unknown name. */
 export function propertyClass(name: string): CharacterClass | undefined {
   if (CATEGORY.test(name)) return matching(new RegExp(`\\p{${name}}`, 'u'));
-  return /^Is[A-Za-z0-9-]+$/.test(name) ? block(name) : undefined;
+  return /^Is[A-Za-z0-9-]+$/.test(name) ? (OLD_BLOCKS.get(name) ?? block(name)) : undefined;
 }
