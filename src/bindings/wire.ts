@@ -18,6 +18,9 @@ export interface WireResponse {
   readonly status: number;
   readonly contentType: string | undefined;
   readonly body: string;
+  /** For logs and traces: the operation, if it came to be known, and the code of a fault. */
+  readonly operation?: string | undefined;
+  readonly fault?: string | undefined;
 }
 
 export interface HandlerOptions {

@@ -4,18 +4,22 @@ import { deploy, type ServiceSource } from '../runtime/deployment.js';
 import type { DomainOptions } from '../runtime/domain.js';
 import { usageError } from '../support/errors.js';
 import { A_BOOLEAN, AN_OBJECT, checkOptions, type OptionRules, rule } from '../support/options.js';
-import { addRoutes, usableLogger } from './routes.js';
+import { addRoutes } from './routes.js';
+import { usableLogger } from './wire-request.js';
 
 export type { BuiltService } from '../runtime/deployment.js';
 
 export interface CastilePluginOptions extends Omit<DomainOptions, 'logger'> {
   /** Components' files, folders of them, or built services. A relative path starts from the working directory. */
   readonly services: readonly ServiceSource[];
+  /** The path of a health route, below the prefix. By default there is none. */
+  readonly health?: string | undefined;
 }
 
 const RULES: OptionRules<CastilePluginOptions> = {
   ...CONTRACT_RULES,
   services: rule('an array', Array.isArray),
+  health: rule('a path such as /health', (value) => typeof value === 'string' && value.startsWith('/')),
   properties: AN_OBJECT,
   validate: A_BOOLEAN,
   limits: AN_OBJECT,
@@ -30,7 +34,10 @@ export async function castile(app: FastifyInstance, options: CastilePluginOption
   if (options.services === undefined) throw usageError('the plugin needs the option "services"');
   const logger = usableLogger(app.log);
   const onWarning = options.onWarning ?? ((message: string) => logger.warn(message));
-  addRoutes(app, await deploy(options.services, { ...options, logger, onWarning }));
+  addRoutes(app, await deploy(options.services, { ...options, logger, onWarning }), {
+    health: options.health,
+    lifecycle: { stopping: false },
+  });
 }
 
 export default castile;

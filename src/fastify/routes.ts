@@ -1,53 +1,29 @@
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { WireRequest, WireResponse } from '../bindings/wire.js';
+import type { WireResponse } from '../bindings/wire.js';
 import type { Deployment } from '../runtime/deployment.js';
 import type { Endpoint } from '../runtime/endpoint.js';
-import { FALLBACK_LOGGER, type Logger } from '../support/logger.js';
-import { tooLarge } from '../transport/compression.js';
-import type { HeaderFields } from '../transport/http.js';
+import { usageError } from '../support/errors.js';
+import { RefusedBody, readRequestBody } from './body.js';
+import { FastifyWireRequest } from './wire-request.js';
 
-const NO_BODY = new Uint8Array();
 const HOST = /^(?:[\w-]+(?:\.[\w-]+)*\.?|\[[0-9a-f:.]+\])(?::\d{1,5})?$/i;
 
-/** An application without a logger has one that drops everything, and an incident must not be lost so. */
-export function usableLogger(log: FastifyInstance['log']): Logger {
-  return log.level === undefined ? FALLBACK_LOGGER : log;
+/** What a server's routes share with whoever stops it. */
+export interface Lifecycle {
+  /** Each response then closes its connection, and the health route says so. */
+  stopping: boolean;
 }
 
-class FastifyWireRequest implements WireRequest {
-  readonly headers: HeaderFields;
-  readonly body: Uint8Array;
-  private controller: AbortController | undefined = undefined;
-
-  constructor(
-    private readonly request: FastifyRequest,
-    private readonly reply: FastifyReply,
-  ) {
-    this.headers = request.headers;
-    this.body = request.body instanceof Uint8Array ? request.body : NO_BODY;
-  }
-
-  get log(): Logger {
-    return usableLogger(this.request.log);
-  }
-
-  get signal(): AbortSignal {
-    if (this.controller) return this.controller.signal;
-    const controller = new AbortController();
-    const response = this.reply.raw;
-    const abortIfUnanswered = (): void => {
-      if (!response.writableFinished) controller.abort(new DOMException('the caller hung up', 'AbortError'));
-    };
-    if (response.destroyed) abortIfUnanswered();
-    else response.once('close', abortIfUnanswered);
-    this.controller = controller;
-    return controller.signal;
-  }
+export interface RouteOptions {
+  readonly health: string | undefined;
+  readonly lifecycle: Lifecycle;
 }
 
-function send(reply: FastifyReply, { status, contentType, body }: WireResponse): FastifyReply {
+function send(reply: FastifyReply, { status, contentType, body }: WireResponse, lifecycle: Lifecycle): void {
+  if (lifecycle.stopping || status === 408) reply.header('connection', 'close');
   reply.code(status);
-  return contentType === undefined ? reply.send() : reply.header('content-type', contentType).send(body);
+  if (contentType === undefined) reply.send();
+  else reply.header('content-type', contentType).send(body);
 }
 
 /** The origin that the caller used. Fastify reads forwarded headers only where `trustProxy` allows it. */
@@ -61,21 +37,38 @@ function originOf({ host, protocol, socket }: FastifyRequest): string {
 /** Some clients leave SOAP 1.2's action unquoted, and Fastify would refuse the whole content type for that. */
 function quoteAction({ headers }: FastifyRequest): void {
   const contentType = headers['content-type'];
-  if (contentType?.includes('='))
+  if (contentType?.includes('ction='))
     headers['content-type'] = contentType.replace(/^([^"]*;\s*action=)([^";\s]*)(?=\s*(?:;|$))/i, '$1"$2"');
 }
 
-function addEndpoint(app: FastifyInstance, endpoint: Endpoint, maxMessageSize: number): void {
-  const { handler, path } = endpoint;
+function addCallRoute(app: FastifyInstance, { handler, path, component }: Endpoint, lifecycle: Lifecycle): void {
+  const answer = (request: FastifyRequest, reply: FastifyReply, refusal?: RefusedBody): void => {
+    const logs = request.log.level === 'info' || request.log.level === 'debug' || request.log.level === 'trace';
+    const started = logs ? performance.now() : 0;
+    const respond = (response: WireResponse): void => {
+      send(reply, response, lifecycle);
+      if (!logs) return;
+      const { operation, status, fault } = response;
+      const ms = Math.round((performance.now() - started) * 100) / 100;
+      request.log.info({ service: component.name, operation, status, fault, ms, caller: request.ip }, 'call');
+    };
+    const wire = new FastifyWireRequest(request, reply);
+    const response = refusal ? handler.refuse(wire, refusal.reason, refusal.status) : handler.handle(wire);
+    if (response instanceof Promise) response.then(respond).catch((error: unknown) => reply.send(error));
+    else respond(response);
+  };
   const errorHandler = (error: FastifyError, request: FastifyRequest, reply: FastifyReply): void => {
     // Only what the body parser refuses is ours to answer; the application's hooks keep their own errors.
     if (!error.code?.startsWith('FST_ERR_CTP_')) throw error;
-    const reason = error.statusCode === 413 ? tooLarge(maxMessageSize).message : error.message;
-    send(reply, handler.refuse(new FastifyWireRequest(request, reply), reason, error.statusCode ?? 400));
+    answer(request, reply, new RefusedBody(error.statusCode ?? 400, error.message));
   };
-  app.post(path, { bodyLimit: Math.min(Math.floor(maxMessageSize), 2 ** 31), errorHandler }, async (request, reply) =>
-    send(reply, await handler.handle(new FastifyWireRequest(request, reply))),
-  );
+  app.post(path, { errorHandler }, (request, reply) => {
+    answer(request, reply, request.body instanceof RefusedBody ? request.body : undefined);
+  });
+}
+
+function addDocumentRoutes(app: FastifyInstance, endpoint: Endpoint, lifecycle: Lifecycle): void {
+  const { path } = endpoint;
   app.get(path, (request, reply) => {
     const mark = request.url.indexOf('?');
     const ownPath = encodeURI(request.routeOptions.url ?? path);
@@ -83,7 +76,7 @@ function addEndpoint(app: FastifyInstance, endpoint: Endpoint, maxMessageSize: n
     const publicPath = ownPath.includes(':') ? new URL(request.url, 'http://host').pathname : ownPath;
     const response = endpoint.describe(originOf(request) + publicPath, mark < 0 ? '' : request.url.slice(mark + 1));
     if (response.status === 405) reply.header('allow', 'POST');
-    send(reply.header('x-content-type-options', 'nosniff'), response);
+    send(reply.header('x-content-type-options', 'nosniff'), response, lifecycle);
   });
   app.route({
     method: ['PUT', 'PATCH', 'DELETE'],
@@ -93,13 +86,45 @@ function addEndpoint(app: FastifyInstance, endpoint: Endpoint, maxMessageSize: n
 }
 
 /** Adds a deployment's routes to an encapsulated context, whose body parsers it replaces. */
-export function addRoutes(app: FastifyInstance, { domain, endpoints }: Deployment): void {
+export function addRoutes(
+  app: FastifyInstance,
+  { domain, endpoints }: Deployment,
+  { health, lifecycle }: RouteOptions,
+): void {
+  const { limits } = domain.handlerOptions;
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+  app.addContentTypeParser('*', (request, payload, done) => {
+    const length = Number(request.headers['content-length']);
+    readRequestBody(
+      payload,
+      length,
+      limits,
+      () => request.raw.destroy(),
+      (body) => done(null, body),
+    );
+  });
   app.addHook('preParsing', (request, _reply, payload, done) => {
     quoteAction(request);
     done(null, payload);
   });
-  for (const endpoint of endpoints) addEndpoint(app, endpoint, domain.handlerOptions.limits.maxMessageSize);
+  for (const endpoint of endpoints) {
+    if (endpoint.path === health)
+      throw usageError(`${endpoint.component.name} is served at ${health}; give the health route another path`);
+    addCallRoute(app, endpoint, lifecycle);
+    addDocumentRoutes(app, endpoint, lifecycle);
+  }
+  if (health !== undefined) {
+    app.get(health, (_request, reply) => {
+      const body = JSON.stringify({ status: lifecycle.stopping ? 'stopping' : 'ok' });
+      send(
+        reply.header('cache-control', 'no-store'),
+        { status: lifecycle.stopping ? 503 : 200, contentType: 'application/json', body },
+        lifecycle,
+      );
+    });
+  }
+  app.addHook('preClose', async () => {
+    lifecycle.stopping = true;
+  });
   app.addHook('onClose', () => domain.drain());
 }

@@ -60,6 +60,7 @@ export class Component implements ServiceTarget {
   }
 
   invoke(operation: Operation, request: unknown, context: CallContext): unknown {
+    if (this.preparations.length === 0) return this.callMethod(operation, request, context);
     const pending = this.preparations.flatMap((prepare) => prepare() ?? []);
     if (pending.length === 0) return this.callMethod(operation, request, context);
     return Promise.all(pending).then(() => this.callMethod(operation, request, context));
@@ -78,7 +79,7 @@ export class Component implements ServiceTarget {
       return implementation.call(instance, ...args, context);
     });
     const respond = (value: unknown): unknown => responseFor(operation, signature, args, value);
-    return isThenable(result) ? result.then(respond) : respond(result);
+    return isThenable(result) ? Promise.resolve(result).then(respond) : respond(result);
   }
 
   private instantiate(): object {

@@ -31,5 +31,8 @@ function onFirstUse<Module>(load: () => Module): () => Module {
 
 export = {
   iconv: onFirstUse((): typeof import('iconv-lite') => require('iconv-lite')),
+  opentelemetry: onFirstUse((): typeof import('@opentelemetry/api') => require('@opentelemetry/api')),
   undici: onFirstUse((): typeof import('undici') => require('undici')),
+  // Its "exports" map does not expose the types that it ships.
+  xspattern: onFirstUse((): { compile(pattern: string): (text: string) => boolean } => require('xspattern')),
 };

@@ -12,6 +12,8 @@ export interface Limits {
   readonly maxDigits: number;
   /** Elements that a SOAP-encoded message may gain through shared references and sparse arrays. */
   readonly maxReferenceExpansion: number;
+  /** Milliseconds that a server waits for a request's body. For a client, `timeout` does this. */
+  readonly maxReceiveTime: number;
   /** Documents that one contract may consist of. */
   readonly maxImports: number;
 }
@@ -22,6 +24,7 @@ export const DEFAULT_LIMITS: Limits = {
   maxAttributes: 256,
   maxDigits: 1000,
   maxReferenceExpansion: 1_000_000,
+  maxReceiveTime: 30_000,
   maxImports: 1000,
 };
 

@@ -7,6 +7,7 @@ import { resolveLimits } from '../../support/options.js';
 import type { Exchange, HttpClient } from '../../transport/client.js';
 import { isRemote } from '../../transport/fetcher.js';
 import type { Caller, CallOptions } from '../proxy.js';
+import { isTracing, traceCall } from '../tracing.js';
 import { readBody, writeBody } from './body.js';
 import type { CodecSettings } from './codec.js';
 import { writeEnvelope } from './envelope.js';
@@ -23,7 +24,19 @@ export class SoapClient implements Caller {
     private readonly http: HttpClient,
   ) {}
 
-  async call(overloads: readonly Operation[], args: readonly unknown[], options: CallOptions): Promise<unknown> {
+  call(overloads: readonly Operation[], args: readonly unknown[], options: CallOptions): Promise<unknown> {
+    if (!isTracing()) return this.send(overloads, args, options);
+    return traceCall(this.contract.name, overloads[0]?.name ?? '', (trace) =>
+      this.send(overloads, args, options, trace),
+    );
+  }
+
+  private async send(
+    overloads: readonly Operation[],
+    args: readonly unknown[],
+    options: CallOptions,
+    trace?: Record<string, string>,
+  ): Promise<unknown> {
     const { contract, port } = this;
     const { model } = contract;
     const dialect = dialectOf(options.soapVersion ?? port.soapVersion);
@@ -43,7 +56,7 @@ export class SoapClient implements Caller {
       {
         method: 'POST',
         url: this.addressFor(options),
-        headers: requestHeaders(dialect, operation.action),
+        headers: Object.assign(requestHeaders(dialect, operation.action), trace),
         body: writeEnvelope(dialect, headers, body),
       },
       options,

@@ -2,14 +2,15 @@ import { visibleFault } from '../../contract/declared-faults.js';
 import type { Operation } from '../../contract/model.js';
 import type { ServiceTarget } from '../../contract/service-side.js';
 import { SoapFault } from '../../contract/soap-fault.js';
-import { ValidationError } from '../../support/errors.js';
+import { codeOf, ValidationError } from '../../support/errors.js';
 import type { Fields } from '../../support/objects.js';
 import { listOf, quote } from '../../support/wording.js';
 import { inflateBody, tooLarge } from '../../transport/compression.js';
-import { headerOf, parseContentType } from '../../transport/http.js';
+import { type ContentType, headerOf, parseContentType } from '../../transport/http.js';
 import { decodeXml } from '../../xml/encoding.js';
 import { formatName } from '../../xml/names.js';
 import { reportIncident } from '../incident.js';
+import { isTracing, traceService } from '../tracing.js';
 import { type HandlerOptions, WireCallContext, type WireRequest, type WireResponse } from '../wire.js';
 import { readBody, writeBody } from './body.js';
 import type { CodecSettings } from './codec.js';
@@ -59,44 +60,56 @@ export class SoapHandler {
     this.settings = { model, validate: options.validate, limits: options.limits };
   }
 
-  /** Never rejects. */
-  async handle(request: WireRequest): Promise<WireResponse> {
-    const contentType = parseContentType(headerOf(request.headers, 'content-type'));
-    const call = startCall(request, contentType.mediaType);
-    // A page on another site can post a form here without asking, but never one that says it is XML.
-    if (request.headers['origin'] !== undefined && !contentType.mediaType.endsWith('xml')) {
-      return this.refuse(request, `the Content-Type must be ${SOAP11.mediaType} or ${SOAP12.mediaType}`, 415);
-    }
-
-    let { body } = request;
-    const encoding = headerOf(request.headers, 'content-encoding');
-    try {
-      if (body.length > this.options.limits.maxMessageSize) throw tooLarge(this.options.limits.maxMessageSize);
-      if (encoding !== undefined && typeof body !== 'string')
-        body = await inflateBody(body, encoding, this.options.limits.maxMessageSize);
-    } catch (error) {
-      const response = this.rejection(call, error);
-      return error instanceof ValidationError && error.code === 'LIMIT_EXCEEDED'
-        ? { ...response, status: 413 }
-        : response;
-    }
-
-    let accepted: Accepted;
-    try {
-      const text = typeof body === 'string' ? body : decodeXml(body, contentType.parameters.get('charset'));
-      const action = (): string | undefined =>
-        contentType.parameters.get('action') ?? headerOf(request.headers, 'soapaction')?.trim().replace(/^"|"$/g, '');
-      accepted = this.accept(call, text, action);
-    } catch (error) {
-      return this.rejection(call, error);
-    }
-    return this.invoke(call, accepted);
+  /** Never throws or rejects. It answers at once where nothing has to be waited for. */
+  handle(request: WireRequest): WireResponse | Promise<WireResponse> {
+    return isTracing()
+      ? traceService(this.target.name, request.headers, () => this.receive(request))
+      : this.receive(request);
   }
 
   /** A Client fault for a request that never reached `handle`, or that is not read at all. */
   refuse(request: WireRequest, reason: string, status: number): WireResponse {
     const { mediaType } = parseContentType(headerOf(request.headers, 'content-type'));
     return { ...this.fault(startCall(request, mediaType), new SoapFault({ code: 'Client', reason })), status };
+  }
+
+  private receive(request: WireRequest): WireResponse | Promise<WireResponse> {
+    const { headers, body } = request;
+    const { maxMessageSize } = this.options.limits;
+    const contentType = parseContentType(headerOf(headers, 'content-type'));
+    const call = startCall(request, contentType.mediaType);
+    // A page on another site can post a form here without asking, but never one that says it is XML.
+    if (headers['origin'] !== undefined && !contentType.mediaType.endsWith('xml')) {
+      return this.refuse(request, `the Content-Type must be ${SOAP11.mediaType} or ${SOAP12.mediaType}`, 415);
+    }
+    if (body.length > maxMessageSize) return this.refuse(request, tooLarge(maxMessageSize).message, 413);
+
+    const encoding = headerOf(headers, 'content-encoding');
+    if (encoding === undefined || typeof body === 'string') return this.read(call, body, contentType);
+    return inflateBody(body, encoding, maxMessageSize).then(
+      (inflated) => this.read(call, inflated, contentType),
+      (error: unknown) => ({
+        ...this.rejection(call, error),
+        ...(codeOf(error) === 'LIMIT_EXCEEDED' && { status: 413 }),
+      }),
+    );
+  }
+
+  private read(
+    call: Call,
+    body: string | Uint8Array,
+    { parameters }: ContentType,
+  ): WireResponse | Promise<WireResponse> {
+    let accepted: Accepted;
+    try {
+      const text = typeof body === 'string' ? body : decodeXml(body, parameters.get('charset'));
+      const action = (): string | undefined =>
+        parameters.get('action') ?? headerOf(call.request.headers, 'soapaction')?.trim().replace(/^"|"$/g, '');
+      accepted = this.accept(call, text, action);
+    } catch (error) {
+      return this.rejection(call, error);
+    }
+    return this.invoke(call, accepted);
   }
 
   private accept(call: Call, text: string, action: () => string | undefined): Accepted {
@@ -126,7 +139,7 @@ export class SoapHandler {
     throw strangers.length > 0 ? new NotUnderstoodError(strangers) : this.dispatcher.refusal(envelope);
   }
 
-  private async invoke(call: Call, { operation, value, headers }: Accepted): Promise<WireResponse> {
+  private invoke(call: Call, { operation, value, headers }: Accepted): WireResponse | Promise<WireResponse> {
     const { target, settings } = this;
     const { request, dialect } = call;
     const { output } = operation;
@@ -134,16 +147,16 @@ export class SoapHandler {
     if (!output) {
       const work = async (): Promise<unknown> => target.invoke(operation, value, context);
       this.options.track(work().catch((error) => this.incident(call, error)));
-      return { status: 202, contentType: undefined, body: '' };
+      return { status: 202, contentType: undefined, body: '', operation: operation.name };
     }
 
     const responseHeaders = (): string[] =>
       writeHeaders(dialect, context.responseHeaders, output.headers, target.contract, settings);
-    try {
-      const response = await target.invoke(operation, value, context);
+    const succeed = (response: unknown): WireResponse => {
       const body = writeEnvelope(dialect, responseHeaders(), writeBody(dialect, operation, output, response, settings));
-      return { status: 200, contentType: dialect.contentType, body };
-    } catch (error) {
+      return { status: 200, contentType: dialect.contentType, body, operation: operation.name };
+    };
+    const fail = (error: unknown): WireResponse => {
       try {
         const fault = visibleFault(error, operation, settings.model);
         return fault ? this.fault(call, fault, responseHeaders()) : this.fault(call, this.incident(call, error));
@@ -153,6 +166,12 @@ export class SoapHandler {
           this.incident(call, new AggregateError([flaw, error], 'the fault that was thrown cannot be written')),
         );
       }
+    };
+    try {
+      const response = target.invoke(operation, value, context);
+      return response instanceof Promise ? response.then(succeed).catch(fail) : succeed(response);
+    } catch (error) {
+      return fail(error);
     }
   }
 
@@ -179,6 +198,12 @@ export class SoapHandler {
 
   private fault({ dialect, operation }: Call, fault: SoapFault, headers: readonly string[] = []): WireResponse {
     const body = writeEnvelope(dialect, headers, writeFault(dialect, fault, operation, this.settings));
-    return { status: faultStatus(dialect, fault), contentType: dialect.contentType, body };
+    return {
+      status: faultStatus(dialect, fault),
+      contentType: dialect.contentType,
+      body,
+      operation: operation?.name,
+      fault: fault.code,
+    };
   }
 }

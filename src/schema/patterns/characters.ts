@@ -1,4 +1,4 @@
-import { compile } from 'xspattern';
+import commonjs from '../../support/commonjs.cjs';
 import { cached } from '../../support/objects.js';
 import { isName, isNameToken } from '../../xml/names.js';
 
@@ -39,7 +39,7 @@ const OLD_BLOCKS: ReadonlyMap<string, CharacterClass> = new Map([
 /** JavaScript knows no Unicode blocks, so the library's table says. A block starts and ends at a multiple of 16. */
 function block(name: string): CharacterClass | undefined {
   try {
-    const matches = compile(`\\p{${name}}`);
+    const matches = commonjs.xspattern().compile(`\\p{${name}}`);
     // The library lets a name that it does not know match everything.
     if (matches('A') && matches('\u4E00')) return undefined;
     const rows = new Map<number, boolean>();

@@ -1,4 +1,4 @@
-import { compile } from 'xspattern';
+import commonjs from '../../support/commonjs.cjs';
 import { messageOf } from '../../support/errors.js';
 import type { Facet } from '../model.js';
 import { PatternMatcher } from '../patterns/match.js';
@@ -11,7 +11,7 @@ export function patternFlaw(pattern: string): string | undefined {
   try {
     parsePattern(pattern);
     // The library would write out every repetition.
-    compile(pattern.replace(/\{\d+(,\d*)?\}/g, '{1}'));
+    commonjs.xspattern().compile(pattern.replace(/\{\d+(,\d*)?\}/g, '{1}'));
     return undefined;
   } catch (error) {
     return messageOf(error);

@@ -1,0 +1,66 @@
+import type { Span } from '@opentelemetry/api';
+import { isSoapFault } from '../contract/soap-fault.js';
+import commonjs from '../support/commonjs.cjs';
+import { codeOf } from '../support/errors.js';
+import type { HeaderFields } from '../transport/http.js';
+import type { WireResponse } from './wire.js';
+
+// OpenTelemetry's API keeps the application's providers here, so asking costs nothing and loads nothing.
+const REGISTRY = Symbol.for('opentelemetry.js.api.1');
+const registries: typeof globalThis & { [REGISTRY]?: { readonly trace?: unknown } } = globalThis;
+
+/** Whether the application has registered a tracer provider. */
+export function isTracing(): boolean {
+  return registries[REGISTRY]?.trace !== undefined;
+}
+
+/** Only the kind of a failure is recorded: its message may hold the caller's data. */
+function end(span: Span, errorType: string | undefined, isOurFailure = true): void {
+  if (errorType !== undefined) span.setAttribute('error.type', errorType);
+  if (errorType !== undefined && isOurFailure) span.setStatus({ code: commonjs.opentelemetry().SpanStatusCode.ERROR });
+  span.end();
+}
+
+/** Runs a service's side of a call in a span, below the active one or else below the caller's. */
+export function traceService(
+  service: string,
+  headers: HeaderFields,
+  handle: () => WireResponse | Promise<WireResponse>,
+): Promise<WireResponse> {
+  const { context, propagation, trace, SpanKind } = commonjs.opentelemetry();
+  const parent = trace.getActiveSpan() ? context.active() : propagation.extract(context.active(), headers);
+  const options = { kind: SpanKind.SERVER, attributes: { 'rpc.system': 'soap', 'rpc.service': service } };
+  return trace.getTracer('castile').startActiveSpan(service, options, parent, async (span) => {
+    const response = await handle();
+    const { operation, fault } = response;
+    if (operation !== undefined) span.updateName(`${service}/${operation}`).setAttribute('rpc.method', operation);
+    // A caller's mistake is no failure of the service.
+    end(span, fault, /^(Server|Receiver)\b/.test(fault ?? ''));
+    return response;
+  });
+}
+
+/** Runs a call in a span. `call` must send the HTTP headers that it is given, which carry the trace. */
+export function traceCall<Result>(
+  service: string,
+  operation: string,
+  call: (headers: Record<string, string>) => Promise<Result>,
+): Promise<Result> {
+  const { context, propagation, trace, SpanKind } = commonjs.opentelemetry();
+  const options = {
+    kind: SpanKind.CLIENT,
+    attributes: { 'rpc.system': 'soap', 'rpc.service': service, 'rpc.method': operation },
+  };
+  return trace.getTracer('castile').startActiveSpan(`${service}/${operation}`, options, async (span) => {
+    const headers: Record<string, string> = {};
+    propagation.inject(context.active(), headers);
+    try {
+      const result = await call(headers);
+      end(span, undefined);
+      return result;
+    } catch (error) {
+      end(span, isSoapFault(error) ? error.code : (codeOf(error) ?? 'Error'));
+      throw error;
+    }
+  });
+}

@@ -1,0 +1,106 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import type { FastifyInstance } from 'fastify';
+import { addRoutes } from '../fastify/routes.js';
+import { usableLogger } from '../fastify/wire-request.js';
+import type { Deployment } from '../runtime/deployment.js';
+import type { DomainOptions } from '../runtime/domain.js';
+import { messageOf, usageError } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
+import { resolveLimits } from '../support/options.js';
+import { type ContractFlags, contractOptions, namedValues, wholeNumber } from './flags.js';
+import { availablePort, drain, listen } from './listen.js';
+import { print } from './terminal.js';
+import { reportReady, stopOnSignal, Workers, workerPort } from './workers.js';
+
+export interface ServerFlags extends ContractFlags {
+  readonly port: number;
+  readonly host: string;
+  readonly workers?: number;
+  readonly health: string;
+  readonly limit?: Record<string, string>;
+  readonly trustProxy?: boolean | string;
+  readonly quiet?: boolean;
+}
+
+function routePath(text: string): string {
+  if (/^\/[\w./-]*$/.test(text)) return text;
+  throw new InvalidArgumentError('It must be a path such as /health.');
+}
+
+/** Adds the flags of a verb that runs a server. */
+export function withServerFlags(verb: Command): Command {
+  return verb
+    .option('--port <number>', 'the port to listen on; 0 takes a free one', wholeNumber(0, 65535), 8080)
+    .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .option('--workers <number>', 'serve from this many processes, and replace any that dies', wholeNumber(1, 256))
+    .option('--health <path>', 'the path of the health route', routePath, '/health')
+    .option('--limit <name=value>', 'change a limit, such as maxMessageSize; may be repeated', namedValues)
+    .option('--trust-proxy [addresses]', 'honour forwarded headers: from anyone, or from these addresses')
+    .option('--quiet', 'print only warnings and errors');
+}
+
+function limitsFrom({ limit = {} }: ServerFlags): Limits {
+  return resolveLimits(Object.fromEntries(Object.entries(limit).map(([name, text]) => [name, Number(text) || text])));
+}
+
+async function createServer(
+  { trustProxy = false, quiet }: ServerFlags,
+  { maxReceiveTime }: Limits,
+): Promise<FastifyInstance> {
+  const { fastify, LogController } = await import('fastify');
+  const logger = quiet ? false : { stream: process.stderr, formatters: { level: (level: string) => ({ level }) } };
+  const headersTimeout = Math.ceil(Math.min(maxReceiveTime, 2 ** 31 - 1));
+  const http = {
+    headersTimeout,
+    requestTimeout: 0,
+    connectionsCheckingInterval: Math.ceil(Math.min(headersTimeout / 4, 5000)),
+  };
+  try {
+    return fastify({
+      logger,
+      logController: new LogController({ disableRequestLogging: true }),
+      trustProxy,
+      return503OnClosing: false,
+      http,
+    });
+  } catch (cause) {
+    throw usageError(`--trust-proxy takes IP addresses or ranges, with commas between them (${messageOf(cause)})`, {
+      cause,
+    });
+  }
+}
+
+async function superviseWorkers(flags: ServerFlags, count: number): Promise<void> {
+  const workers = new Workers(await availablePort(flags.host, flags.port));
+  stopOnSignal(() => workers.stop());
+  // The worker has already said why it could not start.
+  const announcement = await workers.start(count).catch(() => workers.stop().then(() => process.exit(1)));
+  if (!flags.quiet) print(announcement);
+}
+
+/** Serves what `deploy` gives until a signal stops it, in this process or in workers. */
+export async function runServer(
+  flags: ServerFlags,
+  deploy: (options: DomainOptions) => Promise<Deployment>,
+): Promise<void> {
+  const limits = limitsFrom(flags);
+  const sharedPort = workerPort();
+  if (flags.workers !== undefined && sharedPort === undefined) return superviseWorkers(flags, flags.workers);
+
+  const app = await createServer(flags, limits);
+  const deployment = await deploy({ ...contractOptions(flags), limits, logger: usableLogger(app.log) });
+  const lifecycle = { stopping: false };
+  await app.register(async (scope) => addRoutes(scope, deployment, { health: flags.health, lifecycle }));
+  // Fastify would log the address, which is announced below.
+  const { level } = app.log;
+  if (level !== undefined) app.log.level = 'warn';
+  const origin = await listen(app, flags.host, sharedPort ?? flags.port);
+  if (level !== undefined) app.log.level = level;
+  stopOnSignal(() => drain(app, lifecycle));
+
+  const announcement = deployment.endpoints
+    .map(({ component, path }) => `${component.name}: ${origin}${encodeURI(path)}?wsdl`)
+    .join('\n');
+  if (sharedPort !== undefined) reportReady(announcement);
+  else if (!flags.quiet) print(announcement);
+}

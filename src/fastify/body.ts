@@ -1,0 +1,55 @@
+import type { Readable } from 'node:stream';
+import { type Limits, limitExceeded } from '../support/limits.js';
+import { tooLarge } from '../transport/compression.js';
+
+/** Stands in for a body that was not accepted. */
+export class RefusedBody {
+  constructor(
+    readonly status: number,
+    readonly reason: string,
+  ) {}
+}
+
+/**
+ * Reads a request's body within the limits. A sender of too much is answered at once, and what it goes on sending is
+ * discarded: closing instead would reset the connection before the answer is read.
+ * @param hangUp Ends the connection of a sender that is still at it when the time is up.
+ */
+export function readRequestBody(
+  payload: Readable,
+  announcedLength: number,
+  { maxMessageSize, maxReceiveTime }: Limits,
+  hangUp: () => void,
+  done: (body: Uint8Array | RefusedBody) => void,
+): void {
+  let chunks: Buffer[] | undefined = [];
+  let size = 0;
+  const finish = (result: Uint8Array | RefusedBody): void => {
+    if (!chunks) return;
+    chunks = undefined;
+    done(result);
+  };
+  const refuseSize = (): void => finish(new RefusedBody(413, tooLarge(maxMessageSize).message));
+  const timer = setTimeout(
+    () =>
+      chunks
+        ? finish(new RefusedBody(408, limitExceeded('maxReceiveTime', maxReceiveTime, 'ms to send a request').message))
+        : hangUp(),
+    Math.min(maxReceiveTime, 2 ** 31 - 1),
+  ).unref();
+
+  payload.on('data', (chunk: Buffer) => {
+    size += chunk.length;
+    if (size > maxMessageSize) refuseSize();
+    else chunks?.push(chunk);
+  });
+  payload.on('end', () => {
+    clearTimeout(timer);
+    if (chunks) finish(chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks, size));
+  });
+  payload.on('error', () => {
+    clearTimeout(timer);
+    finish(new RefusedBody(400, 'the request broke off'));
+  });
+  if (announcedLength > maxMessageSize) refuseSize();
+}
