@@ -1,0 +1,152 @@
+// Measures Castile beside its peers, and prints the tables of docs/performance.md. Only ratios within one run mean anything.
+// Usage: npm run bench -- [server] [client] [cold] [scale] [soak]. With no name, it runs all but the last.
+// It needs Linux, two idle cores and wrk. CONTRACTS names the folder of large WSDL files for `cold`.
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { join, resolve } from 'node:path';
+import { load } from './load.mjs';
+import { isInstalled, SERVERS, withServer } from './servers.mjs';
+import { approve, envelopeOf, inBench } from './workload.mjs';
+
+const RIVALS = ['castile', 'node-soap'];
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+const whole = (value) => (value < 100 ? value.toFixed(1) : Math.round(value).toLocaleString('en'));
+const node = (...args) => Number(execFileSync('taskset', ['-c', '1', 'node', ...args], { encoding: 'utf8' }));
+
+function printTable(heading, ...rows) {
+  console.log(
+    ['', heading, heading.map(() => '---'), ...rows].map((row) => row && `| ${row.join(' | ')} |`).join('\n'),
+  );
+}
+
+async function server() {
+  const sizes = [1, 100, 10_000];
+  const rates = {};
+  for (const [name, { command, needs, warmUpSeconds = 2 }] of Object.entries(SERVERS)) {
+    if (needs && !isInstalled(needs)) {
+      console.warn(`${name} is left out: ${needs} is not installed`);
+      continue;
+    }
+    rates[name] = await withServer(command, async ({ url }) => {
+      load(url, envelopeOf(1), warmUpSeconds);
+      const measured = [];
+      for (const body of sizes.map((lines) => envelopeOf(lines))) {
+        await approve(url, body);
+        measured.push(Math.max(load(url, body, 3).rate, load(url, body, 3).rate));
+      }
+      return measured;
+    });
+  }
+  const cell = (rate, index) => `${whole(rate)} (${(rate / rates['node-soap'][index]).toFixed(1)}x)`;
+  printTable(
+    ['Requests a second', '1 line', '100 lines', '10,000 lines'],
+    ...Object.entries(rates).map(([name, row]) => [name, ...row.map(cell)]),
+  );
+}
+
+async function client() {
+  const script = inBench('client.mjs');
+  const rates = await withServer(
+    (port) => ['node', script, 'stub', port],
+    ({ url }) => RIVALS.map((name) => node(script, name, url)),
+  );
+  printTable(
+    ['Client', 'Calls a second'],
+    ...RIVALS.map((name, index) => [name, `${whole(rates[index])} (${(rates[index] / rates[1]).toFixed(1)}x)`]),
+  );
+}
+
+function cold() {
+  const contracts = resolve(process.env.CONTRACTS ?? inBench('../../shared/corpus/wsdl'));
+  if (!existsSync(contracts)) return console.warn(`cold start is left out: there is no ${contracts}`);
+  const rows = JSON.parse(readFileSync(inBench('cold-start.json'), 'utf8')).map(
+    ({ name, folder, entry, operation, request }) => {
+      const catalog = join(contracts, folder, 'catalog.json');
+      const args = [
+        join(contracts, folder, entry),
+        operation,
+        JSON.stringify(request),
+        ...(existsSync(catalog) ? [catalog] : []),
+      ];
+      const [ours, theirs] = RIVALS.map((rival) => {
+        const runs = Array.from({ length: 7 }, () => {
+          const start = performance.now();
+          const memory = Number(
+            execFileSync('node', [inBench('cold-start.mjs'), rival, ...args], { encoding: 'utf8' }),
+          );
+          return { memory, time: performance.now() - start };
+        });
+        return { time: median(runs.map(({ time }) => time)), memory: median(runs.map(({ memory }) => memory)) };
+      });
+      return [
+        name,
+        ...[ours, theirs].map(({ time, memory }) => `${whole(time)} ms, ${Math.round(memory)} MiB`),
+        `${(theirs.time / ours.time).toFixed(1)}x`,
+      ];
+    },
+  );
+  printTable(['Cold start', ...RIVALS, 'Faster by'], ...rows);
+}
+
+async function scale() {
+  const rows = [];
+  for (const name of RIVALS) {
+    const row = await withServer(SERVERS[name].command, async ({ url, memory }) => {
+      const times = [];
+      for (const [lines, rounds] of [
+        [10_000, 21],
+        [100_000, 5],
+      ]) {
+        const body = envelopeOf(lines);
+        await approve(url, body);
+        const runs = [];
+        for (let round = 0; round < rounds; round++) {
+          const start = performance.now();
+          const response = await fetch(url, { method: 'POST', headers: { 'content-type': 'text/xml' }, body });
+          await response.body.pipeTo(new WritableStream());
+          runs.push(performance.now() - start);
+        }
+        times.push(median(runs));
+      }
+      return [
+        name,
+        ...times.map((time) => `${whole(time)} ms`),
+        (times[1] / times[0]).toFixed(1),
+        `${whole(memory('VmHWM'))} MiB`,
+      ];
+    });
+    rows.push(row);
+  }
+  printTable(['One call', '10,000 lines', '100,000 lines', 'Ratio', 'Peak memory'], ...rows);
+}
+
+/** Fails where the server grows by more than a tenth between its first 200,000 calls and its millionth. */
+async function soak() {
+  const marks = [];
+  await withServer(SERVERS.castile.command, ({ url, memory }) => {
+    for (let calls = 0; calls < 1_000_000; ) {
+      calls += load(url, envelopeOf(5), 1).count;
+      if (calls >= (marks.length + 1) * 200_000) marks.push({ calls, size: memory('VmRSS') });
+    }
+  });
+  printTable(
+    ['Calls', ...marks.map(({ calls }) => whole(calls))],
+    ['Resident memory', ...marks.map(({ size }) => `${whole(size)} MiB`)],
+  );
+  if (marks.at(-1).size > marks[0].size * 1.1) throw new Error('the memory did not stay flat');
+}
+
+const PARTS = { server, client, cold, scale, soak };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : ['server', 'client', 'cold', 'scale'];
+const unknown = chosen.find((name) => !Object.hasOwn(PARTS, name));
+if (unknown || !isInstalled('wrk')) {
+  console.error(
+    unknown
+      ? `there is no part "${unknown}"; the parts are ${Object.keys(PARTS).join(', ')}`
+      : 'the benchmark needs wrk',
+  );
+  process.exit(1);
+}
+console.log(`Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model}`);
+for (const name of chosen) await PARTS[name]();
