@@ -2,12 +2,13 @@ import type { CharacterSet, Pattern } from '../../schema/patterns/parse.js';
 import { findForbiddenCharacter } from '../../xml/escape.js';
 import type { Random } from './random.js';
 
-const READABLE = ['123456789', 'ABCDEFGHJKLMNPQRSTUVWXYZ', 'abcdefghijkmnopqrstuvwxyz'].map((group) => [...group]);
+const LETTERS = ['ABCDEFGHJKLMNPQRSTUVWXYZ', 'abcdefghijkmnopqrstuvwxyz'];
 const LONGEST_TEXT = 100_000;
 
-function characterIn(set: CharacterSet, random: Random): string {
+function characterIn(set: CharacterSet, digits: string, random: Random): string {
   const fits = (code: number): boolean => set.has(code) && findForbiddenCharacter(String.fromCodePoint(code)) < 0;
-  const groups = set.has(0x41) && set.has(0x31) && set.has(0x61) ? READABLE.toReversed() : READABLE;
+  const alphabets = [digits, ...LETTERS].map((alphabet) => [...alphabet]);
+  const groups = set.has(0x41) && set.has(0x31) && set.has(0x61) ? alphabets.toReversed() : alphabets;
   const readable = groups
     .flatMap((group) => random.rotate(group))
     .find((character) => set.has(character.charCodeAt(0)));
@@ -17,8 +18,11 @@ function characterIn(set: CharacterSet, random: Random): string {
   return '';
 }
 
-/** A text that matches the pattern, and that is as near to `length` characters as repeating its parts can make it. */
-export function textMatching(pattern: Pattern, length: number, random: Random): string {
+/**
+ * A text that matches the pattern, and that is as near to `length` characters as repeating its parts can make it.
+ * @param digits Those to prefer.
+ */
+export function textMatching(pattern: Pattern, length: number, digits: string, random: Random): string {
   const shortest = ({ kind, min, children }: Pattern): number => min * once(kind, children);
   const once = (kind: Pattern['kind'], children: readonly Pattern[]): number => {
     if (kind === 'leaf') return 1;
@@ -39,7 +43,7 @@ export function textMatching(pattern: Pattern, length: number, random: Random): 
           ? random.rotate(children).filter((child) => shortest(child) - cost <= Math.max(spare, 0))
           : [];
       if (branch) spare -= shortest(branch) - cost;
-      text += leaf ? characterIn(leaf, random) : (branch ? [branch] : children).map(write).join('');
+      text += leaf ? characterIn(leaf, digits, random) : (branch ? [branch] : children).map(write).join('');
       if (count >= min && spare === before) break;
     }
     return text;

@@ -57,8 +57,8 @@ export function plausibleTexts(builtIn: string, name: string, random: Random): s
     duration: ['P1D', 'PT30M', 'P1M'],
     base64Binary: ['U2FtcGxl'],
     hexBinary: ['CAFE'],
-    anyURI: ['https://example.com/'],
-    language: ['en'],
+    anyURI: ['https://example.com/', 'sample'],
+    language: ['en', 'en-US', 'en-US-x-sample'],
   };
   if (/^(decimal|float|double)$/.test(builtIn)) return [`${whole}.5`, String(whole), '1', '0.5', '0', '-1'];
   if (/[iI]nt|[lL]ong|[sS]hort|[bB]yte/.test(builtIn)) return [String(whole), '1', '0', '-1'];

@@ -34,6 +34,10 @@ const COMFORTABLE_SIZE = 200;
 const DEEPEST_OPTIONAL = 8;
 const MOST_VALUES = 200_000;
 
+/** How simple values relate: `distinct` ones satisfy a key or a unique constraint, and `equal` ones a keyref. */
+const VALUE_MODES = ['natural', 'distinct', 'equal'] as const;
+type ValueMode = (typeof VALUE_MODES)[number];
+
 function firstOf<Item, Result>(items: Iterable<Item>, attempt: (item: Item) => Result | undefined): Result | undefined {
   for (const item of items) {
     const result = attempt(item);
@@ -46,6 +50,7 @@ function firstOf<Item, Result>(items: Iterable<Item>, attempt: (item: Item) => R
 class Sampler {
   size = 0;
   private readonly open: SchemaType[] = [];
+  private readonly taken = new Set<string>();
   private ids = 0;
 
   /** @param optionalDepth How many levels of objects get their optional content. */
@@ -54,13 +59,14 @@ class Sampler {
     private readonly random: Random,
     private readonly optionalDepth: number,
     private readonly mostValues: number,
+    private readonly mode: ValueMode,
   ) {}
 
   element(element: ElementDeclaration): unknown {
     const value = unlessBroken(() => {
       const { type, blocked } = element;
       if (type.kind === 'simple') return this.simple(type, element.name, element.constraint);
-      if (type === ANY_TYPE && !element.constraint) {
+      if (type === ANY_TYPE && !element.constraint && !blocked.includes('restriction')) {
         return {
           [TYPE_KEY]: this.model.typeLabel(builtInType('string')),
           [VALUE_KEY]: this.simple(builtInType('string'), element.name),
@@ -84,7 +90,9 @@ class Sampler {
     const atom = type.variety.kind === 'list' ? type.variety.item.variety : type.variety;
     const builtIn = atom.kind === 'atomic' ? atom.builtIn : undefined;
     if (builtIn === 'IDREF') return this.ids === 0 ? undefined : atom === type.variety ? 'id1' : ['id1'];
-    return builtIn === 'ID' && type.facets.length === 0 ? `id${++this.ids}` : sampleSimple(type, name, this.random);
+    if (builtIn === 'ID' && atom === type.variety && type.facets.length === 0) return `id${++this.ids}`;
+    if (builtIn === 'ID' || this.mode === 'distinct') return sampleSimple(type, name, this.random, this.taken);
+    return this.mode === 'equal' ? sampleSimple(type, 'key', new Random(1)) : sampleSimple(type, name, this.random);
   }
 
   private complex(type: ComplexType, element: ElementDeclaration): unknown {
@@ -190,24 +198,25 @@ class Sampler {
 
 /** A valid value of an element, the same for the same seed. Throws a `ContractError` where its type is broken or has none. */
 export function sampleValue(model: DataModel, element: ElementDeclaration, seed: number | string = 1): unknown {
-  const attempt = (optionalDepth: number, mostValues: number): unknown => {
-    const sampler = new Sampler(model, new Random(`${seed} ${element.name}`), optionalDepth, mostValues);
-    const value = sampler.element(element);
-    return sampler.size > mostValues ? undefined : value;
-  };
-  // Identity constraints are not planned for, so each sample is checked, and less content is tried where it fails.
-  let failure: unknown;
-  for (const depth of [...Array.from({ length: DEEPEST_OPTIONAL }, (_, step) => DEEPEST_OPTIONAL - step), 0]) {
-    const value = attempt(depth, depth <= 1 ? MOST_VALUES : COMFORTABLE_SIZE);
-    try {
-      if (value !== undefined && writeRoot(model, element, { value }, { validate: true })) return value;
-    } catch (error) {
-      if (!(error instanceof ValidationError)) throw error;
-      failure = error;
+  // Identity constraints are not planned for: each sample is checked, and other values or less content are tried.
+  let failure: ValidationError | undefined;
+  for (let depth = DEEPEST_OPTIONAL; depth >= 0; depth--) {
+    const mostValues = depth <= 1 ? MOST_VALUES : COMFORTABLE_SIZE;
+    for (const mode of VALUE_MODES) {
+      const sampler = new Sampler(model, new Random(`${seed} ${element.name}`), depth, mostValues, mode);
+      const value = sampler.element(element);
+      if (value === undefined || sampler.size > mostValues) break;
+      try {
+        writeRoot(model, element, { value }, { validate: true });
+        return value;
+      } catch (error) {
+        if (!(error instanceof ValidationError)) throw error;
+        failure = error;
+      }
     }
   }
   checkReachable([element]);
-  const reason = failure instanceof Error ? `: ${failure.message}` : '';
+  const reason = failure ? `: ${failure.message}` : '';
   throw new ContractError(`no valid sample of "${element.name}" can be found${reason}`, {
     ...element.source?.position,
     cause: failure,

@@ -11,6 +11,10 @@ import { plausibleTexts } from './plausible.js';
 import type { Random } from './random.js';
 
 const LONGEST = 100_000;
+/** Low digits are what makes a pattern's text also a date, a time or a small number. */
+const DIGITS = ['123456789', '1', '0', '01', '012', '0123456789'];
+/** How many valid texts are searched for one that is still free. */
+const MOST_TRIES = 100;
 
 function facetText(type: SimpleType, ...names: FacetName[]): string | undefined {
   return names.flatMap((name) => nearestFacets(type, name))[0]?.text.trim();
@@ -31,8 +35,8 @@ function neighboursOf(bound: string): string[] {
   if (/^-?[\d.]+e/i.test(bound)) return [String(Number(bound) * 2), String(Number(bound) / 2)];
   const time = Date.parse(/T/.test(bound) && !/Z|[+-]\d\d:\d\d$/.test(bound) ? `${bound}Z` : bound);
   const shifted = [1, -1, 400, -400].flatMap((days) => dateToXml(new Date(time + days * 86_400_000)) ?? []);
-  const bumped = [1, -1].map((step) =>
-    bound.replace(/\d+/, (digits) => String(Number(digits) + step).padStart(digits.length, '0')),
+  const bumped = [/\d+/, /\d+(?=\D*$)/].flatMap((field) =>
+    [1, -1].map((step) => bound.replace(field, (digits) => String(Number(digits) + step).padStart(digits.length, '0'))),
   );
   return [...shifted.map((text) => text.slice(0, bound.length)), ...shifted, ...bumped];
 }
@@ -52,8 +56,10 @@ function* patternTexts(type: SimpleType, random: Random): Iterable<string> {
   const lengths = [6, 1, 3, 10, 20, 0, LONGEST]
     .map((length) => allowedLength(type, length))
     .filter((length) => length < LONGEST);
-  for (let round = 0; round < 20; round++) {
-    for (const length of new Set(lengths)) for (const pattern of patterns) yield textMatching(pattern, length, random);
+  for (let round = 0; round < 10 * DIGITS.length; round++) {
+    const digits = DIGITS[round % DIGITS.length] ?? '';
+    for (const length of new Set(lengths))
+      for (const pattern of patterns) yield textMatching(pattern, length, digits, random);
   }
 }
 
@@ -62,10 +68,10 @@ function* ownTexts(type: SimpleType, name: string, random: Random): Iterable<str
   if (variety.kind === 'union') {
     for (const member of variety.members) yield* sampleTexts(member, name, random);
   } else if (variety.kind === 'list') {
-    const words = Array.from({ length: allowedLength(type, 2) }, () =>
-      [...take(sampleTexts(variety.item, name, random), 5)].find((word) => /^\S+$/.test(word)),
-    );
-    yield words.join(' ');
+    const length = allowedLength(type, 2);
+    const texts = take(sampleTexts(variety.item, name, random), Math.min(length + 5, MOST_TRIES));
+    const words = [...new Set(texts)].filter((word) => /^\S+$/.test(word));
+    yield Array.from({ length }, (_, index) => words[index % words.length]).join(' ');
   } else {
     const texts = plausibleTexts(variety.builtIn, name, random);
     yield* texts;
@@ -78,6 +84,12 @@ function* ownTexts(type: SimpleType, name: string, random: Random): Iterable<str
     yield* rangeTexts(type);
   }
   yield* patternTexts(type, random);
+  if (variety.kind !== 'atomic') return;
+  // Further values, for what must be unique.
+  for (let number = 2; number < MOST_TRIES; number++) {
+    const [text = ''] = plausibleTexts(variety.builtIn, name, random);
+    yield* [text, `${name}${number}`, String(number)];
+  }
 }
 
 function* take<Item>(items: Iterable<Item>, most: number): Iterable<Item> {
@@ -89,7 +101,11 @@ function* take<Item>(items: Iterable<Item>, most: number): Iterable<Item> {
 }
 
 function parse(type: SimpleType, text: string, scope: NamespaceScope): unknown {
-  return unlessMismatch(() => simpleCodec(type).parse(text, literalContext({ text, scope }, true)));
+  const value = unlessMismatch(() => simpleCodec(type).parse(text, literalContext({ text, scope }, true)));
+  // Digits that overflow would be written back as INF, which their pattern refuses.
+  return [value].flat().some((item) => item === Infinity || item === -Infinity) && !text.includes('INF')
+    ? undefined
+    : value;
 }
 
 /** Valid texts of the type, the most natural first. */
@@ -100,13 +116,26 @@ function* sampleTexts(type: SimpleType, name: string, random: Random): Iterable<
   }
 }
 
-/** A valid value of the type that suits `name`; undefined where none is found. */
-export function sampleSimple(type: SimpleType, name: string, random: Random): unknown {
+/**
+ * A valid value of the type that suits `name`; undefined where none is found.
+ * @param taken Texts to avoid where there are others. The chosen one is added.
+ */
+export function sampleSimple(type: SimpleType, name: string, random: Random, taken?: Set<string>): unknown {
   // An enumeration's QNames need the prefixes of their schema.
-  const chosen = random
-    .rotate(nearestFacets(type, 'enumeration'))
-    .find(({ text, scope }) => parse(type, text, scope) !== undefined);
-  if (chosen) return parse(type, chosen.text, chosen.scope);
-  const [text] = sampleTexts(type, name, random);
-  return text === undefined ? undefined : parse(type, text, DOCUMENT_SCOPE);
+  const listed = random.rotate(nearestFacets(type, 'enumeration'));
+  const texts = listed.length > 0 ? listed : inDocumentScope(take(sampleTexts(type, name, random), MOST_TRIES));
+  let first: unknown;
+  for (const { text, scope } of texts) {
+    const value = parse(type, text, scope);
+    if (value === undefined) continue;
+    first ??= value;
+    if (taken?.has(text)) continue;
+    taken?.add(text);
+    return value;
+  }
+  return first;
+}
+
+function* inDocumentScope(texts: Iterable<string>): Iterable<{ text: string; scope: NamespaceScope }> {
+  for (const text of texts) yield { text, scope: DOCUMENT_SCOPE };
 }
