@@ -7,13 +7,24 @@ export function portsOf(contract: Contract): Port[] {
   return contract.services.flatMap((service) => service.ports);
 }
 
-/** The port called `name` or `Service/name`. With no name: the first, in SOAP 1.1 where its port type offers that. */
+/** An address such as `net.tcp://…` or `jms:…`. A placeholder has no scheme, and `location` will replace it. */
+const isOtherTransport = ({ address = '' }: Port): boolean => /^(?!https?:)[a-z][\w.+-]*:(?!\d)/i.test(address);
+
+/** The first that can be called over HTTP, in SOAP 1.1 where its port type offers that. */
+function likeliest(ports: readonly Port[]): Port | undefined {
+  const overHttp = ports.filter((port) => !isOtherTransport(port));
+  const usable = overHttp.length > 0 ? overHttp : ports;
+  const [first] = usable;
+  return usable.find((port) => port.portTypeName === first?.portTypeName && port.soapVersion === '1.1') ?? first;
+}
+
+/** The port called `name` or `Service/name`, or with no name, the default one. */
 export function selectPort(contract: Contract, name?: string): Port {
   const ports = portsOf(contract);
   if (name === undefined) {
-    const first = ports.find((port) => port.operations.length > 0) ?? ports[0];
-    if (!first) throw new ContractError('this WSDL has no SOAP port', { file: contract.origin.document.location });
-    return ports.find((port) => port.portTypeName === first.portTypeName && port.soapVersion === '1.1') ?? first;
+    const port = likeliest(ports.filter(({ operations }) => operations.length > 0)) ?? ports[0];
+    if (!port) throw new ContractError('this WSDL has no SOAP port', { file: contract.origin.document.location });
+    return port;
   }
   for (const service of contract.services) {
     const port = service.ports.find(
@@ -25,17 +36,17 @@ export function selectPort(contract: Contract, name?: string): Port {
   throw usageError(`${contract.name} has no SOAP port "${name}"${suggest(name, names)}`);
 }
 
-/** The operations called `name`, and their port: the chosen one, or with none chosen, the first that has any. */
+/** The operations called `name`, and their port: the chosen one, or with none chosen, the likeliest that has any. */
 export function findOperations(
   contract: Contract,
   name: string,
   portName?: string,
 ): { port: Port; operations: [Operation, ...Operation[]] } {
-  const ports = [selectPort(contract, portName), ...(portName === undefined ? portsOf(contract) : [])];
-  for (const port of ports) {
-    const [first, ...overloads] = port.operations.filter((operation) => operation.name === name);
-    if (first) return { port, operations: [first, ...overloads] };
-  }
+  const ports = portName === undefined ? portsOf(contract) : [selectPort(contract, portName)];
+  const isWanted = (operation: Operation): boolean => operation.name === name;
+  const port = likeliest(ports.filter(({ operations }) => operations.some(isWanted)));
+  const [first, ...overloads] = port?.operations.filter(isWanted) ?? [];
+  if (port && first) return { port, operations: [first, ...overloads] };
   const names = ports.flatMap((port) => port.operations.map((operation) => operation.name));
   throw usageError(`${contract.name} has no operation "${name}"${suggest(name, names)}`);
 }

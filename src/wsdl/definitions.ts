@@ -1,3 +1,4 @@
+import type { SoapVersion } from '../contract/model.js';
 import { isSchemaNamespace } from '../schema/definitions.js';
 import type { SchemaSet } from '../schema/schema-set.js';
 import { TransportError } from '../support/errors.js';
@@ -17,11 +18,20 @@ export function wsdlChildren(node: XmlElement, name: string): XmlElement[] {
   return node.childrenNamed(WSDL_NAMESPACE, name);
 }
 
+/** The version whose binding vocabulary an element belongs to. The namespace's last slash is often forgotten. */
+export function soapVersionOf({ namespace }: XmlElement): SoapVersion | undefined {
+  const whole = namespace.endsWith('/') ? namespace : `${namespace}/`;
+  return whole === SOAP11_BINDING_NAMESPACE ? '1.1' : whole === SOAP12_BINDING_NAMESPACE ? '1.2' : undefined;
+}
+
 /** The children with this name in either SOAP binding's namespace. */
 export function soapChildren(node: XmlElement | undefined, name: string): XmlElement[] {
-  const isSoap = (namespace: string): boolean =>
-    namespace === SOAP11_BINDING_NAMESPACE || namespace === SOAP12_BINDING_NAMESPACE;
-  return node?.children.filter((child) => child.name === name && isSoap(child.namespace)) ?? [];
+  return node?.children.filter((child) => child.name === name && soapVersionOf(child)) ?? [];
+}
+
+/** The value of an attribute such as `style` or `use`, however it was capitalised. */
+export function keywordOf(node: XmlElement | undefined, attribute: string): string | undefined {
+  return node?.attribute(attribute)?.trim().toLowerCase() || undefined;
 }
 
 export function documentationIn(node: XmlElement | undefined): string | undefined {
@@ -31,6 +41,9 @@ export function documentationIn(node: XmlElement | undefined): string | undefine
 export function targetNamespaceOf(node: XmlElement): string {
   return node.document.root.attribute('targetNamespace')?.trim() ?? '';
 }
+
+const isOurs = ({ namespace }: XmlElement): boolean => namespace === WSDL_NAMESPACE || isSchemaNamespace(namespace);
+const textOf = ({ document, start, end }: XmlElement): string => document.text.slice(start, end);
 
 function describeRoot({ namespace, name }: XmlElement): string {
   if (name === 'description' && namespace.includes('w3.org'))
@@ -55,22 +68,13 @@ export class WsdlDefinitions {
     const { root } = document;
     if (!root.is(WSDL_NAMESPACE, 'definitions')) throw root.error(describeRoot(root));
 
-    for (const node of root.children) {
-      const name = node.namespace === WSDL_NAMESPACE ? node.attribute('name')?.trim() : undefined;
-      if (name !== undefined)
-        cached(
-          cached(this.parts, node.name, () => new Map<string, XmlElement[]>()),
-          name,
-          () => [],
-        ).push(node);
+    for (const node of root.children) if (node.namespace === WSDL_NAMESPACE) this.register(node);
+    // Schemas and imports are taken on either side of <types>, since hand-written contracts mix the two up.
+    const nodes = [...wsdlChildren(root, 'types').flatMap((types) => types.children), ...root.children.filter(isOurs)];
+    for (const node of nodes) {
+      if (node.name === 'schema') await this.schemas.add(node);
+      else if (node.name === 'import' || node.name === 'include') await this.addImport(node);
     }
-    for (const schema of wsdlChildren(root, 'types').flatMap((types) => types.children)) {
-      if (schema.name === 'schema') await this.schemas.add(schema);
-      else if (schema.name === 'import' && schema.attribute('schemaLocation'))
-        await this.addImport(schema, 'schemaLocation');
-    }
-    for (const node of wsdlChildren(root, 'import'))
-      if (node.attribute('location')) await this.addImport(node, 'location');
   }
 
   all(kind: Kind): XmlElement[] {
@@ -86,15 +90,31 @@ export class WsdlDefinitions {
     const exact = namesakes.find((candidate) => targetNamespaceOf(candidate) === namespace);
     if (exact) return exact;
     const [only, another] = namesakes;
-    if (!only || another)
-      throw node.error(`the ${kind} "${qname}" is not defined${suggest(name, this.parts.get(kind)?.keys() ?? [])}`);
+    if (!only || another) {
+      const failure = this.schemas.loader.failedImports.get(namespace ?? '');
+      const hint = failure ? `: ${failure}` : suggest(name, this.parts.get(kind)?.keys() ?? []);
+      throw node.error(`the ${kind} "${qname}" is not defined${hint}`);
+    }
     this.schemas.warn(
       node.locate(`the ${kind} "${qname}" is not in that namespace; taking the one in "${targetNamespaceOf(only)}"`),
     );
     return only;
   }
 
-  private async addImport(node: XmlElement, attribute: string): Promise<void> {
+  /** A file that is imported under two addresses defines everything twice, and only the first counts. */
+  private register(node: XmlElement): void {
+    const name = node.attribute('name')?.trim();
+    if (name === undefined) return;
+    const ofKind = cached(this.parts, node.name, () => new Map<string, XmlElement[]>());
+    const namesakes = cached(ofKind, name, () => []);
+    const isCopy = (other: XmlElement): boolean =>
+      targetNamespaceOf(other) === targetNamespaceOf(node) && textOf(other) === textOf(node);
+    if (!namesakes.some(isCopy)) namesakes.push(node);
+  }
+
+  private async addImport(node: XmlElement): Promise<void> {
+    const attribute = ['location', 'schemaLocation'].find((name) => node.attribute(name));
+    if (attribute === undefined) return;
     let target: SourceDocument;
     try {
       target = await this.schemas.documents.follow(node, attribute);

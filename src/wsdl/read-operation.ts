@@ -1,13 +1,23 @@
 import type { DeclaredFault, DeclaredHeader, Message, Operation } from '../contract/model.js';
-import { defineSequence } from '../schema/built-in-types.js';
+import { ANY_TYPE, defineSequence } from '../schema/built-in-types.js';
 import { declareElement, type ElementDeclaration } from '../schema/model.js';
 import { unlessBroken } from '../schema/schema-set.js';
 import { intern, WSDL_NAMESPACE, type XmlName } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
-import { documentationIn, soapChildren, targetNamespaceOf, type WsdlDefinitions, wsdlChildren } from './definitions.js';
+import {
+  documentationIn,
+  keywordOf,
+  soapChildren,
+  targetNamespaceOf,
+  type WsdlDefinitions,
+  wsdlChildren,
+} from './definitions.js';
+
+type Direction = 'input' | 'output';
 
 const wordsOf = (list: string | undefined): string[] | undefined => list?.split(/\s+/).filter(Boolean);
-const isEncoded = (node: XmlElement | undefined): boolean => node?.attribute('use')?.trim() === 'encoded';
+const isEncoded = (node: XmlElement | undefined): boolean => keywordOf(node, 'use') === 'encoded';
+const nameOf = (node: XmlElement): string | undefined => node.attribute('name')?.trim();
 
 /** An operation of a port type, with what a binding says about it. */
 export class WsdlOperation implements Operation {
@@ -29,7 +39,7 @@ export class WsdlOperation implements Operation {
     const [soapOperation] = soapChildren(bound, 'operation');
     this.name = intern(abstract.required('name'));
     this.action = soapOperation?.attribute('soapAction')?.trim() ?? '';
-    this.style = (soapOperation?.attribute('style') ?? defaultStyle)?.trim() === 'rpc' ? 'rpc' : 'document';
+    this.style = (keywordOf(soapOperation, 'style') ?? defaultStyle) === 'rpc' ? 'rpc' : 'document';
     this.parameterOrder = this.style === 'rpc' ? wordsOf(abstract.attribute('parameterOrder')) : undefined;
   }
 
@@ -58,12 +68,19 @@ export class WsdlOperation implements Operation {
   /** A broken header or fault leaves the operation usable without it. */
   private tolerating<Item>(node: XmlElement, what: string, read: () => Item | undefined): Item[] {
     const item = unlessBroken(read);
-    if (item === undefined)
-      this.definitions.schemas.warn(node.locate(`a ${what} of "${this.name}" names no usable part, and is ignored`));
+    if (item === undefined) this.warn(node, `a ${what} of "${this.name}" names no usable part, and is ignored`);
     return item === undefined ? [] : [item];
   }
 
+  private warn(node: XmlElement, message: string): void {
+    this.definitions.schemas.warn(node.locate(message));
+  }
+
   private partsOf(node: XmlElement): XmlElement[] {
+    if (!node.attribute('message')) {
+      this.warn(node, `the <${node.name}> of "${this.name}" names no message; taking it as empty`);
+      return [];
+    }
     return wsdlChildren(this.definitions.resolve('message', node, 'message'), 'part');
   }
 
@@ -71,35 +88,56 @@ export class WsdlOperation implements Operation {
   private elementOf(part: XmlElement, namespace = ''): ElementDeclaration {
     const { builder } = this.definitions.schemas;
     const element = part.attribute('element');
-    if (element !== undefined) return builder.elementNamed(part, element);
+    if (element) return builder.elementNamed(part, element);
+    const name = intern(part.required('name'));
     const type = part.attribute('type');
-    if (type === undefined) throw part.error('a part needs an "element" or a "type"');
+    if (!type) this.warn(part, `the part "${name}" has no "element" and no "type"; taking it as anyType`);
     return declareElement(
-      { namespace, name: intern(part.required('name')) },
-      once(() => builder.typeNamed(part, type)),
+      { namespace, name },
+      once(() => (type ? builder.typeNamed(part, type) : ANY_TYPE)),
     );
   }
 
-  private readMessage(direction: 'input' | 'output'): Message | undefined {
-    const node = this.abstract.child(WSDL_NAMESPACE, direction);
-    if (!node) return undefined;
+  /** What the binding says about a message. With attachments, that is inside the MIME parts. */
+  private bindingOf(direction: Direction): {
+    body: XmlElement | undefined;
+    headers: XmlElement[];
+    attachments: XmlElement[];
+  } {
     const binding = this.bound?.child(WSDL_NAMESPACE, direction);
-    // With attachments, the SOAP body is described inside the first MIME part.
     const mimeParts =
       binding?.children.filter(({ name }) => name === 'multipartRelated').flatMap(({ children }) => children) ?? [];
-    const holders = binding ? [binding, ...mimeParts] : [];
-    const [body] = holders.flatMap((holder) => soapChildren(holder, 'body'));
-    const headerNodes = holders.flatMap((holder) => soapChildren(holder, 'header'));
+    const holders = [binding, ...mimeParts];
+    return {
+      body: holders.flatMap((holder) => soapChildren(holder, 'body'))[0],
+      headers: holders.flatMap((holder) => soapChildren(holder, 'header')),
+      attachments: mimeParts.flatMap(({ children }) => children).filter(({ name }) => name === 'content'),
+    };
+  }
+
+  /** The parts that `<soap:body>` lists; undefined where it has no list, or one that names none of them. */
+  private listedParts(body: XmlElement | undefined, parts: readonly XmlElement[]): XmlElement[] | undefined {
+    const names = wordsOf(body?.attribute('parts'));
+    if (!body || !names) return undefined;
+    const listed = parts.filter((part) => names.includes(nameOf(part) ?? ''));
+    if (listed.length > 0 || names.length === 0) return listed;
+    this.warn(body, `the message has no part "${names.join('" or "')}"; taking the parts that it has`);
+    return undefined;
+  }
+
+  private readMessage(direction: Direction): Message | undefined {
+    const node = this.abstract.child(WSDL_NAMESPACE, direction);
+    if (!node) return undefined;
+    const { body: ownBody, headers: headerNodes, attachments } = this.bindingOf(direction);
+    // A response that the binding does not describe travels as the request does.
+    const body = ownBody ?? this.bindingOf('input').body;
 
     const allParts = this.partsOf(node);
     const elsewhere = new Set([
       ...headerNodes.map((header) => unlessBroken(() => this.headerPart(header))),
-      ...mimeParts
-        .flatMap(({ children }) => children)
-        .map((content) => (content.name === 'content' ? partNamed(allParts, content.attribute('part')) : undefined)),
+      ...attachments.map((content) => partNamed(allParts, content.attribute('part'))),
     ]);
-    const listed = wordsOf(body?.attribute('parts'));
-    const parts = allParts.filter((part) => (listed ? listed.includes(part.required('name')) : !elsewhere.has(part)));
+    const parts = this.listedParts(ownBody, allParts) ?? allParts.filter((part) => !elsewhere.has(part));
     const elements = parts.map((part) => this.elementOf(part));
 
     const headers = headerNodes.flatMap((header) => this.tolerating(header, 'header', () => this.readHeader(header)));
@@ -112,21 +150,22 @@ export class WsdlOperation implements Operation {
   }
 
   private headerPart(header: XmlElement): XmlElement | undefined {
-    return partNamed(this.partsOf(header), header.attribute('part'));
+    const parts = this.partsOf(header);
+    const name = header.attribute('part') ?? header.attribute('parts');
+    return name === undefined && parts.length === 1 ? parts[0] : partNamed(parts, name);
   }
 
   private readHeader(header: XmlElement): DeclaredHeader | undefined {
     const part = this.headerPart(header);
     const namespace = intern(header.attribute('namespace')?.trim() ?? '');
-    return (
-      part && { name: part.required('name'), element: this.elementOf(part, namespace), encoded: isEncoded(header) }
-    );
+    const element = part && this.elementOf(part, namespace);
+    return element && { name: nameOf(part) ?? element.name, element, encoded: isEncoded(header) };
   }
 
   private readFault(fault: XmlElement): DeclaredFault | undefined {
     const [part] = this.partsOf(fault);
     if (!part) return undefined;
-    const name = fault.attribute('name')?.trim() ?? part.required('name');
+    const name = nameOf(fault) ?? part.required('name');
     const binding = this.bound && partNamed(wsdlChildren(this.bound, 'fault'), name);
     return {
       name,
@@ -138,7 +177,7 @@ export class WsdlOperation implements Operation {
 }
 
 function partNamed(parts: readonly XmlElement[], name: string | undefined): XmlElement | undefined {
-  return parts.find((part) => part.attribute('name')?.trim() === name?.trim());
+  return parts.find((part) => nameOf(part) === name?.trim());
 }
 
 function once<Value>(create: () => Value): () => Value {

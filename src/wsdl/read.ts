@@ -9,8 +9,9 @@ import { WSDL_NAMESPACE } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
 import {
   documentationIn,
-  SOAP12_BINDING_NAMESPACE,
+  keywordOf,
   soapChildren,
+  soapVersionOf,
   targetNamespaceOf,
   WsdlDefinitions,
   wsdlChildren,
@@ -19,10 +20,12 @@ import { WsdlOperation } from './read-operation.js';
 
 type Binding = Omit<Port, 'name' | 'address'>;
 
-function messageNames(operation: XmlElement): string {
-  return ['input', 'output']
-    .map((direction) => operation.child(WSDL_NAMESPACE, direction)?.attribute('name') ?? '')
-    .join(' ');
+/** Whether a port type's operation has each of the message names that a binding's operation states. */
+function hasMessageNames(abstract: XmlElement, bound: XmlElement): boolean {
+  return ['input', 'output'].every((direction) => {
+    const [own, wanted] = [abstract, bound].map((node) => node.child(WSDL_NAMESPACE, direction)?.attribute('name'));
+    return wanted === undefined || wanted === own;
+  });
 }
 
 class ContractReader {
@@ -75,14 +78,18 @@ class ContractReader {
   /** Undefined for a binding that is not SOAP. */
   private readBinding(node: XmlElement): Binding | undefined {
     const [soapBinding] = soapChildren(node, 'binding');
-    if (!soapBinding) return undefined;
+    // Where <soap:binding> is forgotten, the operations still show the version.
+    const marker =
+      soapBinding ?? wsdlChildren(node, 'operation').flatMap((bound) => soapChildren(bound, 'operation'))[0];
+    const soapVersion = marker && soapVersionOf(marker);
+    if (!soapVersion) return undefined;
     return cached(this.bindings, node, (): Binding => {
       const portType = this.definitions.resolve('portType', node, 'type');
       return {
         bindingName: node.required('name'),
         portTypeName: portType.required('name'),
-        soapVersion: soapBinding.namespace === SOAP12_BINDING_NAMESPACE ? '1.2' : '1.1',
-        operations: this.bindOperations(node, portType, soapBinding.attribute('style')),
+        soapVersion,
+        operations: this.bindOperations(node, portType, keywordOf(soapBinding, 'style')),
       };
     });
   }
@@ -94,8 +101,7 @@ class ContractReader {
       const name = bound.required('name');
       const overloads = unbound.get(name) ?? [];
       // Overloads are told apart by the names of their messages, or failing that by their order.
-      const index =
-        overloads.length > 1 ? overloads.findIndex((node) => messageNames(node) === messageNames(bound)) : 0;
+      const index = overloads.findIndex((node) => hasMessageNames(node, bound));
       const [abstract] = overloads.splice(Math.max(index, 0), 1);
       if (abstract) return [new WsdlOperation(this.definitions, abstract, bound, style)];
       this.definitions.schemas.warn(

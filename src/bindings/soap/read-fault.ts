@@ -38,7 +38,9 @@ function readCode(reader: XmlReader): string {
 function readCodes(reader: XmlReader): string[] {
   const codes: string[] = [];
   while (reader.nextChild()) codes.push(...(reader.name === 'Value' ? [readCode(reader)] : readCodes(reader)));
-  return codes;
+  // Some servers put the code straight into <Code>, as SOAP 1.1 would.
+  const text = codes.length === 0 ? reader.characters.trim() : '';
+  return text === '' ? codes : [splitQName(text)[1]];
 }
 
 /** The English text where there is one, and otherwise the first. */

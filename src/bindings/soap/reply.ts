@@ -4,6 +4,7 @@ import type { Exchange } from '../../transport/client.js';
 import { displayUrl, headerOf, parseContentType, previewOf } from '../../transport/http.js';
 import { decodeXml } from '../../xml/encoding.js';
 import { Envelope } from './envelope.js';
+import { withoutStrayText } from './stray-text.js';
 
 function isSuccess({ response }: Exchange): boolean {
   return response.status >= 200 && response.status <= 299;
@@ -37,7 +38,10 @@ export function openReply(exchange: Exchange, limits: Limits): Envelope | undefi
   let envelope: Envelope;
   try {
     const charset = parseContentType(headerOf(headers, 'content-type')).parameters.get('charset');
-    envelope = new Envelope(typeof body === 'string' ? body : decodeXml(body, charset), limits).open();
+    envelope = new Envelope(
+      withoutStrayText(typeof body === 'string' ? body : decodeXml(body, charset)),
+      limits,
+    ).open();
   } catch (error) {
     if (!(error instanceof ValidationError) || error.code === 'LIMIT_EXCEEDED') throw error;
     throw badReply(exchange, error);

@@ -64,43 +64,50 @@ export interface DecodeOptions {
   readonly strict: boolean;
 }
 
+type Reading = readonly [operation: Operation, message: Message];
+
+/** The operations that an envelope may belong to, those of its own SOAP version first. */
+function operationsFor(contract: Contract, { dialect }: Envelope, { operation, port }: DecodeOptions): Operation[] {
+  if (operation !== undefined) findOperations(contract, operation, port);
+  const isOurVersion = ({ soapVersion }: Port): number => Number(soapVersion === dialect.version);
+  return (port === undefined ? portsOf(contract) : [selectPort(contract, port)])
+    .toSorted((a, b) => isOurVersion(b) - isOurVersion(a))
+    .flatMap(({ operations }) => operations)
+    .filter(({ name }) => name === (operation ?? name));
+}
+
+function decodeFault(envelope: Envelope, operations: readonly Operation[], settings: CodecSettings): Json {
+  const declared = operations.flatMap((operation) => unlessBroken(() => operation.output?.headers) ?? []);
+  const headers = readFaultHeaders(envelope, declared, settings);
+  const faults = operations.flatMap((operation) => operation.faults);
+  return faultToJson(readFault(envelope, faults, settings), headers, settings.model);
+}
+
+/** The requests, and then the responses, that start as the envelope's Body does. */
+function readingsOf(envelope: Envelope, operations: readonly Operation[], model: DataModel): Reading[] {
+  return (['input', 'output'] as const).flatMap((direction) =>
+    new Dispatcher(operations, model, direction)
+      .candidates(envelope, NO_ACTION, true)
+      .flatMap((operation): Reading[] => {
+        const message = operation[direction];
+        return message ? [[operation, message]] : [];
+      }),
+  );
+}
+
 /** Decodes a saved envelope, be it a request, a response or a fault. With no operation named, its Body tells. */
 export function decodeEnvelope(contract: Contract, text: string, options: DecodeOptions): Json {
   const { model } = contract;
   const settings: CodecSettings = { model, validate: options.strict, limits: DEFAULT_LIMITS };
   const open = (): Envelope => new Envelope(text, settings.limits).open();
   const envelope = open();
-  if (options.operation !== undefined) findOperations(contract, options.operation, options.port);
-  const isOurVersion = (port: Port): number => Number(port.soapVersion === envelope.dialect.version);
-  const operations = (options.port === undefined ? portsOf(contract) : [selectPort(contract, options.port)])
-    .toSorted((a, b) => isOurVersion(b) - isOurVersion(a))
-    .flatMap((port) => port.operations)
-    .filter(({ name }) => name === (options.operation ?? name));
+  const operations = operationsFor(contract, envelope, options);
+  if (envelope.isFault) return decodeFault(envelope, operations, settings);
 
-  if (envelope.isFault) {
-    const declared = operations.flatMap((operation) => unlessBroken(() => operation.output?.headers) ?? []);
-    const headers = readFaultHeaders(envelope, declared, settings);
-    return faultToJson(
-      readFault(
-        envelope,
-        operations.flatMap(({ faults }) => faults),
-        settings,
-      ),
-      headers,
-      model,
-    );
-  }
-
-  const matching = (direction: 'input' | 'output'): [Operation, Message | undefined][] =>
-    new Dispatcher(operations, model, direction)
-      .candidates(envelope, NO_ACTION, true)
-      .map((operation) => [operation, operation[direction]]);
-  const readings = [...matching('input'), ...matching('output')];
+  const readings = readingsOf(envelope, operations, model);
   // A response's wrapper may have any name in rpc, and drifts elsewhere.
   if (readings.length === 0 && options.operation !== undefined)
-    readings.push(
-      ...operations.map((operation): [Operation, Message] => [operation, operation.output ?? operation.input]),
-    );
+    readings.push(...operations.map((operation): Reading => [operation, operation.output ?? operation.input]));
   let firstError: ValidationError | undefined;
   // Where a request and a response look alike, the one that is valid comes before one that is merely readable.
   for (const validate of options.strict || readings.length < 2 ? [options.strict] : [true, false]) {
@@ -108,9 +115,8 @@ export function decodeEnvelope(contract: Contract, text: string, options: Decode
     for (const [operation, message] of readings) {
       try {
         const fresh = open();
-        const headers = message ? readHeaders(fresh, message.headers, settings) : {};
-        if (message)
-          return messageToJson(readBody(fresh, operation, message, { ...settings, validate }), headers, message, model);
+        const headers = readHeaders(fresh, message.headers, settings);
+        return messageToJson(readBody(fresh, operation, message, { ...settings, validate }), headers, message, model);
       } catch (error) {
         if (!(error instanceof ValidationError)) throw error;
         firstError ??= error;
