@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { decodeEnvelope } from '../bindings/soap/saved-messages.js';
+import { withoutStrayText } from '../bindings/soap/stray-text.js';
 import { loadDocument } from '../data/das/load.js';
 import type { Json } from '../data/object/json.js';
 import { usageError, ValidationError } from '../support/errors.js';
@@ -7,9 +8,9 @@ import { DEFAULT_LIMITS } from '../support/limits.js';
 import { decodeXml } from '../xml/encoding.js';
 import { SOAP11_NAMESPACE, SOAP12_NAMESPACE } from '../xml/names.js';
 import { XmlReader } from '../xml/reader.js';
-import { type ContractFlags, contractOptions, contractVerb, PORT_FLAG } from './flags.js';
+import { type ContractFlags, contractOptions, fetchingVerb, PORT_FLAG } from './flags.js';
 import { loadTargets } from './targets.js';
-import { printJson, readInput } from './terminal.js';
+import { printJson, readInput, warn } from './terminal.js';
 
 interface Flags extends ContractFlags {
   readonly operation?: string;
@@ -29,7 +30,9 @@ async function decode(target: string, file: string, flags: Flags): Promise<void>
   const bytes = await readInput(file);
   let json: Json;
   try {
-    const text = decodeXml(bytes);
+    const whole = decodeXml(bytes);
+    const text = strict ? whole : withoutStrayText(whole);
+    if (text !== whole) warn('the text around the envelope is ignored');
     if (!isEnvelope(text))
       json = loadDocument(model, text, { validate: strict, limits: DEFAULT_LIMITS }).getRootDataObject().toJSON();
     else if (contract) json = decodeEnvelope(contract, text, { operation, port, strict });
@@ -41,7 +44,7 @@ async function decode(target: string, file: string, flags: Flags): Promise<void>
 }
 
 export function addDecode(program: Command): void {
-  contractVerb(program, 'decode', 'print a saved request, response, fault or document as JSON')
+  fetchingVerb(program, 'decode', 'print a saved request, response, fault or document as JSON')
     .argument('<contract>', "a WSDL's or a schema's path or URL, or a component's file")
     .argument('<file>', 'the XML, or - for standard input')
     .option('--operation <name>', 'the operation, where the message alone does not tell')

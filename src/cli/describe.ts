@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { type ContractDescription, describeContract, type OperationDescription } from '../codegen/describe.js';
-import { type ContractFlags, contractOptions, contractVerb } from './flags.js';
+import { type ContractFlags, contractOptions, fetchingVerb } from './flags.js';
 import { loadContract } from './targets.js';
 import { print, printable, printJson } from './terminal.js';
 
@@ -24,6 +24,7 @@ function asText({ services }: ContractDescription): string {
       const styles = [...new Set(operations.flatMap(({ style, input }) => (input ? `${style}/${input.use}` : [])))];
       const heading = `  ${name} (${[`SOAP ${soapVersion}`, ...styles].join(', ')})${address === undefined ? '' : ` at ${address}`}`;
       const body = operations.flatMap(operationLines).join('\n');
+      if (body === '') return [heading];
       const twin = listed.get(body);
       listed.set(body, twin ?? name);
       return [heading, twin === undefined ? body : `    the same operations as ${twin}`];
@@ -33,7 +34,7 @@ function asText({ services }: ContractDescription): string {
 }
 
 export function addDescribe(program: Command): void {
-  contractVerb(program, 'describe', "list a contract's services, ports and operations, with their signatures")
+  fetchingVerb(program, 'describe', "list a contract's services, ports and operations, with their signatures")
     .argument('<wsdl>', "a WSDL's path or URL, or a component's file")
     .option('--json', 'print JSON, with more detail')
     .action(async (wsdl: string, flags: ContractFlags & { readonly json?: boolean }) => {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { sampleMessage } from '../bindings/soap/saved-messages.js';
 import { findOperations } from '../contract/ports.js';
-import { type ContractFlags, contractOptions, contractVerb, PORT_FLAG } from './flags.js';
+import { type ContractFlags, contractOptions, fetchingVerb, PORT_FLAG } from './flags.js';
 import { loadContract } from './targets.js';
 import { print, printJson } from './terminal.js';
 
@@ -23,7 +23,7 @@ async function sample(wsdl: string, name: string, flags: Flags): Promise<void> {
 }
 
 export function addSample(program: Command): void {
-  contractVerb(program, 'sample', "print a valid example of an operation's request or response")
+  fetchingVerb(program, 'sample', "print a valid example of an operation's request or response")
     .argument('<wsdl>', "a WSDL's path or URL, or a component's file")
     .argument('<operation>')
     .option('--response', 'the response; nothing for a one-way operation')

@@ -1,5 +1,5 @@
 import type { Contract, Message, Operation } from '../contract/model.js';
-import { signatureOf } from '../contract/signature.js';
+import { methodNameOf, signatureOf } from '../contract/signature.js';
 import type { Json } from '../data/object/json.js';
 import type { ElementProperty } from '../data/plan/layout.js';
 import { qualifiedLabelOf } from '../schema/model.js';
@@ -72,7 +72,7 @@ function describeOperation(operation: Operation, table: TypeTable): OperationDes
     const [shape] = new MethodWriter(table, operation).forCaller();
     return {
       ...{ name, documentation, action, style },
-      signature: `${name}(${shape?.parameters.join(', ')}): ${shape?.result}`.replace(/\bcastile\./g, ''),
+      signature: `${methodNameOf(name)}(${shape?.parameters.join(', ')}): ${shape?.result}`.replace(/\bcastile\./g, ''),
       oneWay: !output,
       input: describeMessage(
         input,

@@ -9,11 +9,11 @@ export function parseExactJson(text: string): unknown {
   try {
     JSON.parse(text);
   } catch (cause) {
-    throw usageError(`this is not JSON: ${messageOf(cause)}`, { cause });
+    throw usageError(`this is not JSON: ${messageOf(cause).replace(/\s+/g, ' ')}`, { cause });
   }
   const isExact = (token: string): boolean =>
-    /e/i.test(token) ||
-    (significant(String(Number(token))) === significant(token) && Math.abs(Number(token)) <= Number.MAX_SAFE_INTEGER);
+    significant(String(Number(token))) === significant(token) &&
+    (/e/i.test(token) || Math.abs(Number(token)) <= Number.MAX_SAFE_INTEGER);
   return JSON.parse(
     text.replace(STRING_OR_NUMBER, (token) => (token.startsWith('"') || isExact(token) ? token : `"${token}"`)),
   );
