@@ -3,6 +3,7 @@ export type { DateOnly, Decimal, Float, Int } from './contract/aliases.js';
 export { type CallContext, SoapHeader } from './contract/call-context.js';
 export { Holder } from './contract/holder.js';
 export { SoapFault } from './contract/soap-fault.js';
+export type { GeneratedContract } from './contract/stored.js';
 export { type Change, type ChangeSummary, trackChanges } from './data/changes/summary.js';
 export type { XmlDocument } from './data/das/document.js';
 export { XmlDas, type XmlDasOptions } from './data/das/xml-das.js';

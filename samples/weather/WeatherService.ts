@@ -1,5 +1,5 @@
 import { createDataObject } from 'castile';
-import type { Areas, Temperatures } from './types.js';
+import type { Areas, Temperatures } from './generated/weather.js';
 
 const FAHRENHEIT = new Map([
   ['CA', 65],

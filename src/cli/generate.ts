@@ -5,7 +5,7 @@ import { type ContractSource, generateContract, generateSchemaTypes } from '../c
 import { GENERATED_MARK } from '../contract/stored.js';
 import { isComponentPath } from '../runtime/component-files.js';
 import { checkSchemas } from '../schema/check.js';
-import { usageError } from '../support/errors.js';
+import { messageOf, usageError } from '../support/errors.js';
 import { readStored, storeDocuments } from '../wsdl/stored.js';
 import { trimDocuments } from '../wsdl/trim.js';
 import { type ContractFlags, contractOptions, contractVerb } from './flags.js';
@@ -41,6 +41,12 @@ function checkedStem(text: string): string {
   throw new InvalidArgumentError('It must be a file name without a folder.');
 }
 
+function operationNames(list: string, earlier: string[] = []): string[] {
+  const names = list.split(/[\s,]+/).filter(Boolean);
+  if (names.length === 0) throw new InvalidArgumentError('It must name at least one operation.');
+  return [...earlier, ...names];
+}
+
 async function modulesFor(targets: readonly string[], flags: Flags): Promise<Map<string, string>> {
   const options = { ...contractOptions(flags), integers: flags.integers };
   const [first = ''] = targets;
@@ -68,21 +74,22 @@ async function generate(targets: string[], flags: Flags): Promise<void> {
   const modules = await modulesFor(targets, flags);
   for (const name of modules.keys()) {
     const existing = await readFile(join(flags.out, name), 'utf8').catch(() => GENERATED_MARK);
-    if (!existing.includes(GENERATED_MARK))
+    if (!existing.trimStart().startsWith(GENERATED_MARK))
       throw usageError(`${join(flags.out, name)} was not generated, and would be lost; choose another --out or --name`);
   }
-  await mkdir(flags.out, { recursive: true });
   for (const [name, text] of modules) {
-    await writeFile(join(flags.out, name), text);
-    print(join(flags.out, name));
+    const path = join(flags.out, name);
+    try {
+      await mkdir(flags.out, { recursive: true });
+      await writeFile(path, text);
+    } catch (error) {
+      throw usageError(`cannot write ${path} (${messageOf(error)}); choose another --out`);
+    }
+    print(path);
   }
 }
 
 export function addGenerate(program: Command): void {
-  const names = (list: string, earlier: string[] = []): string[] => [
-    ...earlier,
-    ...list.split(/[\s,]+/).filter(Boolean),
-  ];
   contractVerb(program, 'generate', 'write TypeScript types, and a module that carries the contract')
     .argument('<contract...>', "a WSDL's path or URL, a component's file, or schemas")
     .requiredOption('--out <dir>', 'the folder to write into')
@@ -90,7 +97,7 @@ export function addGenerate(program: Command): void {
     .option(
       '--operations <names>',
       'keep only these operations, with commas between them, and the types that they need',
-      names,
+      operationNames,
     )
     .addOption(new Option('--integers <form>', 'how long and integer values arrive').choices(['bigint', 'number']))
     .action(generate);

@@ -1,10 +1,12 @@
 import { relative, resolve } from 'node:path';
 import { type ContractSource, LazyImport } from '../codegen/modules.js';
 import type { ComponentDefinition, ReferenceDefinition } from '../contract/component.js';
+import { selectPort } from '../contract/ports.js';
 import type { StoredComponent, StoredDocuments, StoredReference } from '../contract/stored.js';
 import type { ContractOptions } from '../data/loading.js';
 import { ComponentFiles, isComponentPath } from '../runtime/component-files.js';
 import { loadWsdl } from '../runtime/load-wsdl.js';
+import { matchMethods } from '../runtime/match-methods.js';
 import { isRemote } from '../transport/fetcher.js';
 import { storeDocuments } from '../wsdl/stored.js';
 
@@ -14,6 +16,14 @@ export function defaultAddress({ location, bindings, className }: ComponentDefin
     location ??
     `http://127.0.0.1:8080${encodeURI(bindings.find(({ kind }) => kind === 'soap')?.path ?? `/${className}`)}`
   );
+}
+
+/** The port of a hand-written WSDL that the class implements, where that is not the default. */
+function implementedPort(definition: ComponentDefinition): string | undefined {
+  const { contract } = definition;
+  const { port } = matchMethods(definition);
+  const service = contract.services.find(({ ports }) => ports.includes(port));
+  return definition.portName ?? (port === selectPort(contract) ? undefined : `${service?.name}/${port.name}`);
 }
 
 /** How a module in `folder` imports the compiled form of a source file. */
@@ -63,9 +73,10 @@ export async function storeComponent(
   }
 
   const components = definitions.map((definition, index): StoredComponent<LazyImport> => {
-    const { className, portName, methods, location, scope, position } = definition;
+    const { className, methods, location, scope, position } = definition;
     return {
-      ...{ className, portName, methods, location, scope },
+      ...{ className, methods, location, scope },
+      portName: implementedPort(definition),
       load: referred.has(definition) ? new LazyImport(specifierOf(position.file, folder)) : undefined,
       bindings: definition.bindings.map(({ kind, path }) => ({ kind, path })),
       properties: definition.properties.map(({ field, optional, builtIn }) => ({ field, optional, builtIn })),

@@ -3,14 +3,19 @@ import { structuralFamily } from '../data/write/by-shape.js';
 import { ANY_TYPE } from '../schema/built-in-types.js';
 import { type ComplexType, documentationOf, type SchemaType } from '../schema/model.js';
 import { unlessBroken } from '../schema/schema-set.js';
-import { choicesOf } from './choices.js';
+import { cached } from '../support/objects.js';
+import { type Branch, choicesOf } from './choices.js';
 import { elementMember, type Member, membersOf, renderMember } from './members.js';
 import { type Direction, describeFacets } from './simple-types.js';
 import { arrayOf, block, docComment, stringLiteral, unionOf } from './text.js';
 import type { NamePair, TypeTable } from './type-table.js';
 
-const directionsOf = ({ output, input }: NamePair): Direction[] =>
-  output === input ? ['output'] : ['output', 'input'];
+/** A named type, which is declared once as it arrives and once as it is accepted. */
+interface Declaration {
+  readonly names: NamePair;
+  readonly comment: string;
+  write(names: NamePair, direction: Direction): string;
+}
 
 /** The base whose members the type has unchanged, so that it can extend the base's interface. */
 function inheritedFrom(
@@ -29,6 +34,19 @@ function inheritedFrom(
   return isUnchanged ? { name: table.exact(base.type, direction), keys: [...inherited.keys()] } : undefined;
 }
 
+function choiceType(table: TypeTable, branches: readonly Branch[], direction: Direction, owner: string): string {
+  const alternatives = branches.map((branch) => {
+    const members = [...branch].map(([property, required]) =>
+      elementMember(table, property, direction, owner, !required),
+    );
+    const [only, another] = members;
+    if (only && !another && !only.notes.some(Boolean)) return `{ ${only.signature} }`;
+    const lines = members.map((member) => renderMember(member, '      '));
+    return block(lines, '    ');
+  });
+  return `castile.Choice<${alternatives.map((alternative) => `\n  | ${alternative}`).join('')}\n>`;
+}
+
 function objectType(table: TypeTable, plan: ComplexPlan, names: NamePair, direction: Direction): string {
   const members = membersOf(table, plan, direction, names.output);
   const base = inheritedFrom(table, plan, members, direction);
@@ -42,24 +60,7 @@ function objectType(table: TypeTable, plan: ComplexPlan, names: NamePair, direct
   if (choices.length === 0)
     return `export interface ${names[direction]}${base ? ` extends ${base.name}` : ''} ${body}\n`;
 
-  const unions = choices.map((branches) => {
-    const alternatives = branches.map((branch) => {
-      const own = [...branch].map(([property, required]) =>
-        elementMember(table, property, direction, names.output, !required),
-      );
-      const [only, another] = own;
-      const isShort = only && !another && !only.notes.some(Boolean);
-      return `\n  | ${
-        isShort
-          ? `{ ${only.signature} }`
-          : block(
-              own.map((member) => renderMember(member, '      ')),
-              '    ',
-            )
-      }`;
-    });
-    return `castile.Choice<${alternatives.join('')}\n>`;
-  });
+  const unions = choices.map((branches) => choiceType(table, branches, direction, names.output));
   return `export type ${names[direction]} = ${[base?.name, members.size > 0 && body, ...unions].filter(Boolean).join(' & ')};\n`;
 }
 
@@ -80,8 +81,40 @@ function declareFamily(table: TypeTable, type: ComplexType, names: NamePair, dir
     const label = stringLiteral(table.model.typeLabel(member));
     return `(${table.exact(member, direction)} & { $type${member === type || isToldByShape ? '?' : ''}: ${label} })`;
   });
-  const note = `{@link ${table.exact(type, direction)}} or a subtype: \`$type\` tells which.`;
-  return `/** ${note} */\nexport type ${names[direction]} =${unionOf(members)};\n`;
+  return `export type ${names[direction]} =${unionOf(members)};\n`;
+}
+
+/** Lazy, because writing a declaration may bring further types into the table. */
+function* declarationsIn(table: TypeTable): Generator<Declaration> {
+  for (const [type, names] of table.types) {
+    yield {
+      names,
+      comment: docComment([documentationOf(type), type.kind === 'simple' && describeFacets(type)]),
+      write: (own, direction) =>
+        unlessBroken(() => declareType(table, type, own, direction)) ??
+        `// The schema's definition is broken.\nexport type ${own[direction]} = unknown;\n`,
+    };
+  }
+  for (const [type, names] of table.families) {
+    yield {
+      names,
+      comment: `/** {@link ${table.exact(type, 'output')}} or a subtype: \`$type\` tells which. */\n`,
+      write: (own, direction) => declareFamily(table, type, own, direction),
+    };
+  }
+}
+
+/** The types whose input differs from their output, in itself or in any type that it refers to. */
+function withOwnInput(table: TypeTable, outputs: ReadonlyMap<Declaration, string>): Set<NamePair> {
+  const differing = new Set<NamePair>();
+  const users = new Map<NamePair, NamePair[]>();
+  for (const [{ names, write }, output] of outputs) {
+    const { text, inputs } = table.trace(() => write({ ...names, input: names.output }, 'input'));
+    if (text !== output) differing.add(names);
+    for (const used of inputs) cached(users, used, () => []).push(names);
+  }
+  for (const names of differing) for (const user of users.get(names) ?? []) differing.add(user);
+  return differing;
 }
 
 /** The declarations of every type that the table knows or comes to know. */
@@ -90,18 +123,14 @@ export function declareTypes(table: TypeTable): string[] {
     ([name, element]) =>
       `${docComment([documentationOf(element)])}export type ${name} = ${table.valueOf(element, 'output')};\n`,
   );
-  const declarations: string[] = [];
-  for (const [type, names] of table.types) {
-    for (const direction of directionsOf(names)) {
-      const notes = [documentationOf(type), type.kind === 'simple' ? describeFacets(type) : undefined];
-      const comment =
-        direction === 'output' ? docComment(notes) : `/** What is accepted as {@link ${names.output}}. */\n`;
-      const broken = `/** The schema's definition is broken. */\nexport type ${names[direction]} = unknown;\n`;
-      declarations.push(unlessBroken(() => comment + declareType(table, type, names, direction)) ?? broken);
-    }
-  }
-  const families = [...table.families].flatMap(([type, names]) =>
-    directionsOf(names).map((direction) => declareFamily(table, type, names, direction)),
-  );
-  return [...declarations, ...families, ...aliases];
+  const outputs = new Map<Declaration, string>();
+  for (const declaration of declarationsIn(table))
+    outputs.set(declaration, declaration.write(declaration.names, 'output'));
+  const differing = withOwnInput(table, outputs);
+  const declarations = [...outputs].map(([{ names, comment, write }, output]) => {
+    if (names.input === names.output) return comment + output;
+    if (!differing.has(names)) return `${comment}${output}export type ${names.input} = ${names.output};\n`;
+    return `${comment}${output}\n/** What is accepted as {@link ${names.output}}. */\n${write(names, 'input')}`;
+  });
+  return [...declarations, ...aliases];
 }

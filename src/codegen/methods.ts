@@ -1,9 +1,10 @@
 import type { Operation } from '../contract/model.js';
 import { type Parameter, type ParameterStyle, resultsOf, type Signature, signatureOf } from '../contract/signature.js';
 import type { ElementProperty } from '../data/plan/layout.js';
-import { elementMember, isOptional } from './members.js';
+import { isOptional } from './members.js';
 import { Names } from './names.js';
 import type { Direction } from './simple-types.js';
+import { stringLiteral } from './text.js';
 import type { TypeTable } from './type-table.js';
 
 export interface MethodShape {
@@ -89,8 +90,10 @@ export class MethodWriter {
     if (!first || (second && outputs?.length === this.signature.outputs?.length))
       return table.valueOf({ ...element, type: element.type, nillable: !outputs && element.nillable }, direction);
     const owner = table.exact(element.type, 'output');
-    if (second)
-      return `{ ${outputs?.map((output) => elementMember(table, output, direction, owner).signature).join('; ')} }`;
+    if (second) {
+      const held = this.signature.outputs?.filter((output) => !outputs?.includes(output)) ?? [];
+      return `Omit<${table.exact(element.type, direction)}, ${held.map(({ key }) => stringLiteral(key)).join(' | ')}>`;
+    }
     return table.propertyOf(first, direction, owner) + (isOptional(first, direction) ? ' | undefined' : '');
   }
 }

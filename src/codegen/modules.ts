@@ -1,4 +1,5 @@
 import type { Contract } from '../contract/model.js';
+import { selectPort } from '../contract/ports.js';
 import { GENERATED_MARK, type StoredContract } from '../contract/stored.js';
 import type { DataModel } from '../data/model.js';
 import { isRecord } from '../support/objects.js';
@@ -9,6 +10,7 @@ import { TypeTable } from './type-table.js';
 
 const HEADER = `${GENERATED_MARK} Generate it again instead of editing it.\n`;
 const ENTRY_POINT = 'castile/generated/v1';
+const COMMENT_OR_STRING = /\/\*[\s\S]*?\*\/|\/\/.*|'(?:[^'\\]|\\.)*'/g;
 
 /** Stands for `() => import(specifier)` in a stored contract that is about to be written. */
 export class LazyImport {
@@ -32,7 +34,9 @@ function literalOf(value: unknown, indent: string): string {
 
 function typesModule(declarations: readonly string[]): string {
   const body = declarations.join('\n');
-  const helpers = body.includes('castile.') ? `import type * as castile from '${ENTRY_POINT}';\n` : '';
+  const helpers = body.replace(COMMENT_OR_STRING, '').includes('castile.')
+    ? `import type * as castile from '${ENTRY_POINT}';\n`
+    : '';
   return `${HEADER}${helpers}\n${body || 'export {};\n'}`;
 }
 
@@ -44,7 +48,7 @@ export function generateSchemaTypes(model: DataModel, stem: string): Map<string,
 /** File name to text: a contract's types, and the module that carries the contract itself. */
 export function generateContract(contract: Contract, source: ContractSource, stem: string): Map<string, string> {
   const table = new TypeTable(contract.model);
-  const services = new ServiceTypes(table, contract);
+  const services = new ServiceTypes(table, contract, selectPort(contract, source.components?.[0]?.portName));
   const typesName = services.declare();
   const types = stringLiteral(`./${stem}.js`);
   const module =

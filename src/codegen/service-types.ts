@@ -1,5 +1,5 @@
 import type { Contract, DeclaredHeader, Operation, Port } from '../contract/model.js';
-import { portsOf, selectPort } from '../contract/ports.js';
+import { portsOf } from '../contract/ports.js';
 import { methodNameOf, type ParameterStyle } from '../contract/signature.js';
 import { bracedKey } from '../data/plan/layout.js';
 import { documentationOf } from '../schema/model.js';
@@ -12,6 +12,14 @@ import { type MethodShape, MethodWriter } from './methods.js';
 import type { Direction } from './simple-types.js';
 import { block, docComment, propertyKey, stringLiteral } from './text.js';
 import type { TypeTable } from './type-table.js';
+
+const NO_HEADERS = 'castile.NoHeaders';
+
+/** One of the entry point's types, without the last arguments where they are its defaults. */
+function generic(name: string, ...all: string[]): string {
+  const given = all.slice(0, all.findLastIndex((type) => type !== NO_HEADERS) + 1);
+  return given.length === 0 ? `castile.${name}` : `castile.${name}<${given.join(', ')}>`;
+}
 
 function renderMethod(name: string, { parameters, result }: MethodShape): string {
   const line = `  ${propertyKey(name)}(${parameters.join(', ')}): ${result};\n`;
@@ -27,7 +35,7 @@ function methodsOf(operation: Operation, name: string, shapes: () => MethodShape
       [
         operation.documentation,
         !operation.output && 'One-way.',
-        faults.length > 0 && `It declares the fault ${listOf(faults, 'and')}.`,
+        faults.length > 0 && `It declares the fault${faults.length > 1 ? 's' : ''} ${listOf(faults, 'and')}.`,
       ],
       '  ',
     );
@@ -48,15 +56,21 @@ export class ServiceTypes {
   constructor(
     private readonly table: TypeTable,
     private readonly contract: Contract,
+    private readonly defaultPort: Port,
   ) {}
 
   /** Declares everything, and returns the name of the interface that ties it to the contract. */
   declare(): string {
     const { contract, table } = this;
     const ports = new Map<string, string>();
+    let defaultKey = '';
     for (const service of contract.services) {
-      for (const port of service.ports)
-        ports.set(ports.has(port.name) ? `${service.name}/${port.name}` : port.name, this.declarePort(port));
+      // What --operations leaves of a port may be nothing.
+      for (const port of service.ports.filter((each) => each.operations.length > 0 || each === this.defaultPort)) {
+        const keys = [...(ports.has(port.name) ? [] : [port.name]), `${service.name}/${port.name}`];
+        for (const key of keys) ports.set(key, this.declarePort(port));
+        if (port === this.defaultPort) [defaultKey = ''] = keys;
+      }
     }
     const faults = new Map<string, Set<string>>();
     for (const operation of portsOf(contract).flatMap((port) => port.operations)) {
@@ -70,7 +84,7 @@ export class ServiceTypes {
         '  ',
       );
     const members = [
-      `  defaultPort: ${stringLiteral(selectPort(contract).name)};\n`,
+      `  defaultPort: ${stringLiteral(defaultKey)};\n`,
       `  ports: ${entries(ports)};\n`,
       `  /** The detail of each declared fault. */\n  faults: ${entries([...faults].map(([key, types]) => [key, [...types].join(' | ')]))};\n`,
     ];
@@ -105,12 +119,12 @@ export class ServiceTypes {
         );
         return this.declareInterface(
           `${stem}${suffix}`,
-          ` extends castile.Client<${request.input}, ${response.output}>`,
+          ` extends ${generic('Client', request.input, response.output)}`,
           methods,
           note,
         );
       };
-      const context = `castile.CallContext<${request.output}, ${response.input}>`;
+      const context = this.table.names.claim(`${stem}Context`);
       const implemented = port.operations.map((operation) =>
         methodsOf(operation, operation.name, () => {
           const { parameters, result } = new MethodWriter(this.table, operation).forImplementer(context);
@@ -121,13 +135,17 @@ export class ServiceTypes {
         client('Client', 'wrapped', `A proxy to ${port.portTypeName}.`),
         client('BareClient', 'bare', `A proxy to ${port.portTypeName} with \`parameterStyle: 'bare'\`.`),
       ];
+      this.declarations.push(
+        `/** The last argument of each method of an implementation. */\n` +
+          `export type ${context} = castile.CallContext<${request.output}, ${response.input}>;\n`,
+      );
       this.declareInterface(
         `${stem}Implementation`,
         '',
         implemented,
         `What a class must have to serve ${port.portTypeName}.`,
       );
-      return `castile.Port<${[...names, request.input, response.output].join(', ')}>`;
+      return generic('Port', ...names, request.input, response.output);
     });
   }
 
@@ -146,7 +164,7 @@ export class ServiceTypes {
       const isTaken = headers.has(name) && headers.get(name)?.element.namespace !== namespace;
       headers.set(isTaken ? bracedKey(header.element) : name, header);
     }
-    if (headers.size === 0) return { output: 'castile.NoHeaders', input: 'castile.NoHeaders' };
+    if (headers.size === 0) return { output: NO_HEADERS, input: NO_HEADERS };
     const declare = (direction: Direction, suffix: string, note: string): string => {
       const members = [...headers].map(([key, { element }]) =>
         renderMember({

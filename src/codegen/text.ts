@@ -16,9 +16,9 @@ export function stringLiteral(text: string): string {
   return withoutLookalikes(`'${escaped.replace(/\u2028/g, '\\u2028').replace(/\u2029/g, '\\u2029')}'`);
 }
 
-/** For a long text, whose lines stay lines. */
+/** For an XML document, whose lines stay lines. XML reads every kind of line end as a line feed. */
 export function templateLiteral(text: string): string {
-  return withoutLookalikes(`\`${text.replace(/[\\`]|\$(?=\{)/g, '\\$&').replaceAll('\r', '\\r')}\``);
+  return withoutLookalikes(`\`${text.replace(/[\\`]|\$(?=\{)/g, '\\$&').replace(/\r\n?/g, '\n')}\``);
 }
 
 export function propertyKey(key: string): string {
@@ -50,7 +50,7 @@ export function docComment(paragraphs: readonly (string | undefined | false)[], 
     .flatMap((paragraph) => (paragraph ? paragraph.split(/\n\s*\n/) : []))
     .map((text) =>
       text
-        .replace(/[\s\p{Cc}]+/gu, ' ')
+        .replace(/[\s\p{Cc}\p{Bidi_Control}]+/gu, ' ')
         .trim()
         .replaceAll('*/', '*\\/')
         .replace(/(?<![\w\\])@/g, '\\@'),

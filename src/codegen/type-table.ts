@@ -12,7 +12,7 @@ import { type Direction, simpleMembers } from './simple-types.js';
 import { arrayOf } from './text.js';
 
 /** What generated code takes from its surroundings, so that no schema type may hide it. */
-const IN_SCOPE = ['castile', 'contract', 'Buffer', 'Date', 'Promise', 'Uint8Array'];
+const IN_SCOPE = ['castile', 'contract', 'Buffer', 'Date', 'Omit', 'Promise', 'Uint8Array'];
 
 export type NamePair = Readonly<Record<Direction, string>>;
 
@@ -26,6 +26,7 @@ export class TypeTable {
   /** Global elements that have a named type, and whose own name is free. */
   readonly elementAliases = new Map<string, ElementDeclaration>();
   private readonly subtypes = new Map<ComplexType, ComplexType[]>();
+  private traced: Set<NamePair> | undefined;
 
   constructor(readonly model: DataModel) {
     // The schema's own names come first, so that none is changed for the sake of a name that we made up.
@@ -51,10 +52,10 @@ export class TypeTable {
   exact(type: SchemaType, direction: Direction, owner = ''): string {
     if (type === ANY_TYPE) return direction === 'input' ? 'unknown' : 'castile.AnyContent';
     const known = this.types.get(type);
-    if (known) return known[direction];
+    if (known) return this.refer(known, direction);
     if (type.kind === 'simple') return this.membersOf(type, direction).join(' | ') || 'never';
     const wanted = type.name ?? (owner === '' ? labelOf(type) : owner + capitalize(labelOf(type)));
-    return this.register(type, this.names.claim(wanted))[direction];
+    return this.refer(this.register(type, this.names.claim(wanted)), direction);
   }
 
   membersOf(type: SchemaType, direction: Direction): string[] {
@@ -98,20 +99,36 @@ export class TypeTable {
     );
   }
 
+  /** Runs `write` with each input type going by its output's name, and tells which input types it referred to. */
+  trace(write: () => string): { text: string; inputs: ReadonlySet<NamePair> } {
+    const inputs = new Set<NamePair>();
+    this.traced = inputs;
+    try {
+      return { text: write(), inputs };
+    } finally {
+      this.traced = undefined;
+    }
+  }
+
+  private refer(names: NamePair, direction: Direction): string {
+    if (direction === 'output' || !this.traced) return names[direction];
+    this.traced.add(names);
+    return names.output;
+  }
+
   private family({ type }: ComplexPlan, direction: Direction, owner: string): string {
     if (this.subtypesOf(type).length === 0) return this.exact(type, direction, owner);
     const create = (): NamePair => {
       const output = this.names.claim(`Any${capitalize(this.exact(type, 'output'))}`);
       return { output, input: this.names.claim(`${output}Input`) };
     };
-    return cached(this.families, type, create)[direction];
+    return this.refer(cached(this.families, type, create), direction);
   }
 
   private register(type: SchemaType, output: string): NamePair {
-    const isSame =
-      type.kind === 'simple' &&
-      `${unlessBroken(() => this.membersOf(type, 'input'))}` ===
-        `${unlessBroken(() => this.membersOf(type, 'output'))}`;
+    const spell = (direction: Direction): string | undefined =>
+      unlessBroken(() => this.membersOf(type, direction))?.join();
+    const isSame = type.kind === 'simple' && spell('input') === spell('output');
     const pair = { output, input: isSame ? output : this.names.claim(`${output}Input`) };
     this.types.set(type, pair);
     return pair;

@@ -1,11 +1,11 @@
 // What generated modules import. They must open in every later release: add to this file, and never change what it has.
 import type { CallOptions, ProxyMethods } from '../bindings/proxy.js';
-import { type ContractTypes, GeneratedContract, type StoredContract } from '../contract/stored.js';
+import { type ContractTypes, GeneratedContract, type PortTypes, type StoredContract } from '../contract/stored.js';
 
 export type { DateOnly, Decimal } from '../contract/aliases.js';
 export type { CallContext } from '../contract/call-context.js';
 export type { Holder } from '../contract/holder.js';
-export type { GeneratedContract, PortTypes as Port } from '../contract/stored.js';
+export type { GeneratedContract } from '../contract/stored.js';
 export type { DateTime } from '../schema/values/date-time.js';
 
 export function defineContract<Types extends ContractTypes>(stored: StoredContract): GeneratedContract<Types> {
@@ -13,10 +13,17 @@ export function defineContract<Types extends ContractTypes>(stored: StoredContra
 }
 
 /** What a typed proxy has besides its operations. Its parameter style is chosen once, since that changes their types. */
-export interface Client<RequestHeaders, ResponseHeaders> extends Omit<ProxyMethods, '$with'> {
+export interface Client<RequestHeaders = NoHeaders, ResponseHeaders = NoHeaders> extends Omit<ProxyMethods, '$with'> {
   /** A proxy to the same service, with these settings on top of this one's. */
   $with(options: Omit<CallOptions<RequestHeaders, ResponseHeaders>, 'parameterStyle'>): this;
 }
+
+export type Port<Wrapped, Bare, RequestHeaders = NoHeaders, ResponseHeaders = NoHeaders> = PortTypes<
+  Wrapped,
+  Bare,
+  RequestHeaders,
+  ResponseHeaders
+>;
 
 export type NoHeaders = Record<never, never>;
 
