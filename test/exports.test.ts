@@ -1,6 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { ts } from '@ts-morph/common';
 import * as castile from 'castile';
 import * as plugin from 'castile/fastify';
+import * as generated from 'castile/generated/v1';
 import { expect, test } from 'vitest';
 
 // Every name here is a promise for good: add to these lists, and never take away.
@@ -26,6 +29,73 @@ test('the package exports exactly these values', () => {
     'typeOf',
   ]);
   expect(Object.keys(plugin).sort()).toEqual(['castile', 'default']);
+  expect(Object.keys(generated)).toEqual(['defineContract']);
+});
+
+/** The names that an entry point's declaration file exports. */
+function declaredExports(entry: string) {
+  const path = createRequire(import.meta.url)
+    .resolve(entry)
+    .replace(/\.js$/, '.d.ts');
+  const { statements } = ts.createSourceFile(path, readFileSync(path, 'utf8'), ts.ScriptTarget.Latest);
+  return statements.flatMap((statement) => {
+    if (ts.isExportDeclaration(statement)) return statement.exportClause.elements.map(({ name }) => name.text);
+    if (!statement.modifiers?.some(({ kind }) => kind === ts.SyntaxKind.ExportKeyword)) return [];
+    return (statement.declarationList?.declarations ?? [statement]).map(({ name }) => name.text);
+  });
+}
+
+test.each([
+  [
+    'castile',
+    castile,
+    [
+      'CallContext',
+      'CallOptions',
+      'Change',
+      'ChangeSummary',
+      'DataObject',
+      'DateOnly',
+      'Decimal',
+      'Float',
+      'GeneratedContract',
+      'Int',
+      'Limits',
+      'PropertyInfo',
+      'Sequence',
+      'ServiceConfig',
+      'ServiceProxy',
+      'TypeInfo',
+      'XmlDasOptions',
+      'XmlDocument',
+    ],
+  ],
+  ['castile/fastify', plugin, ['BuiltService', 'CastilePluginOptions']],
+  [
+    'castile/generated/v1',
+    generated,
+    [
+      'AnyContent',
+      'CallContext',
+      'Choice',
+      'Client',
+      'DateOnly',
+      'DateTime',
+      'Decimal',
+      'GeneratedContract',
+      'Holder',
+      'MaybePromise',
+      'Nil',
+      'NoHeaders',
+      'Port',
+    ],
+  ],
+])('%s exports exactly these types', (entry, values, types) => {
+  expect(
+    declaredExports(entry)
+      .filter((name) => !(name in values))
+      .sort(),
+  ).toEqual(types);
 });
 
 test('require() gives the same module as import', () => {

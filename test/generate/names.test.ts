@@ -85,7 +85,7 @@ beforeAll(async () => {
 
 test('reserved, clashing and ill-formed names compile, and each keeps its own type', () => {
   expect(complaints).toBe('');
-  expect(odd.complaintsOfTypeScript5()).toEqual([]);
+  expect(odd.complaintsOfOlderCompiler()).toEqual([]);
 });
 
 test('documentation becomes neither code nor tags', () => {

@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
-import { ts } from '@ts-morph/common';
+import { basename, join } from 'node:path';
+import { getLibFiles, ts } from '@ts-morph/common';
 import { expect } from 'vitest';
 import { castileCommand, run } from '../support/command.js';
 import { ROOT, writeFiles } from '../support/files.js';
@@ -49,10 +49,13 @@ export function project(files = {}) {
       const { stdout, stderr } = await node(join(ROOT, 'node_modules/typescript/bin/tsc'), '-p', '.');
       return stdout + stderr;
     },
-    complaintsOfTypeScript5() {
-      expect(ts.version).toMatch(/^[56]\./);
+    complaintsOfOlderCompiler() {
       const { options, fileNames } = ts.parseJsonConfigFileContent({ compilerOptions }, ts.sys, pathOf());
-      const host = { ...ts.createCompilerHost(options), getCurrentDirectory: () => pathOf() };
+      // This copy of the compiler keeps its standard library in memory.
+      const library = new Map(getLibFiles().map(({ fileName, text }) => [fileName, text]));
+      const host = ts.createCompilerHost(options);
+      host.getCurrentDirectory = () => pathOf();
+      host.readFile = (path) => library.get(basename(path)) ?? ts.sys.readFile(path);
       return ts
         .getPreEmitDiagnostics(ts.createProgram(fileNames, options, host))
         .map(({ file, messageText }) => `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`);

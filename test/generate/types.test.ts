@@ -52,7 +52,7 @@ test('right calls compile, wrong ones do not, and real values have the generated
 });
 
 test('an older compiler agrees', () => {
-  expect(shop.complaintsOfTypeScript5()).toEqual([]);
+  expect(shop.complaintsOfOlderCompiler()).toEqual([]);
 });
 
 test('types are documented, and one that is accepted just as it arrives is written once', () => {

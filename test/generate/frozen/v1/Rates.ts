@@ -1,0 +1,9 @@
+/**
+ * @service
+ * @scope stateless
+ */
+export class Rates {
+  rate(): number {
+    return 1.5;
+  }
+}
