@@ -5,6 +5,7 @@ import { type Definition, schemaChildren } from '../schema/definitions.js';
 import { type DocumentStore, resolveLocation } from '../schema/documents.js';
 import { SchemaSet } from '../schema/schema-set.js';
 import { TransportError } from '../support/errors.js';
+import { identifierFrom } from '../support/identifier.js';
 import { cached } from '../support/objects.js';
 import { isRemote, MissingDocumentError } from '../transport/fetcher.js';
 import { applyEdits, setAttribute, type TextEdit } from '../xml/edit.js';
@@ -96,6 +97,12 @@ export class ImportedSchemas {
     return (types.length > 0 ? types : this.schemas.names('element', name))
       .map(({ namespace }) => namespace)
       .filter(Boolean);
+  }
+
+  /** The names of the types and global elements that generated code calls `identifier`. */
+  namesSpelt(identifier: string): string[] {
+    const names = this.names.map(({ name }) => name);
+    return names.filter((name) => [identifierFrom(name), `${name}_`].includes(identifier));
   }
 
   /** The type with this name, or the type of the global element with this name. */

@@ -102,7 +102,10 @@ export class TypeMapper {
     const member = stem.replace(/^Any/, '');
     const variants = isGenerated ? [stem, member, member.charAt(0).toLowerCase() + member.slice(1)] : [];
     const name =
-      [written, ...variants].find((candidate) => this.imported.namespacesOf(candidate).length > 0) ?? written;
+      [written, ...variants].find((candidate) => this.imported.namespacesOf(candidate).length > 0) ??
+      // It respells a name that is no identifier, or is a reserved word.
+      variants.flatMap((variant) => this.imported.namesSpelt(variant))[0] ??
+      written;
     const [namespace, another] = this.imported.namespacesOf(name);
     if (another !== undefined) {
       const namespaces = listOf(this.imported.namespacesOf(name), 'and');

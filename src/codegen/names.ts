@@ -1,4 +1,4 @@
-import { identifierFrom } from './text.js';
+import { identifierFrom } from '../support/identifier.js';
 
 const RESERVED = (
   'any arguments as await bigint boolean break case catch class const continue debugger default delete do else enum eval ' +

@@ -1,4 +1,3 @@
-const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
 const WIDTH = 116;
 
 /** Escapes what a search of the file for loose typing would mistake for code. */
@@ -24,14 +23,6 @@ export function templateLiteral(text: string): string {
 export function propertyKey(key: string): string {
   // In an interface, `new(…)` would declare a constructor.
   return /^[A-Za-z_$][\w$]*$/.test(key) && key !== 'new' ? key : stringLiteral(key);
-}
-
-/** The nearest thing to `name` that is an identifier. */
-export function identifierFrom(name: string): string {
-  const joined = name
-    .replace(/[^\p{L}\p{Nd}_$]+(.?)/gu, (_, next: string) => next.toUpperCase())
-    .replace(/[^\p{ID_Continue}$]/gu, '_');
-  return IDENTIFIER.test(joined) ? joined : `_${joined}`;
 }
 
 function wrap(line: string, width: number): string[] {

@@ -1,7 +1,7 @@
 import type { DataModel } from '../data/model.js';
 import type { ElementProperty } from '../data/plan/layout.js';
 import type { ComplexPlan } from '../data/plan/plans.js';
-import { concreteSubtypes } from '../data/subtypes.js';
+import { concreteSubtypes, takesAnyValue } from '../data/subtypes.js';
 import { ANY_TYPE } from '../schema/built-in-types.js';
 import { type ComplexType, type ElementDeclaration, labelOf, type SchemaType } from '../schema/model.js';
 import { unlessBroken } from '../schema/schema-set.js';
@@ -13,6 +13,9 @@ import { arrayOf } from './text.js';
 
 /** What generated code takes from its surroundings, so that no schema type may hide it. */
 const IN_SCOPE = ['castile', 'contract', 'Buffer', 'Date', 'Omit', 'Promise', 'Uint8Array'];
+
+/** What an element of `anySimpleType` holds where it names its own type. */
+const BOXED_VALUE = '{ $type: string; value: unknown }';
 
 export type NamePair = Readonly<Record<Direction, string>>;
 
@@ -78,6 +81,7 @@ export class TypeTable {
       const hasAttributes = complex && (complex.attributes.length > 0 || complex.type.attributeWildcard);
       return [
         own,
+        ...(type.kind === 'simple' && takesAnyValue(type) ? [BOXED_VALUE] : []),
         ...(isTextEnough && complex.type.simpleContent ? [this.exact(complex.type.simpleContent, direction)] : []),
         ...(nillable && hasAttributes ? [`castile.Nil<${own}>`] : []),
         ...(nillable ? ['null'] : []),

@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { getService } from 'castile';
 import { beforeAll, expect, test } from 'vitest';
 import { stubServer } from '../support/servers.js';
-import { envelope, find, parse } from '../support/soap.js';
+import { envelope, expand, find, findAll, parse } from '../support/soap.js';
 import { project } from './support.js';
 
 const WORDS =
@@ -105,4 +105,20 @@ test('the contract module carries hostile text unchanged', async () => {
   const proxy = await getService(contract, { location: base });
   expect({ ...(await proxy.new(...TEXTS)) }).toEqual({ id: 'seven', '@id': 7 });
   expect(find(parse(requests[0].body), 'new').children.map(({ text }) => text)).toEqual(TEXTS);
+});
+
+test("a respelt name in a component's signature means the schema's type", async () => {
+  const names = ['order-line', 'class'];
+  const app = project({
+    'odd.xsd': schema(each(names, (name) => `<complexType name="${name}"/>`)),
+    'Odd.ts': `import type { class_, orderLineInput } from './generated/odd.js';
+      /** @service
+       * @types urn:odd odd.xsd */
+      export class Odd { take(a: orderLineInput, b: class_): void {} }`,
+  });
+  await app.generate('odd.xsd');
+  const wrapper = findAll(parse((await app.command('wsdl', 'Odd.ts')).stdout), 'sequence')[0];
+  expect(wrapper.children.map((node) => expand(node, node.attributes.type))).toEqual(
+    names.map((name) => `{urn:odd}${name}`),
+  );
 });

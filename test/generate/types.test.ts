@@ -13,12 +13,12 @@ const PERSON = '<id>1</id><status>new</status><buyer xsi:type="Person"><name>A</
 const LEAST = `${PERSON}<payment><iban>X</iban></payment><post>Main St</post>`;
 const ORDERS = [
   LEAST,
-  `${LEAST}<total xsi:nil="true"/><limit>paid</limit><note/><extra/><part xsi:nil="true"/>`,
+  `${LEAST}<total xsi:nil="true"/><limit>paid</limit><tag>a</tag><note/><extra/><part xsi:nil="true"/>`,
   `${LEAST}<total xsi:nil="true" currency="EUR"/><part xsi:nil="true" status="true"/><part status="0">${LEAST}</part>`,
   `<id>9223372036854775807</id><status>paid</status><buyer xsi:type="Company"><name>B</name><staff>3</staff></buyer>
    <payment><card>1</card><expires>2030-01</expires></payment><locker>4</locker><total currency="EUR">1.50</total>
    <placed>2020-01-01T00:00:00</placed><scan>AQI=</scan><sizes>1 2</sizes><limit>3</limit>
-   <note lang="en">a<Quota>1</Quota>b<other xmlns="urn:other"/></note>
+   <tag xsi:type="xsd:int">1</tag><note lang="en">a<Quota>1</Quota>b<other xmlns="urn:other"/></note>
    <extra xsi:type="xsd:int">1</extra><extra xsi:type="Payment"><iban>X</iban></extra><extra a="1">text<b/></extra>`,
 ];
 
