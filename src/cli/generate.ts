@@ -8,7 +8,7 @@ import { checkSchemas } from '../schema/check.js';
 import { messageOf, usageError } from '../support/errors.js';
 import { readStored, storeDocuments } from '../wsdl/stored.js';
 import { trimDocuments } from '../wsdl/trim.js';
-import { type ContractFlags, contractOptions, contractVerb } from './flags.js';
+import { type ContractFlags, contractOptions, fetchingVerb } from './flags.js';
 import { storeComponent } from './store-component.js';
 import { loadTargets, locate } from './targets.js';
 import { print, warn } from './terminal.js';
@@ -90,7 +90,7 @@ async function generate(targets: string[], flags: Flags): Promise<void> {
 }
 
 export function addGenerate(program: Command): void {
-  contractVerb(program, 'generate', 'write TypeScript types, and a module that carries the contract')
+  fetchingVerb(program, 'generate', 'write TypeScript types, and a module that carries the contract')
     .argument('<contract...>', "a WSDL's path or URL, a component's file, or schemas")
     .requiredOption('--out <dir>', 'the folder to write into')
     .option('--name <stem>', "the files' name; by default that of the contract's file", checkedStem)

@@ -7,7 +7,7 @@ import { describe, expect, test } from 'vitest';
 import { run } from '../support/command.js';
 import { ROOT, writeFiles } from '../support/files.js';
 import { stubServer } from '../support/servers.js';
-import { envelope, failureOf, find, parse } from '../support/soap.js';
+import { envelope, failureOf, find, parse, XSD } from '../support/soap.js';
 import { project, SHOP_WSDL } from './support.js';
 
 const COUNTED = envelope('<countResponse xmlns="urn:shop"><orders>12</orders></countResponse>');
@@ -31,6 +31,21 @@ test("the weather sample's types are what the command writes", async () => {
   await weather.generate(...schemas, '--name', 'weather');
   const kept = readFileSync(join(ROOT, 'samples/weather/generated/weather.ts'), 'utf8');
   expect(weather.read('generated/weather.ts')).toBe(kept.replaceAll('\r\n', '\n'));
+});
+
+test('a protected WSDL is fetched with credentials, and the modules keep none', async () => {
+  const [inline] = /<schema[\s\S]*<\/schema>/.exec(SHOP_WSDL);
+  const link = '<import namespace="urn:shop" schemaLocation="shop?xsd=1&amp;key=s3cret"/>';
+  const { base, requests } = await stubServer(({ url }) =>
+    url.includes('xsd')
+      ? inline.replace('<schema', '<schema xmlns:t="urn:shop"')
+      : SHOP_WSDL.replace(inline, `<schema xmlns="${XSD}">${link}</schema>`),
+  );
+  const shop = project();
+  await shop.generate(`${base}/shop?wsdl&key=s3cret`, '--bearer', 's3cret', '--operations', 'place');
+  expect(requests.map(({ headers }) => headers.authorization)).toEqual(['Bearer s3cret', 'Bearer s3cret']);
+  expect(shop.read('generated/shop.ts')).toContain('interface Company');
+  expect(shop.read('generated/shop.ts') + shop.read('generated/shop.contract.ts')).not.toContain('s3cret');
 });
 
 describe('a mistake writes nothing', () => {
