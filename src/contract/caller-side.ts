@@ -1,6 +1,8 @@
+import { ANY_KEY, type ElementProperty } from '../data/plan/layout.js';
 import { ValidationError } from '../support/errors.js';
 import { type Fields, getOwn, isRecord, setOwn } from '../support/objects.js';
-import { plural } from '../support/wording.js';
+import { plural, quote } from '../support/wording.js';
+import { formatName } from '../xml/names.js';
 import { isHolder } from './holder.js';
 import type { Operation } from './model.js';
 import type { Signature } from './signature.js';
@@ -51,6 +53,25 @@ export function requestFor(operation: Operation, signature: Signature, args: rea
   return request;
 }
 
+/** An output on its own. Where it came in another namespace it is under `$any`, which the caller would never see. */
+function outputOf(response: Fields, property: ElementProperty): unknown {
+  const value = getOwn(response, property.key);
+  const strangers = response[ANY_KEY];
+  const isMissing = value === undefined || (property.many && Array.isArray(value) && value.length === 0);
+  const isNamesake = (xml: string): boolean => /^<(?:[^\s:/>]+:)?([^\s/>]+)/.exec(xml)?.[1] === property.name;
+  if (!isMissing || !Array.isArray(strangers) || !strangers.some(isNamesake)) return value;
+  const expected = `the element ${quote(formatName(property))}`;
+  const actual = 'one of that name in another namespace';
+  const mend =
+    "the service may be of another version than its WSDL, and parameterStyle: 'bare' gives the XML under $any";
+  throw new ValidationError({
+    path: property.key,
+    expected,
+    actual,
+    reason: `expected ${expected}, but found ${actual}; ${mend}`,
+  });
+}
+
 /** Updates the caller's holders, and returns the outputs that no holder took: nothing, the one value, or an object. */
 export function resultFrom(
   { parameters = [], outputs }: Signature,
@@ -62,10 +83,10 @@ export function resultFrom(
   for (const [index, { property }] of parameters.entries()) {
     const argument = args[index];
     if (!isHolder(argument)) continue;
-    argument.value = getOwn(response, property.key);
+    argument.value = outputOf(response, outputs.find(({ key }) => key === property.key) ?? property);
     delete response[property.key];
     remaining = remaining.filter(({ key }) => key !== property.key);
   }
   const [first] = remaining;
-  return remaining.length > 1 ? response : first && getOwn(response, first.key);
+  return remaining.length > 1 ? response : first && outputOf(response, first);
 }

@@ -1,8 +1,10 @@
 import type { DeclaredFault, DeclaredHeader, Message, Operation } from '../contract/model.js';
 import { ANY_TYPE, defineSequence } from '../schema/built-in-types.js';
+import { isSchemaNamespace } from '../schema/definitions.js';
 import { declareElement, type ElementDeclaration } from '../schema/model.js';
 import { unlessBroken } from '../schema/schema-set.js';
-import { intern, WSDL_NAMESPACE, type XmlName } from '../xml/names.js';
+import { intern, splitQName, WSDL_NAMESPACE, type XmlName } from '../xml/names.js';
+import { resolvePrefix } from '../xml/scope.js';
 import type { XmlElement } from '../xml/tree.js';
 import {
   documentationIn,
@@ -90,8 +92,9 @@ export class WsdlOperation implements Operation {
     const element = part.attribute('element');
     if (element) return builder.elementNamed(part, element);
     const name = intern(part.required('name'));
-    const type = part.attribute('type');
-    if (!type) this.warn(part, `the part "${name}" has no "element" and no "type"; taking it as anyType`);
+    const written = part.attribute('type');
+    const type = written && !isScriptType(part, written) ? written : undefined;
+    if (!type) this.warn(part, `the part "${name}" has no element, and no type that XSD has; taking it as anyType`);
     return declareElement(
       { namespace, name },
       once(() => (type ? builder.typeNamed(part, type) : ANY_TYPE)),
@@ -174,6 +177,12 @@ export class WsdlOperation implements Operation {
       encoded: isEncoded(soapChildren(binding, 'fault')[0]),
     };
   }
+}
+
+/** Generators for scripting languages write that language's types as if XSD had them. */
+function isScriptType(part: XmlElement, qname: string): boolean {
+  const [prefix, name] = splitQName(qname.trim());
+  return /^(struct|object|array|mixed|void)$/i.test(name) && isSchemaNamespace(resolvePrefix(part.scope, prefix) ?? '');
 }
 
 function partNamed(parts: readonly XmlElement[], name: string | undefined): XmlElement | undefined {

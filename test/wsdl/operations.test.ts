@@ -201,6 +201,17 @@ describe('flaws with one sensible reading', () => {
     expect(warnings).toEqual([expect.stringContaining('taking it as anyType')]);
   });
 
+  it.each(['xs:struct', 'xs:Array'])('takes a part of the type %s as anyType', async (type) => {
+    const { proxy } = await connect(
+      message('getIn') +
+        message('getOut', { value: type }) +
+        portType(operation('get')) +
+        binding(bound('get', '<soap:body use="encoded"/>', ''), { style: 'rpc' }),
+    );
+    replyWith('<getResponse><value xsi:type="xsd:int">5</value></getResponse>');
+    expect(await proxy.get()).toEqual({ $type: 'int', value: 5 });
+  });
+
   it('fails only the operations that use a broken type', async () => {
     const { proxy } = await connect(
       types(PING_ELEMENTS, wrapper('bad', element('x', 't:Missing'))) +
@@ -240,6 +251,27 @@ describe('replies', async () => {
   ])('does not pick an envelope out of %s', async (_, reply) => {
     replyWith(() => reply);
     expect(await failureOf(proxy.ping('a'))).toMatchObject({ code: 'BAD_RESPONSE' });
+  });
+
+  it('reads a Body in no namespace after two Headers, which a service refuses', async () => {
+    const loose = (body) => envelope(body).replaceAll('s:Body', 'Body').replace('<Body', '<s:Header/><Header/><Body');
+    replyWith(() => loose(PONG));
+    expect(await proxy.ping('a')).toBe('é');
+    const url = await served(PING, { ping: String });
+    expect((await post(url, loose('<ping xmlns="urn:t"><text/></ping>'))).fault.code).toBe('Client');
+  });
+
+  it.each(['Fault', 's:fault'])('takes <%s> with a faultcode for a fault', async (tag) => {
+    replyWith(`<${tag}><faultcode>Server</faultcode><faultstring>down</faultstring></${tag}>`);
+    expect(await failureOf(proxy.ping('a'))).toMatchObject({ code: 'Server', reason: 'down' });
+  });
+
+  it('does not pass off a result in another namespace as no result', async () => {
+    replyWith(PONG.replace('urn:t', 'urn:t2'));
+    await expect(proxy.ping('a')).rejects.toThrow(/\{urn:t\}pong.*another namespace/);
+    expect((await proxy.$with({ parameterStyle: 'bare' }).ping({ text: 'a' })).$any).toEqual([
+      '<pong xmlns="urn:t2">é</pong>',
+    ]);
   });
 
   it('reads a SOAP 1.2 code that has no Value', async () => {

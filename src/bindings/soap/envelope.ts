@@ -45,18 +45,26 @@ export class Envelope {
     this.body = this.root;
   }
 
+  /** Hand-made faults often lack their namespace or their capital, and then their first child tells. */
   get isFault(): boolean {
-    return this.hasPayload && this.reader.is(this.dialect.namespace, 'Fault');
+    const { reader, dialect } = this;
+    if (!this.hasPayload || (reader.name !== 'Fault' && reader.name !== 'fault')) return false;
+    if (reader.is(dialect.namespace, 'Fault')) return true;
+    if (reader.namespace !== '' && reader.namespace !== dialect.namespace) return false;
+    const scan = reader.reopen(reader.bookmark());
+    return scan.nextChild() && /^fault(code|string)$/i.test(scan.name);
   }
 
-  open(): this {
+  /** @param lenient Accepts a Header or a Body in no namespace, and several Headers. */
+  open(lenient = false): this {
     const { reader, dialect } = this;
+    const isOn = (name: string): boolean => reader.is(dialect.namespace, name) || (lenient && reader.is('', name));
     let found = this.nextElement('Envelope');
-    if (found && reader.is(dialect.namespace, 'Header')) {
-      this.headers = this.listHeaders();
+    while (found && isOn('Header') && (lenient || this.headers === NO_HEADERS)) {
+      this.headers = [...this.headers, ...this.listHeaders()];
       found = this.nextElement('Envelope');
     }
-    if (!found || !reader.is(dialect.namespace, 'Body')) {
+    if (!found || !isOn('Body')) {
       throw this.invalid('Envelope', 'a Body', found ? quote(formatName(reader)) : 'none');
     }
     this.body = reader.bookmark();

@@ -38,10 +38,9 @@ export function openReply(exchange: Exchange, limits: Limits): Envelope | undefi
   let envelope: Envelope;
   try {
     const charset = parseContentType(headerOf(headers, 'content-type')).parameters.get('charset');
-    envelope = new Envelope(
-      withoutStrayText(typeof body === 'string' ? body : decodeXml(body, charset)),
-      limits,
-    ).open();
+    envelope = new Envelope(withoutStrayText(typeof body === 'string' ? body : decodeXml(body, charset)), limits).open(
+      true,
+    );
   } catch (error) {
     if (!(error instanceof ValidationError) || error.code === 'LIMIT_EXCEEDED') throw error;
     throw badReply(exchange, error);

@@ -99,7 +99,7 @@ function readingsOf(envelope: Envelope, operations: readonly Operation[], model:
 export function decodeEnvelope(contract: Contract, text: string, options: DecodeOptions): Json {
   const { model } = contract;
   const settings: CodecSettings = { model, validate: options.strict, limits: DEFAULT_LIMITS };
-  const open = (): Envelope => new Envelope(text, settings.limits).open();
+  const open = (): Envelope => new Envelope(text, settings.limits).open(!options.strict);
   const envelope = open();
   const operations = operationsFor(contract, envelope, options);
   if (envelope.isFault) return decodeFault(envelope, operations, settings);
