@@ -12,7 +12,8 @@ const REFERENCES: Readonly<Record<string, string>> = {
   '\n': '&#10;',
   '\r': '&#13;',
 };
-const toReference = (character: string): string => REFERENCES[character] ?? character;
+const SPECIAL_IN_TEXT = /[&<>\r]/g;
+const SPECIAL_IN_ATTRIBUTES = /[&<>"\t\n\r]/g;
 
 /** The index of the first character that XML 1.0 cannot carry, or -1. */
 export function findForbiddenCharacter(text: string): number {
@@ -25,16 +26,32 @@ export function describeCharacter(text: string, index: number): string {
 
 /** True where the text may stand as it is, in content and in an attribute. */
 export function isPlainText(text: string): boolean {
-  return !NOT_PLAIN.test(text);
+  // For a short text, calling the expression costs more than the search.
+  if (text.length > 12) return !NOT_PLAIN.test(text);
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code < 0x3f ? code < 0x20 || code === 0x22 || code === 0x26 || code === 0x3c || code === 0x3e : code >= 0xd800)
+      return false;
+  }
+  return true;
+}
+
+function escapeAll(text: string, special: RegExp): string {
+  let result = '';
+  let done = 0;
+  for (special.lastIndex = 0; special.test(text); done = special.lastIndex) {
+    result += text.slice(done, special.lastIndex - 1) + REFERENCES[text.charAt(special.lastIndex - 1)];
+  }
+  return result + text.slice(done);
 }
 
 export function escapeText(text: string): string {
-  return text.replace(/[&<>\r]/g, toReference);
+  return escapeAll(text, SPECIAL_IN_TEXT);
 }
 
 /** For a value in double quotes. Tabs and line ends become references, which a parser does not normalise. */
 export function escapeAttribute(text: string): string {
-  return text.replace(/[&<>"\t\n\r]/g, toReference);
+  return escapeAll(text, SPECIAL_IN_ATTRIBUTES);
 }
 
 /** Replaces what XML cannot carry with U+FFFD. Only for prose, such as a fault's reason: data is refused instead. */

@@ -12,6 +12,16 @@ export interface XmlAttribute extends XmlName {
   readonly offset: number;
 }
 
+export function attributeValue(
+  attributes: readonly XmlAttribute[],
+  name: string,
+  namespace: string,
+): string | undefined {
+  for (const attribute of attributes)
+    if (attribute.name === name && attribute.namespace === namespace) return attribute.value;
+  return undefined;
+}
+
 export interface ReaderOptions {
   readonly limits?: Limits;
   /** Skips a DOCTYPE instead of refusing it. It is never processed. */
@@ -31,6 +41,7 @@ type OpenAttribute = { -readonly [Key in keyof XmlAttribute]: XmlAttribute[Key] 
 const NO_ATTRIBUTES: readonly XmlAttribute[] = [];
 const LESS_THAN = 0x3c;
 const GREATER_THAN = 0x3e;
+const COLON = 0x3a;
 const SLASH = 0x2f;
 const BANG = 0x21;
 const QUESTION_MARK = 0x3f;
@@ -46,6 +57,8 @@ export class XmlReader extends XmlScanner implements XmlName {
   namespace = '';
   /** Without the namespace declarations. */
   attributes = NO_ATTRIBUTES;
+  /** Whether any of them is in a namespace. */
+  hasQualifiedAttributes = false;
   /** The text that the last `nextChild` passed. */
   characters = '';
   /** In force at the last tag that was read, be it a start or an end tag. */
@@ -65,10 +78,6 @@ export class XmlReader extends XmlScanner implements XmlName {
   // The last prefix that was resolved: siblings nearly always share it.
   private recentPrefix: string | undefined = undefined;
   private recentNamespace = '';
-  /** The next `&` or `]]>` at or after the last text run, so that runs before it need no search. */
-  private nextSpecial = -1;
-  private nextAmpersand = -1;
-  private nextSectionEnd = -1;
 
   constructor(source: string, options: ReaderOptions = {}, resumeAt?: Bookmark) {
     super(source, resumeAt !== undefined);
@@ -99,7 +108,7 @@ export class XmlReader extends XmlScanner implements XmlName {
   }
 
   attribute(name: string, namespace = ''): string | undefined {
-    return this.attributes.find((attribute) => attribute.name === name && attribute.namespace === namespace)?.value;
+    return attributeValue(this.attributes, name, namespace);
   }
 
   resolvePrefix(prefix: string): string | undefined {
@@ -159,6 +168,29 @@ export class XmlReader extends XmlScanner implements XmlName {
     return true;
   }
 
+  /**
+   * The quick way through the commonest child: `<p:name>text</p:name>`, with the prefix of the tag before it. It leaves
+   * the text in `characters`. Where anything else comes next, it returns false and has consumed nothing.
+   * @param name The local name's code units.
+   */
+  takeLeaf(namespace: string, name: Uint16Array): boolean {
+    const { text, recentPrefix: prefix } = this;
+    if (namespace !== this.recentNamespace || prefix === undefined || this.selfClosed) return false;
+    if (this.scope !== this.openScopes[this.depth] || this.depth >= this.limits.maxDepth) return false;
+    let start = this.position;
+    let code = text.charCodeAt(start);
+    while (isSpace(code)) code = text.charCodeAt(++start);
+    const textStart = code === LESS_THAN ? this.pastTagName(start + 1, prefix, name) : -1;
+    const textEnd = textStart < 0 ? -1 : text.indexOf('<', textStart);
+    const end =
+      textEnd >= 0 && text.charCodeAt(textEnd + 1) === SLASH ? this.pastTagName(textEnd + 2, prefix, name) : -1;
+    if (end < 0) return false;
+    this.characters = this.textBetween(textStart, textEnd);
+    this.tagStart = start;
+    this.position = end;
+    return true;
+  }
+
   /** Moves past the end of the open element. */
   skip(): void {
     const outside = this.depth - 1;
@@ -173,27 +205,25 @@ export class XmlReader extends XmlScanner implements XmlName {
     return true;
   }
 
+  /** The offset after `prefix:name>`, or -1 where that does not stand at `offset`. */
+  private pastTagName(offset: number, prefix: string, name: Uint16Array): number {
+    const text = this.text;
+    const local = prefix === '' ? offset : offset + prefix.length + 1;
+    const end = local + name.length;
+    if (end >= text.length || text.charCodeAt(end) !== GREATER_THAN) return -1;
+    for (let index = 0; index < name.length; index++) if (text.charCodeAt(local + index) !== name[index]) return -1;
+    return prefix === '' || (text.charCodeAt(local - 1) === COLON && this.holds(prefix, offset)) ? end + 1 : -1;
+  }
+
   private openName(): string {
     return this.text.slice(this.openNameStarts[this.depth], this.openNameEnds[this.depth]);
   }
 
   private readText(start: number): string {
-    const text = this.text;
-    const end = text.indexOf('<', start);
-    if (end < 0) this.fail(`the text ends before <${this.openName()}> is closed`, text.length);
+    const end = this.text.indexOf('<', start);
+    if (end < 0) this.fail(`the text ends before <${this.openName()}> is closed`, this.text.length);
     this.position = end;
-    const raw = text.slice(start, end);
-    if (this.nextSpecial >= end) return raw;
-    if (this.nextAmpersand < start) this.nextAmpersand = this.find('&', start);
-    if (this.nextSectionEnd < start) this.nextSectionEnd = this.find(']]>', start);
-    this.nextSpecial = Math.min(this.nextAmpersand, this.nextSectionEnd);
-    if (this.nextSectionEnd < end) this.fail('"]]>" must be written as "]]&gt;"', this.nextSectionEnd);
-    return this.nextAmpersand < end ? this.expand(raw, start) : raw;
-  }
-
-  private find(word: string, start: number): number {
-    const index = this.text.indexOf(word, start);
-    return index < 0 ? this.text.length : index;
+    return this.textBetween(start, end);
   }
 
   /** Goes on through comments, instructions and CDATA sections. Returns the character after the next tag's `<`. */
@@ -239,6 +269,7 @@ export class XmlReader extends XmlScanner implements XmlName {
     this.nameEnd = this.position;
     this.localStart = colon < 0 ? nameStart : colon + 1;
     this.attributes = NO_ATTRIBUTES;
+    this.hasQualifiedAttributes = false;
     if (this.text.charCodeAt(this.position) === GREATER_THAN) this.position++;
     else this.readAttributes();
 
@@ -282,7 +313,10 @@ export class XmlReader extends XmlScanner implements XmlName {
     }
     this.position++;
     for (const attribute of attributes) {
-      if (attribute.prefix !== '') attribute.namespace = this.namespaceOf(attribute.prefix);
+      if (attribute.prefix !== '') {
+        attribute.namespace = this.namespaceOf(attribute.prefix);
+        this.hasQualifiedAttributes = true;
+      }
       for (const earlier of attributes) {
         if (earlier === attribute) break;
         if (earlier.name === attribute.name && earlier.namespace === attribute.namespace) {

@@ -41,6 +41,10 @@ export class XmlScanner {
   position = 0;
   /** Where the colon of the last scanned name stood, or -1. */
   protected colon = -1;
+  /** The next `&` or `]]>` at or after the last text run, so that runs before it need no search. */
+  private nextSpecial = -1;
+  private nextAmpersand = -1;
+  private nextSectionEnd = -1;
 
   constructor(source: string, alreadyChecked = false) {
     this.text = source;
@@ -98,6 +102,22 @@ export class XmlScanner {
     if (!plain && !isQName(text.slice(start, position))) this.failExpecting('a name');
     this.position = position;
     this.colon = colon;
+  }
+
+  /** The character data in a span that holds no markup. Spans must be asked for in order. */
+  protected textBetween(start: number, end: number): string {
+    const raw = this.text.slice(start, end);
+    if (this.nextSpecial >= end) return raw;
+    if (this.nextAmpersand < start) this.nextAmpersand = this.find('&', start);
+    if (this.nextSectionEnd < start) this.nextSectionEnd = this.find(']]>', start);
+    this.nextSpecial = Math.min(this.nextAmpersand, this.nextSectionEnd);
+    if (this.nextSectionEnd < end) this.fail('"]]>" must be written as "]]&gt;"', this.nextSectionEnd);
+    return this.nextAmpersand < end ? this.expand(raw, start) : raw;
+  }
+
+  private find(word: string, start: number): number {
+    const index = this.text.indexOf(word, start);
+    return index < 0 ? this.text.length : index;
   }
 
   /** Replaces the references in `raw`, which stood at `offset`. */

@@ -1,7 +1,7 @@
 import { ContractError, located, type SourcePosition, ValidationError } from '../support/errors.js';
 import type { WarningListener } from '../support/warnings.js';
 import { SOAP_ENCODING_NAMESPACE, WSDL_NAMESPACE, type XmlName, XSD_NAMESPACE, XSI_NAMESPACE } from './names.js';
-import { type XmlAttribute, XmlReader } from './reader.js';
+import { attributeValue, type XmlAttribute, XmlReader } from './reader.js';
 import { isBlank, lineAt } from './scanner.js';
 import type { NamespaceScope } from './scope.js';
 
@@ -64,10 +64,7 @@ export class XmlElement implements XmlName {
   }
 
   attribute(name: string, namespace = ''): string | undefined {
-    for (const attribute of this.attributes) {
-      if (attribute.name === name && attribute.namespace === namespace) return attribute.value;
-    }
-    return undefined;
+    return attributeValue(this.attributes, name, namespace);
   }
 
   /** The trimmed value of an attribute that must be there. */

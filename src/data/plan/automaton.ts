@@ -1,4 +1,5 @@
 import type { ElementDeclaration } from '../../schema/model.js';
+import type { SimpleCodec } from '../../schema/values/codec.js';
 import { allowsNamespace, type Wildcard } from '../../schema/wildcard.js';
 import { link, type Node, type Position, prune, Successors } from '../../support/positions.js';
 import type { XmlReader } from '../../xml/reader.js';
@@ -10,6 +11,12 @@ export interface Edge {
   readonly property: ElementProperty;
   readonly element: ElementPlan;
   readonly next: State;
+}
+
+/** An edge to a simple value with nothing else to check, which the reader can take in one step. */
+export interface LeafEdge extends Edge {
+  readonly codec: SimpleCodec;
+  readonly nameUnits: Uint16Array;
 }
 
 export interface WildcardEdge {
@@ -55,6 +62,7 @@ export class State {
   readonly anyOrder: boolean;
   private readonly edges: (Edge | undefined)[] = [];
   private readonly predictions: Edge[] = [];
+  private readonly leaves: LeafEdge[] = [];
   private wildcardEdges: Map<string, WildcardEdge> | undefined;
   private ends: boolean | undefined;
   private ranks: Map<Expectation, number> | undefined;
@@ -78,6 +86,12 @@ export class State {
   /** The edge for the reader's start tag, if it is one of the first few that were followed from here. */
   predict(reader: XmlReader): Edge | undefined {
     for (const edge of this.predictions) if (reader.is(edge.property.namespace, edge.property.name)) return edge;
+    return undefined;
+  }
+
+  /** The edge of the leaf that the reader has now taken, if the next child was one that has come here before. */
+  takeLeaf(reader: XmlReader): LeafEdge | undefined {
+    for (const edge of this.leaves) if (reader.takeLeaf(edge.property.namespace, edge.nameUnits)) return edge;
     return undefined;
   }
 
@@ -143,6 +157,11 @@ export class State {
     if (next.kept) {
       this.edges[property.index] = edge;
       if (this.predictions.length < MOST_PREDICTIONS) this.predictions.push(edge);
+      const codec = edge.element.plain;
+      if (codec && !this.anyOrder && this.leaves.length < MOST_PREDICTIONS) {
+        const nameUnits = Uint16Array.from(property.name.split(''), (unit) => unit.charCodeAt(0));
+        this.leaves.push({ property, element: edge.element, next, codec, nameUnits });
+      }
     }
     return edge;
   }

@@ -48,12 +48,17 @@ function readUndeclared(input: Input, plan: ComplexPlan, attribute: XmlAttribute
   return open;
 }
 
+function declaredAttribute({ attributes }: ComplexPlan, attribute: XmlAttribute): AttributePlan | undefined {
+  for (const candidate of attributes) if (sameName(candidate, attribute)) return candidate;
+  return undefined;
+}
+
 export function readAttributes(input: Input, plan: ComplexPlan, object: Fields): void {
   const given = input.reader.attributes;
   let found = 0;
   let open: AttributePlan[] | undefined;
   for (const attribute of given) {
-    const declared = plan.attributes.find((candidate) => sameName(candidate, attribute));
+    const declared = declaredAttribute(plan, attribute);
     if (declared) {
       found++;
       readAttribute(input, declared, attribute.value, object);

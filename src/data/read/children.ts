@@ -1,5 +1,6 @@
 import { ANY_TYPE } from '../../schema/built-in-types.js';
 import type { SchemaType } from '../../schema/model.js';
+import type { SimpleCodec } from '../../schema/values/codec.js';
 import { Mismatch, within } from '../../schema/values/primitive.js';
 import { cached, type Fields, getOwn, setOwn } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
@@ -16,6 +17,7 @@ import { ANY_KEY, type ElementProperty, type Layout, TEXT_KEY } from '../plan/la
 import type { ComplexPlan } from '../plan/plans.js';
 import { readElement } from './element.js';
 import type { Input } from './input.js';
+import { parseValue } from './simple.js';
 import { readWildcardElement } from './wildcard.js';
 
 function arrayAt(object: Fields, key: string): unknown[] {
@@ -69,7 +71,14 @@ class ContentReader {
     const { input, plan } = this;
     const { reader } = input;
     const keepSpace = plan.mixed || (input.exactSpace && plan.automaton.root === undefined);
+    const takesLeaves = !plan.mixed && !input.checks.identity;
     for (;;) {
+      const leaf = takesLeaves ? this.state.takeLeaf(reader) : undefined;
+      if (leaf) {
+        this.count++;
+        this.readDeclared(leaf, leaf.codec);
+        continue;
+      }
       const hasChild = reader.nextChild(keepSpace);
       if (plan.mixed || reader.characters !== '') this.addText(reader.characters);
       if (!hasChild) break;
@@ -114,7 +123,8 @@ class ContentReader {
     return !property.many && Object.hasOwn(this.object, property.key);
   }
 
-  private readDeclared({ property, element, next }: Edge): void {
+  /** @param taken The codec of a leaf whose text the reader holds already. */
+  private readDeclared({ property, element, next }: Edge, taken?: SimpleCodec): void {
     const { input, object } = this;
     const { key } = property;
     if (next.anyOrder && this.isFull(property)) {
@@ -132,7 +142,7 @@ class ContentReader {
 
     let value: unknown;
     try {
-      value = readElement(input, element, object);
+      value = taken ? parseValue(input, taken, input.reader.characters) : readElement(input, element, object);
     } catch (error) {
       throw within(error, stepTo(key, array?.length));
     }

@@ -50,8 +50,8 @@ function readInPlace(
   if (element.special && validate && element.declaration.abstract) throw abstractElement(element.name);
   if (validate && (element.special || checks.identity)) checks.enter(input.reader, element.declaration);
 
-  const hasAttributes = input.reader.attributes.length > 0;
-  const type = hasAttributes
+  const mayBeSteered = input.reader.hasQualifiedAttributes;
+  const type = mayBeSteered
     ? instanceType(input, element, encodedArrayType(input, element) ?? impliedType)
     : impliedType;
   const plan = planFor(input, element, type);
@@ -59,7 +59,7 @@ function readInPlace(
     throw abstractType(plan.type, input.model.schemas, 'xsi:type');
 
   let value: unknown;
-  if (hasAttributes && isNil(input, element)) value = readNil(input, element, plan, container);
+  if (mayBeSteered && isNil(input, element)) value = readNil(input, element, plan, container);
   else if (plan.kind === 'complex') value = readObject(input, element, plan, container);
   else if (plan.kind === 'simple') value = readSimple(input, element, plan);
   else value = readArray(input, plan, container);

@@ -9,7 +9,16 @@ export interface DecimalParts {
 }
 
 export function isDecimal(text: string): boolean {
-  return /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)$/.test(text);
+  const first = text.charCodeAt(0);
+  let hasDigit = false;
+  let hasPoint = false;
+  for (let index = first === 0x2b || first === 0x2d ? 1 : 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code >= 0x30 && code <= 0x39) hasDigit = true;
+    else if (code === 0x2e && !hasPoint) hasPoint = true;
+    else return false;
+  }
+  return hasDigit;
 }
 
 export function withoutTrailingZeros(digits: string): string {

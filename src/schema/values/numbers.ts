@@ -104,10 +104,26 @@ function bigInteger(min?: bigint, max?: bigint): Primitive<bigint> {
   };
 }
 
+const POWERS_OF_TEN = Array.from({ length: 16 }, (_, exponent) => Number(`1e${exponent}`));
+
+/** Up to 15 digits and their power of ten are both exact doubles, so one division rounds as `Number` does. */
+function parseShortDecimal(text: string): number | undefined {
+  if (text.length > 15 || !isDecimal(text)) return undefined;
+  let digits = 0;
+  let places = 0;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code >= 0x30) digits = digits * 10 + (code - 0x30);
+    else if (code === 0x2e) places = text.length - index - 1;
+  }
+  const value = digits / (POWERS_OF_TEN[places] ?? 1);
+  return text.charCodeAt(0) === 0x2d ? -value : value;
+}
+
 function formatFloating(value: number): string {
   if (value === Infinity) return 'INF';
   if (value === -Infinity) return '-INF';
-  return Object.is(value, -0) ? '-0' : String(value);
+  return value === 0 && Object.is(value, -0) ? '-0' : `${value}`;
 }
 
 function* floatingSpellings(value: number): Iterable<string> {
@@ -129,7 +145,8 @@ function* floatingSpellings(value: number): Iterable<string> {
 
 /** The value keeps every digit that a double holds; `narrow` gives the value that the type compares. */
 function floating(name: string, narrow: (value: number) => number): Primitive<number> {
-  const parse = (text: string): number | undefined => (FLOATING.test(text) ? Number(text) : SPECIAL_FLOATS.get(text));
+  const parse = (text: string): number | undefined =>
+    parseShortDecimal(text) ?? (FLOATING.test(text) ? Number(text) : SPECIAL_FLOATS.get(text));
   return {
     expected: 'a number such as 1.5 or 2E-3, INF, -INF or NaN',
     expectedValue: 'a number',
