@@ -4,6 +4,8 @@ const HOLDER = Symbol.for('castile.Holder');
 /** Carries an INOUT parameter: after the call, `value` is what the service sent back. */
 export class Holder<Value> {
   value: Value;
+  /** Keeps the compiler from taking a plain `{ value }` for a holder. */
+  declare private readonly holder: true;
 
   constructor(value: Value) {
     this.value = value;

@@ -31,7 +31,15 @@ export interface ContentType {
   readonly parameters: ReadonlyMap<string, string>;
 }
 
+// Peers send the same header again and again.
+let recent: { readonly header: string; readonly parsed: ContentType } | undefined;
+
 export function parseContentType(header = ''): ContentType {
+  if (recent?.header !== header) recent = { header, parsed: parseAnew(header) };
+  return recent.parsed;
+}
+
+function parseAnew(header: string): ContentType {
   const parameters = new Map<string, string>();
   for (const [, name = '', quoted, bare = ''] of header.matchAll(
     /;\s*([^=;\s]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;\s]*))/g,

@@ -1,7 +1,7 @@
 import type { ComplexType, ElementDeclaration, SimpleType, ValueConstraint } from '../../schema/model.js';
 import type { SimpleCodec } from '../../schema/values/codec.js';
 import { parseLiteral, simpleCodec } from '../../schema/values/simple-codec.js';
-import type { XmlName } from '../../xml/names.js';
+import { intern, type XmlName } from '../../xml/names.js';
 import type { DataModel } from '../model.js';
 import { isInheritedKey, prototypeWithDefaults } from '../object/data-object.js';
 import type { Tags } from '../write/prefixes.js';
@@ -34,13 +34,15 @@ export interface AttributePlan extends AttributeProperty {
   readonly constraint: ValueConstraint | undefined;
   /** The key of the default or fixed value. */
   readonly constraintKey: string | undefined;
+  /** ` name="`, as it is written in no namespace. */
+  readonly start: string;
 }
 
 export function planAttribute(property: AttributeProperty): AttributePlan {
   const { type, required, constraint, source } = property.declaration;
   const codec = simpleCodec(type);
   const constraintKey = constraint && codec.key(parseLiteral(codec, constraint, source, 'the default or fixed value'));
-  return { ...property, codec, required, constraint, constraintKey };
+  return { ...property, codec, required, constraint, constraintKey, start: intern(` ${property.name}="`) };
 }
 
 export class ComplexPlan {

@@ -12,8 +12,8 @@ function writeAttribute(output: Output, attribute: AttributePlan, value: unknown
   try {
     const text = value === null && !output.validate ? '' : codec.format(value, output);
     if (output.validate) checkAttribute(output.checks, attribute, value, text);
-    output.text +=
-      ' ' + output.attributeName(namespace, name) + '="' + (codec.freeText ? attributeText(text) : text) + '"';
+    const start = namespace === '' ? attribute.start : ` ${output.attributeName(namespace, name)}="`;
+    output.text += start + (codec.freeText ? attributeText(text) : text) + '"';
   } catch (error) {
     throw within(error, `@${name}`);
   }

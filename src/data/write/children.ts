@@ -1,4 +1,5 @@
 import type { SchemaType } from '../../schema/model.js';
+import type { SimpleCodec } from '../../schema/values/codec.js';
 import { within } from '../../schema/values/primitive.js';
 import { ANYTHING_LAX } from '../../schema/wildcard.js';
 import type { Fields } from '../../support/objects.js';
@@ -10,15 +11,17 @@ import { annotationsOf } from '../object/data-object.js';
 import { type Entry, fieldOf, requireArray, stepTo } from '../object/entries.js';
 import type { State } from '../plan/automaton.js';
 import { ANY_KEY, type ElementProperty, TEXT_KEY } from '../plan/layout.js';
-import type { ComplexPlan } from '../plan/plans.js';
+import type { ComplexPlan, ElementPlan } from '../plan/plans.js';
 import { writeElement } from './element.js';
-import { contentText, type Output } from './output.js';
-import type { Tags } from './prefixes.js';
+import { contentText, escapedValue, type Output } from './output.js';
+import { endAfter, startAfter, type Tags } from './prefixes.js';
 import { writeFragment, writeOpenElement } from './wildcard.js';
 
 /** Writes one object's children, checking each against the content model as it goes. */
 class ContentWriter {
   isEmpty = true;
+  /** What must be written before anything else: the end of the start tag, or of a leaf. */
+  owed = '>';
   private state: State;
   private readonly hiddenTypes: Map<string, (SchemaType | undefined)[]> | undefined;
 
@@ -60,7 +63,8 @@ class ContentWriter {
 
   private beforeChild(): void {
     const { output } = this;
-    if (this.isEmpty) output.text += '>';
+    output.text += this.owed;
+    this.owed = '';
     this.isEmpty = false;
     if (output.margin !== '') output.text += output.margin;
   }
@@ -71,12 +75,29 @@ class ContentWriter {
     const edge = this.state.follow(property);
     if (!edge) throw unexpectedElement(this.plan.layout, this.state, property, true);
     this.state = edge.next;
-    this.beforeChild();
+    const { element } = edge;
+    const hiddenType = this.hiddenTypes?.get(property.key)?.[index ?? 0];
     try {
-      writeElement(output, edge.element, value, this.hiddenTypes?.get(property.key)?.[index ?? 0]);
+      if (element.plain && typeof value !== 'object' && !hiddenType && output.takesLeaves)
+        this.writeLeaf(element, element.plain, value);
+      else {
+        this.beforeChild();
+        writeElement(output, element, value, hiddenType);
+      }
     } catch (error) {
       throw within(error, stepTo(property.key, index));
     }
+    if (index !== undefined) output.itemWritten();
+  }
+
+  /** The quick way for a simple value: its start tag comes joined to the end tag before it, so the text has fewer pieces. */
+  private writeLeaf(element: ElementPlan, codec: SimpleCodec, value: unknown): void {
+    const { output } = this;
+    const tags = output.tagsOf(element);
+    output.text += startAfter(tags, this.owed);
+    output.text += escapedValue(codec, codec.format(value, output));
+    this.owed = tags.end;
+    this.isEmpty = false;
   }
 
   private writeUndeclared({ key, value, index }: Entry, name: XmlName): void {
@@ -122,5 +143,5 @@ export function writeChildren(
   else writer.writeInSchemaOrder();
   writer.finish();
   output.margin = margin;
-  output.text += writer.isEmpty ? '/>' : inner === '' ? tags.end : margin + tags.end;
+  output.text += writer.isEmpty ? '/>' : inner === '' ? endAfter(tags, writer.owed) : margin + tags.end;
 }

@@ -25,11 +25,6 @@ import type { Tags } from './prefixes.js';
 /** @param hiddenType The `xsi:type` with which the value was read, where the value cannot show it. */
 export function writeElement(output: Output, element: ElementPlan, value: unknown, hiddenType?: SchemaType): void {
   const tags = output.tagsOf(element);
-  const { plain } = element;
-  if (plain && typeof value !== 'object' && !hiddenType && !output.encoder && !output.checks.identity) {
-    output.text += tags.start + escapedValue(plain, plain.format(value, output)) + tags.end;
-    return;
-  }
   output.text += tags.open;
   writeAfterName(output, element, element, tags, value, hiddenType);
 }

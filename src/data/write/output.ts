@@ -15,7 +15,7 @@ import type { FieldValue } from '../identity.js';
 import type { DataModel } from '../model.js';
 import type { ElementPlan, TypePlan } from '../plan/plans.js';
 import type { SoapEncoder } from './encoder.js';
-import { makePrefix, type Prefix, type PrefixTable, type Tags } from './prefixes.js';
+import { makePrefix, makeTags, type Prefix, type PrefixTable, type Tags } from './prefixes.js';
 
 export interface WriteOptions {
   /** False forgives missing elements, order and facets, and lets `$any` stand anywhere. */
@@ -29,6 +29,8 @@ export interface WriteOptions {
   /** May give the attributes of an empty element that refers to an object, in place of the object. */
   readonly standIn?: ((object: Fields) => string | undefined) | undefined;
 }
+
+const PART_LENGTH = 1 << 15;
 
 function checkCharacters(text: string): string {
   const index = findForbiddenCharacter(text);
@@ -50,6 +52,7 @@ export function escapedValue(codec: SimpleCodec, text: string): string {
 
 /** The state of one write. Prefixes are collected on the way, and declared on the root afterwards. */
 export class Output implements FormatContext {
+  /** What has been written since the last part was set aside. */
   text = '';
   depth = 0;
   /** A line end and the indentation of the next child, or '' where none is written. */
@@ -64,6 +67,7 @@ export class Output implements FormatContext {
   readonly encoder: SoapEncoder | undefined;
   readonly standIn: WriteOptions['standIn'];
   readonly checks = new DocumentChecks();
+  private setAside = '';
   private readonly table: PrefixTable;
   private readonly used: Prefix[] = [];
   private lastUsed: Prefix | undefined = undefined;
@@ -86,6 +90,25 @@ export class Output implements FormatContext {
   /** The declarations that the root needs. */
   get declarations(): string[] {
     return [...this.used, ...(this.extraPrefixes?.values() ?? [])].map(({ declaration }) => declaration);
+  }
+
+  /** All that has been written. */
+  get result(): string {
+    return this.setAside + this.text;
+  }
+
+  /** Whether a simple value needs nothing but its tags. */
+  get takesLeaves(): boolean {
+    return this.margin === '' && !this.encoder && !this.checks.identity;
+  }
+
+  /** Turns a long text's many pieces into one while they are young, which spares the collector from moving them all. */
+  itemWritten(): void {
+    if (this.text.length < PART_LENGTH) return;
+    // Reading a character makes the engine join the pieces.
+    this.text.charCodeAt(0);
+    this.setAside += this.text;
+    this.text = '';
   }
 
   noteId(kind: 'ID' | 'IDREF', id: string): void {
@@ -127,7 +150,7 @@ export class Output implements FormatContext {
     const prefix = isDefault ? undefined : this.table.prefixOf(namespace);
     // Only tags that depend on the table alone may be used again.
     const table = isDefault || prefix ? this.table : undefined;
-    return { table, prefix, open: flat(`<${tag}`), start: flat(`<${tag}>`), end: flat(`</${tag}>`) };
+    return makeTags(tag, table, prefix);
   }
 
   private use(prefix: Prefix): void {
@@ -147,9 +170,4 @@ export class Output implements FormatContext {
     }
     return prefix;
   }
-}
-
-/** One piece of memory instead of a chain of pieces that every message would walk again. */
-function flat(text: string): string {
-  return Buffer.from(text).toString();
 }

@@ -1,5 +1,6 @@
 import { namespaceDeclaration } from '../../xml/escape.js';
 import {
+  intern,
   SOAP_ENCODING_NAMESPACE,
   SOAP11_NAMESPACE,
   SOAP12_ENCODING_NAMESPACE,
@@ -24,7 +25,42 @@ export interface Tags {
   readonly open: string;
   readonly start: string;
   readonly end: string;
+  /** Each tag joined to the text that last stood before it. */
+  readonly joinedStart: Joint;
+  readonly joinedEnd: Joint;
 }
+
+interface Joint {
+  before: string;
+  text: string;
+  /** How often it has been joined anew. Where the text before keeps changing, that is not worth doing. */
+  changes: number;
+}
+
+const MOST_CHANGES = 64;
+
+/** One piece of memory instead of a chain of pieces that every message would walk again. */
+function flat(text: string): string {
+  return intern(Buffer.from(text).toString());
+}
+
+export function makeTags(tag: string, table: PrefixTable | undefined, prefix: Prefix | undefined): Tags {
+  const [start, end] = [flat(`<${tag}>`), flat(`</${tag}>`)];
+  const joint = (text: string): Joint => ({ before: '', text, changes: 0 });
+  return { table, prefix, open: flat(`<${tag}`), start, end, joinedStart: joint(start), joinedEnd: joint(end) };
+}
+
+function join(joint: Joint, before: string, tag: string): string {
+  if (joint.before === before) return joint.text;
+  if (joint.changes === MOST_CHANGES) return before + tag;
+  joint.changes++;
+  joint.before = before;
+  joint.text = flat(before + tag);
+  return joint.text;
+}
+
+export const startAfter = (tags: Tags, before: string): string => join(tags.joinedStart, before, tags.start);
+export const endAfter = (tags: Tags, before: string): string => join(tags.joinedEnd, before, tags.end);
 
 const CUSTOMARY: readonly (readonly [prefix: string, namespace: string])[] = [
   ['xml', XML_NAMESPACE],

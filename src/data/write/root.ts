@@ -39,7 +39,7 @@ export function writeRoot(
       ? [...new Set([...options.declarations, ...output.declarations])]
       : output.declarations;
     return {
-      xml: tags.open + declarations.join('') + attributes + output.text,
+      xml: tags.open + declarations.join('') + attributes + output.result,
       usesNoNamespace: output.usesNoNamespace,
     };
   };
