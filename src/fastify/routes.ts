@@ -3,6 +3,7 @@ import type { WireResponse } from '../bindings/wire.js';
 import type { Deployment } from '../runtime/deployment.js';
 import type { Endpoint } from '../runtime/endpoint.js';
 import { usageError } from '../support/errors.js';
+import { encodeUtf8 } from '../xml/encoding.js';
 import { RefusedBody, readRequestBody } from './body.js';
 import { FastifyWireRequest } from './wire-request.js';
 
@@ -23,7 +24,8 @@ function send(reply: FastifyReply, { status, contentType, body }: WireResponse, 
   if (lifecycle.stopping || status === 408) reply.header('connection', 'close');
   reply.code(status);
   if (contentType === undefined) reply.send();
-  else reply.header('content-type', contentType).send(body);
+  // Node would measure a string, join it to the headers and only then encode it.
+  else reply.header('content-type', contentType).send(body.length > 4096 ? encodeUtf8(body) : body);
 }
 
 /** The origin that the caller used. Fastify reads forwarded headers only where `trustProxy` allows it. */
@@ -55,7 +57,7 @@ function addCallRoute(app: FastifyInstance, { handler, path, component }: Endpoi
     const wire = new FastifyWireRequest(request, reply);
     const response = refusal ? handler.refuse(wire, refusal.reason, refusal.status) : handler.handle(wire);
     if (response instanceof Promise) response.then(respond).catch((error: unknown) => reply.send(error));
-    else respond(response);
+    else setImmediate(respond, response);
   };
   const errorHandler = (error: FastifyError, request: FastifyRequest, reply: FastifyReply): void => {
     // Only what the body parser refuses is ours to answer; the application's hooks keep their own errors.
@@ -63,7 +65,9 @@ function addCallRoute(app: FastifyInstance, { handler, path, component }: Endpoi
     answer(request, reply, new RefusedBody(error.statusCode ?? 400, error.message));
   };
   app.post(path, { errorHandler }, (request, reply) => {
-    answer(request, reply, request.body instanceof RefusedBody ? request.body : undefined);
+    // Under load, each turn of the event loop then reads all its requests, works on them all, and sends all the answers.
+    // Code that stays in the processor's caches so runs about half again as fast as when the stages alternate.
+    setImmediate(answer, request, reply, request.body instanceof RefusedBody ? request.body : undefined);
   });
 }
 

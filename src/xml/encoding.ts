@@ -6,6 +6,8 @@ import { lineAt } from './scanner.js';
 
 const { iconv } = commonjs;
 
+const PIECE_LENGTH = 1 << 15;
+
 const SIGNATURES: readonly (readonly [encoding: string, bytes: readonly number[]])[] = [
   ['utf-8', [0xef, 0xbb, 0xbf]],
   ['utf-32le', [0xff, 0xfe, 0, 0]],
@@ -44,8 +46,16 @@ function undecodable(encoding: string, lossyText: string): ValidationError {
 function decodeUtf8(bytes: Buffer): string {
   if (isAscii(bytes)) return bytes.toString('latin1');
   if (!isUtf8(bytes)) throw undecodable('UTF-8', bytes.toString());
-  // Past a few kilobytes, ICU's converter is several times quicker than the engine's.
-  return bytes.length > 2048 ? transcode(bytes, 'utf8', 'utf16le').toString('utf16le') : bytes.toString();
+  if (bytes.length <= 2048) return bytes.toString();
+  // ICU's converter is several times quicker than the engine's. Node would keep a megabyte of its result at two bytes a
+  // character, and with it every value and response that is made from the text, so it converts in pieces.
+  const pieces: string[] = [];
+  for (let start = 0, end = 0; start < bytes.length; start = end) {
+    end = Math.min(start + PIECE_LENGTH, bytes.length);
+    while (((bytes[end] ?? 0) & 0xc0) === 0x80) end++;
+    pieces.push(transcode(bytes.subarray(start, end), 'utf8', 'utf16le').toString('utf16le'));
+  }
+  return pieces.join('');
 }
 
 function decodeOther(bytes: Buffer, encoding: string): string {
@@ -74,6 +84,12 @@ export function decodeXml(data: Uint8Array, charset?: string): string {
   // Text written through a .NET StringWriter says UTF-16 and is then saved as UTF-8.
   if (isUtf8Name(encoding) || (proven === undefined && isWideName(encoding))) return decodeUtf8(bytes);
   return decodeOther(bytes, encoding);
+}
+
+/** For a long text that is well-formed, this detour is quicker than `Buffer.from`. */
+export function encodeUtf8(text: string): Buffer {
+  const fits = text.length > 2048 && text.length < 200_000;
+  return fits ? transcode(Buffer.from(text, 'utf16le'), 'utf16le', 'utf8') : Buffer.from(text);
 }
 
 const MARKUP_OR_TEXT = /<!--[\s\S]*?-->|<\?[\s\S]*?\?>|<!\[CDATA\[[\s\S]*?\]\]>|<(?:"[^"]*"|'[^']*'|[^>"'])*>|[^<]+/g;

@@ -1,5 +1,6 @@
 import { DEFAULT_LIMITS, type Limits, limitExceeded } from '../support/limits.js';
 import { quote } from '../support/wording.js';
+import { type LeafTags, standsAt } from './leaf-tags.js';
 import { intern, XML_NAMESPACE, XMLNS_NAMESPACE, type XmlName } from './names.js';
 import { type Prolog, readProlog } from './prolog.js';
 import { isBlank, isSpace, lineAt, XmlScanner } from './scanner.js';
@@ -41,7 +42,6 @@ type OpenAttribute = { -readonly [Key in keyof XmlAttribute]: XmlAttribute[Key] 
 const NO_ATTRIBUTES: readonly XmlAttribute[] = [];
 const LESS_THAN = 0x3c;
 const GREATER_THAN = 0x3e;
-const COLON = 0x3a;
 const SLASH = 0x2f;
 const BANG = 0x21;
 const QUESTION_MARK = 0x3f;
@@ -79,8 +79,8 @@ export class XmlReader extends XmlScanner implements XmlName {
   private recentPrefix: string | undefined = undefined;
   private recentNamespace = '';
 
-  constructor(source: string, options: ReaderOptions = {}, resumeAt?: Bookmark) {
-    super(source, resumeAt !== undefined);
+  constructor(source: string | XmlScanner, options: ReaderOptions = {}, resumeAt?: Bookmark) {
+    super(source);
     this.options = options;
     this.limits = options.limits ?? DEFAULT_LIMITS;
     this.scope = resumeAt?.outerScope ?? DOCUMENT_SCOPE;
@@ -121,14 +121,14 @@ export class XmlReader extends XmlScanner implements XmlName {
 
   /** A second reader, on the start tag of a bookmarked element. */
   reopen(bookmark: Bookmark): XmlReader {
-    const reader = new XmlReader(this.text, this.options, bookmark);
+    const reader = new XmlReader(this, this.options, bookmark);
     reader.readStartTag();
     return reader;
   }
 
   readRoot(): Prolog {
     const prolog = readProlog(this, this.options.allowDoctype ?? false);
-    if (this.text.charCodeAt(this.position) !== LESS_THAN) this.failExpecting('the root element');
+    if (this.at(this.position) !== LESS_THAN) this.failExpecting('the root element');
     this.readStartTag();
     return prolog;
   }
@@ -153,12 +153,11 @@ export class XmlReader extends XmlScanner implements XmlName {
       this.depth--;
       return false;
     }
-    const text = this.text;
-    if (text.charCodeAt(this.position) !== LESS_THAN) {
+    if (this.at(this.position) !== LESS_THAN) {
       const start = this.position;
       if (keepSpace || this.skipSpace() !== LESS_THAN) this.characters = this.readText(start);
     }
-    let marker = text.charCodeAt(this.position + 1);
+    let marker = this.at(this.position + 1);
     if (marker === BANG || marker === QUESTION_MARK) marker = this.readInterruptedText(keepSpace);
     if (marker === SLASH) {
       this.readEndTag();
@@ -171,23 +170,23 @@ export class XmlReader extends XmlScanner implements XmlName {
   /**
    * The quick way through the commonest child: `<p:name>text</p:name>`, with the prefix of the tag before it. It leaves
    * the text in `characters`. Where anything else comes next, it returns false and has consumed nothing.
-   * @param name The local name's code units.
    */
-  takeLeaf(namespace: string, name: Uint16Array): boolean {
-    const { text, recentPrefix: prefix } = this;
-    if (namespace !== this.recentNamespace || prefix === undefined || this.selfClosed) return false;
+  takeLeaf(tags: LeafTags): boolean {
+    const { units, view, recentPrefix: prefix } = this;
+    if (tags.namespace !== this.recentNamespace || prefix === undefined || this.selfClosed) return false;
     if (this.scope !== this.openScopes[this.depth] || this.depth >= this.limits.maxDepth) return false;
+    if (tags.prefix !== prefix) tags.respell(prefix);
+    const { length } = tags;
+    const lastStart = this.text.length - length - 1;
     let start = this.position;
-    let code = text.charCodeAt(start);
-    while (isSpace(code)) code = text.charCodeAt(++start);
-    const textStart = code === LESS_THAN ? this.pastTagName(start + 1, prefix, name) : -1;
-    const textEnd = textStart < 0 ? -1 : text.indexOf('<', textStart);
-    const end =
-      textEnd >= 0 && text.charCodeAt(textEnd + 1) === SLASH ? this.pastTagName(textEnd + 2, prefix, name) : -1;
-    if (end < 0) return false;
-    this.characters = this.textBetween(textStart, textEnd);
+    while (isSpace(units[start] ?? 0)) start++;
+    if (start > lastStart || !standsAt(view, start, tags.start, length)) return false;
+    let textEnd = start + length;
+    while (textEnd <= lastStart && units[textEnd] !== LESS_THAN) textEnd++;
+    if (textEnd > lastStart || !standsAt(view, textEnd, tags.end, length + 1)) return false;
+    this.characters = this.textBetween(start + length, textEnd);
     this.tagStart = start;
-    this.position = end;
+    this.position = textEnd + length + 1;
     return true;
   }
 
@@ -198,21 +197,10 @@ export class XmlReader extends XmlScanner implements XmlName {
   }
 
   private holds(word: string, offset: number): boolean {
-    const text = this.text;
     for (let index = 0; index < word.length; index++) {
-      if (text.charCodeAt(offset + index) !== word.charCodeAt(index)) return false;
+      if (this.at(offset + index) !== word.charCodeAt(index)) return false;
     }
     return true;
-  }
-
-  /** The offset after `prefix:name>`, or -1 where that does not stand at `offset`. */
-  private pastTagName(offset: number, prefix: string, name: Uint16Array): number {
-    const text = this.text;
-    const local = prefix === '' ? offset : offset + prefix.length + 1;
-    const end = local + name.length;
-    if (end >= text.length || text.charCodeAt(end) !== GREATER_THAN) return -1;
-    for (let index = 0; index < name.length; index++) if (text.charCodeAt(local + index) !== name[index]) return -1;
-    return prefix === '' || (text.charCodeAt(local - 1) === COLON && this.holds(prefix, offset)) ? end + 1 : -1;
   }
 
   private openName(): string {
@@ -239,21 +227,20 @@ export class XmlReader extends XmlScanner implements XmlName {
       this.characters += this.readText(this.position);
     }
     if (!keepSpace && isBlank(this.characters)) this.characters = '';
-    return text.charCodeAt(this.position + 1);
+    return this.at(this.position + 1);
   }
 
   private readEndTag(): void {
-    const text = this.text;
     const tagStart = this.position;
     const nameEnd = this.openNameEnds[this.depth] ?? 0;
     let position = tagStart + 2;
     let index = this.openNameStarts[this.depth] ?? 0;
-    while (index < nameEnd && text.charCodeAt(index) === text.charCodeAt(position)) {
+    while (index < nameEnd && this.at(index) === this.at(position)) {
       index++;
       position++;
     }
     this.position = position;
-    if (index < nameEnd || (text.charCodeAt(position) !== GREATER_THAN && this.skipSpace() !== GREATER_THAN)) {
+    if (index < nameEnd || (this.at(position) !== GREATER_THAN && this.skipSpace() !== GREATER_THAN)) {
       this.position = tagStart;
       this.failExpecting(`</${this.openName()}>`);
     }
@@ -270,7 +257,7 @@ export class XmlReader extends XmlScanner implements XmlName {
     this.localStart = colon < 0 ? nameStart : colon + 1;
     this.attributes = NO_ATTRIBUTES;
     this.hasQualifiedAttributes = false;
-    if (this.text.charCodeAt(this.position) === GREATER_THAN) this.position++;
+    if (this.at(this.position) === GREATER_THAN) this.position++;
     else this.readAttributes();
 
     const prefixLength = colon < 0 ? 0 : colon - nameStart;
@@ -290,14 +277,13 @@ export class XmlReader extends XmlScanner implements XmlName {
 
   /** Reads the rest of a start tag. */
   private readAttributes(): void {
-    const text = this.text;
     const outerScope = this.scope;
     const attributes: OpenAttribute[] = [];
     for (let count = 1; ; count++) {
-      const separated = isSpace(text.charCodeAt(this.position));
+      const separated = isSpace(this.at(this.position));
       const next = this.skipSpace();
       if (next === GREATER_THAN) break;
-      if (next === SLASH && text.charCodeAt(this.position + 1) === GREATER_THAN) {
+      if (next === SLASH && this.at(this.position + 1) === GREATER_THAN) {
         this.selfClosed = true;
         this.position++;
         break;
@@ -341,7 +327,7 @@ export class XmlReader extends XmlScanner implements XmlName {
     let end = offset + 1;
     let plain = true;
     for (; end < text.length; end++) {
-      const code = text.charCodeAt(end);
+      const code = this.at(end);
       if (code === quoteMark) break;
       if (code === LESS_THAN) this.fail('"<" in an attribute must be written as "&lt;"', end);
       if (code === 0x26 || code < 0x20) plain = false;

@@ -11,6 +11,7 @@ const ASCII_CLASSES = Uint8Array.from({ length: 128 }, (_, code) => {
   return /[-.0-9]/.test(character) ? NAME_PART : 0;
 });
 const COLON = 0x3a;
+const IS_BIG_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 0;
 
 const ENTITIES = new Map([
   ['amp', '&'],
@@ -34,10 +35,33 @@ export function isBlank(text: string): boolean {
   return !/[^ \t\r\n]/.test(text);
 }
 
+function normalize(source: string): string {
+  const text = source.charCodeAt(0) === 0xfeff ? source.slice(1) : source;
+  return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
+}
+
+export interface CodeUnits {
+  readonly units: Uint16Array;
+  readonly view: DataView;
+}
+
+/** A text's code units, which are quicker to read than its characters. Zeros follow them, and no document holds a zero. */
+export function unitsOf(text: string): CodeUnits {
+  const bytes = Buffer.allocUnsafe(text.length * 2 + 8);
+  bytes.fill(0, bytes.write(text, 'utf16le'));
+  if (IS_BIG_ENDIAN) bytes.swap16();
+  return {
+    units: new Uint16Array(bytes.buffer, bytes.byteOffset, bytes.length / 2),
+    view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
+  };
+}
+
 /** The lexical half of the reader: a position in the text, and the pieces of XML that need no context. */
-export class XmlScanner {
+export class XmlScanner implements CodeUnits {
   /** The document, without a byte-order mark and with line ends normalised. Every offset refers to it. */
   readonly text: string;
+  readonly units: Uint16Array;
+  readonly view: DataView;
   position = 0;
   /** Where the colon of the last scanned name stood, or -1. */
   protected colon = -1;
@@ -46,14 +70,19 @@ export class XmlScanner {
   private nextAmpersand = -1;
   private nextSectionEnd = -1;
 
-  constructor(source: string, alreadyChecked = false) {
-    this.text = source;
-    if (alreadyChecked) return;
-    const text = source.charCodeAt(0) === 0xfeff ? source.slice(1) : source;
-    this.text = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
-    const forbidden = findForbiddenCharacter(this.text);
+  /** @param source A document, or a scanner whose document is to be read again. */
+  constructor(source: string | XmlScanner) {
+    const isNew = typeof source === 'string';
+    this.text = isNew ? normalize(source) : source.text;
+    ({ units: this.units, view: this.view } = isNew ? unitsOf(this.text) : source);
+    const forbidden = isNew ? findForbiddenCharacter(this.text) : -1;
     if (forbidden >= 0)
       this.fail(`XML does not allow the character ${describeCharacter(this.text, forbidden)}`, forbidden);
+  }
+
+  /** The code unit at an offset; zero just past the end. */
+  at(offset: number): number {
+    return this.units[offset] ?? 0;
   }
 
   fail(problem: string, offset = this.position): never {
@@ -74,32 +103,32 @@ export class XmlScanner {
     );
   }
 
-  /** Moves past white space, and returns the code of the character after it. */
+  /** Moves past white space, and returns the code unit after it. */
   skipSpace(): number {
-    const text = this.text;
     let position = this.position;
-    while (position < text.length && isSpace(text.charCodeAt(position))) position++;
+    let code = this.at(position);
+    while (isSpace(code)) code = this.at(++position);
     this.position = position;
-    return position < text.length ? text.charCodeAt(position) : -1;
+    return code;
   }
 
   /** Moves past a name with at most one colon. */
   protected scanName(): void {
-    const text = this.text;
+    const { units } = this;
     const start = this.position;
     let position = start;
     let colon = -1;
-    let plain = ASCII_CLASSES[text.charCodeAt(start) & 0x7f] === NAME_START;
-    for (; position < text.length; position++) {
-      const code = text.charCodeAt(position);
+    let plain = ASCII_CLASSES[(units[start] ?? 0) & 0x7f] === NAME_START;
+    for (; ; position++) {
+      const code = units[position] ?? 0;
       if (code >= 0x80) plain = false;
       else if (ASCII_CLASSES[code] === 0) {
         if (code !== COLON) break;
-        if (colon >= 0 || ASCII_CLASSES[text.charCodeAt(position + 1) & 0x7f] !== NAME_START) plain = false;
+        if (colon >= 0 || ASCII_CLASSES[(units[position + 1] ?? 0) & 0x7f] !== NAME_START) plain = false;
         colon = position;
       }
     }
-    if (!plain && !isQName(text.slice(start, position))) this.failExpecting('a name');
+    if (!plain && !isQName(this.text.slice(start, position))) this.failExpecting('a name');
     this.position = position;
     this.colon = colon;
   }

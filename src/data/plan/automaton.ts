@@ -2,6 +2,7 @@ import type { ElementDeclaration } from '../../schema/model.js';
 import type { SimpleCodec } from '../../schema/values/codec.js';
 import { allowsNamespace, type Wildcard } from '../../schema/wildcard.js';
 import { link, type Node, type Position, prune, Successors } from '../../support/positions.js';
+import { LeafTags } from '../../xml/leaf-tags.js';
 import type { XmlReader } from '../../xml/reader.js';
 import type { ElementProperty, Layout } from './layout.js';
 import { expressionOf, type Leaf } from './particles.js';
@@ -16,7 +17,7 @@ export interface Edge {
 /** An edge to a simple value with nothing else to check, which the reader can take in one step. */
 export interface LeafEdge extends Edge {
   readonly codec: SimpleCodec;
-  readonly nameUnits: Uint16Array;
+  readonly tags: LeafTags;
 }
 
 export interface WildcardEdge {
@@ -91,7 +92,7 @@ export class State {
 
   /** The edge of the leaf that the reader has now taken, if the next child was one that has come here before. */
   takeLeaf(reader: XmlReader): LeafEdge | undefined {
-    for (const edge of this.leaves) if (reader.takeLeaf(edge.property.namespace, edge.nameUnits)) return edge;
+    for (const edge of this.leaves) if (reader.takeLeaf(edge.tags)) return edge;
     return undefined;
   }
 
@@ -159,8 +160,7 @@ export class State {
       if (this.predictions.length < MOST_PREDICTIONS) this.predictions.push(edge);
       const codec = edge.element.plain;
       if (codec && !this.anyOrder && this.leaves.length < MOST_PREDICTIONS) {
-        const nameUnits = Uint16Array.from(property.name.split(''), (unit) => unit.charCodeAt(0));
-        this.leaves.push({ property, element: edge.element, next, codec, nameUnits });
+        this.leaves.push({ property, element: edge.element, next, codec, tags: new LeafTags(property) });
       }
     }
     return edge;

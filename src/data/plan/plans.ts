@@ -56,6 +56,8 @@ export class ComplexPlan {
   readonly sequenced: boolean;
   readonly arrays: readonly ElementProperty[];
   readonly keys: ReadonlySet<string>;
+  /** Declared keys, in the places where the objects that were written last had them. */
+  readonly recentKeys: string[] = [];
   /** Some key also names something that objects inherit, so only own properties may be read. */
   readonly shadowsPrototype: boolean;
   /** Set where attributes have defaults, which objects inherit from it. */

@@ -72,8 +72,15 @@ function isInstanceOfMappedClass({ type }: ComplexPlan, object: Fields): boolean
 /** The keys of the object's open content, if it has any. Any other key that the type does not declare is refused. */
 export function undeclaredKeys(output: Output, plan: ComplexPlan, object: Fields): string[] | undefined {
   let found: string[] | undefined;
+  let place = 0;
   for (const key in object) {
-    if (plan.keys.has(key) || key === TYPE_KEY || key === NIL_KEY || !Object.hasOwn(object, key)) continue;
+    // Objects of one type nearly always list their keys alike, and comparing is quicker than a look-up.
+    if (plan.recentKeys[place++] === key) continue;
+    if (plan.keys.has(key)) {
+      plan.recentKeys[Math.min(place - 1, plan.recentKeys.length)] = key;
+      continue;
+    }
+    if (key === TYPE_KEY || key === NIL_KEY || !Object.hasOwn(object, key)) continue;
     const value = object[key];
     if (value === undefined || (key.startsWith('$') && isEmpty(value))) continue;
     if (isOpenKey(plan, key, value, output.validate)) {

@@ -24,6 +24,10 @@ export class AtomicCodec implements SimpleCodec {
   readonly freeText: boolean;
   readonly mayBeEmpty: boolean;
   private readonly primitive: Primitive;
+  // Held directly, as the primitives differ in shape and a look-up on them is slow.
+  private readonly parseText: Primitive['parse'];
+  private readonly accept: Primitive['accept'];
+  private readonly formatValue: Primitive['format'];
   private readonly whiteSpace: WhiteSpace;
   private readonly numeric: boolean;
   private readonly binary: boolean;
@@ -40,6 +44,7 @@ export class AtomicCodec implements SimpleCodec {
     const primitive = PRIMITIVES.get(builtIn);
     if (!primitive) throw new RangeError(`${builtIn} is not a built-in atomic type`);
     this.primitive = primitive;
+    ({ parse: this.parseText, accept: this.accept, format: this.formatValue } = primitive);
     this.freeText = primitive.freeText ?? false;
     this.binary = builtIn in BINARIES;
     this.mayBeEmpty = this.freeText || this.binary;
@@ -71,7 +76,7 @@ export class AtomicCodec implements SimpleCodec {
     if (this.numeric && text.length > context.limits.maxDigits) {
       throw overLimit(context.limits, 'maxDigits', 'characters in a number or a date');
     }
-    const value = this.primitive.parse(text, context);
+    const value = this.parseText(text, context);
     if (value === undefined) throw new Mismatch(this.primitive.expected, quote(text));
     if (this.constrained && context.validate) this.validate(value, text, context, false);
     if (this.binary && value instanceof Uint8Array) return this.finishBytes(value, text);
@@ -81,9 +86,9 @@ export class AtomicCodec implements SimpleCodec {
   format(given: unknown, context: FormatContext): string {
     if (this.verbatim && typeof given === 'string') return given;
     const { primitive } = this;
-    const value = primitive.accept(given);
+    const value = this.accept(given);
     if (value === undefined) throw new Mismatch(primitive.expectedValue ?? primitive.expected, describeValue(given));
-    const text = primitive.format(value, context);
+    const text = this.formatValue(value, context);
     if (!this.constrained || !context.validate) return text;
     if (!this.freeText) return this.validate(value, text, context, true);
     // The reader judges a string after it has normalised the white space.
