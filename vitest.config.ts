@@ -1,10 +1,11 @@
 import { defineConfig } from 'vitest/config';
 
-// The tests run the built package, exactly as Node loads it.
-const shared = { server: { deps: { external: [/\/dist\//] } }, testTimeout: 60_000, hookTimeout: 120_000 };
+// The tests run the built package in dist/, exactly as Node loads it. Those of inner parts import them from build/.
+const shared = { server: { deps: { external: [/\/(?:build|dist)\//] } }, testTimeout: 60_000, hookTimeout: 120_000 };
 
 export default defineConfig({
   test: {
+    maxWorkers: '100%',
     projects: [
       {
         test: {

@@ -1,6 +1,7 @@
-// Compiles src/ into dist/, after installing the dependencies if they are missing or older than the lock file.
+// Compiles src/ into build/ and bundles that into dist/, after installing the dependencies if they are missing or
+// older than the lock file.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -27,6 +28,6 @@ function isInstalled() {
 }
 
 if (!isInstalled()) run('npm', 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
-rmSync('dist', { recursive: true, force: true });
+for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
 run(process.execPath, 'node_modules/typescript/bin/tsc');
-chmodSync('dist/cli/main.js', 0o755);
+await import('./bundle.mjs');

@@ -11,7 +11,7 @@ import { importWhenNeeded } from './lazy-import.js';
 export type ComponentClass = new () => object;
 
 /** Not a constant, because a bundle in CommonJS format has no `import.meta.url`, and must still start. */
-const ownFolder = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
+const ownFolder = (): string => fileURLToPath(new URL('..', import.meta.url));
 /** `at name (file:1:2)` or `at file:1:2`; the loader gives a syntax error's place in the second form, with no "at". */
 const STACK_FRAME = /^ +(?:at [^(/\\\n]+ \((.+)|(?:at )?(?:async )?(.+)):(\d+):\d+\)?$/gm;
 
@@ -49,13 +49,14 @@ function missingImport(error: unknown): SourcePosition | undefined {
 /** The first place in an error's stack that is in `component`, or in any other file of the user's. */
 function thrownAt(error: unknown, component: string): SourcePosition | undefined {
   const stack = error instanceof Error ? (error.stack ?? '') : '';
-  for (const [, called, bare, line] of stack.matchAll(STACK_FRAME)) {
+  for (const [frame, called, bare, line] of stack.matchAll(STACK_FRAME)) {
     const name = called ?? bare ?? '';
     const file = name.startsWith('file:') ? fileURLToPath(name) : normalize(name);
-    const isUsers = isAbsolute(file) && !file.startsWith(ownFolder('..')) && !file.includes(`${sep}node_modules${sep}`);
+    const isOurs = file.startsWith(ownFolder());
+    const isUsers = isAbsolute(file) && !isOurs && !file.includes(`${sep}node_modules${sep}`);
     if (file === component || isUsers) return { file, line: Number(line) };
-    // Below our own frames there is only the code that asked for the component.
-    if (file.startsWith(ownFolder('.'))) break;
+    // Below a frame of ours that is waiting, there is only the code that asked for the component.
+    if (isOurs && frame.includes(' at async ')) break;
   }
   return undefined;
 }

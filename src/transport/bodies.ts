@@ -1,8 +1,7 @@
-import { promisify } from 'node:util';
-import { gzip } from 'node:zlib';
 import { usageError, ValidationError } from '../support/errors.js';
 import { quote } from '../support/wording.js';
 import { decodeXml, encodeXml, isKnownEncoding } from '../xml/encoding.js';
+import { gzipBody } from './compression.js';
 import type { Send } from './deadline.js';
 import { charsetOf, type HeaderFields, headerOf, parseContentType } from './http.js';
 
@@ -36,6 +35,6 @@ export function withGzip(send: Send): Send {
   return async (request, flight) => {
     if (request.body === undefined) return send(request, flight);
     const headers = { ...request.headers, 'content-encoding': 'gzip' };
-    return send({ ...request, headers, body: await promisify(gzip)(request.body) }, flight);
+    return send({ ...request, headers, body: await gzipBody(request.body) }, flight);
   };
 }

@@ -1,5 +1,4 @@
 import { promisify } from 'node:util';
-import { brotliDecompress, gunzip, inflate, inflateRaw } from 'node:zlib';
 import { codeOf, messageOf, ValidationError } from '../support/errors.js';
 import { limitExceeded } from '../support/limits.js';
 import { quote } from '../support/wording.js';
@@ -8,7 +7,15 @@ export function tooLarge(maxMessageSize: number): ValidationError {
   return limitExceeded('maxMessageSize', maxMessageSize, 'bytes in a message');
 }
 
-function decompressorFor(encoding: string, body: Uint8Array): typeof gunzip | undefined {
+type Zlib = typeof import('node:zlib');
+
+/** Loaded on first use: with its streams, it would lengthen every start. */
+const zlib = (): Zlib => process.getBuiltinModule('node:zlib');
+
+export const gzipBody = (body: string | Uint8Array): Promise<Uint8Array> => promisify(zlib().gzip)(body);
+
+function decompressorFor(encoding: string, body: Uint8Array): Zlib['gunzip'] | undefined {
+  const { brotliDecompress, gunzip, inflate, inflateRaw } = zlib();
   if (encoding === 'gzip' || encoding === 'x-gzip') return gunzip;
   // Some servers leave out the zlib header that "deflate" calls for.
   if (encoding === 'deflate') return ((body[0] ?? 0) & 0x0f) === 8 ? inflate : inflateRaw;

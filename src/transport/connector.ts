@@ -1,4 +1,4 @@
-import { Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import type { ConnectionOptions, SecureContextOptions } from 'node:tls';
 import type { buildConnector } from 'undici';
 import commonjs from '../support/commonjs.cjs';
@@ -61,7 +61,7 @@ export function connectorFor(
       outcome[1]?.ref();
       callback(...outcome);
     });
-    if (socket instanceof Socket) socket.unref();
+    if (socket instanceof process.getBuiltinModule('node:net').Socket) socket.unref();
   };
   if (!proxy) return connect;
   return (options, callback) => {

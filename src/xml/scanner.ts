@@ -69,10 +69,13 @@ export class XmlScanner implements CodeUnits {
   private nextSpecial = -1;
   private nextAmpersand = -1;
   private nextSectionEnd = -1;
+  /** A second scanner reads a small part, and there may be thousands of them: it must not search ahead. */
+  private readonly searchesAhead: boolean;
 
   /** @param source A document, or a scanner whose document is to be read again. */
   constructor(source: string | XmlScanner) {
     const isNew = typeof source === 'string';
+    this.searchesAhead = isNew;
     this.text = isNew ? normalize(source) : source.text;
     ({ units: this.units, view: this.view } = isNew ? unitsOf(this.text) : source);
     const forbidden = isNew ? findForbiddenCharacter(this.text) : -1;
@@ -137,6 +140,7 @@ export class XmlScanner implements CodeUnits {
   protected textBetween(start: number, end: number): string {
     const raw = this.text.slice(start, end);
     if (this.nextSpecial >= end) return raw;
+    if (!this.searchesAhead && !raw.includes(']]>')) return this.expand(raw, start);
     if (this.nextAmpersand < start) this.nextAmpersand = this.find('&', start);
     if (this.nextSectionEnd < start) this.nextSectionEnd = this.find(']]>', start);
     this.nextSpecial = Math.min(this.nextAmpersand, this.nextSectionEnd);

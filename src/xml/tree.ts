@@ -1,7 +1,8 @@
 import { ContractError, located, type SourcePosition, ValidationError } from '../support/errors.js';
 import type { WarningListener } from '../support/warnings.js';
 import { SOAP_ENCODING_NAMESPACE, WSDL_NAMESPACE, type XmlName, XSD_NAMESPACE, XSI_NAMESPACE } from './names.js';
-import { attributeValue, type XmlAttribute, XmlReader } from './reader.js';
+import { PlainContent } from './plain-content.js';
+import { attributeValue, type Bookmark, type XmlAttribute, XmlReader } from './reader.js';
 import { isBlank, lineAt } from './scanner.js';
 import type { NamespaceScope } from './scope.js';
 
@@ -26,33 +27,55 @@ export class XmlElement implements XmlName {
   readonly name: string;
   readonly attributes: readonly XmlAttribute[];
   readonly scope: NamespaceScope;
-  readonly children = NO_CHILDREN;
-  /** Its own text, without that of its children; empty where all of it is blank. */
-  readonly text: string;
   /** Its span in `document.text`. */
   readonly start: number;
   readonly end: number;
+  #children = NO_CHILDREN;
+  #text = '';
+  /** Set while the content has been checked, but not built. */
+  #unbuilt: Bookmark | undefined;
 
+  /** @param isDefinition A call needs few of a contract's types and operations, so their content is built on first use. */
   constructor(
     readonly document: SourceDocument,
     reader: XmlReader,
+    isDefinition = false,
   ) {
     this.namespace = reader.namespace;
     this.name = reader.name;
     this.attributes = reader.attributes;
     this.scope = reader.scope;
     this.start = reader.tagStart;
+    const bookmark = isDefinition ? reader.bookmark() : undefined;
+    if (bookmark && document.plainContent.skip(reader)) this.#unbuilt = bookmark;
+    else this.readContent(reader);
+    this.end = reader.position;
+  }
+
+  get children(): readonly XmlElement[] {
+    if (this.#unbuilt) this.readContent(this.document.reader.reopen(this.#unbuilt));
+    return this.#children;
+  }
+
+  /** Its own text, without that of its children; empty where all of it is blank. */
+  get text(): string {
+    if (this.#unbuilt) this.readContent(this.document.reader.reopen(this.#unbuilt));
+    return this.#text;
+  }
+
+  private readContent(reader: XmlReader): void {
+    const holdsDefinitions = this.name === 'schema' || this.name === 'portType' || this.name === 'binding';
     let children: XmlElement[] | undefined;
     let text = '';
     while (reader.nextChild()) {
       text += reader.characters;
       children ??= [];
-      children.push(new XmlElement(document, reader));
+      children.push(new XmlElement(this.document, reader, holdsDefinitions));
     }
     text += reader.characters;
-    this.text = text === '' || isBlank(text) ? '' : text;
-    this.children = children ?? NO_CHILDREN;
-    this.end = reader.position;
+    this.#text = text === '' || isBlank(text) ? '' : text;
+    this.#children = children ?? NO_CHILDREN;
+    this.#unbuilt = undefined;
   }
 
   get position(): SourcePosition {
@@ -108,6 +131,9 @@ export interface DocumentLink {
 export class SourceDocument {
   readonly text: string;
   readonly root: XmlElement;
+  /** It has finished; elements reopen it. */
+  readonly reader: XmlReader;
+  readonly plainContent = new PlainContent();
   /** Filled in as its imports and includes are loaded. */
   readonly links: DocumentLink[] = [];
 
@@ -128,6 +154,7 @@ export class SourceDocument {
     };
     try {
       const reader = new XmlReader(text, { allowDoctype: true, onUndeclaredPrefix });
+      this.reader = reader;
       this.text = reader.text;
       reader.readRoot();
       this.root = new XmlElement(this, reader);

@@ -1,5 +1,5 @@
-import { ContractError } from 'castile';
 import { describe, expect, it } from 'vitest';
+import { ContractError } from '../../build/index.js';
 import { failureOf } from '../support/soap.js';
 import { complexType, publish, schema } from './support.js';
 

@@ -1,6 +1,6 @@
 import { getService } from 'castile';
-import { ComponentFiles } from '../../dist/runtime/component-files.js';
-import { Publication } from '../../dist/wsdl/publication.js';
+import { ComponentFiles } from '../../build/runtime/component-files.js';
+import { Publication } from '../../build/wsdl/publication.js';
 import { writeFiles } from '../support/files.js';
 import { find, type Node, parse, XSD } from '../support/soap.js';
 

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { loadTargets } from '../../dist/cli/targets.js';
-import { generateSchemaTypes } from '../../dist/codegen/modules.js';
+import { loadTargets } from '../../build/cli/targets.js';
+import { generateSchemaTypes } from '../../build/codegen/modules.js';
 import { randomDocument } from '../property/random-document.js';
 import { RandomSchema } from '../property/random-schema.js';
 import { anyDice, runs } from '../property/runs.js';

@@ -1,17 +1,17 @@
 // Whatever is fed in, only a CastileError may come out. `npm run fuzz` runs these at length.
 import { join } from 'node:path';
-import { CastileError, getService } from 'castile';
 import fc from 'fast-check';
 import { afterAll, describe, expect, it } from 'vitest';
-import { SoapHandler } from '../../dist/bindings/soap/handler.js';
-import { sampleMessage } from '../../dist/bindings/soap/saved-messages.js';
-import { describeContract } from '../../dist/codegen/describe.js';
-import { generateContract } from '../../dist/codegen/modules.js';
-import { portsOf } from '../../dist/contract/ports.js';
-import { sampleValue } from '../../dist/data/sample/sample.js';
-import { loadWsdl } from '../../dist/runtime/load-wsdl.js';
-import { DEFAULT_LIMITS } from '../../dist/support/limits.js';
-import { readStored, storeDocuments } from '../../dist/wsdl/stored.js';
+import { SoapHandler } from '../../build/bindings/soap/handler.js';
+import { sampleMessage } from '../../build/bindings/soap/saved-messages.js';
+import { describeContract } from '../../build/codegen/describe.js';
+import { generateContract } from '../../build/codegen/modules.js';
+import { portsOf } from '../../build/contract/ports.js';
+import { sampleValue } from '../../build/data/sample/sample.js';
+import { CastileError, getService } from '../../build/index.js';
+import { loadWsdl } from '../../build/runtime/load-wsdl.js';
+import { DEFAULT_LIMITS } from '../../build/support/limits.js';
+import { readStored, storeDocuments } from '../../build/wsdl/stored.js';
 import { ROOT } from '../support/files.js';
 import { parse } from '../support/soap.js';
 import { mutate } from './mutations.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { PatternMatcher } from '../../dist/schema/patterns/match.js';
-import { parsePattern } from '../../dist/schema/patterns/parse.js';
+import { PatternMatcher } from '../../build/schema/patterns/match.js';
+import { parsePattern } from '../../build/schema/patterns/parse.js';
 import { anyDice, type Dice, runs } from './runs.js';
 
 /** A pattern that means the same in XML Schema and in JavaScript. */

@@ -1,8 +1,10 @@
-import { ValidationError } from 'castile';
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
-import { formatName } from '../../dist/xml/names.js';
-import { XmlReader } from '../../dist/xml/reader.js';
+import { expect, it, vi } from 'vitest';
+import { ValidationError } from '../../build/index.js';
+import { formatName } from '../../build/xml/names.js';
+import { PlainContent } from '../../build/xml/plain-content.js';
+import { XmlReader } from '../../build/xml/reader.js';
+import { SourceDocument } from '../../build/xml/tree.js';
 import { type Node, parse } from '../support/soap.js';
 import { anyDice, runs } from './runs.js';
 
@@ -65,15 +67,19 @@ const SAXES_FLAWS = [
   /<\?[^\s?]*\?(?!>)/,
 ];
 
+function mutated(dice, documents) {
+  const characters = [...dice.pick(documents)];
+  for (let edits = dice.between(1, 3); edits > 0; edits--) {
+    const inserted = dice.several(0, 1, () => dice.pick(PIECES));
+    characters.splice(dice.between(0, characters.length), dice.pick([0, 0, 1, 1, 4]), ...inserted);
+  }
+  return characters.join('');
+}
+
 it('accepts and rejects what saxes does, and reports the same names, attributes and text', () => {
   const verdicts = new Set();
   const property = fc.property(anyDice, (dice) => {
-    const characters = [...dice.pick(DOCUMENTS)];
-    for (let edits = dice.between(1, 3); edits > 0; edits--) {
-      const inserted = dice.several(0, 1, () => dice.pick(PIECES));
-      characters.splice(dice.between(0, characters.length), dice.pick([0, 0, 1, 1, 4]), ...inserted);
-    }
-    const xml = characters.join('');
+    const xml = mutated(dice, DOCUMENTS);
     fc.pre(!SAXES_FLAWS.some((flaw) => flaw.test(xml)));
     const expected = theirs(xml);
     verdicts.add(expected === 'malformed');
@@ -81,4 +87,37 @@ it('accepts and rejects what saxes does, and reports the same names, attributes 
   });
   fc.assert(property, runs(3000));
   expect(verdicts.size).toBe(2);
+});
+
+const DEFINITIONS = [
+  '<p:a x="1" y="2" xml:lang="en">t&amp;]<b x="" xy="a>b" />u<!-- c - d --><p:b><b>v</b></p:b></p:a>',
+  '<a x="1" x2="2" xx="3"/><p:a p:x="1" q:x="2"/>',
+  '<a x="1" x="2"/><a xmlns="v"/><a xmlns:r="w"><r:a/></a><r:a/>',
+  `${'<a>'.repeat(8)}x${'</a>'.repeat(8)}`,
+  `<a ${[...'abcdefg'].map((name) => `${name}="" `).join('')}x=""/>`,
+];
+
+const treeOf = ({ namespace, name, attributes, start, end, text, children }) => ({
+  ...{ namespace, name, attributes, start, end, text },
+  children: children.map(treeOf),
+});
+
+it('builds the same tree from a definition that it passed over, and refuses the same ones on loading', () => {
+  const passedOver = vi.spyOn(PlainContent.prototype, 'skip');
+  const property = fc.property(anyDice, (dice) => {
+    const content = mutated(dice, DEFINITIONS);
+    // Only the children of a schema are passed over.
+    const [lazy, eager] = ['schema', 'scheme'].map((root) => {
+      let document;
+      try {
+        document = new SourceDocument('x', `<${root} xmlns:p="u" xmlns:q="u"><d>${content}</d></${root}>`);
+      } catch (error) {
+        return error.message.replace(/"<\/.*|schem[ae]/g, '');
+      }
+      return document.root.children.map(treeOf);
+    });
+    expect(lazy, JSON.stringify(content)).toEqual(eager);
+  });
+  fc.assert(property, runs(5000));
+  for (const answer of [true, false]) expect(passedOver).toHaveReturnedWith(answer);
 });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { getService } from 'castile';
 import { describe, expect, it } from 'vitest';
-import { Domain } from '../../dist/runtime/domain.js';
+import { Domain } from '../../build/runtime/domain.js';
 import { run } from '../support/command.js';
 import { ROOT, writeFiles } from '../support/files.js';
 import { failureOf, XSD } from '../support/soap.js';

@@ -1,8 +1,8 @@
 import { createHash, createHmac, randomBytes } from 'node:crypto';
 import { getService } from 'castile';
 import { describe, expect, it } from 'vitest';
-import { md4 } from '../../dist/transport/ntlm/md4.js';
-import { authenticateMessage, readChallenge } from '../../dist/transport/ntlm/messages.js';
+import { md4 } from '../../build/transport/ntlm/md4.js';
+import { authenticateMessage, readChallenge } from '../../build/transport/ntlm/messages.js';
 import { failureOf } from '../support/soap.js';
 import { authority, ca, certificate } from './certificates.js';
 import { echoAt, echoServer, proxyServer, redirect, reply } from './support.js';

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { sampleMessage } from '../../dist/bindings/soap/saved-messages.js';
-import { findOperations } from '../../dist/contract/ports.js';
-import { loadWsdl } from '../../dist/runtime/load-wsdl.js';
+import { sampleMessage } from '../../build/bindings/soap/saved-messages.js';
+import { findOperations } from '../../build/contract/ports.js';
+import { loadWsdl } from '../../build/runtime/load-wsdl.js';
 import { element, sequence } from '../support/schemas.js';
 import { find, findAll, parse, XSI } from '../support/soap.js';
 import { message, operation, portType, types, wrapper, wsdlFile } from './support.js';

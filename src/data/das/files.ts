@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { open, readFile, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { CastileError } from '../../support/errors.js';
@@ -15,7 +14,7 @@ export async function readBytes(path: string): Promise<Uint8Array> {
 /** A reader of `path` sees the old bytes or the new, never a part. Links and permissions are kept. */
 export async function writeAtomically(path: string, bytes: Uint8Array): Promise<void> {
   const target = await realpath(path).catch(() => path);
-  const temporary = join(dirname(target), `.${basename(target).slice(0, 100)}.${randomUUID()}.tmp`);
+  const temporary = join(dirname(target), `.${basename(target).slice(0, 100)}.${crypto.randomUUID()}.tmp`);
   try {
     const existing = await stat(target).catch(() => undefined);
     const file = await open(temporary, 'wx', existing?.mode);
