@@ -60,6 +60,8 @@ async function client() {
 function cold() {
   const contracts = resolve(process.env.CONTRACTS ?? inBench('../../shared/corpus/wsdl'));
   if (!existsSync(contracts)) return console.warn(`cold start is left out: there is no ${contracts}`);
+  // With this variable set, Node reads certificates before it runs any code.
+  const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
   const rows = JSON.parse(readFileSync(inBench('cold-start.json'), 'utf8')).map(
     ({ name, folder, entry, operation, request }) => {
       const catalog = join(contracts, folder, 'catalog.json');
@@ -69,16 +71,20 @@ function cold() {
         JSON.stringify(request),
         ...(existsSync(catalog) ? [catalog] : []),
       ];
-      const [ours, theirs] = RIVALS.map((rival) => {
-        const runs = Array.from({ length: 7 }, () => {
+      // The two take turns, so that a slow spell of the machine falls on both.
+      const rounds = Array.from({ length: 15 }, () =>
+        RIVALS.map((rival) => {
           const start = performance.now();
           const memory = Number(
-            execFileSync('node', [inBench('cold-start.mjs'), rival, ...args], { encoding: 'utf8' }),
+            execFileSync('node', [inBench('cold-start.mjs'), rival, ...args], { encoding: 'utf8', env }),
           );
           return { memory, time: performance.now() - start };
-        });
-        return { time: median(runs.map(({ time }) => time)), memory: median(runs.map(({ memory }) => memory)) };
-      });
+        }),
+      );
+      const [ours, theirs] = RIVALS.map((_, rival) => ({
+        time: median(rounds.map((round) => round[rival].time)),
+        memory: median(rounds.map((round) => round[rival].memory)),
+      }));
       return [
         name,
         ...[ours, theirs].map(({ time, memory }) => `${whole(time)} ms, ${Math.round(memory)} MiB`),

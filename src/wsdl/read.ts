@@ -101,7 +101,7 @@ class ContractReader {
       const name = bound.required('name');
       const overloads = unbound.get(name) ?? [];
       // Overloads are told apart by the names of their messages, or failing that by their order.
-      const index = overloads.findIndex((node) => hasMessageNames(node, bound));
+      const index = overloads.length > 1 ? overloads.findIndex((node) => hasMessageNames(node, bound)) : 0;
       const [abstract] = overloads.splice(Math.max(index, 0), 1);
       if (abstract) return [new WsdlOperation(this.definitions, abstract, bound, style)];
       this.definitions.schemas.warn(

@@ -53,7 +53,8 @@ function decodeUtf8(bytes: Buffer): string {
   for (let start = 0, end = 0; start < bytes.length; start = end) {
     end = Math.min(start + PIECE_LENGTH, bytes.length);
     while (((bytes[end] ?? 0) & 0xc0) === 0x80) end++;
-    pieces.push(transcode(bytes.subarray(start, end), 'utf8', 'utf16le').toString('utf16le'));
+    const piece = bytes.subarray(start, end);
+    pieces.push(isAscii(piece) ? piece.toString('latin1') : transcode(piece, 'utf8', 'utf16le').toString('utf16le'));
   }
   return pieces.join('');
 }
