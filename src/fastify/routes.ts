@@ -97,7 +97,8 @@ export function addRoutes(
 ): void {
   const { limits } = domain.handlerOptions;
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', (request, payload, done) => {
+  // Fastify remembers the parser for a type that it was told of, and searches each time for any other.
+  app.addContentTypeParser(['text/xml', 'application/soap+xml', '*'], (request, payload, done) => {
     const length = Number(request.headers['content-length']);
     readRequestBody(
       payload,
