@@ -20,24 +20,34 @@ function printTable(heading, ...rows) {
   );
 }
 
+function settledRate(url, body) {
+  const { rate } = load(url, body, 3);
+  // The server is still at work on the requests that wrk left behind.
+  execFileSync('sleep', [body.length > 500_000 ? '1.5' : '0.2']);
+  return rate;
+}
+
+/** Runs `work` with all the named servers up, and gives it their URLs. */
+function withServers([name, ...others], work, urls = {}) {
+  if (name === undefined) return work(urls);
+  return withServer(SERVERS[name].command, ({ url }) => withServers(others, work, { ...urls, [name]: url }));
+}
+
 async function server() {
-  const sizes = [1, 100, 10_000];
-  const rates = {};
-  for (const [name, { command, needs, warmUpSeconds = 2 }] of Object.entries(SERVERS)) {
-    if (needs && !isInstalled(needs)) {
-      console.warn(`${name} is left out: ${needs} is not installed`);
-      continue;
+  const names = Object.keys(SERVERS).filter((name) => {
+    const { needs } = SERVERS[name];
+    return !needs || isInstalled(needs) || console.warn(`${name} is left out: ${needs} is not installed`);
+  });
+  const rates = Object.fromEntries(names.map((name) => [name, []]));
+  await withServers(names, async (urls) => {
+    for (const name of names) load(urls[name], envelopeOf(1), SERVERS[name].warmUpSeconds ?? 2);
+    for (const body of [1, 100, 10_000].map((lines) => envelopeOf(lines))) {
+      for (const name of names) await approve(urls[name], body);
+      // They take turns, so that a slow spell of the machine falls on all.
+      const rounds = Array.from({ length: 5 }, () => names.map((name) => settledRate(urls[name], body)));
+      for (const [index, name] of names.entries()) rates[name].push(Math.max(...rounds.map((round) => round[index])));
     }
-    rates[name] = await withServer(command, async ({ url }) => {
-      load(url, envelopeOf(1), warmUpSeconds);
-      const measured = [];
-      for (const body of sizes.map((lines) => envelopeOf(lines))) {
-        await approve(url, body);
-        measured.push(Math.max(load(url, body, 3).rate, load(url, body, 3).rate));
-      }
-      return measured;
-    });
-  }
+  });
   const cell = (rate, index) => `${whole(rate)} (${(rate / rates['node-soap'][index]).toFixed(1)}x)`;
   printTable(
     ['Requests a second', '1 line', '100 lines', '10,000 lines'],
