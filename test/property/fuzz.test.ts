@@ -1,5 +1,6 @@
 // Whatever is fed in, only a CastileError may come out. `npm run fuzz` runs these at length.
 import { join } from 'node:path';
+import { CastileError as BundledError } from 'castile';
 import fc from 'fast-check';
 import { afterAll, describe, expect, it } from 'vitest';
 import { SoapHandler } from '../../build/bindings/soap/handler.js';
@@ -27,7 +28,7 @@ async function cleanly(work: () => unknown) {
   try {
     return await work();
   } catch (error) {
-    if (!(error instanceof CastileError)) throw error;
+    if (!(error instanceof CastileError || error instanceof BundledError)) throw error;
   }
 }
 
