@@ -83,11 +83,11 @@ export class IdentityTracker {
     for (const { scope, depth, values } of this.targets) {
       for (const [index, { xpath, paths }] of scope.constraint.fields.entries()) {
         if (!paths.some((path) => endsRight(path) && this.leadsHere(path, depth))) continue;
-        const field = `the field ${quote(xpath)} of ${describe(scope.constraint)}`;
-        if (values[index] !== undefined) throw new Mismatch(`one value for ${field}`, 'several');
-        if (value === 'complex') throw new Mismatch(`a simple value for ${field}`, 'an element with other content');
+        const field = (): string => `the field ${quote(xpath)} of ${describe(scope.constraint)}`;
+        if (values[index] !== undefined) throw new Mismatch(`one value for ${field()}`, 'several');
+        if (value === 'complex') throw new Mismatch(`a simple value for ${field()}`, 'an element with other content');
         if (nillable && scope.constraint.kind === 'key')
-          throw new Mismatch(`an element that is not nillable for ${field}`, 'one that the schema declares nillable');
+          throw new Mismatch(`an element that is not nillable for ${field()}`, 'one that the schema declares nillable');
         values[index] = value;
       }
     }

@@ -27,5 +27,5 @@ export async function documentStores(
 ): Promise<() => DocumentStore> {
   const fetch = await contractFetcher(http, options, home);
   const warn = distinctWarnings(options.onWarning);
-  return () => new DocumentStore(fetch, warn, resolveLimits(options.limits).maxImports);
+  return () => new DocumentStore(fetch, warn, resolveLimits(options.limits));
 }

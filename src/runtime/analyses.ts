@@ -78,7 +78,7 @@ const analyses = new Map<string, Analysis>();
 /** The `@service` classes of a file. The compiler is loaded for the first file, and runs again only after a change. */
 export async function componentsIn(path: string, options: Options): Promise<readonly ComponentDefinition[]> {
   const { integers, offline, catalog, httpHeaders, limits } = options;
-  const key = JSON.stringify([path, integers === 'number', offline === true, catalog, httpHeaders, limits?.maxImports]);
+  const key = JSON.stringify([path, integers === 'number', offline === true, catalog, httpHeaders, limits]);
   let analysis = analyses.get(key);
   const changed = analysis?.changedFiles() ?? [];
   // The loader keeps its modules here, and a new contract must not meet the old class.

@@ -115,6 +115,10 @@ export function buildParticle(builder: ComponentBuilder, node: XmlElement, site:
   return { min, max, term: buildTerm(builder, node, site) };
 }
 
+/** Groups that each refer to the next one twice make a content model of any size from a few lines. */
+const MOST_PARTICLES = 100_000;
+const particleCounts = new WeakMap<Particle['term'], number>();
+
 export function buildModelGroup(builder: ComponentBuilder, node: XmlElement, site: Site): ModelGroup {
   const kind = node.name;
   if (kind !== 'sequence' && kind !== 'choice' && kind !== 'all') {
@@ -122,5 +126,10 @@ export function buildModelGroup(builder: ComponentBuilder, node: XmlElement, sit
   }
   const particles = schemaChildren(node).flatMap((child) => buildParticle(builder, child, site) ?? []);
   // To the letter, nothing satisfies a choice among nothing. Its authors mean no content, and Xerces reads it so.
-  return { kind: particles.length === 0 ? 'sequence' : kind, particles };
+  const group: ModelGroup = { kind: particles.length === 0 ? 'sequence' : kind, particles };
+  const count = particles.reduce((total, { term }) => total + (particleCounts.get(term) ?? 1), 1);
+  if (count > MOST_PARTICLES)
+    throw node.error(`with its groups written out, this content model has more than ${MOST_PARTICLES} parts`);
+  particleCounts.set(group, count);
+  return group;
 }

@@ -4,6 +4,14 @@ import { ANY_SIMPLE_TYPE } from './built-in-types.js';
 import { type Site, schemaChildren } from './definitions.js';
 import { FACET_NAMES, type Facet, labelOf, type SimpleType, type Variety } from './model.js';
 
+/** Unions of unions can double their members at each step, and a value may be tried against them all. */
+const MOST_MEMBERS = 10_000;
+
+function countMembers({ variety }: SimpleType): number {
+  if (variety.kind === 'list') return countMembers(variety.item);
+  return variety.kind === 'union' ? variety.members.reduce((total, member) => total + countMembers(member), 0) : 1;
+}
+
 function facetsOf(restriction: XmlElement): Facet[] {
   return schemaChildren(restriction).flatMap((source) => {
     const name = FACET_NAMES.find((facetName) => facetName === source.name);
@@ -56,6 +64,12 @@ export function buildSimpleType(
       const names = node.attribute('memberTypes')?.split(/\s+/).filter(Boolean) ?? [];
       const members = [...names.map((name) => builder.simpleTypeNamed(node, name, site)), ...inner];
       if (members.length === 0) throw node.error('<union> needs at least one member type');
+      let count = 0;
+      for (const member of members) {
+        count += countMembers(member);
+        if (count > MOST_MEMBERS)
+          throw node.error(`with its unions written out, this union has more than ${MOST_MEMBERS} members`);
+      }
       return define(ANY_SIMPLE_TYPE, { kind: 'union', members });
     }
     default:

@@ -38,12 +38,12 @@ export class DocumentStore {
   constructor(
     private readonly fetch: DocumentFetcher,
     readonly warn: WarningListener,
-    private readonly maxImports = DEFAULT_LIMITS.maxImports,
+    private readonly limits = DEFAULT_LIMITS,
   ) {}
 
   /** Makes text that is not on disk, or that differs from what is, the document at `location`. */
   add(location: string, text: string): SourceDocument {
-    const document = new SourceDocument(location, text, this.warn);
+    const document = new SourceDocument(location, text, this.warn, this.limits);
     this.parsed.set(location, document);
     this.loading.set(location, Promise.resolve(document));
     return document;
@@ -52,13 +52,18 @@ export class DocumentStore {
   /** @param location An absolute path or a URL. */
   load(location: string): Promise<SourceDocument> {
     return cached(this.loading, location, async () => {
-      if (this.loading.size >= this.maxImports) {
-        const cause = limitExceeded('maxImports', this.maxImports, 'documents in one contract');
+      const { maxImports } = this.limits;
+      if (this.loading.size >= maxImports) {
+        const cause = limitExceeded('maxImports', maxImports, 'documents in one contract');
         throw new ContractError(cause.reason, { file: location, cause });
       }
       const fetched = await this.fetch(location);
       refuseWebPage(fetched);
-      return cached(this.parsed, fetched.location, () => new SourceDocument(fetched.location, fetched.text, this.warn));
+      return cached(
+        this.parsed,
+        fetched.location,
+        () => new SourceDocument(fetched.location, fetched.text, this.warn, this.limits),
+      );
     });
   }
 

@@ -28,6 +28,20 @@ export const DEFAULT_LIMITS: Limits = {
   maxImports: 1000,
 };
 
+/** For the program's own text, which may have been read at first under limits that were raised. */
+export const OWN_TEXT_LIMITS: Limits = {
+  ...DEFAULT_LIMITS,
+  maxMessageSize: Infinity,
+  maxDepth: Infinity,
+  maxAttributes: Infinity,
+  maxImports: Infinity,
+};
+
+/** Whether one of these limits refused the input. A lenient reader forgives much, but never that. */
+export function isOverLimit(error: unknown): boolean {
+  return error instanceof ValidationError && error.code === 'LIMIT_EXCEEDED' && error.reason.includes('option limits.');
+}
+
 export function limitExceeded(option: keyof Limits, limit: number, what: string, line?: number): ValidationError {
   return new ValidationError({
     code: 'LIMIT_EXCEEDED',

@@ -2,6 +2,7 @@ import { basename, extname, resolve } from 'node:path';
 import type { Contract } from '../contract/model.js';
 import type { StoredDocuments } from '../contract/stored.js';
 import { DocumentStore } from '../schema/documents.js';
+import { OWN_TEXT_LIMITS } from '../support/limits.js';
 import { getOwn } from '../support/objects.js';
 import { distinctWarnings, type WarningListener } from '../support/warnings.js';
 import { type DocumentFetcher, isRemote, MissingDocumentError } from '../transport/fetcher.js';
@@ -36,7 +37,7 @@ export function readStored(
     return { location, text };
   };
   return readWsdl(
-    new DocumentStore(fetch, distinctWarnings(warn), Infinity),
+    new DocumentStore(fetch, distinctWarnings(warn), OWN_TEXT_LIMITS),
     resolve('/(generated)', entry),
     integersAsNumbers,
   );

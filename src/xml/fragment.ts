@@ -2,6 +2,8 @@ import { namespaceDeclaration } from './escape.js';
 import type { XmlReader } from './reader.js';
 
 const NAME_LIKE = /[\w.\-\u0080-\uFFFF]+:?/g;
+/** An element may gain declarations of this many times its own length. More counts against the size of the message. */
+const FREE_GROWTH = 16;
 
 /**
  * Consumes the reader's current element and returns its XML text, made to stand alone: it gains the inherited
@@ -25,5 +27,7 @@ export function captureElement(reader: XmlReader, consume: () => void = () => re
     const namespace = reader.resolvePrefix(prefix);
     if (namespace) declarations += namespaceDeclaration(prefix, namespace);
   }
+  const excess = declarations.length - FREE_GROWTH * xml.length;
+  if (excess > 0) reader.countRepeated(excess);
   return xml.slice(0, nameEnd - tagStart) + declarations + xml.slice(nameEnd - tagStart);
 }

@@ -38,18 +38,22 @@ const NAME_START =
   'A-Z_a-z\\u00C0-\\u00D6\\u00D8-\\u00F6\\u00F8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF\\u200C-\\u200D\\u2070-\\u218F' +
   '\\u2C00-\\u2FEF\\u3001-\\uD7FF\\uF900-\\uFDCF\\uFDF0-\\uFFFD\\u{10000}-\\u{EFFFF}';
 const NAME_REST = `\\u0300-\\u036F${NAME_START}\\-.0-9\\u00B7\\u203F-\\u2040`;
-const NC_NAME = new RegExp(`^[${NAME_START}][${NAME_REST}]*$`, 'u');
-const NAME = new RegExp(`^[:${NAME_START}][${NAME_REST}:]*$`, 'u');
-const NAME_TOKEN = new RegExp(`^[${NAME_REST}:]+$`, 'u');
+// These search for a flaw: matching a whole name would take stack for each of its characters.
+const NOT_NC_NAME = new RegExp(`^[^${NAME_START}]|[^${NAME_REST}]`, 'u');
+const NOT_NAME = new RegExp(`^[^:${NAME_START}]|[^${NAME_REST}:]`, 'u');
+const NOT_NAME_TOKEN = new RegExp(`[^${NAME_REST}:]`, 'u');
 
-export const isNcName = (text: string): boolean => NC_NAME.test(text);
-export const isName = (text: string): boolean => NAME.test(text);
-export const isNameToken = (text: string): boolean => NAME_TOKEN.test(text);
+export const isNcName = (text: string): boolean => text !== '' && !NOT_NC_NAME.test(text);
+export const isName = (text: string): boolean => text !== '' && !NOT_NAME.test(text);
+export const isNameToken = (text: string): boolean => text !== '' && !NOT_NAME_TOKEN.test(text);
 
 export function isQName(text: string): boolean {
   const [prefix, name] = splitQName(text);
   return isNcName(name) && (name === text || isNcName(prefix));
 }
+
+/** No real namespace name is longer. */
+export const LONG_NAMESPACE = 500;
 
 const interned = new Map<string, string>();
 
@@ -57,7 +61,7 @@ const interned = new Map<string, string>();
 export function intern(text: string): string {
   const known = interned.get(text);
   if (known !== undefined) return known;
-  if (text.length > 500) return text;
+  if (text.length > LONG_NAMESPACE) return text;
   const holder: Record<string, true> = Object.create(null);
   holder[text] = true;
   const copy = Object.keys(holder)[0] ?? text;

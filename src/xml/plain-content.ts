@@ -1,5 +1,4 @@
 import type { XmlReader } from './reader.js';
-import { bindingsOf, type NamespaceScope } from './scope.js';
 
 const MAX_DEPTH = 8;
 const SPACE = '[ \\t\\n]';
@@ -19,15 +18,22 @@ function contentPattern(depth: number): string {
 }
 
 const CONTENT = new RegExp(contentPattern(MAX_DEPTH), 'y');
+/** A start tag's prefix, and then the tags that bring no other. */
+const PREFIX_RUN = new RegExp(`<(${NAME}):(?:[^<]*<(?:/|\\1:)){0,1000}`, 'g');
+
+function declaresAll(reader: XmlReader, content: string): boolean {
+  PREFIX_RUN.lastIndex = 0;
+  for (let run = PREFIX_RUN.exec(content); run; run = PREFIX_RUN.exec(content)) {
+    if (reader.resolvePrefix(run[1] ?? '') === undefined) return false;
+  }
+  return true;
+}
 
 /**
  * Passes over content that is plainly well-formed, many times quicker than a reader that has yet to warm up.
  * It never finds a fault: what it is not sure of, it leaves to the reader.
  */
 export class PlainContent {
-  private scope: NamespaceScope | undefined;
-  private undeclaredPrefix = /:/;
-
   /** Moves a reader that has just read a start tag past its end tag, or returns false and leaves it where it was. */
   skip(reader: XmlReader): boolean {
     const { text, position, limits } = reader;
@@ -42,18 +48,9 @@ export class PlainContent {
       return false;
     }
     const end = CONTENT.lastIndex;
-    if (!text.startsWith('</', end) || !this.declaresAll(reader.scope, text.slice(position, end))) return false;
+    if (!text.startsWith('</', end) || !declaresAll(reader, text.slice(position, end))) return false;
     reader.position = end;
     reader.skip();
     return true;
-  }
-
-  private declaresAll(scope: NamespaceScope, content: string): boolean {
-    if (scope !== this.scope) {
-      const prefixes = [...bindingsOf(scope).keys()].join('|').replaceAll('.', '\\.');
-      this.undeclaredPrefix = new RegExp(`<(?!(?:${prefixes}):)${NAME}:`);
-      this.scope = scope;
-    }
-    return !this.undeclaredPrefix.test(content);
   }
 }

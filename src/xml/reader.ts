@@ -1,10 +1,10 @@
 import { DEFAULT_LIMITS, type Limits, limitExceeded } from '../support/limits.js';
 import { quote } from '../support/wording.js';
 import { type LeafTags, standsAt } from './leaf-tags.js';
-import { intern, XML_NAMESPACE, XMLNS_NAMESPACE, type XmlName } from './names.js';
+import { intern, LONG_NAMESPACE, XML_NAMESPACE, XMLNS_NAMESPACE, type XmlName } from './names.js';
 import { type Prolog, readProlog } from './prolog.js';
 import { isBlank, isSpace, lineAt, XmlScanner } from './scanner.js';
-import { bindingsOf, DOCUMENT_SCOPE, type NamespaceScope } from './scope.js';
+import { DOCUMENT_SCOPE, indexed, type NamespaceScope, resolvePrefix } from './scope.js';
 
 export interface XmlAttribute extends XmlName {
   readonly prefix: string;
@@ -28,7 +28,7 @@ export interface ReaderOptions {
   /** Skips a DOCTYPE instead of refusing it. It is never processed. */
   readonly allowDoctype?: boolean;
   /** May supply a namespace for a prefix that nothing declares. */
-  readonly onUndeclaredPrefix?: (prefix: string, line: number) => string | undefined;
+  readonly onUndeclaredPrefix?: (prefix: string, offset: number) => string | undefined;
 }
 
 /** Where an element starts, so that it can be read later. */
@@ -46,6 +46,7 @@ const SLASH = 0x2f;
 const BANG = 0x21;
 const QUESTION_MARK = 0x3f;
 const EQUALS = 0x3d;
+const MANY_DECLARATIONS = 8;
 
 /**
  * A namespace-aware pull reader that checks well-formedness and builds nothing.
@@ -69,7 +70,11 @@ export class XmlReader extends XmlScanner implements XmlName {
   nameEnd = 0;
 
   private readonly options: ReaderOptions;
-  private readonly bindings: Map<string, string>;
+  /** The declarations that this reader has passed. Those around a reopened element are looked up, not copied. */
+  private readonly bindings = new Map<string, string>();
+  /** The reader that opened the document, which counts `repeated` for all that reopen it. */
+  private readonly first: XmlReader;
+  private repeated = 0;
   private readonly openScopes: NamespaceScope[];
   private readonly openNameStarts: number[] = [0];
   private readonly openNameEnds: number[] = [0];
@@ -79,13 +84,13 @@ export class XmlReader extends XmlScanner implements XmlName {
   private recentPrefix: string | undefined = undefined;
   private recentNamespace = '';
 
-  constructor(source: string | XmlScanner, options: ReaderOptions = {}, resumeAt?: Bookmark) {
+  constructor(source: string | XmlReader, options: ReaderOptions = {}, resumeAt?: Bookmark) {
     super(source);
     this.options = options;
     this.limits = options.limits ?? DEFAULT_LIMITS;
     this.scope = resumeAt?.outerScope ?? DOCUMENT_SCOPE;
     this.position = resumeAt?.offset ?? 0;
-    this.bindings = bindingsOf(this.scope);
+    this.first = typeof source === 'string' ? this : source.first;
     this.openScopes = [this.scope];
   }
 
@@ -112,7 +117,17 @@ export class XmlReader extends XmlScanner implements XmlName {
   }
 
   resolvePrefix(prefix: string): string | undefined {
-    return this.bindings.get(prefix);
+    const namespace = this.bindings.get(prefix) ?? resolvePrefix(this.openScopes[0] ?? DOCUMENT_SCOPE, prefix);
+    if (namespace !== undefined && namespace.length > LONG_NAMESPACE) this.countRepeated(namespace.length);
+    return namespace;
+  }
+
+  /** Accounts for text that stands once in the document, but is worked on or copied again and again. */
+  countRepeated(length: number): void {
+    const { maxMessageSize } = this.limits;
+    this.first.repeated += length;
+    if (this.first.repeated > maxMessageSize)
+      throw limitExceeded('maxMessageSize', maxMessageSize, 'characters of repeated namespaces or content', this.line);
   }
 
   bookmark(): Bookmark {
@@ -264,6 +279,7 @@ export class XmlReader extends XmlScanner implements XmlName {
     if (this.recentPrefix?.length !== prefixLength || !this.holds(this.recentPrefix, nameStart)) {
       this.recentPrefix = this.text.slice(nameStart, nameStart + prefixLength);
       this.recentNamespace = this.namespaceOf(this.recentPrefix);
+      if (this.recentNamespace.length > LONG_NAMESPACE) this.recentPrefix = undefined;
     }
     this.namespace = this.recentNamespace;
 
@@ -279,7 +295,8 @@ export class XmlReader extends XmlScanner implements XmlName {
   private readAttributes(): void {
     const outerScope = this.scope;
     const attributes: OpenAttribute[] = [];
-    for (let count = 1; ; count++) {
+    let count = 0;
+    for (;;) {
       const separated = isSpace(this.at(this.position));
       const next = this.skipSpace();
       if (next === GREATER_THAN) break;
@@ -289,7 +306,7 @@ export class XmlReader extends XmlScanner implements XmlName {
         break;
       }
       if (!separated) this.failExpecting('a space or the end of the tag');
-      if (count > this.limits.maxAttributes) {
+      if (++count > this.limits.maxAttributes) {
         throw limitExceeded('maxAttributes', this.limits.maxAttributes, 'attributes on one element', this.line);
       }
       const attribute = this.readAttribute();
@@ -298,6 +315,7 @@ export class XmlReader extends XmlScanner implements XmlName {
       else attributes.push(attribute);
     }
     this.position++;
+    if (count - attributes.length >= MANY_DECLARATIONS) this.scope = indexed(this.scope, outerScope);
     for (const attribute of attributes) {
       if (attribute.prefix !== '') {
         attribute.namespace = this.namespaceOf(attribute.prefix);
@@ -371,8 +389,8 @@ export class XmlReader extends XmlScanner implements XmlName {
 
   private namespaceOf(prefix: string): string {
     return (
-      this.bindings.get(prefix) ??
-      this.options.onUndeclaredPrefix?.(prefix, this.line) ??
+      this.resolvePrefix(prefix) ??
+      this.options.onUndeclaredPrefix?.(prefix, this.tagStart) ??
       this.fail(`the prefix ${quote(prefix)} is not declared`, this.tagStart)
     );
   }

@@ -1,9 +1,10 @@
 import { ContractError, located, type SourcePosition, ValidationError } from '../support/errors.js';
+import { DEFAULT_LIMITS } from '../support/limits.js';
 import type { WarningListener } from '../support/warnings.js';
 import { SOAP_ENCODING_NAMESPACE, WSDL_NAMESPACE, type XmlName, XSD_NAMESPACE, XSI_NAMESPACE } from './names.js';
 import { PlainContent } from './plain-content.js';
 import { attributeValue, type Bookmark, type XmlAttribute, XmlReader } from './reader.js';
-import { isBlank, lineAt } from './scanner.js';
+import { isBlank } from './scanner.js';
 import type { NamespaceScope } from './scope.js';
 
 /** What the usual prefixes mean where a contract forgets to declare them. */
@@ -79,7 +80,7 @@ export class XmlElement implements XmlName {
   }
 
   get position(): SourcePosition {
-    return { file: this.document.location, line: lineAt(this.document.text, this.start) };
+    return { file: this.document.location, line: this.document.lineAt(this.start) };
   }
 
   is(namespace: string, name: string): boolean {
@@ -136,24 +137,27 @@ export class SourceDocument {
   readonly plainContent = new PlainContent();
   /** Filled in as its imports and includes are loaded. */
   readonly links: DocumentLink[] = [];
+  private lineEnds: number[] | undefined;
 
   /** @param location An absolute path or a URL. */
   constructor(
     readonly location: string,
     text: string,
     warn?: WarningListener,
+    limits = DEFAULT_LIMITS,
   ) {
     const reported = new Set<string>();
-    const onUndeclaredPrefix = (prefix: string, line: number): string | undefined => {
+    const onUndeclaredPrefix = (prefix: string, offset: number): string | undefined => {
       const namespace = CUSTOMARY_PREFIXES.get(prefix);
       if (namespace !== undefined && !reported.has(prefix)) {
         reported.add(prefix);
+        const line = this.lineAt(offset);
         warn?.(located(`the prefix "${prefix}" is not declared; taking it for ${namespace}`, { file: location, line }));
       }
       return namespace;
     };
     try {
-      const reader = new XmlReader(text, { allowDoctype: true, onUndeclaredPrefix });
+      const reader = new XmlReader(text, { limits, allowDoctype: true, onUndeclaredPrefix });
       this.reader = reader;
       this.text = reader.text;
       reader.readRoot();
@@ -162,6 +166,18 @@ export class SourceDocument {
     } catch (error) {
       throw asContractError(error, location);
     }
+  }
+
+  /** A contract may earn a warning on every line, so this does not count from the top. */
+  lineAt(offset: number): number {
+    this.lineEnds ??= Array.from(this.text.matchAll(/\n/g), ({ index }) => index);
+    let [low, high] = [0, this.lineEnds.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if ((this.lineEnds[middle] ?? 0) < offset) low = middle + 1;
+      else high = middle;
+    }
+    return low + 1;
   }
 }
 

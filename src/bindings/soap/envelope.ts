@@ -1,5 +1,5 @@
 import { ValidationError } from '../../support/errors.js';
-import type { Limits } from '../../support/limits.js';
+import { type Limits, limitExceeded } from '../../support/limits.js';
 import { quote } from '../../support/wording.js';
 import { formatName, SOAP_ENCODING_NAMESPACE, type XmlName } from '../../xml/names.js';
 import { type Bookmark, XmlReader } from '../../xml/reader.js';
@@ -22,6 +22,9 @@ export interface HeaderBlock extends XmlName {
 }
 
 const NO_HEADERS: readonly HeaderBlock[] = [];
+/** Every service reads every header, and each costs far more than the four bytes that it may take. */
+const BYTES_PER_HEADER = 256;
+const FREE_HEADERS = 1000;
 
 /** An envelope, read as far as the first child of its Body. */
 export class Envelope {
@@ -60,8 +63,11 @@ export class Envelope {
     const { reader, dialect } = this;
     const isOn = (name: string): boolean => reader.is(dialect.namespace, name) || (lenient && reader.is('', name));
     let found = this.nextElement('Envelope');
-    while (found && isOn('Header') && (lenient || this.headers === NO_HEADERS)) {
-      this.headers = [...this.headers, ...this.listHeaders()];
+    let blocks: HeaderBlock[] | undefined;
+    while (found && isOn('Header') && (lenient || !blocks)) {
+      blocks ??= [];
+      this.listHeaders(blocks);
+      this.headers = blocks;
       found = this.nextElement('Envelope');
     }
     if (!found || !isOn('Body')) {
@@ -100,10 +106,11 @@ export class Envelope {
     return found;
   }
 
-  private listHeaders(): HeaderBlock[] {
+  private listHeaders(blocks: HeaderBlock[]): void {
     const { reader, dialect } = this;
-    const blocks: HeaderBlock[] = [];
+    const most = Math.max(FREE_HEADERS, Math.floor(reader.limits.maxMessageSize / BYTES_PER_HEADER));
     while (reader.nextChild()) {
+      if (blocks.length === most) throw limitExceeded('maxMessageSize', most, 'headers', reader.line);
       const flag = reader.attribute('mustUnderstand', dialect.namespace)?.trim();
       const role = reader.attribute(dialect.roleAttribute, dialect.namespace)?.trim() ?? '';
       const forUs = dialect.ownRoles.includes(role);
@@ -111,7 +118,6 @@ export class Envelope {
       blocks.push({ namespace: reader.namespace, name: reader.name, bookmark: reader.bookmark(), forUs, mandatory });
       reader.skip();
     }
-    return blocks;
   }
 }
 

@@ -10,6 +10,7 @@ import { ANY_TYPE, builtInType } from '../../schema/built-in-types.js';
 import { declareElement } from '../../schema/model.js';
 import { unlessBroken } from '../../schema/schema-set.js';
 import { ValidationError } from '../../support/errors.js';
+import { isOverLimit } from '../../support/limits.js';
 import { cached, type Fields, setOwn } from '../../support/objects.js';
 import { quote, suggest } from '../../support/wording.js';
 import { captureElement } from '../../xml/fragment.js';
@@ -53,8 +54,8 @@ export function readHeaders(envelope: Envelope, declared: readonly DeclaredHeade
       ({ element, encoded }) => element.name === block.name && (element.namespace === block.namespace || encoded),
     );
     const part = own ?? globalPart(settings.model, block);
-    const isRepeated = seen.has(formatName(block));
-    seen.add(formatName(block));
+    const isRepeated = part !== undefined && seen.has(formatName(block));
+    if (part) seen.add(formatName(block));
     if (own && isRepeated && settings.validate) throw envelope.invalid(`Header/${block.name}`, 'it once', 'it twice');
     if (!part || isRepeated) {
       unknown.push(captureElement(reader));
@@ -78,7 +79,7 @@ export function readFaultHeaders(
   try {
     return readHeaders(envelope, declared, settings);
   } catch (error) {
-    if (settings.validate || !(error instanceof ValidationError)) throw error;
+    if (settings.validate || isOverLimit(error) || !(error instanceof ValidationError)) throw error;
     return { [ANY_KEY]: envelope.headers.map(({ bookmark }) => captureElement(envelope.reader.reopen(bookmark))) };
   }
 }

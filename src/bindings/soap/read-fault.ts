@@ -5,9 +5,10 @@ import { ANY_TYPE } from '../../schema/built-in-types.js';
 import { declareElement, derivationSteps } from '../../schema/model.js';
 import { unlessBroken } from '../../schema/schema-set.js';
 import { ContractError, ValidationError } from '../../support/errors.js';
+import { isOverLimit } from '../../support/limits.js';
 import { captureElement } from '../../xml/fragment.js';
 import { formatName, splitQName, XML_NAMESPACE, XSI_NAMESPACE } from '../../xml/names.js';
-import type { XmlReader } from '../../xml/reader.js';
+import type { Bookmark, XmlReader } from '../../xml/reader.js';
 import { type CodecSettings, readPart } from './codec.js';
 import type { Envelope } from './envelope.js';
 import { SOAP11, SOAP12 } from './versions.js';
@@ -35,22 +36,27 @@ function readCode(reader: XmlReader): string {
   return namespace === SOAP11.namespace || namespace === SOAP12.namespace ? name : formatName({ namespace, name });
 }
 
-function readCodes(reader: XmlReader): string[] {
-  const codes: string[] = [];
-  while (reader.nextChild()) codes.push(...(reader.name === 'Value' ? [readCode(reader)] : readCodes(reader)));
+function readCodes(reader: XmlReader, codes: string[] = []): string[] {
+  const before = codes.length;
+  while (reader.nextChild()) {
+    if (reader.name === 'Value') codes.push(readCode(reader));
+    else readCodes(reader, codes);
+  }
   // Some servers put the code straight into <Code>, as SOAP 1.1 would.
-  const text = codes.length === 0 ? reader.characters.trim() : '';
-  return text === '' ? codes : [splitQName(text)[1]];
+  const text = codes.length === before ? reader.characters.trim() : '';
+  if (text !== '') codes.push(splitQName(text)[1]);
+  return codes;
 }
 
 /** The English text where there is one, and otherwise the first. */
 function readReason(reader: XmlReader): string {
-  const texts: string[] = [];
+  let chosen: string | undefined;
   while (reader.nextChild()) {
     const isEnglish = /^en\b/i.test(reader.attribute('lang', XML_NAMESPACE) ?? '');
-    texts.splice(isEnglish ? 0 : texts.length, 0, readAllText(reader));
+    const text = readAllText(reader);
+    if (isEnglish || chosen === undefined) chosen = text;
   }
-  return texts[0] ?? reader.characters;
+  return chosen ?? reader.characters;
 }
 
 function declaredFor(
@@ -72,8 +78,12 @@ function declaredFor(
   );
 }
 
-function readTypedDetail(envelope: Envelope, faults: readonly DeclaredFault[], settings: CodecSettings): Detail {
-  const start = envelope.reader.bookmark();
+function readTypedDetail(
+  envelope: Envelope,
+  start: Bookmark,
+  faults: readonly DeclaredFault[],
+  settings: CodecSettings,
+): Detail {
   const scan = envelope.reader.reopen(start);
   let typed: Detail | undefined;
   const extraDetail: string[] = [];
@@ -90,14 +100,20 @@ function readTypedDetail(envelope: Envelope, faults: readonly DeclaredFault[], s
 }
 
 /** A detail that does not fit its type must not hide the fault, so it is then kept as XML text. */
-function readDetail(envelope: Envelope, faults: readonly DeclaredFault[], settings: CodecSettings): Detail {
-  const { reader } = envelope;
+function readDetail(
+  envelope: Envelope,
+  start: Bookmark,
+  faults: readonly DeclaredFault[],
+  settings: CodecSettings,
+): Detail {
   let typed: Detail | undefined;
   try {
-    typed = readTypedDetail(envelope, faults, settings);
+    typed = readTypedDetail(envelope, start, faults, settings);
   } catch (error) {
-    if (settings.validate || !(error instanceof ValidationError || error instanceof ContractError)) throw error;
+    const isMisfit = error instanceof ValidationError || error instanceof ContractError;
+    if (settings.validate || !isMisfit || isOverLimit(error)) throw error;
   }
+  const reader = envelope.reader.reopen(start);
   const elements: string[] = [];
   let text = '';
   while (reader.nextChild()) {
@@ -115,7 +131,7 @@ export function readFault(envelope: Envelope, faults: readonly DeclaredFault[], 
   let codes: string[] = [];
   let reason = '';
   let actor: string | undefined;
-  let detail: Detail = {};
+  let detail: Bookmark | undefined;
   while (reader.nextChild()) {
     const name = reader.name.toLowerCase();
     if (name === 'faultcode') codes = [readCode(reader)];
@@ -124,8 +140,10 @@ export function readFault(envelope: Envelope, faults: readonly DeclaredFault[], 
     else if (name === 'reason') reason = readReason(reader);
     else if (name === 'faultactor' || name === 'role' || (name === 'node' && !actor))
       actor = readAllText(reader).trim() || actor;
-    else if (name === 'detail') detail = readDetail(envelope, faults, settings);
-    else reader.skip();
+    else {
+      if (name === 'detail') detail = reader.bookmark();
+      reader.skip();
+    }
   }
   envelope.close(false);
   const [code, ...subcodes] = codes;
@@ -134,6 +152,6 @@ export function readFault(envelope: Envelope, faults: readonly DeclaredFault[], 
     subcodes,
     reason: reason.trim(),
     actor,
-    ...detail,
+    ...(detail && readDetail(envelope, detail, faults, settings)),
   });
 }

@@ -1,5 +1,6 @@
 import { Mismatch, within } from '../../schema/values/primitive.js';
 import { ValidationError } from '../../support/errors.js';
+import { OWN_TEXT_LIMITS } from '../../support/limits.js';
 import { type Fields, getOwn } from '../../support/objects.js';
 import { describeValue, quote } from '../../support/wording.js';
 import type { XmlName } from '../../xml/names.js';
@@ -41,10 +42,14 @@ export function requireArray(value: unknown, key: string): readonly unknown[] {
 }
 
 /** Runs `use` on a reader at the root of a `$any` item, and blames the item for any flaw in its text. */
-export function withFragment<Result>(xml: unknown, use: (reader: XmlReader) => Result): Result {
+export function withFragment<Result>(
+  xml: unknown,
+  use: (reader: XmlReader) => Result,
+  limits = OWN_TEXT_LIMITS,
+): Result {
   if (typeof xml !== 'string') throw new Mismatch('the XML text of one element', describeValue(xml));
   try {
-    const reader = new XmlReader(xml);
+    const reader = new XmlReader(xml, { limits });
     reader.readRoot();
     return use(reader);
   } catch (error) {

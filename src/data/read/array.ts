@@ -44,19 +44,23 @@ function indexIn(input: Input, attribute: string, sizes: readonly number[]): num
   return index;
 }
 
-/** Accounts for values that the message does not spell out: `count` more, which makes `total` in this array. */
-function imply({ references, limits }: Input, count: number, total: number): void {
+/** Accounts for values that the message does not spell out. */
+function imply(input: Input, count: number): void {
+  const { references, limits } = input;
+  input.impliedItems += count;
   if (references) references.grow(count);
-  else if (total > limits.maxReferenceExpansion)
-    throw overLimit(limits, 'maxReferenceExpansion', 'items in a sparse array');
+  else if (input.impliedItems > limits.maxReferenceExpansion)
+    throw overLimit(limits, 'maxReferenceExpansion', 'items left out of sparse arrays');
 }
 
 function fillGap(input: Input, items: unknown[], length: number): void {
-  if (length > items.length) imply(input, length - items.length, length);
+  if (length > items.length) imply(input, length - items.length);
   while (items.length < length) items.push(null);
 }
 
-const product = (sizes: readonly number[]): number => sizes.reduce((total, size) => total * size, 1);
+/** The other sizes may multiply to Infinity, which a zero would turn into NaN. */
+const product = (sizes: readonly number[]): number =>
+  sizes.includes(0) ? 0 : sizes.reduce((total, size) => total * size, 1);
 const isSize = (size: number): boolean => Number.isInteger(size) && size >= 0;
 
 /** Turns the items of an array with several dimensions into its rows, in place, as references may point to it. */
@@ -68,12 +72,11 @@ function fold(input: Input, items: unknown[], [first = Number.NaN, ...inner]: re
   fillGap(input, items, rowCount * perRow);
   const flat = items.splice(0);
   let next = 0;
-  let thinRows = 0;
   const rowAt = (axis: number): unknown => {
     const size = inner[axis];
     if (size === undefined) return flat[next++];
     // The message spends no text on a row, and rows of one item or none can be made without end.
-    if (perRow === 0 || size === 1) imply(input, 1, ++thinRows);
+    if (perRow === 0 || size === 1) imply(input, 1);
     const row: unknown[] = [];
     while (row.length < size) row.push(rowAt(axis + 1));
     return row;

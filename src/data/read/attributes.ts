@@ -62,8 +62,10 @@ export function readAttributes(input: Input, plan: ComplexPlan, object: Fields):
     if (declared) {
       found++;
       readAttribute(input, declared, attribute.value, object);
-    } else if (!isControlAttribute(input, attribute))
-      open = [...(open ?? []), readUndeclared(input, plan, attribute, object)];
+    } else if (!isControlAttribute(input, attribute)) {
+      open ??= [];
+      open.push(readUndeclared(input, plan, attribute, object));
+    }
   }
   if (open && input.validate) checkSoleId(plan, open);
   if (found === plan.attributes.length || !input.validate) return;

@@ -123,7 +123,10 @@ function readSimple(input: Input, element: ElementPlan, plan: SimplePlan): unkno
   if (isUnion(declared.type) || declared.codec.freeText) return value;
   // The subtype has judged the text, but the declared type decides the value's JavaScript type.
   const literal = text === '' && constraint ? constraint : { text, scope: input.reader.scope };
-  return declared.codec.parse(literal.text, literalContext(literal, false, input.integersAsNumbers));
+  return declared.codec.parse(literal.text, {
+    ...literalContext(literal, false, input.integersAsNumbers),
+    limits: input.limits,
+  });
 }
 
 /** `null`, or where the element has attributes, an object with them and `$nil`. */

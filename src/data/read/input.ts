@@ -30,6 +30,10 @@ export class Input implements ParseContext {
   hiddenType: SchemaType | undefined = undefined;
   /** Left by an element for the identity constraints. */
   fieldValue: FieldValue = 'complex';
+  /** The items that sparse arrays have left out so far, where there are no `references` to count them. */
+  impliedItems = 0;
+  /** Set inside an element that is kept as XML text: its content is only checked, and the values are dropped. */
+  checksOnly = false;
 
   constructor(
     public reader: XmlReader,

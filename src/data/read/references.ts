@@ -34,12 +34,16 @@ export class MultiReferences {
   private size = 0;
   private gained = 0;
   private depth = 0;
+  /** Characters that references may still lead to. Only values that lie inside each other can use up the message's length. */
+  private unvisited: number;
 
   /** @param envelope The root of the message that `reader` reads. */
   constructor(
     private readonly reader: XmlReader,
     private readonly envelope: Bookmark,
-  ) {}
+  ) {
+    this.unvisited = reader.text.length;
+  }
 
   /** Reads the current element through `readInPlace`, unless it refers to a value or has been read already. */
   read(input: Input, element: ElementPlan, readInPlace: () => unknown): unknown {
@@ -104,7 +108,9 @@ export class MultiReferences {
     }
     this.size += Math.floor((source.position - start) / CHARACTERS_PER_ELEMENT);
     shared.size = this.size - sizeBefore + 1;
+    if (source !== reader) this.unvisited -= source.position - start;
     if (readings.size > 1) this.grow(shared.size);
+    else if (this.unvisited < 0) this.grow(Math.floor((source.position - start) / CHARACTERS_PER_ELEMENT));
     return shared.value;
   }
 

@@ -42,6 +42,21 @@ export function assessElement(input: Input, wildcard: Wildcard): void {
   input.hiddenType = undefined;
 }
 
+/** The current element's XML text. That of an element inside another such is not made, as each level would copy it. */
+function captureAssessed(input: Input, wildcard: Wildcard): string {
+  const { reader, checksOnly } = input;
+  if (checksOnly && !input.references) {
+    assessElement(input, wildcard);
+    return '';
+  }
+  input.checksOnly = true;
+  const xml = captureElement(reader, () => assessElement(input, wildcard));
+  input.checksOnly = checksOnly;
+  // A reference may yet lead to the value that holds it.
+  if (checksOnly) reader.countRepeated(xml.length);
+  return xml;
+}
+
 /** Whether an undeclared element's `xsi:type` makes it a value that can be written back under its name. */
 function bringsItsType(input: Input): boolean {
   const qname = typeAttribute(input);
@@ -64,7 +79,7 @@ export function readWildcardElement(input: Input, plan: ComplexPlan, wildcard: W
     if (known && key !== undefined && !plan.keys.has(key) && (held === undefined || plan.layout.openMany)) {
       return { key, value: readElement(input, model.elementPlan(known), container) };
     }
-    return { key: ANY_KEY, value: captureElement(reader, () => assessElement(input, wildcard)) };
+    return { key: ANY_KEY, value: captureAssessed(input, wildcard) };
   } catch (error) {
     throw within(error, stepTo(name.name.slice(0, 200), Array.isArray(held) ? held.length : undefined));
   }

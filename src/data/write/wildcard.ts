@@ -13,17 +13,21 @@ import type { Output } from './output.js';
 
 /** Writes a `$any` item, once it has proved to be one well-formed element that the wildcard accepts. */
 export function writeFragment(output: Output, wildcard: Wildcard, xml: unknown): void {
-  output.text += withFragment(xml, (reader) => {
-    const start = reader.tagStart;
-    let declaresDefault = false;
-    for (let scope = reader.scope; scope !== DOCUMENT_SCOPE; scope = scope.outer ?? DOCUMENT_SCOPE)
-      declaresDefault ||= scope.prefix === '';
-    assessElement(new Input(reader, output.model, { validate: output.validate }, output.checks), wildcard);
-    const element = reader.text.slice(start, reader.position);
-    reader.finish();
-    output.usesNoNamespace ||= !declaresDefault && /<[^\s:/>!?]+[\s/>]/.test(element);
-    return element;
-  });
+  output.text += withFragment(
+    xml,
+    (reader) => {
+      const start = reader.tagStart;
+      let declaresDefault = false;
+      for (let scope = reader.scope; scope !== DOCUMENT_SCOPE; scope = scope.outer ?? DOCUMENT_SCOPE)
+        declaresDefault ||= scope.prefix === '';
+      assessElement(new Input(reader, output.model, { validate: output.validate }, output.checks), wildcard);
+      const element = reader.text.slice(start, reader.position);
+      reader.finish();
+      output.usesNoNamespace ||= !declaresDefault && /<[^\s:/>!?]+[\s/>]/.test(element);
+      return element;
+    },
+    output.limits,
+  );
 }
 
 /** Writes a property that only a wildcard allows: as its global element, or else with its own `xsi:type`. */
