@@ -3,8 +3,10 @@ import { decodeEnvelope } from '../bindings/soap/saved-messages.js';
 import { withoutStrayText } from '../bindings/soap/stray-text.js';
 import { loadDocument } from '../data/das/load.js';
 import type { Json } from '../data/object/json.js';
+import { asBuffer } from '../schema/values/binary.js';
 import { usageError, ValidationError } from '../support/errors.js';
 import { DEFAULT_LIMITS } from '../support/limits.js';
+import { parseSavedMultipart } from '../transport/multipart.js';
 import { decodeXml } from '../xml/encoding.js';
 import { SOAP11_NAMESPACE, SOAP12_NAMESPACE } from '../xml/names.js';
 import { XmlReader } from '../xml/reader.js';
@@ -30,12 +32,13 @@ async function decode(target: string, file: string, flags: Flags): Promise<void>
   const bytes = await readInput(file);
   let json: Json;
   try {
-    const whole = decodeXml(bytes);
+    const multipart = parseSavedMultipart(asBuffer(bytes), DEFAULT_LIMITS);
+    const whole = decodeXml(multipart?.root ?? bytes, multipart?.rootCharset);
     const text = strict ? whole : withoutStrayText(whole);
     if (text !== whole) warn('the text around the envelope is ignored');
     if (!isEnvelope(text))
       json = loadDocument(model, text, { validate: strict, limits: DEFAULT_LIMITS }).getRootDataObject().toJSON();
-    else if (contract) json = decodeEnvelope(contract, text, { operation, port, strict });
+    else if (contract) json = decodeEnvelope(contract, text, { operation, port, strict, parts: multipart?.parts });
     else throw usageError(`${file} is a SOAP envelope, and ${target} has no operations to read it by; give a WSDL`);
   } catch (error) {
     throw error instanceof ValidationError && file !== '-' ? error.at({ file }) : error;

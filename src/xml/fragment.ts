@@ -1,4 +1,5 @@
 import { namespaceDeclaration } from './escape.js';
+import { partLinksOf } from './part-links.js';
 import type { XmlReader } from './reader.js';
 
 const NAME_LIKE = /[\w.\-\u0080-\uFFFF]+:?/g;
@@ -7,7 +8,8 @@ const FREE_GROWTH = 16;
 
 /**
  * Consumes the reader's current element and returns its XML text, made to stand alone: it gains the inherited
- * default namespace, and every inherited prefix that it mentions, in a name or in a value.
+ * default namespace, and every inherited prefix that it mentions, in a name or in a value. The MIME parts that it
+ * points to are put into it as base64.
  */
 export function captureElement(reader: XmlReader, consume: () => void = () => reader.skip()): string {
   const { tagStart, nameEnd, scope } = reader;
@@ -29,5 +31,6 @@ export function captureElement(reader: XmlReader, consume: () => void = () => re
   }
   const excess = declarations.length - FREE_GROWTH * xml.length;
   if (excess > 0) reader.countRepeated(excess);
-  return xml.slice(0, nameEnd - tagStart) + declarations + xml.slice(nameEnd - tagStart);
+  const whole = partLinksOf(reader)?.inlined(tagStart, reader.position) ?? xml;
+  return whole.slice(0, nameEnd - tagStart) + declarations + whole.slice(nameEnd - tagStart);
 }

@@ -39,7 +39,11 @@ export function readPart(
   { element, encoded }: Part,
   { model, validate }: CodecSettings,
 ): unknown {
-  return readRoot(reader, model, element, { validate, references: encoded ? referencesOf(envelope) : undefined }).value;
+  return readRoot(reader, model, element, {
+    validate,
+    references: encoded ? referencesOf(envelope) : undefined,
+    links: envelope.links,
+  }).value;
 }
 
 export function writePart(

@@ -2,6 +2,7 @@ import { ValidationError } from '../../support/errors.js';
 import { type Limits, limitExceeded } from '../../support/limits.js';
 import { quote } from '../../support/wording.js';
 import { formatName, SOAP_ENCODING_NAMESPACE, type XmlName } from '../../xml/names.js';
+import { PartLinks } from '../../xml/part-links.js';
 import { type Bookmark, XmlReader } from '../../xml/reader.js';
 import { type Dialect, SOAP11, SOAP12 } from './versions.js';
 
@@ -31,6 +32,8 @@ export class Envelope {
   readonly reader: XmlReader;
   readonly dialect: Dialect;
   readonly root: Bookmark;
+  /** Set where elements point to MIME parts. */
+  links: PartLinks | undefined = undefined;
   headers = NO_HEADERS;
   body: Bookmark;
   /** The Body has a child, and the reader is on it. */
@@ -56,6 +59,19 @@ export class Envelope {
     if (reader.namespace !== '' && reader.namespace !== dialect.namespace) return false;
     const scan = reader.reopen(reader.bookmark());
     return scan.nextChild() && /^fault(code|string)$/i.test(scan.name);
+  }
+
+  /** Before `open`, gives it the MIME parts that came with it, if any. */
+  attach(parts: ReadonlyMap<string, Buffer> | undefined): this {
+    const links = parts && new PartLinks(this.reader, parts);
+    if (links && !links.isEmpty) this.links = links;
+    return this;
+  }
+
+  /** Refuses an `xop:Include` that cannot be followed, wherever it is. In a fault, that must not hide the fault. */
+  checkLinks(): this {
+    if (this.links?.flaw && !this.isFault) throw this.links.flaw;
+    return this;
   }
 
   /** @param lenient Accepts a Header or a Body in no namespace, and several Headers. */

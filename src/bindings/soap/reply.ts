@@ -1,7 +1,9 @@
+import { asBuffer } from '../../schema/values/binary.js';
 import { TransportError, ValidationError } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
 import type { Exchange } from '../../transport/client.js';
-import { displayUrl, headerOf, parseContentType, previewOf } from '../../transport/http.js';
+import { type ContentType, displayUrl, headerOf, parseContentType, previewOf } from '../../transport/http.js';
+import { isMultipart, type Multipart, parseMultipart } from '../../transport/multipart.js';
 import { decodeXml } from '../../xml/encoding.js';
 import { Envelope } from './envelope.js';
 import { withoutStrayText } from './stray-text.js';
@@ -23,12 +25,20 @@ export function badReply({ response, url }: Exchange, cause?: ValidationError): 
     redirect !== undefined && status >= 300 && status <= 399
       ? `a redirect to ${JSON.stringify(redirect)}; use that as the location`
       : start;
-  const flaw = cause && /<([\w.-]+:)?Envelope\b/.test(body) ? ` (${cause.message})` : '';
+  const isMeantAsReply =
+    /<([\w.-]+:)?Envelope\b/.test(body) || isMultipart(parseContentType(headerOf(headers, 'content-type')));
+  const flaw = cause && isMeantAsReply ? ` (${cause.message})` : '';
   return new TransportError('BAD_RESPONSE', `${displayUrl(url)} answered with HTTP ${status} and ${what}${flaw}`, {
     status,
     body,
     ...(cause && { cause }),
   });
+}
+
+function splitReply({ response: { body } }: Exchange, type: ContentType, limits: Limits): Multipart {
+  if (typeof body !== 'string') return parseMultipart(asBuffer(body), type, limits);
+  // An interceptor's text is decoded already, whatever charset it names.
+  return { ...parseMultipart(Buffer.from(body), type, limits), rootCharset: 'utf-8' };
 }
 
 /** Opens the envelope of a reply. Undefined where a successful answer has no body. */
@@ -37,14 +47,17 @@ export function openReply(exchange: Exchange, limits: Limits): Envelope | undefi
   if (isSuccess(exchange) && body.length < 8 && previewOf(body) === '') return undefined;
   let envelope: Envelope;
   try {
-    const charset = parseContentType(headerOf(headers, 'content-type')).parameters.get('charset');
-    envelope = new Envelope(withoutStrayText(typeof body === 'string' ? body : decodeXml(body, charset)), limits).open(
-      true,
-    );
+    const type = parseContentType(headerOf(headers, 'content-type'));
+    const multipart = isMultipart(type) ? splitReply(exchange, type, limits) : undefined;
+    if (multipart?.root.length === 0 && isSuccess(exchange)) return undefined;
+    const xml = multipart?.root ?? body;
+    const charset = multipart ? multipart.rootCharset : type.parameters.get('charset');
+    const text = typeof xml === 'string' ? xml : decodeXml(xml, charset);
+    envelope = new Envelope(withoutStrayText(text), limits).attach(multipart?.parts).open(true);
   } catch (error) {
     if (!(error instanceof ValidationError) || error.code === 'LIMIT_EXCEEDED') throw error;
     throw badReply(exchange, error);
   }
   if (!envelope.isFault && !isSuccess(exchange)) throw badReply(exchange);
-  return envelope;
+  return envelope.checkLinks();
 }

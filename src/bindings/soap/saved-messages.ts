@@ -62,6 +62,8 @@ export interface DecodeOptions {
   readonly operation?: string | undefined;
   readonly port?: string | undefined;
   readonly strict: boolean;
+  /** The MIME parts that were saved with the envelope. */
+  readonly parts?: ReadonlyMap<string, Buffer> | undefined;
 }
 
 type Reading = readonly [operation: Operation, message: Message];
@@ -99,8 +101,10 @@ function readingsOf(envelope: Envelope, operations: readonly Operation[], model:
 export function decodeEnvelope(contract: Contract, text: string, options: DecodeOptions): Json {
   const { model } = contract;
   const settings: CodecSettings = { model, validate: options.strict, limits: DEFAULT_LIMITS };
-  const open = (): Envelope => new Envelope(text, settings.limits).open(!options.strict);
-  const envelope = open();
+  const open = (): Envelope => new Envelope(text, settings.limits).attach(options.parts).open(!options.strict);
+  const envelope = open().checkLinks();
+  // JSON cannot share a part among the fields that point to it.
+  envelope.links?.countAll();
   const operations = operationsFor(contract, envelope, options);
   if (envelope.isFault) return decodeFault(envelope, operations, settings);
 

@@ -71,7 +71,7 @@ class ContentReader {
     const { input, plan } = this;
     const { reader } = input;
     const keepSpace = plan.mixed || (input.exactSpace && plan.automaton.root === undefined);
-    const takesLeaves = !plan.mixed && !input.checks.identity;
+    const takesLeaves = !plan.mixed && !input.checks.identity && !input.links;
     for (;;) {
       const leaf = takesLeaves ? this.state.takeLeaf(reader) : undefined;
       if (leaf) {
@@ -88,6 +88,12 @@ class ContentReader {
     }
     this.finish();
     return this.count;
+  }
+
+  /** Takes `text` as all the content, in place of what the reader has passed over. */
+  adopt(text: string): void {
+    if (text !== '') this.addText(text);
+    this.finish();
   }
 
   /** Returns undefined where it has read the element itself, as open or unknown content. */
@@ -209,6 +215,10 @@ class ContentReader {
     const needsOrder = plan.mixed || this.hasOpenContent || plan.layout.interleaved || plan.layout.unordered;
     if (needsOrder && slots.some(({ key }) => key !== slots[0]?.key)) recordOrder(object, { slots, deliberate: false });
   }
+}
+
+export function adoptText(input: Input, plan: ComplexPlan, object: Fields, text: string): void {
+  new ContentReader(input, plan, object).adopt(text);
 }
 
 /** Returns the number of children. */

@@ -3,6 +3,7 @@ import { Mismatch } from '../../schema/values/primitive.js';
 import { literalContext } from '../../schema/values/restricted.js';
 import type { Fields } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
+import type { PartLink, PartLinks } from '../../xml/part-links.js';
 import { isBlank } from '../../xml/scanner.js';
 import { nilField } from '../identity.js';
 import { abstractElement } from '../mismatch.js';
@@ -12,9 +13,10 @@ import type { ComplexPlan, ElementPlan, SimplePlan, TypePlan } from '../plan/pla
 import { abstractType, takesAnyValue } from '../subtypes.js';
 import { encodedArrayType, readArray } from './array.js';
 import { readAttributes, unexpectedAttribute } from './attributes.js';
-import { readChildren } from './children.js';
+import { adoptText, readChildren } from './children.js';
 import type { Input } from './input.js';
 import { instanceType, isControlAttribute, isNil } from './instance-attributes.js';
+import { linkFor, readLinkedText, readLinkedValue, refuseDanglingLink } from './linked-parts.js';
 import { parseContent, parseValue, readText } from './simple.js';
 
 /**
@@ -27,7 +29,7 @@ export function readElement(
   container: Fields | undefined,
   impliedType?: SchemaType,
 ): unknown {
-  if (element.plain && input.reader.attributes.length === 0 && !input.checks.identity && !impliedType) {
+  if (element.plain && input.reader.attributes.length === 0 && !input.checks.identity && !impliedType && !input.links) {
     return parseValue(input, element.plain, readText(input));
   }
   const referred = input.standIn?.(input.reader);
@@ -58,8 +60,11 @@ function readInPlace(
   if (validate && plan.kind === 'complex' && plan.type.abstract)
     throw abstractType(plan.type, input.model.schemas, 'xsi:type');
 
+  const { links } = input;
+  const link = links && linkFor(input, links, plan);
   let value: unknown;
   if (mayBeSteered && isNil(input, element)) value = readNil(input, element, plan, container);
+  else if (links && link && plan.kind !== 'array') value = readLinked(input, links, link, element, plan, container);
   else if (plan.kind === 'complex') value = readObject(input, element, plan, container);
   else if (plan.kind === 'simple') value = readSimple(input, element, plan);
   else value = readArray(input, plan, container);
@@ -102,6 +107,30 @@ function readObject(input: Input, element: ElementPlan, plan: ComplexPlan, conta
   return object;
 }
 
+/** Reads an element whose content is in a MIME part. */
+function readLinked(
+  input: Input,
+  links: PartLinks,
+  link: PartLink,
+  element: ElementPlan,
+  plan: SimplePlan | ComplexPlan,
+  container: Fields | undefined,
+): unknown {
+  const { constraint } = element.declaration;
+  input.link = link;
+  if (plan.kind === 'simple') {
+    refuseAttributes(input);
+    input.link = undefined;
+    return readLinkedValue(input, links, link, plan.type, constraint);
+  }
+  const object = startObject(input, element, plan, container);
+  input.link = undefined;
+  const content = plan.type.simpleContent;
+  if (content) object[VALUE_KEY] = readLinkedValue(input, links, link, content, constraint);
+  else adoptText(input, plan, object, readLinkedText(input, links, link));
+  return object;
+}
+
 function refuseAttributes(input: Input): void {
   const stranger = input.validate
     ? input.reader.attributes.find((attribute) => !isControlAttribute(input, attribute))
@@ -115,7 +144,9 @@ function isUnion(type: SimpleType): boolean {
 
 function readSimple(input: Input, element: ElementPlan, plan: SimplePlan): unknown {
   refuseAttributes(input);
+  const href = input.reader.attribute('href');
   const text = readText(input);
+  if (href !== undefined && isBlank(text)) refuseDanglingLink(href, plan.type);
   const { constraint } = element.declaration;
   const value = parseContent(input, plan.codec, text, constraint);
   const declared = element.type;

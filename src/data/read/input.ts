@@ -1,6 +1,7 @@
 import type { SchemaType } from '../../schema/model.js';
 import type { ParseContext } from '../../schema/values/codec.js';
 import type { Limits } from '../../support/limits.js';
+import type { PartLink, PartLinks } from '../../xml/part-links.js';
 import type { XmlReader } from '../../xml/reader.js';
 import { DocumentChecks } from '../checks.js';
 import type { FieldValue } from '../identity.js';
@@ -14,6 +15,8 @@ export interface ReadOptions {
   readonly exactSpace?: boolean;
   /** Set for a SOAP-encoded message. */
   readonly references?: MultiReferences | undefined;
+  /** Set where elements of the message point to MIME parts. */
+  readonly links?: PartLinks | undefined;
   /** May give the value that the reader's element, which has attributes, only refers to. */
   readonly standIn?: ((reader: XmlReader) => unknown) | undefined;
 }
@@ -23,6 +26,7 @@ export class Input implements ParseContext {
   readonly validate: boolean;
   readonly exactSpace: boolean;
   readonly references: MultiReferences | undefined;
+  readonly links: PartLinks | undefined;
   readonly standIn: ReadOptions['standIn'];
   readonly limits: Limits;
   readonly integersAsNumbers: boolean;
@@ -30,6 +34,8 @@ export class Input implements ParseContext {
   hiddenType: SchemaType | undefined = undefined;
   /** Left by an element for the identity constraints. */
   fieldValue: FieldValue = 'complex';
+  /** The link that is being followed. */
+  link: PartLink | undefined = undefined;
   /** The items that sparse arrays have left out so far, where there are no `references` to count them. */
   impliedItems = 0;
   /** Set inside an element that is kept as XML text: its content is only checked, and the values are dropped. */
@@ -44,6 +50,7 @@ export class Input implements ParseContext {
     this.validate = options.validate;
     this.exactSpace = options.exactSpace ?? false;
     this.references = options.references;
+    this.links = options.links;
     this.standIn = options.standIn;
     this.limits = reader.limits;
     this.integersAsNumbers = model.integersAsNumbers;

@@ -21,6 +21,7 @@ const INSTANCE_ATTRIBUTES = new Set(['type', 'nil', 'schemaLocation', 'noNamespa
 
 /** An attribute that steers the reading, or belongs to SOAP, and so is no part of the data. */
 export function isControlAttribute(input: Input, { namespace, name }: XmlAttribute): boolean {
+  if (namespace === '' && name === 'href') return input.link?.form === 'href';
   if (namespace === '') return input.references !== undefined && name === 'id';
   if (namespace === XSI_NAMESPACE) return INSTANCE_ATTRIBUTES.has(name);
   if (input.exactSpace) return false;
