@@ -30,6 +30,8 @@ export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> 
   readonly parameterStyle?: ParameterStyle | undefined;
   /** The version to speak, in place of the port's. */
   readonly soapVersion?: SoapVersion | undefined;
+  /** Whether requests carry WS-Addressing headers, in place of what the WSDL asks for. */
+  readonly addressing?: boolean | undefined;
   /** With `false`, a request is sent although it misses elements or breaks facets. */
   readonly validate?: boolean | undefined;
   /** With `true`, a reply is validated in full instead of being read leniently. */
@@ -43,6 +45,7 @@ export const CALL_RULES: OptionRules<CallOptions> = {
   responseHeaders: rule('a Holder', isHolder),
   parameterStyle: oneOf('wrapped', 'bare'),
   soapVersion: oneOf('1.1', '1.2'),
+  addressing: A_BOOLEAN,
   validate: A_BOOLEAN,
   strict: A_BOOLEAN,
 };

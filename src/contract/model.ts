@@ -29,6 +29,8 @@ export interface Port {
   readonly address: string | undefined;
   /** The WSDL's `<soap:address>`, which a server rewrites. */
   readonly addressSource?: XmlElement | undefined;
+  /** The WSDL asks for WS-Addressing 1.0. */
+  readonly addressing?: boolean;
   /** Overloaded operations share a name. */
   readonly operations: readonly Operation[];
 }
@@ -39,6 +41,8 @@ export interface Operation {
   readonly documentation: string | undefined;
   /** The SOAP action; '' for none. */
   readonly action: string;
+  /** The request's `wsa:Action`, where it may differ from that. */
+  readonly addressingAction?: string;
   readonly style: 'document' | 'rpc';
   readonly input: Message;
   /** Undefined for a one-way operation. */

@@ -57,6 +57,8 @@ function describeRoot({ namespace, name }: XmlElement): string {
 
 /** The top-level parts of a WSDL and of all that it imports. */
 export class WsdlDefinitions {
+  /** The top-level WS-Policy elements. */
+  readonly policies: XmlElement[] = [];
   private readonly visited = new Set<SourceDocument>();
   private readonly parts = new Map<string, Map<string, XmlElement[]>>();
 
@@ -68,7 +70,10 @@ export class WsdlDefinitions {
     const { root } = document;
     if (!root.is(WSDL_NAMESPACE, 'definitions')) throw root.error(describeRoot(root));
 
-    for (const node of root.children) if (node.namespace === WSDL_NAMESPACE) this.register(node);
+    for (const node of root.children) {
+      if (node.namespace === WSDL_NAMESPACE) this.register(node);
+      else if (node.name === 'Policy') this.policies.push(node);
+    }
     // Schemas and imports are taken on either side of <types>, since hand-written contracts mix the two up.
     const nodes = [...wsdlChildren(root, 'types').flatMap((types) => types.children), ...root.children.filter(isOurs)];
     for (const node of nodes) {

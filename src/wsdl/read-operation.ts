@@ -6,6 +6,7 @@ import { unlessBroken } from '../schema/schema-set.js';
 import { intern, splitQName, WSDL_NAMESPACE, type XmlName } from '../xml/names.js';
 import { resolvePrefix } from '../xml/scope.js';
 import type { XmlElement } from '../xml/tree.js';
+import { requestActionOf } from './addressing.js';
 import {
   documentationIn,
   keywordOf,
@@ -34,6 +35,7 @@ export class WsdlOperation implements Operation {
   /** @param bound Undefined where the WSDL has no binding: the operation is then document/literal. */
   constructor(
     private readonly definitions: WsdlDefinitions,
+    private readonly portType: XmlElement,
     private readonly abstract: XmlElement,
     private readonly bound: XmlElement | undefined,
     defaultStyle: string | undefined,
@@ -47,6 +49,10 @@ export class WsdlOperation implements Operation {
 
   get documentation(): string | undefined {
     return documentationIn(this.abstract) ?? documentationIn(this.bound);
+  }
+
+  get addressingAction(): string {
+    return requestActionOf(this.abstract, this.portType.required('name'), this.action);
   }
 
   get input(): Message {

@@ -7,6 +7,7 @@ import { ContractError } from '../support/errors.js';
 import { cached } from '../support/objects.js';
 import { WSDL_NAMESPACE } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
+import { asksForAddressing } from './addressing.js';
 import {
   documentationIn,
   keywordOf,
@@ -72,7 +73,8 @@ class ContractReader {
     const binding = this.readBinding(this.definitions.resolve('binding', node, 'binding'));
     const [addressSource] = soapChildren(node, 'address');
     const address = addressSource?.attribute('location')?.trim() || undefined;
-    return binding && { ...binding, name: node.required('name'), address, addressSource };
+    const addressing = binding?.addressing || asksForAddressing(node, this.definitions.policies);
+    return binding && { ...binding, name: node.required('name'), address, addressSource, addressing };
   }
 
   /** Undefined for a binding that is not SOAP. */
@@ -89,6 +91,7 @@ class ContractReader {
         bindingName: node.required('name'),
         portTypeName: portType.required('name'),
         soapVersion,
+        addressing: asksForAddressing(node, this.definitions.policies),
         operations: this.bindOperations(node, portType, keywordOf(soapBinding, 'style')),
       };
     });
@@ -103,7 +106,7 @@ class ContractReader {
       // Overloads are told apart by the names of their messages, or failing that by their order.
       const index = overloads.length > 1 ? overloads.findIndex((node) => hasMessageNames(node, bound)) : 0;
       const [abstract] = overloads.splice(Math.max(index, 0), 1);
-      if (abstract) return [new WsdlOperation(this.definitions, abstract, bound, style)];
+      if (abstract) return [new WsdlOperation(this.definitions, portType, abstract, bound, style)];
       this.definitions.schemas.warn(
         bound.locate(`the port type has no operation "${name}" left to bind, so it is ignored`),
       );
@@ -114,7 +117,7 @@ class ContractReader {
   private assumeBinding(portType: XmlElement): Binding {
     const name = portType.required('name');
     const operations = wsdlChildren(portType, 'operation').map(
-      (node) => new WsdlOperation(this.definitions, node, undefined, undefined),
+      (node) => new WsdlOperation(this.definitions, portType, node, undefined, undefined),
     );
     return { bindingName: name, portTypeName: name, soapVersion: '1.1', operations };
   }

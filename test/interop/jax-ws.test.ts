@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { delimiter } from 'node:path';
-import { getService } from 'castile';
-import { beforeAll } from 'vitest';
+import { getService, Holder } from 'castile';
+import { beforeAll, expect, it } from 'vitest';
 import { startServer } from '../support/command.js';
 import { writeFiles } from '../support/files.js';
 import { describePeerClient, OVERDRAWN, SHORTAGE, SPARSE_TREE } from './support/peer-client.js';
@@ -61,5 +61,17 @@ describePeer(
     });
 
     describePeerServer((name, version) => getService(`${peer}/${name}/${version}?wsdl`), ['wrapped', 'bare', 'rpc']);
+
+    it('accepts our WS-Addressing headers where it requires them, and relates its reply to them', async () => {
+      const { base } = await startServer('java', [...java, 'AddressedServer']);
+      for (const version of ['1.1', '1.2']) {
+        const proxy = await getService(`${base}/${version}?wsdl`);
+        const responseHeaders = new Holder();
+        expect(await proxy.shout('a')).toBe('A');
+        await proxy.$with({ headers: { MessageID: 'urn:id:7' }, responseHeaders }).shout('a');
+        expect(responseHeaders.value.$any).toContainEqual(expect.stringMatching(/RelatesTo.*>urn:id:7</));
+        await expect(proxy.$with({ addressing: false }).shout('a')).rejects.toThrow('MessageAddressingHeaderRequired');
+      }
+    });
   },
 );

@@ -3,11 +3,13 @@ import type { Contract, Operation, Port } from '../../contract/model.js';
 import { signatureOf } from '../../contract/signature.js';
 import { markReceived } from '../../contract/soap-fault.js';
 import { usageError, ValidationError } from '../../support/errors.js';
+import type { Fields } from '../../support/objects.js';
 import { resolveLimits } from '../../support/options.js';
 import type { Exchange, HttpClient } from '../../transport/client.js';
 import { isRemote } from '../../transport/fetcher.js';
 import type { Caller, CallOptions } from '../proxy.js';
 import { isTracing, traceCall } from '../tracing.js';
+import { addressRequest } from './addressing.js';
 import { readBody, writeBody } from './body.js';
 import type { CodecSettings } from './codec.js';
 import { writeEnvelope } from './envelope.js';
@@ -49,14 +51,18 @@ export class SoapClient implements Caller {
         body: writeBody(dialect, operation, operation.input, requestFor(operation, signature, args), settings),
       };
     });
-    const headers = options.headers
-      ? writeHeaders(dialect, options.headers, operation.input.headers, contract, settings)
-      : [];
+    const url = this.addressFor(options);
+    const write = (given: Fields): string[] =>
+      writeHeaders(dialect, given, operation.input.headers, contract, settings);
+    const { headers, action } =
+      (options.addressing ?? port.addressing)
+        ? addressRequest(operation, url, options.headers ?? {}, write)
+        : { headers: options.headers ? write(options.headers) : [], action: operation.action };
     const exchange = await this.http.exchange(
       {
         method: 'POST',
-        url: this.addressFor(options),
-        headers: Object.assign(requestHeaders(dialect, operation.action), trace),
+        url,
+        headers: Object.assign(requestHeaders(dialect, action), trace),
         body: writeEnvelope(dialect, headers, body),
       },
       options,

@@ -41,7 +41,9 @@ export class Dispatcher {
     const operations = matches.map((route) => route.operation);
     if (operations.length < 2) return operations;
     const wanted = action();
-    const named = operations.filter((operation) => operation.action === wanted);
+    const named = operations.filter(
+      (operation) => operation.action === wanted || (wanted && operation.addressingAction === wanted),
+    );
     return named.length > 0 ? named : operations;
   }
 
