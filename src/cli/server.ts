@@ -8,9 +8,10 @@ import { messageOf, usageError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { resolveLimits } from '../support/options.js';
 import { type ContractFlags, contractOptions, namedValues, wholeNumber } from './flags.js';
-import { availablePort, drain, listen } from './listen.js';
+import { drain, listen, listenForWorkers, localOrigin, stopOnSignal } from './listen.js';
 import { print } from './terminal.js';
-import { reportReady, stopOnSignal, Workers, workerPort } from './workers.js';
+import { serveAsWorker, workerPort } from './worker.js';
+import { Workers } from './workers.js';
 
 export interface ServerFlags extends ContractFlags {
   readonly port: number;
@@ -71,7 +72,7 @@ async function createServer(
 }
 
 async function superviseWorkers(flags: ServerFlags, count: number): Promise<void> {
-  const workers = new Workers(await availablePort(flags.host, flags.port));
+  const workers = new Workers(await listenForWorkers(flags.host, flags.port));
   stopOnSignal(() => workers.stop());
   // The worker has already said why it could not start.
   const announcement = await workers.start(count).catch(() => workers.stop().then(() => process.exit(1)));
@@ -91,16 +92,17 @@ export async function runServer(
   const deployment = await deploy({ ...contractOptions(flags), limits, logger: usableLogger(app.log) });
   const lifecycle = { stopping: false };
   await app.register(async (scope) => addRoutes(scope, deployment, { health: flags.health, lifecycle }));
+  const announcement = (port: number): string =>
+    deployment.endpoints
+      .map(({ component, path }) => `${component.name}: ${localOrigin(flags.host, port)}${encodeURI(path)}?wsdl`)
+      .join('\n');
+  if (sharedPort !== undefined) return serveAsWorker(app, lifecycle, announcement(sharedPort));
+
   // Fastify would log the address, which is announced below.
   const { level } = app.log;
   if (level !== undefined) app.log.level = 'warn';
-  const origin = await listen(app, flags.host, sharedPort ?? flags.port);
+  const port = await listen(app, flags.host, flags.port);
   if (level !== undefined) app.log.level = level;
   stopOnSignal(() => drain(app, lifecycle));
-
-  const announcement = deployment.endpoints
-    .map(({ component, path }) => `${component.name}: ${origin}${encodeURI(path)}?wsdl`)
-    .join('\n');
-  if (sharedPort !== undefined) reportReady(announcement);
-  else if (!flags.quiet) print(announcement);
+  if (!flags.quiet) print(announcement(port));
 }

@@ -1,48 +1,39 @@
 import cluster, { type Worker } from 'node:cluster';
+import type { AddressInfo, Server, Socket } from 'node:net';
 import { CastileError } from '../support/errors.js';
 import { isObject } from '../support/objects.js';
+import { acceptBacklog } from './listen.js';
 import { warn } from './terminal.js';
+import { CONNECTION, PORT_VARIABLE, RETIRE, STOP } from './worker.js';
 
-const PORT_VARIABLE = 'CASTILE_WORKER_PORT';
-const STOP = 'castile:stop';
 /** A worker that dies sooner than this is replaced after a pause, so that a fault at start cannot spin. */
 const SETTLED_AFTER = 1000;
-const SIGNALS = ['SIGTERM', 'SIGINT'] as const;
+/** A signal to the whole process group reaches this process within this time too. */
+const SIGNAL_SPREAD = 250;
 
-/** The port that this process shares with the other workers; undefined where it is no worker of ours. */
-export function workerPort(): number | undefined {
-  const port = cluster.isWorker ? process.env[PORT_VARIABLE] : undefined;
-  return port === undefined ? undefined : Number(port);
+interface WorkerState {
+  phase: 'starting' | 'serving' | 'stopping';
+  readonly exited: Promise<unknown>;
 }
 
-/** Tells the primary process that this worker serves, and what it would have printed. */
-export function reportReady(announcement: string): void {
-  process.send?.({ announcement });
-}
-
-/** Calls `stop` once, on SIGTERM or SIGINT or when the primary process asks, and then exits. A second signal does not wait. */
-export function stopOnSignal(stop: () => Promise<unknown>): void {
-  let stopping = false;
-  const begin = (): void => {
-    // Ctrl-C reaches a worker twice: from the terminal and from the primary process.
-    if (stopping && workerPort() === undefined) process.exit(1);
-    if (stopping) return;
-    stopping = true;
-    stop().then(
-      () => process.exit(0),
-      () => process.exit(1),
-    );
-  };
-  for (const signal of SIGNALS) process.on(signal, begin);
-  if (workerPort() !== undefined) process.on('message', (message) => message === STOP && begin());
-}
-
-/** Runs this same command in several processes on one port, and replaces any that dies. */
+/**
+ * Runs this same command in several processes, deals a listener's connections out to them, and replaces any that dies.
+ * Node's cluster would do the dealing, but it drops the connections that it holds when the last worker stops.
+ */
 export class Workers {
-  private readonly running = new Map<Worker, { ready: boolean; readonly exited: Promise<unknown> }>();
+  private readonly running = new Map<Worker, WorkerState>();
+  private readonly waiting: Socket[] = [];
+  private readonly port: number;
+  private dealt = 0;
   private stopping = false;
 
-  constructor(private readonly port: number) {}
+  constructor(private readonly listener: Server) {
+    this.port = (listener.address() as AddressInfo).port;
+    listener.on('connection', (socket) => {
+      this.waiting.push(socket.on('error', () => {}));
+      this.deal();
+    });
+  }
 
   /** Returns what the workers announce, once all of them serve. The first goes alone, so that a mistake is reported once. */
   async start(count: number): Promise<string> {
@@ -53,33 +44,51 @@ export class Workers {
 
   async stop(): Promise<void> {
     this.stopping = true;
-    for (const [worker, { ready }] of this.running) {
-      if (ready && worker.isConnected()) worker.send(STOP, () => {});
-      else worker.process.kill('SIGKILL');
+    await acceptBacklog(this.listener);
+    this.listener.close();
+    for (const [worker, state] of this.running) {
+      if (state.phase === 'starting') worker.process.kill('SIGKILL');
+      else this.retire(worker, state);
     }
     await Promise.all([...this.running.values()].map(({ exited }) => exited));
+  }
+
+  private deal(): void {
+    const serving = [...this.running].filter(([worker, { phase }]) => phase === 'serving' && worker.isConnected());
+    if (serving.length === 0) return;
+    for (const socket of this.waiting.splice(0)) {
+      serving[this.dealt++ % serving.length]?.[0].send(CONNECTION, socket, (error) => error && socket.destroy());
+    }
+  }
+
+  private retire(worker: Worker, state: WorkerState): void {
+    if (state.phase !== 'serving') return;
+    state.phase = 'stopping';
+    worker.send(STOP, () => {});
   }
 
   private fork(isReplacement: boolean): Promise<string> {
     const worker = cluster.fork({ [PORT_VARIABLE]: String(this.port) });
     const born = Date.now();
-    const state = { ready: false, exited: new Promise((resolve) => worker.once('exit', resolve)) };
+    const state: WorkerState = { phase: 'starting', exited: new Promise((resolve) => worker.once('exit', resolve)) };
     this.running.set(worker, state);
     // A broken channel to a dying worker is followed by its exit, which is handled.
     worker.on('error', () => {});
     return new Promise((resolve, reject) => {
       worker.on('message', (message: unknown) => {
+        if (message === RETIRE) setTimeout(() => this.stopping || this.retire(worker, state), SIGNAL_SPREAD);
         if (!isObject(message) || typeof message['announcement'] !== 'string') return;
-        state.ready = true;
+        state.phase = 'serving';
+        this.deal();
         resolve(message['announcement']);
       });
       worker.once('exit', (code, signal) => {
         this.running.delete(worker);
         if (this.stopping) return;
-        if (!state.ready && !isReplacement)
-          return reject(new CastileError('WORKER_FAILED', 'a worker could not start'));
+        const hasServed = state.phase !== 'starting';
+        if (!hasServed && !isReplacement) return reject(new CastileError('WORKER_FAILED', 'a worker could not start'));
         warn(`the worker ${worker.process.pid} ended with ${signal ?? `status ${code}`}; starting another`);
-        const pause = state.ready && Date.now() - born > SETTLED_AFTER ? 0 : SETTLED_AFTER;
+        const pause = hasServed && Date.now() - born > SETTLED_AFTER ? 0 : SETTLED_AFTER;
         setTimeout(() => this.stopping || this.fork(true), pause);
       });
     });

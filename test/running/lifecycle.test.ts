@@ -48,6 +48,36 @@ describe('--workers', () => {
     expect(await until(pidNow)).not.toBe(first);
   });
 
+  test('loses no call when one worker is signalled, or the whole process group', async () => {
+    const { file, finished } = workService();
+    const { base, child, exited, output } = await startCastile(['serve', file, '--workers', '2'], { detached: true });
+    const load = startLoad(`${base}/Work`);
+    await until(() => load.pids.size === 2);
+    process.kill([...load.pids][0], 'SIGTERM');
+    await until(() => output.stderr.includes('ended with status 0'));
+    expect(load.failures).toEqual([]);
+
+    process.kill(-child.pid, 'SIGTERM');
+    expect(await exited).toBe(0);
+    await load.done;
+    expect(new Set(load.failures)).toEqual(new Set(['ECONNREFUSED']));
+    expect(finished().sort()).toEqual(load.accepted.sort());
+  });
+
+  test('hangs up on a sender whose headers never end', async () => {
+    const { base } = await startCastile([
+      'serve',
+      workService().file,
+      '--workers',
+      '1',
+      '--limit',
+      'maxReceiveTime=200',
+    ]);
+    const socket = connect(Number(new URL(base).port), '127.0.0.1');
+    socket.write('POST /Work HTTP/1.1\r\n');
+    expect(Buffer.concat(await socket.toArray()).toString()).toMatch(/^HTTP\/1.1 408/);
+  });
+
   test('reports a mistake once, and a port in use in one line', async () => {
     const broken = writeFiles({ 'Bad.ts': '/** @service @binding.sopa */ export class Bad {}' })('Bad.ts');
     const failed = await castileCommand(['serve', broken, '--workers', '3', '--port', '0']);
