@@ -56,6 +56,17 @@ it('short decimals are read as Number reads them', async () => {
   );
 });
 
+it('short decimals are written as String writes them', async () => {
+  const das = await dasOf(element('r', 'xs:double'));
+  fc.assert(
+    fc.property(fc.nat(), fc.integer({ min: 0, max: 9 }), fc.constantFrom(0, 2 ** -52), (digits, places, drift) => {
+      const value = (digits / 10 ** places) * (1 + drift);
+      expect(save(das, { value })).toBe(`<r>${value}</r>`);
+    }),
+    runs(3000),
+  );
+});
+
 it('a long document is written whole, although it is put together in parts', async () => {
   const das = await dasOf(
     `<xs:element name="r"><xs:complexType><xs:sequence>${element('n', 'xs:int', 'maxOccurs="unbounded"')}</xs:sequence></xs:complexType></xs:element>`,

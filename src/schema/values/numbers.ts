@@ -120,7 +120,17 @@ function parseShortDecimal(text: string): number | undefined {
   return text.charCodeAt(0) === 0x2d ? -value : value;
 }
 
+/** By thousandths: '.125' for 125, and '.5' for 500. */
+const FRACTIONS = new Array<string | undefined>(1000).fill(undefined);
+
 function formatFloating(value: number): string {
+  // Up to 15 digits that give the value back are its shortest form, which the engine takes far longer to find.
+  const thousandths = value > 0 && value < 1e6 ? Math.round(value * 1000) : 0;
+  if (thousandths > 0 && thousandths / 1000 === value) {
+    const rest = thousandths % 1000;
+    FRACTIONS[rest] ??= `${rest / 1000}`.slice(1);
+    return `${(thousandths - rest) / 1000}${FRACTIONS[rest]}`;
+  }
   if (value === Infinity) return 'INF';
   if (value === -Infinity) return '-INF';
   return value === 0 && Object.is(value, -0) ? '-0' : `${value}`;
