@@ -16,7 +16,7 @@ export function blockedBy(node: XmlElement, site: Site): readonly Blocked[] {
 export function valueConstraintOf(node: XmlElement): ValueConstraint | undefined {
   const fixed = node.attribute('fixed');
   const text = fixed ?? node.attribute('default');
-  return text === undefined ? undefined : { text, scope: node.scope, fixed: fixed !== undefined };
+  return text === undefined ? undefined : { text, scope: node.scope, fixed: fixed !== undefined, source: node };
 }
 
 /** The namespace of a local declaration, given what its schema does by default. */

@@ -1,3 +1,4 @@
+import type { SourcePosition } from '../support/errors.js';
 import { formatName, type XmlName, XSD_NAMESPACE } from '../xml/names.js';
 import type { NamespaceScope } from '../xml/scope.js';
 import type { XmlElement } from '../xml/tree.js';
@@ -83,6 +84,7 @@ export type SchemaType = SimpleType | ComplexType;
 
 export interface ValueConstraint extends Literal {
   readonly fixed: boolean;
+  readonly source: { readonly position: SourcePosition };
 }
 
 export interface AttributeDeclaration extends Component, XmlName {

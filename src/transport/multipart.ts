@@ -1,5 +1,5 @@
-// The parsers on npm are made for forms or for mail: they stream, or want CRLF throughout, or rewrite line ends inside
-// a part. A SOAP message is one buffer already, and its parts must keep every byte.
+// A SOAP message is one buffer already and is read in one synchronous step, so a streaming parser does not fit. Its
+// parts must keep every byte, whichever line ends the sender used.
 import { type Limits, limitExceeded } from '../support/limits.js';
 import { quote } from '../support/wording.js';
 import { type ContentType, parseContentType } from './http.js';

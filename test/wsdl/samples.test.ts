@@ -35,6 +35,13 @@ it.each([
   expect((await sampleOf(restricted(base, facets), element('r', 't:T'))).text).toMatch(expected);
 });
 
+it("blames the contract for a fixed value that is not of the element's type", async () => {
+  await expect(sampleOf(element('r', 'xs:long', 'fixed="x"'))).rejects.toMatchObject({
+    name: 'ContractError',
+    message: expect.stringMatching(/main\.wsdl:\d+: the fixed value must be .*"x"/),
+  });
+});
+
 it('takes one branch of a choice, and a concrete subtype of an abstract type', async () => {
   const { children } = await sampleOf(
     '<xs:complexType name="Shape" abstract="true"/>',

@@ -9,8 +9,7 @@ import {
   type ValueConstraint,
 } from '../../schema/model.js';
 import { nearestFacets } from '../../schema/values/facets.js';
-import { literalContext } from '../../schema/values/restricted.js';
-import { simpleCodec } from '../../schema/values/simple-codec.js';
+import { constraintValue, simpleCodec } from '../../schema/values/simple-codec.js';
 import { usageError } from '../../support/errors.js';
 import { cached, isObject } from '../../support/objects.js';
 import { describeValue } from '../../support/wording.js';
@@ -81,7 +80,7 @@ function facetsOf(type: SimpleType): Facets {
 function defaultOf(type: SchemaType, constraint: ValueConstraint | undefined, model: DataModel): unknown {
   const simple = type.kind === 'simple' ? type : type.simpleContent;
   if (!constraint || !simple) return constraint?.text;
-  return simpleCodec(simple).parse(constraint.text, literalContext(constraint, false, model.integersAsNumbers));
+  return constraintValue(simpleCodec(simple), constraint, model.integersAsNumbers);
 }
 
 function describeProperty(property: ElementProperty | AttributeProperty, model: DataModel): PropertyInfo {

@@ -1,5 +1,5 @@
 import { labelOf, type SchemaType } from '../../schema/model.js';
-import { literalContext } from '../../schema/values/restricted.js';
+import { constraintValue } from '../../schema/values/simple-codec.js';
 import type { Fields } from '../../support/objects.js';
 import type { XmlName } from '../../xml/names.js';
 import type { AttributePlan, ComplexPlan } from '../plan/plans.js';
@@ -116,7 +116,7 @@ export function prototypeWithDefaults(
     if (!constraint || isInheritedKey(key)) continue;
     prototype ??= Object.create(Instance.prototype);
     Object.defineProperty(prototype, key, {
-      get: () => codec.parse(constraint.text, literalContext(constraint, false, integersAsNumbers)),
+      get: () => constraintValue(codec, constraint, integersAsNumbers),
       set(this: object, value: unknown) {
         Object.defineProperty(this, key, { value, enumerable: true, writable: true, configurable: true });
       },

@@ -11,8 +11,7 @@ import {
   type ValueConstraint,
 } from '../../schema/model.js';
 import { unlessBroken } from '../../schema/schema-set.js';
-import { literalContext } from '../../schema/values/restricted.js';
-import { simpleCodec } from '../../schema/values/simple-codec.js';
+import { constraintValue, simpleCodec } from '../../schema/values/simple-codec.js';
 import { allowsNamespace, type Wildcard } from '../../schema/wildcard.js';
 import { ContractError, ValidationError } from '../../support/errors.js';
 import { getOwn, setOwn } from '../../support/objects.js';
@@ -86,7 +85,7 @@ class Sampler {
 
   private simple(type: SimpleType, name: string, constraint?: ValueConstraint): unknown {
     this.size++;
-    if (constraint) return simpleCodec(type).parse(constraint.text, literalContext(constraint, false));
+    if (constraint) return constraintValue(simpleCodec(type), constraint);
     const atom = type.variety.kind === 'list' ? type.variety.item.variety : type.variety;
     const builtIn = atom.kind === 'atomic' ? atom.builtIn : undefined;
     if (builtIn === 'IDREF') return this.ids === 0 ? undefined : atom === type.variety ? 'id1' : ['id1'];

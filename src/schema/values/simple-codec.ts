@@ -1,6 +1,6 @@
 import { ContractError, type SourcePosition } from '../../support/errors.js';
 import { cached } from '../../support/objects.js';
-import type { Literal, SimpleType } from '../model.js';
+import type { Literal, SimpleType, ValueConstraint } from '../model.js';
 import { AtomicCodec } from './atomic.js';
 import type { SimpleCodec } from './codec.js';
 import { ListCodec } from './list.js';
@@ -19,15 +19,22 @@ export function simpleCodec(type: SimpleType): SimpleCodec {
   });
 }
 
+/** A default or fixed value. Its facets are not checked, as a contract is read leniently. */
+export function constraintValue(codec: SimpleCodec, constraint: ValueConstraint, integersAsNumbers = false): unknown {
+  const what = `the ${constraint.fixed ? 'fixed' : 'default'} value`;
+  return parseLiteral(codec, constraint, constraint.source, what, literalContext(constraint, false, integersAsNumbers));
+}
+
 /** Reads a value that the schema itself gives; where it is wrong, the schema is to blame. */
 export function parseLiteral(
   codec: SimpleCodec,
   literal: Literal,
   source: { readonly position: SourcePosition } | undefined,
   what: string,
+  context = literalContext(literal, true),
 ): unknown {
   try {
-    return codec.parse(literal.text, literalContext(literal, true));
+    return codec.parse(literal.text, context);
   } catch (error) {
     if (!(error instanceof Mismatch)) throw error;
     throw new ContractError(`${what} must be ${error.expected}, and is ${error.actual}`, source?.position);
