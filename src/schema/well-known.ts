@@ -1,4 +1,10 @@
-import { SOAP_ENCODING_NAMESPACE, SOAP11_NAMESPACE, XML_NAMESPACE, XSD_NAMESPACE } from '../xml/names.js';
+import {
+  ADDRESSING_NAMESPACE,
+  SOAP_ENCODING_NAMESPACE,
+  SOAP11_NAMESPACE,
+  XML_NAMESPACE,
+  XSD_NAMESPACE,
+} from '../xml/names.js';
 import { BUILT_IN_TYPES } from './built-in-types.js';
 
 const attribute = (name: string, type: string): string => `<attribute name="${name}" type="${type}"/>`;
@@ -98,7 +104,7 @@ const VOCABULARIES: ReadonlyMap<string, () => string> = new Map([
   ['http://www.w3.org/2005/05/xmlmime', xmlMime],
   ['http://www.w3.org/2004/11/xmlmime', xmlMime],
   ['http://www.w3.org/1999/xlink', xmlLinking],
-  ['http://www.w3.org/2005/08/addressing', addressing],
+  [ADDRESSING_NAMESPACE, addressing],
   ['http://xml.apache.org/xml-soap', apacheCollections],
   [
     'http://ws-i.org/profiles/basic/1.1/xsd',

@@ -6,6 +6,7 @@ export const SOAP_ENCODING_NAMESPACE = 'http://schemas.xmlsoap.org/soap/encoding
 export const SOAP12_ENCODING_NAMESPACE = 'http://www.w3.org/2003/05/soap-encoding';
 export const SOAP11_NAMESPACE = 'http://schemas.xmlsoap.org/soap/envelope/';
 export const SOAP12_NAMESPACE = 'http://www.w3.org/2003/05/soap-envelope';
+export const ADDRESSING_NAMESPACE = 'http://www.w3.org/2005/08/addressing';
 export const WSDL_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/';
 
 /** An expanded name. The empty string stands for no namespace. */

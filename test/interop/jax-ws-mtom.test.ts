@@ -3,11 +3,7 @@ import { getService } from 'castile';
 import { beforeAll, expect, it } from 'vitest';
 import { startServer } from '../support/command.js';
 import { writeFiles } from '../support/files.js';
-import { describePeer, interopPath, outputOf, VERSIONS } from './support/peers.js';
-
-const JARS = ['jaxws-rt', 'jaxws-api', 'jws-api', 'jaxb-api', 'jaxb-runtime', 'geronimo-annotation-1.3-spec'].map(
-  (name) => `/usr/share/java/${name}.jar`,
-);
+import { describePeer, interopPath, JARS, outputOf, VERSIONS } from './support/peers.js';
 
 describePeer(
   'JAX-WS with MTOM',

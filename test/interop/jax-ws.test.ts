@@ -6,11 +6,8 @@ import { startServer } from '../support/command.js';
 import { writeFiles } from '../support/files.js';
 import { describePeerClient, OVERDRAWN, SHORTAGE, SPARSE_TREE } from './support/peer-client.js';
 import { describePeerServer } from './support/peer-server.js';
-import { describePeer, interopPath, outputOf, serveCastile } from './support/peers.js';
+import { describePeer, interopPath, JARS, outputOf, serveCastile } from './support/peers.js';
 
-const JARS = ['jaxws-rt', 'jaxws-api', 'jws-api', 'jaxb-api', 'jaxb-runtime', 'geronimo-annotation-1.3-spec'].map(
-  (name) => `/usr/share/java/${name}.jar`,
-);
 const QUICK_START = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
 const STYLES = ['Wrapped', 'Bare', 'Rpc'];
 

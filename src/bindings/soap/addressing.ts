@@ -3,16 +3,15 @@ import { withFragment } from '../../data/object/entries.js';
 import { attributeText } from '../../data/write/output.js';
 import { type Fields, setOwn } from '../../support/objects.js';
 import { displayUrl } from '../../transport/http.js';
-import { parseName } from '../../xml/names.js';
+import { ADDRESSING_NAMESPACE, parseName } from '../../xml/names.js';
 
-const NAMESPACE = 'http://www.w3.org/2005/08/addressing';
 const URI_HEADERS = ['Action', 'To', 'MessageID', 'RelatesTo'];
 const ENDPOINT_HEADERS = ['ReplyTo', 'FaultTo', 'From'];
 
 function header(name: string, uri: string): string {
   const text = attributeText(uri);
   const content = ENDPOINT_HEADERS.includes(name) ? `<wsa:Address>${text}</wsa:Address>` : text;
-  return `<wsa:${name} xmlns:wsa="${NAMESPACE}">${content}</wsa:${name}>`;
+  return `<wsa:${name} xmlns:wsa="${ADDRESSING_NAMESPACE}">${content}</wsa:${name}>`;
 }
 
 /** The caller's headers as XML. WS-Addressing's may be given by their bare names, and an endpoint by its address. */
@@ -20,12 +19,13 @@ function writeGiven(given: Readonly<Fields>, operation: Operation, write: (heade
   return Object.entries(given).flatMap(([key, value]) => {
     const { namespace, name } = parseName(key);
     const isTheContracts = operation.input.headers.some(
-      (declared) => declared.element.namespace !== NAMESPACE && [declared.name, declared.element.name].includes(key),
+      (declared) =>
+        declared.element.namespace !== ADDRESSING_NAMESPACE && [declared.name, declared.element.name].includes(key),
     );
-    const isOurs = namespace === NAMESPACE || (name === key && !isTheContracts);
+    const isOurs = namespace === ADDRESSING_NAMESPACE || (name === key && !isTheContracts);
     if (isOurs && ENDPOINT_HEADERS.includes(name) && typeof value === 'string') return [header(name, value)];
     const one: Fields = {};
-    setOwn(one, isOurs && URI_HEADERS.includes(name) ? `{${NAMESPACE}}${name}` : key, value);
+    setOwn(one, isOurs && URI_HEADERS.includes(name) ? `{${ADDRESSING_NAMESPACE}}${name}` : key, value);
     return write(one);
   });
 }
@@ -48,13 +48,13 @@ export function addressRequest(
     ['To', displayUrl(address)],
     ['MessageID', `urn:uuid:${crypto.randomUUID()}`],
   ]);
-  if (operation.output) own.set('ReplyTo', `${NAMESPACE}/anonymous`);
+  if (operation.output) own.set('ReplyTo', `${ADDRESSING_NAMESPACE}/anonymous`);
   let action = own.get('Action') ?? '';
 
   const written = writeGiven(given, operation, write);
   for (const xml of written) {
     withFragment(xml, (reader) => {
-      if (reader.namespace !== NAMESPACE) return;
+      if (reader.namespace !== ADDRESSING_NAMESPACE) return;
       own.delete(reader.name);
       if (reader.name === 'Action' && !reader.nextChild()) action = reader.characters.trim();
     });

@@ -1,3 +1,4 @@
+import { twoDigits } from '../../schema/values/date-time.js';
 import type { Random } from './random.js';
 
 /** By what a name ends in or holds. Hosts, addresses and numbers are those reserved for examples. */
@@ -14,8 +15,6 @@ const BY_NAME: readonly (readonly [name: RegExp, texts: readonly string[]])[] = 
   [/(guid|uuid)$/i, ['3f2b8c1e-5a47-4d90-8b6e-0c9d2a7f4e15', '9a6d4e70-1c3b-4f82-a5d9-7e20b8c6f341']],
   [/(company|organi[sz]ation|customer|vendor)(_?name)?$/i, ['Example Trading Ltd', 'Sample Works Inc']],
 ];
-
-const twoDigits = (value: number): string => String(value).padStart(2, '0');
 
 function wordsOf(name: string): string {
   return name

@@ -5,7 +5,7 @@ import { epochMilliseconds, type Moment, momentParser } from './moment.js';
 export const parseDateTime = momentParser('dateTime');
 export const DATE_TIME_EXAMPLE = 'a dateTime such as 2026-03-01T09:30:00Z';
 
-const twoDigits = (value: number): string => String(value).padStart(2, '0');
+export const twoDigits = (value: number): string => String(value).padStart(2, '0');
 
 /** An instant as XML text at the given offset, or with no zone. Undefined for an invalid Date. */
 export function formatInstant(time: number, offset: number | undefined): string | undefined {

@@ -6,6 +6,15 @@ import { ROOT } from '../../support/files.js';
 
 export const VERSIONS = ['1.1', '1.2'] as const;
 
+export const JARS = [
+  'jaxws-rt',
+  'jaxws-api',
+  'jws-api',
+  'jaxb-api',
+  'jaxb-runtime',
+  'geronimo-annotation-1.3-spec',
+].map((name) => `/usr/share/java/${name}.jar`);
+
 export const interopPath = (name: string) => join(ROOT, 'test/interop', name);
 
 /** A suite that needs a peer, which is there if each of the commands succeeds. Without it: a skip, or in CI a failure. */
