@@ -46,9 +46,14 @@ describe('castile serve', async () => {
     );
   });
 
-  it('logs an incident to standard error, as a line of JSON', async () => {
+  it('logs an incident and its call to standard error, each as a line of JSON', async () => {
     const { fault } = await post(`${base}/Shop`, envelope('<crash xmlns="http://Shop"><kind>error</kind></crash>'));
-    const entry = await vi.waitFor(() => JSON.parse(output.stderr), 20_000);
+    await vi.waitFor(() => expect(output.stderr).toMatch(/"msg":"call"}\n$/), 20_000);
+    const [entry, call] = output.stderr
+      .trimEnd()
+      .split('\n')
+      .map((line) => JSON.parse(line));
+    expect(call).toMatchObject({ operation: 'crash', status: 500 });
     expect(fault.reason).toContain(entry.incident);
     expect(entry.err.stack).toMatch(/secret error\n.*Shop\.ts/);
   });
