@@ -5,7 +5,7 @@ import { loadDocument } from '../data/das/load.js';
 import type { Json } from '../data/object/json.js';
 import { asBuffer } from '../schema/values/binary.js';
 import { usageError, ValidationError } from '../support/errors.js';
-import { DEFAULT_LIMITS } from '../support/limits.js';
+import type { Limits } from '../support/limits.js';
 import { parseSavedMultipart } from '../transport/multipart.js';
 import { decodeXml } from '../xml/encoding.js';
 import { SOAP11_NAMESPACE, SOAP12_NAMESPACE } from '../xml/names.js';
@@ -20,25 +20,28 @@ interface Flags extends ContractFlags {
   readonly strict?: boolean;
 }
 
-function isEnvelope(text: string): boolean {
-  const reader = new XmlReader(text, { allowDoctype: true });
+function isEnvelope(text: string, limits: Limits): boolean {
+  const reader = new XmlReader(text, { allowDoctype: true, limits });
   reader.readRoot();
   return reader.is(SOAP11_NAMESPACE, 'Envelope') || reader.is(SOAP12_NAMESPACE, 'Envelope');
 }
 
 async function decode(target: string, file: string, flags: Flags): Promise<void> {
-  const { model, contract } = await loadTargets([target], contractOptions(flags));
+  const options = contractOptions(flags);
+  const { limits } = options;
+  const { model, contract } = await loadTargets([target], options);
   const { operation, port, strict = false } = flags;
   const bytes = await readInput(file);
   let json: Json;
   try {
-    const multipart = parseSavedMultipart(asBuffer(bytes), DEFAULT_LIMITS);
+    const multipart = parseSavedMultipart(asBuffer(bytes), limits);
     const whole = decodeXml(multipart?.root ?? bytes, multipart?.rootCharset);
     const text = strict ? whole : withoutStrayText(whole);
     if (text !== whole) warn('the text around the envelope is ignored');
-    if (!isEnvelope(text))
-      json = loadDocument(model, text, { validate: strict, limits: DEFAULT_LIMITS }).getRootDataObject().toJSON();
-    else if (contract) json = decodeEnvelope(contract, text, { operation, port, strict, parts: multipart?.parts });
+    if (!isEnvelope(text, limits))
+      json = loadDocument(model, text, { validate: strict, limits }).getRootDataObject().toJSON();
+    else if (contract)
+      json = decodeEnvelope(contract, text, { operation, port, strict, limits, parts: multipart?.parts });
     else throw usageError(`${file} is a SOAP envelope, and ${target} has no operations to read it by; give a WSDL`);
   } catch (error) {
     throw error instanceof ValidationError && file !== '-' ? error.at({ file }) : error;

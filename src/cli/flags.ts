@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ContractOptions } from '../data/loading.js';
 import { messageOf, usageError } from '../support/errors.js';
-import { checkOptions, withoutUndefined } from '../support/options.js';
+import type { Limits } from '../support/limits.js';
+import { checkOptions, resolveLimits, withoutUndefined } from '../support/options.js';
 import { TRANSPORT_RULES, type TransportOptions } from '../transport/options.js';
 import { warn } from './terminal.js';
 
@@ -22,6 +23,7 @@ interface TransportFlags {
 export interface ContractFlags extends TransportFlags {
   readonly offline?: boolean;
   readonly catalog?: string;
+  readonly limit?: Record<string, string>;
 }
 
 export const PORT_FLAG = ['--port <name>', 'the WSDL port, where there are several'] as const;
@@ -32,7 +34,8 @@ export function contractVerb(program: Command, name: string, description: string
     .command(name)
     .description(description)
     .option('--offline', 'never use the network to load a contract')
-    .option('--catalog <file>', 'a JSON file that maps URLs to paths, relative to that file');
+    .option('--catalog <file>', 'a JSON file that maps URLs to paths, relative to that file')
+    .option('--limit <name=value>', 'change a limit, such as maxMessageSize; may be repeated', namedValues);
 }
 
 /** A verb whose contract may be at a URL. Its flags serve the WSDL, its imports and any call. */
@@ -94,8 +97,13 @@ function transportOptions(flags: TransportFlags): TransportOptions {
   return withoutUndefined(options);
 }
 
-export function contractOptions(flags: ContractFlags): ContractOptions & TransportOptions {
-  return { ...transportOptions(flags), offline: flags.offline, catalog: flags.catalog, onWarning: warn };
+export function contractOptions(
+  flags: ContractFlags,
+): ContractOptions & TransportOptions & { readonly limits: Limits } {
+  const { offline, catalog, limit = {} } = flags;
+  const given = Object.entries(limit).map(([name, text]) => [name, Number(text) || text]);
+  const limits = resolveLimits(Object.fromEntries(given));
+  return { ...transportOptions(flags), offline, catalog, limits, onWarning: warn };
 }
 
 export function wholeNumber(least: number, most: number): (text: string) => number {

@@ -6,8 +6,7 @@ import type { Deployment } from '../runtime/deployment.js';
 import type { DomainOptions } from '../runtime/domain.js';
 import { messageOf, usageError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
-import { resolveLimits } from '../support/options.js';
-import { type ContractFlags, contractOptions, namedValues, wholeNumber } from './flags.js';
+import { type ContractFlags, contractOptions, wholeNumber } from './flags.js';
 import { drain, listen, listenForWorkers, localOrigin, stopOnSignal } from './listen.js';
 import { print } from './terminal.js';
 import { serveAsWorker, workerPort } from './worker.js';
@@ -18,7 +17,6 @@ export interface ServerFlags extends ContractFlags {
   readonly host: string;
   readonly workers?: number;
   readonly health: string;
-  readonly limit?: Record<string, string>;
   readonly trustProxy?: boolean | string;
   readonly quiet?: boolean;
 }
@@ -35,13 +33,8 @@ export function withServerFlags(verb: Command): Command {
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--workers <number>', 'serve from this many processes, and replace any that dies', wholeNumber(1, 256))
     .option('--health <path>', 'the path of the health route', routePath, '/health')
-    .option('--limit <name=value>', 'change a limit, such as maxMessageSize; may be repeated', namedValues)
     .option('--trust-proxy [addresses]', 'honour forwarded headers: from anyone, or from these addresses')
     .option('--quiet', 'print only warnings and errors');
-}
-
-function limitsFrom({ limit = {} }: ServerFlags): Limits {
-  return resolveLimits(Object.fromEntries(Object.entries(limit).map(([name, text]) => [name, Number(text) || text])));
 }
 
 async function createServer(
@@ -84,12 +77,12 @@ export async function runServer(
   flags: ServerFlags,
   deploy: (options: DomainOptions) => Promise<Deployment>,
 ): Promise<void> {
-  const limits = limitsFrom(flags);
+  const options = contractOptions(flags);
   const sharedPort = workerPort();
   if (flags.workers !== undefined && sharedPort === undefined) return superviseWorkers(flags, flags.workers);
 
-  const app = await createServer(flags, limits);
-  const deployment = await deploy({ ...contractOptions(flags), limits, logger: usableLogger(app.log) });
+  const app = await createServer(flags, options.limits);
+  const deployment = await deploy({ ...options, logger: usableLogger(app.log) });
   const lifecycle = { stopping: false };
   await app.register(async (scope) => addRoutes(scope, deployment, { health: flags.health, lifecycle }));
   const announcement = (port: number): string =>

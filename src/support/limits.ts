@@ -6,6 +6,8 @@ export interface Limits {
   readonly maxMessageSize: number;
   /** Levels of nested elements. */
   readonly maxDepth: number;
+  /** Elements in one message. */
+  readonly maxElements: number;
   /** Attributes on one element, namespace declarations included. */
   readonly maxAttributes: number;
   /** Characters in one number, date or duration. */
@@ -21,6 +23,7 @@ export interface Limits {
 export const DEFAULT_LIMITS: Limits = {
   maxMessageSize: 32 * 1024 * 1024,
   maxDepth: 256,
+  maxElements: 2_000_000,
   maxAttributes: 256,
   maxDigits: 1000,
   maxReferenceExpansion: 1_000_000,

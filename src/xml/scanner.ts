@@ -56,6 +56,24 @@ export function unitsOf(text: string): CodeUnits {
   };
 }
 
+/** Whether a text has a control character other than a tab or a line end, or a unit from U+D800 on. It tests eight at a time. */
+function mayHoldForbidden({ units, view }: CodeUnits, length: number): boolean {
+  const unusual = (offset: number): number => {
+    const pair = view.getInt32(offset, true);
+    return pair | (pair - 0x00200020);
+  };
+  for (let start = 0; start < length; start += 8) {
+    const at = start * 2;
+    const isWhole = start + 8 <= length;
+    if (isWhole && ((unusual(at) | unusual(at + 4) | unusual(at + 8) | unusual(at + 12)) & 0x80008000) === 0) continue;
+    for (let index = start; index < start + 8 && index < length; index++) {
+      const code = units[index] ?? 0;
+      if (code < 0x20 ? code !== 0x0a && code !== 0x09 : code >= 0xd800) return true;
+    }
+  }
+  return false;
+}
+
 /** The lexical half of the reader: a position in the text, and the pieces of XML that need no context. */
 export class XmlScanner implements CodeUnits {
   /** The document, without a byte-order mark and with line ends normalised. Every offset refers to it. */
@@ -78,7 +96,7 @@ export class XmlScanner implements CodeUnits {
     this.searchesAhead = isNew;
     this.text = isNew ? normalize(source) : source.text;
     ({ units: this.units, view: this.view } = isNew ? unitsOf(this.text) : source);
-    const forbidden = isNew ? findForbiddenCharacter(this.text) : -1;
+    const forbidden = isNew && mayHoldForbidden(this, this.text.length) ? findForbiddenCharacter(this.text) : -1;
     if (forbidden >= 0)
       this.fail(`XML does not allow the character ${describeCharacter(this.text, forbidden)}`, forbidden);
   }

@@ -187,6 +187,8 @@ it.each([
   ['decode a.wsdl drifted.xml --strict', /drifted\.xml.*extra/],
   ['decode a.wsdl noisy.xml --strict', /noisy\.xml/],
   ['decode a.wsdl cut.xml', /cut\.xml/],
+  ['decode a.wsdl drifted.xml --limit maxDepth=3', /limits\.maxDepth/],
+  ['decode a.wsdl drifted.xml --limit maxElements=4', /drifted\.xml.*limits\.maxElements/],
   ['decode a.xsd drifted.xml', /give a WSDL/],
   ['call a.wsdl pay {\n"id":\n}', /not JSON/],
   ['call a.wsdl pay {"id":1,"amont":2}', /did you mean "amount"/],

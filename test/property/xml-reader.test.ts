@@ -121,3 +121,14 @@ it('builds the same tree from a definition that it passed over, and refuses the 
   fc.assert(property, runs(5000));
   for (const answer of [true, false]) expect(passedOver).toHaveReturnedWith(answer);
 });
+
+it('finds a forbidden character wherever it stands, beside any other', () => {
+  const characters = [...'\0\x08\t\n\x0B\x1F \u7FFF\u8000\u801F\uD7FF\uE000\uFFFD\uFFFE\uFFFF😀', '\uD800', '\uDFFF'];
+  for (let offset = 0; offset < 17; offset++) {
+    for (const pair of characters.flatMap((first) => characters.map((second) => first + second))) {
+      const xml = `<a>${pair.padStart(offset, 'x').padEnd(20, 'x')}</a>`;
+      const isAllowed = /^[\t\n -\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]*$/u.test(pair);
+      expect(ours(xml) !== 'malformed', JSON.stringify(xml)).toBe(isAllowed);
+    }
+  }
+});

@@ -44,6 +44,15 @@ describe.each(['server', 'client'])('a %s', (side) => {
     expect(await read(sample(spare + 1), { maxMessageSize: 2 ** 25 + 1 })).toBe('accepted');
   });
 
+  it('keeps to maxElements, and takes no markup in a text for an element', async () => {
+    const sample = (count) => ({
+      content: `<text><![CDATA[${'<a/>'.repeat(50)}]]></text>${'<text/>'.repeat(count - 4)}`,
+    });
+    expect(await read(sample(100), { maxElements: 100 })).toBe('accepted');
+    expect(await read(sample(101), { maxElements: 100 })).toMatch(refusal('maxElements'));
+    expect(await read(sample(2_000_001))).toMatch(refusal('maxElements'));
+  });
+
   it('takes one header for each 256 bytes of maxMessageSize', async () => {
     const sample = (count) => ({ header: '<h/>'.repeat(count) });
     expect(await read(sample(2000), { maxMessageSize: 2000 * 256 })).toBe('accepted');

@@ -8,7 +8,7 @@ import { ANY_TYPE } from '../../schema/built-in-types.js';
 import { declareElement } from '../../schema/model.js';
 import { unlessBroken } from '../../schema/schema-set.js';
 import { ValidationError } from '../../support/errors.js';
-import { DEFAULT_LIMITS } from '../../support/limits.js';
+import { DEFAULT_LIMITS, type Limits } from '../../support/limits.js';
 import { type Fields, isRecord } from '../../support/objects.js';
 import { readBody, writeBody } from './body.js';
 import { type CodecSettings, readPart, writePart } from './codec.js';
@@ -62,6 +62,7 @@ export interface DecodeOptions {
   readonly operation?: string | undefined;
   readonly port?: string | undefined;
   readonly strict: boolean;
+  readonly limits: Limits;
   /** The MIME parts that were saved with the envelope. */
   readonly parts?: ReadonlyMap<string, Buffer> | undefined;
 }
@@ -100,7 +101,7 @@ function readingsOf(envelope: Envelope, operations: readonly Operation[], model:
 /** Decodes a saved envelope, be it a request, a response or a fault. With no operation named, its Body tells. */
 export function decodeEnvelope(contract: Contract, text: string, options: DecodeOptions): Json {
   const { model } = contract;
-  const settings: CodecSettings = { model, validate: options.strict, limits: DEFAULT_LIMITS };
+  const settings: CodecSettings = { model, validate: options.strict, limits: options.limits };
   const open = (): Envelope => new Envelope(text, settings.limits).attach(options.parts).open(!options.strict);
   const envelope = open().checkLinks();
   // JSON cannot share a part among the fields that point to it.

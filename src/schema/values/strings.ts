@@ -63,18 +63,16 @@ function qualifiedName(space: string): Primitive<string> {
   };
 }
 
-const BOOLEANS: ReadonlyMap<string, boolean> = new Map([
-  ['true', true],
-  ['false', false],
-  ['1', true],
-  ['0', false],
-]);
+function parseBoolean(value: string): boolean | undefined {
+  if (value === 'true' || value === '1') return true;
+  return value === 'false' || value === '0' ? false : undefined;
+}
 
 const boolean: Primitive<boolean> = {
   expected: 'true, false, 1 or 0',
   expectedValue: 'a boolean',
   whiteSpace: 'collapse',
-  parse: (value) => BOOLEANS.get(value),
+  parse: parseBoolean,
   accept: (value) => (typeof value === 'boolean' ? value : undefined),
   format: (value) => (value ? 'true' : 'false'),
   key: (value) => `boolean ${value}`,
