@@ -1,32 +1,51 @@
 import { intern, type XmlName } from './names.js';
-import { unitsOf } from './scanner.js';
+import { type CodeUnits, unitsOf } from './scanner.js';
 
-/** A tag as 32-bit words of two code units each. The last word overlaps the one before it where the length is odd. */
-function wordsOf(tag: string): Int32Array {
-  const { view } = unitsOf(tag);
-  return Int32Array.from({ length: Math.ceil(tag.length / 2) }, (_, index) =>
-    view.getInt32(Math.min(index * 2, tag.length - 2) * 2, true),
-  );
+const UNITS_PER_WORD = 4;
+
+/** A piece of markup, for comparing in place. Read as doubles, four code units are compared at once. */
+export class Spelling {
+  readonly length: number;
+  /** The last overlaps the one before it, where the length is no multiple of four. */
+  private readonly words: Float64Array;
+
+  constructor(private readonly text: string) {
+    const { view } = unitsOf(text);
+    const { length } = text;
+    this.length = length;
+    const count = length < UNITS_PER_WORD ? 0 : Math.ceil(length / UNITS_PER_WORD);
+    const wordAt = (index: number): number => view.getFloat64(Math.min(index * 8, length * 2 - 8), true);
+    this.words = Float64Array.from({ length: count }, (_, index) => wordAt(index));
+  }
+
+  /** It may miss a name in some scripts, whose words are NaN, so a caller needs a general way to fall back on. */
+  standsAt({ units, view }: CodeUnits, offset: number): boolean {
+    const { words, length } = this;
+    if (offset + length > units.length) return false;
+    const last = words.length - 1;
+    if (last < 0) {
+      for (let index = 0; index < length; index++)
+        if (units[offset + index] !== this.text.charCodeAt(index)) return false;
+      return true;
+    }
+    if (view.getFloat64((offset + length) * 2 - 8, true) !== words[last]) return false;
+    for (let index = 0; index < last; index++)
+      if (view.getFloat64(offset * 2 + index * 8, true) !== words[index]) return false;
+    return true;
+  }
 }
 
-/** Whether the tag of `length` code units stands at `offset`. The text must go on for at least that long. */
-export function standsAt(view: DataView, offset: number, words: Int32Array, length: number): boolean {
-  const last = words.length - 1;
-  if (view.getInt32((offset + length - 2) * 2, true) !== words[last]) return false;
-  for (let index = 0; index < last; index++)
-    if (view.getInt32(offset * 2 + index * 4, true) !== words[index]) return false;
-  return true;
-}
+const UNSPELT = new Spelling('<>');
 
-/** An element's start and end tag, spelt with the prefix that it had last, for comparing in place. */
+/** An element's tags, spelt with the prefix that it had last. */
 export class LeafTags implements XmlName {
   readonly namespace: string;
   readonly name: string;
   prefix: string | undefined = undefined;
-  start: Int32Array = new Int32Array();
-  end: Int32Array = this.start;
-  /** Of the start tag. The end tag has one more. */
-  length = 0;
+  /** `<p:name`, `<p:name>` and `</p:name>`. */
+  open = UNSPELT;
+  start = UNSPELT;
+  end = UNSPELT;
 
   constructor({ namespace, name }: XmlName) {
     this.namespace = namespace;
@@ -36,8 +55,8 @@ export class LeafTags implements XmlName {
   respell(prefix: string): void {
     const qname = prefix === '' ? this.name : `${prefix}:${this.name}`;
     this.prefix = intern(prefix);
-    this.start = wordsOf(`<${qname}>`);
-    this.end = wordsOf(`</${qname}>`);
-    this.length = qname.length + 2;
+    this.open = new Spelling(`<${qname}`);
+    this.start = new Spelling(`<${qname}>`);
+    this.end = new Spelling(`</${qname}>`);
   }
 }

@@ -1,6 +1,6 @@
 import { DEFAULT_LIMITS, type Limits, limitExceeded } from '../support/limits.js';
 import { quote } from '../support/wording.js';
-import { type LeafTags, standsAt } from './leaf-tags.js';
+import type { LeafTags } from './leaf-tags.js';
 import { intern, LONG_NAMESPACE, XML_NAMESPACE, XMLNS_NAMESPACE, type XmlName } from './names.js';
 import { type Prolog, readProlog } from './prolog.js';
 import { isBlank, isSpace, lineAt, XmlScanner } from './scanner.js';
@@ -182,26 +182,33 @@ export class XmlReader extends XmlScanner implements XmlName {
     return true;
   }
 
+  /** The prefix of the last tag, if the next child may have it for `namespace` and nest `levels` deep. */
+  plainPrefix(namespace: string, levels: number): string | undefined {
+    const isSettled = !this.selfClosed && this.scope === this.openScopes[this.depth];
+    return namespace === this.recentNamespace && isSettled && this.depth + levels <= this.limits.maxDepth
+      ? this.recentPrefix
+      : undefined;
+  }
+
   /**
    * The quick way through the commonest child: `<p:name>text</p:name>`, with the prefix of the tag before it. It leaves
    * the text in `characters`. Where anything else comes next, it returns false and has consumed nothing.
    */
   takeLeaf(tags: LeafTags): boolean {
-    const { units, view, recentPrefix: prefix } = this;
-    if (tags.namespace !== this.recentNamespace || prefix === undefined || this.selfClosed) return false;
-    if (this.scope !== this.openScopes[this.depth] || this.depth >= this.limits.maxDepth) return false;
+    const { units } = this;
+    const prefix = this.plainPrefix(tags.namespace, 1);
+    if (prefix === undefined) return false;
     if (tags.prefix !== prefix) tags.respell(prefix);
-    const { length } = tags;
-    const lastStart = this.text.length - length - 1;
     let start = this.position;
     while (isSpace(units[start] ?? 0)) start++;
-    if (start > lastStart || !standsAt(view, start, tags.start, length)) return false;
-    let textEnd = start + length;
-    while (textEnd <= lastStart && units[textEnd] !== LESS_THAN) textEnd++;
-    if (textEnd > lastStart || !standsAt(view, textEnd, tags.end, length + 1)) return false;
-    this.characters = this.textBetween(start + length, textEnd);
+    if (!tags.start.standsAt(this, start)) return false;
+    const textStart = start + tags.start.length;
+    let textEnd = textStart;
+    while (textEnd < units.length && units[textEnd] !== LESS_THAN) textEnd++;
+    if (!tags.end.standsAt(this, textEnd)) return false;
+    this.characters = this.textBetween(textStart, textEnd);
     this.tagStart = start;
-    this.position = textEnd + length + 1;
+    this.position = textEnd + tags.end.length;
     return true;
   }
 

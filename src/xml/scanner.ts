@@ -172,7 +172,7 @@ export class XmlScanner implements CodeUnits {
   }
 
   /** Replaces the references in `raw`, which stood at `offset`. */
-  protected expand(raw: string, offset: number): string {
+  expand(raw: string, offset: number): string {
     let result = '';
     let done = 0;
     for (let start = raw.indexOf('&'); start >= 0; start = raw.indexOf('&', done)) {

@@ -62,7 +62,8 @@ export class Automaton {
 export class State {
   readonly anyOrder: boolean;
   private readonly edges: (Edge | undefined)[] = [];
-  private readonly predictions: Edge[] = [];
+  /** The first few edges that were followed from here. */
+  readonly predictions: Edge[] = [];
   private readonly leaves: LeafEdge[] = [];
   private wildcardEdges: Map<string, WildcardEdge> | undefined;
   private ends: boolean | undefined;

@@ -7,6 +7,7 @@ import { isInheritedKey, prototypeWithDefaults } from '../object/data-object.js'
 import type { Tags } from '../write/prefixes.js';
 import { Automaton } from './automaton.js';
 import { type AttributeProperty, type ElementProperty, Layout } from './layout.js';
+import { planRecord, type RecordPlan } from './records.js';
 
 export interface SimplePlan {
   readonly kind: 'simple';
@@ -91,6 +92,7 @@ export class ElementPlan implements XmlName {
   readonly plain: SimpleCodec | undefined;
   /** As last written. */
   tags: Tags | undefined = undefined;
+  private knownRecord: RecordPlan | null | undefined = undefined;
 
   constructor(
     readonly declaration: ElementDeclaration,
@@ -102,5 +104,10 @@ export class ElementPlan implements XmlName {
     this.special =
       declaration.constraint !== undefined || declaration.identityConstraints.length > 0 || declaration.abstract;
     this.plain = this.type.kind === 'simple' && !this.special ? this.type.codec : undefined;
+  }
+
+  get record(): RecordPlan | null {
+    if (this.knownRecord === undefined) this.knownRecord = planRecord(this) ?? null;
+    return this.knownRecord;
   }
 }

@@ -17,8 +17,12 @@ import { ANY_KEY, type ElementProperty, type Layout, TEXT_KEY } from '../plan/la
 import type { ComplexPlan } from '../plan/plans.js';
 import { readElement } from './element.js';
 import type { Input } from './input.js';
+import { readRecord } from './record.js';
 import { parseValue } from './simple.js';
 import { readWildcardElement } from './wildcard.js';
+
+/** After this many items of an array that were no plain records, the rest are not tried as such. */
+const MOST_ODD_ITEMS = 16;
 
 function arrayAt(object: Fields, key: string): unknown[] {
   const existing = getOwn(object, key);
@@ -72,6 +76,7 @@ class ContentReader {
     const { reader } = input;
     const keepSpace = plan.mixed || (input.exactSpace && plan.automaton.root === undefined);
     const takesLeaves = !plan.mixed && !input.checks.identity && !input.links;
+    let patience = takesLeaves && !plan.layout.interleaved && !input.standIn && !input.references ? MOST_ODD_ITEMS : 0;
     for (;;) {
       const leaf = takesLeaves ? this.state.takeLeaf(reader) : undefined;
       if (leaf) {
@@ -79,11 +84,14 @@ class ContentReader {
         this.readDeclared(leaf, leaf.codec);
         continue;
       }
+      if (patience > 0 && this.takeRecord()) continue;
       const hasChild = reader.nextChild(keepSpace);
       if (plan.mixed || reader.characters !== '') this.addText(reader.characters);
       if (!hasChild) break;
       this.count++;
-      const edge = this.state.predict(reader) ?? this.findEdge();
+      const predicted = this.state.predict(reader);
+      if (predicted && predicted.property === this.arrayProperty) patience--;
+      const edge = predicted ?? this.findEdge();
       if (edge) this.readDeclared(edge);
     }
     this.finish();
@@ -94,6 +102,33 @@ class ContentReader {
   adopt(text: string): void {
     if (text !== '') this.addText(text);
     this.finish();
+  }
+
+  /** Takes the next child, if it is a record that has come here before. */
+  private takeRecord(): boolean {
+    const { input, object } = this;
+    for (const { property, element, next } of this.state.anyOrder ? [] : this.state.predictions) {
+      const { key, many, max } = property;
+      const { record } = element;
+      if (!record || (property === this.arrayProperty && this.array?.length === max)) continue;
+      const value = readRecord(input, record, object);
+      if (!value) continue;
+      this.count++;
+      this.state = next;
+      if (many) this.arrayOf(property).push(value);
+      else setOwn(object, key, value);
+      this.slots?.push({ key, value });
+      return true;
+    }
+    return false;
+  }
+
+  private arrayOf(property: ElementProperty): unknown[] {
+    if (!this.array || property !== this.arrayProperty) {
+      this.arrayProperty = property;
+      this.array = arrayAt(this.object, property.key);
+    }
+    return this.array;
   }
 
   /** Returns undefined where it has read the element itself, as open or unknown content. */
@@ -139,11 +174,7 @@ class ContentReader {
       return;
     }
     this.state = next;
-    if (property.many && property !== this.arrayProperty) {
-      this.arrayProperty = property;
-      this.array = arrayAt(object, key);
-    }
-    const array = property.many ? this.array : undefined;
+    const array = property.many ? this.arrayOf(property) : undefined;
     if (array && array.length >= property.max && input.validate) throw wrongCount(property, array.length + 1);
 
     let value: unknown;

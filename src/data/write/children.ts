@@ -15,6 +15,7 @@ import type { ComplexPlan, ElementPlan } from '../plan/plans.js';
 import { writeElement } from './element.js';
 import { contentText, escapedValue, type Output } from './output.js';
 import { endAfter, startAfter, type Tags } from './prefixes.js';
+import { writeRecord } from './record.js';
 import { writeFragment, writeOpenElement } from './wildcard.js';
 
 /** Writes one object's children, checking each against the content model as it goes. */
@@ -82,7 +83,10 @@ class ContentWriter {
         this.writeLeaf(element, element.plain, value);
       else {
         this.beforeChild();
-        writeElement(output, element, value, hiddenType);
+        const record = !hiddenType && output.takesLeaves ? element.record : null;
+        const text = record ? writeRecord(output, element, record, value) : undefined;
+        if (text === undefined) writeElement(output, element, value, hiddenType);
+        else output.text += text;
       }
     } catch (error) {
       throw within(error, stepTo(property.key, index));
