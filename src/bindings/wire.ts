@@ -17,7 +17,8 @@ export interface WireRequest {
 export interface WireResponse {
   readonly status: number;
   readonly contentType: string | undefined;
-  readonly body: string;
+  readonly headers?: Readonly<Record<string, string>> | undefined;
+  readonly body: string | Uint8Array;
   /** For logs and traces: the operation, if it came to be known, and the code of a fault. */
   readonly operation?: string | undefined;
   readonly fault?: string | undefined;

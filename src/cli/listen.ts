@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { type AddressInfo, createServer, Server } from 'node:net';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
-import type { Lifecycle } from '../fastify/routes.js';
+import type { Lifecycle } from '../fastify/answer.js';
 import { CastileError, codeOf, messageOf } from '../support/errors.js';
 
 /** How long an idle connection may still bring a request that its client had already decided to send. */

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { FastifyInstance } from 'fastify';
 import { addRoutes } from '../fastify/routes.js';
+import { addShortcut } from '../fastify/shortcut.js';
 import { usableLogger } from '../fastify/wire-request.js';
 import type { Deployment } from '../runtime/deployment.js';
 import type { DomainOptions } from '../runtime/domain.js';
@@ -40,6 +41,7 @@ export function withServerFlags(verb: Command): Command {
 async function createServer(
   { trustProxy = false, quiet }: ServerFlags,
   { maxReceiveTime }: Limits,
+  genReqId: () => string,
 ): Promise<FastifyInstance> {
   const { fastify, LogController } = await import('fastify');
   const logger = quiet ? false : { stream: process.stderr, formatters: { level: (level: string) => ({ level }) } };
@@ -54,6 +56,7 @@ async function createServer(
       logger,
       logController: new LogController({ disableRequestLogging: true }),
       trustProxy,
+      genReqId,
       return503OnClosing: false,
       http,
     });
@@ -81,10 +84,13 @@ export async function runServer(
   const sharedPort = workerPort();
   if (flags.workers !== undefined && sharedPort === undefined) return superviseWorkers(flags, flags.workers);
 
-  const app = await createServer(flags, options.limits);
+  let requests = 0;
+  const nextRequestId = (): string => `req-${(++requests).toString(36)}`;
+  const app = await createServer(flags, options.limits, nextRequestId);
   const deployment = await deploy({ ...options, logger: usableLogger(app.log) });
   const lifecycle = { stopping: false };
   await app.register(async (scope) => addRoutes(scope, deployment, { health: flags.health, lifecycle }));
+  if (!flags.trustProxy) addShortcut(app, deployment, lifecycle, nextRequestId);
   const announcement = (port: number): string =>
     deployment.endpoints
       .map(({ component, path }) => `${component.name}: ${localOrigin(flags.host, port)}${encodeURI(path)}?wsdl`)

@@ -1,7 +1,7 @@
 import cluster from 'node:cluster';
 import { Socket } from 'node:net';
 import type { FastifyInstance } from 'fastify';
-import type { Lifecycle } from '../fastify/routes.js';
+import type { Lifecycle } from '../fastify/answer.js';
 import { finishCalls, SIGNALS } from './listen.js';
 
 export const PORT_VARIABLE = 'CASTILE_WORKER_PORT';

@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import { type Limits, limitExceeded } from '../support/limits.js';
 import { tooLarge } from '../transport/compression.js';
@@ -13,13 +14,12 @@ export class RefusedBody {
 /**
  * Reads a request's body within the limits. A sender of too much is answered at once, and what it goes on sending is
  * discarded: closing instead would reset the connection before the answer is read.
- * @param hangUp Ends the connection of a sender that is still at it when the time is up.
+ * @param payload The request itself, or what an application's hook has made of it.
  */
 export function readRequestBody(
+  request: IncomingMessage,
   payload: Readable,
-  announcedLength: number,
   { maxMessageSize, maxReceiveTime }: Limits,
-  hangUp: () => void,
   done: (body: Uint8Array | RefusedBody) => void,
 ): void {
   let chunks: Buffer[] | undefined = [];
@@ -34,7 +34,7 @@ export function readRequestBody(
     () =>
       chunks
         ? finish(new RefusedBody(408, limitExceeded('maxReceiveTime', maxReceiveTime, 'ms to send a request').message))
-        : hangUp(),
+        : request.destroy(),
     Math.min(maxReceiveTime, 2 ** 31 - 1),
   ).unref();
 
@@ -51,5 +51,5 @@ export function readRequestBody(
     clearTimeout(timer);
     finish(new RefusedBody(400, 'the request broke off'));
   });
-  if (announcedLength > maxMessageSize) refuseSize();
+  if (Number(request.headers['content-length']) > maxMessageSize) refuseSize();
 }

@@ -3,29 +3,19 @@ import type { WireResponse } from '../bindings/wire.js';
 import type { Deployment } from '../runtime/deployment.js';
 import type { Endpoint } from '../runtime/endpoint.js';
 import { usageError } from '../support/errors.js';
-import { encodeUtf8 } from '../xml/encoding.js';
+import { answerCall, httpAnswer, type Lifecycle } from './answer.js';
 import { RefusedBody, readRequestBody } from './body.js';
-import { FastifyWireRequest } from './wire-request.js';
 
 const HOST = /^(?:[\w-]+(?:\.[\w-]+)*\.?|\[[0-9a-f:.]+\])(?::\d{1,5})?$/i;
-
-/** What a server's routes share with whoever stops it. */
-export interface Lifecycle {
-  /** Each response then closes its connection, and the health route says so. */
-  stopping: boolean;
-}
 
 export interface RouteOptions {
   readonly health: string | undefined;
   readonly lifecycle: Lifecycle;
 }
 
-function send(reply: FastifyReply, { status, contentType, body }: WireResponse, lifecycle: Lifecycle): void {
-  if (lifecycle.stopping || status === 408) reply.header('connection', 'close');
-  reply.code(status);
-  if (contentType === undefined) reply.send();
-  // Node would measure a string, join it to the headers and only then encode it.
-  else reply.header('content-type', contentType).send(body.length > 4096 ? encodeUtf8(body) : body);
+function send(reply: FastifyReply, response: WireResponse, lifecycle: Lifecycle): void {
+  const { status, headers, body } = httpAnswer(response, lifecycle);
+  reply.code(status).headers(headers).send(body);
 }
 
 /** The origin that the caller used. Fastify reads forwarded headers only where `trustProxy` allows it. */
@@ -43,32 +33,16 @@ function quoteAction({ headers }: FastifyRequest): void {
     headers['content-type'] = contentType.replace(/^([^"]*;\s*action=)([^";\s]*)(?=\s*(?:;|$))/i, '$1"$2"');
 }
 
-function addCallRoute(app: FastifyInstance, { handler, path, component }: Endpoint, lifecycle: Lifecycle): void {
-  const answer = (request: FastifyRequest, reply: FastifyReply, refusal?: RefusedBody): void => {
-    const logs = request.log.level === 'info' || request.log.level === 'debug' || request.log.level === 'trace';
-    const started = logs ? performance.now() : 0;
-    const respond = (response: WireResponse): void => {
-      send(reply, response, lifecycle);
-      if (!logs) return;
-      const { operation, status, fault } = response;
-      const ms = Math.round((performance.now() - started) * 100) / 100;
-      request.log.info({ service: component.name, operation, status, fault, ms, caller: request.ip }, 'call');
-    };
-    const wire = new FastifyWireRequest(request, reply);
-    const response = refusal ? handler.refuse(wire, refusal.reason, refusal.status) : handler.handle(wire);
-    if (response instanceof Promise) response.then(respond).catch((error: unknown) => reply.send(error));
-    else setImmediate(respond, response);
-  };
+function addCallRoute(app: FastifyInstance, endpoint: Endpoint, lifecycle: Lifecycle): void {
+  const answer = (request: FastifyRequest, reply: FastifyReply): void =>
+    answerCall(endpoint, request, reply.raw, (response) => send(reply, response, lifecycle));
   const errorHandler = (error: FastifyError, request: FastifyRequest, reply: FastifyReply): void => {
     // Only what the body parser refuses is ours to answer; the application's hooks keep their own errors.
     if (!error.code?.startsWith('FST_ERR_CTP_')) throw error;
-    answer(request, reply, new RefusedBody(error.statusCode ?? 400, error.message));
+    request.body = new RefusedBody(error.statusCode ?? 400, error.message);
+    answer(request, reply);
   };
-  app.post(path, { errorHandler }, (request, reply) => {
-    // Under load, each turn of the event loop then reads all its requests, works on them all, and sends all the answers.
-    // Code that stays in the processor's caches so runs about half again as fast as when the stages alternate.
-    setImmediate(answer, request, reply, request.body instanceof RefusedBody ? request.body : undefined);
-  });
+  app.post(endpoint.path, { errorHandler }, answer);
 }
 
 function addDocumentRoutes(app: FastifyInstance, endpoint: Endpoint, lifecycle: Lifecycle): void {
@@ -99,14 +73,7 @@ export function addRoutes(
   app.removeAllContentTypeParsers();
   // Fastify remembers the parser for a type that it was told of, and searches each time for any other.
   app.addContentTypeParser(['text/xml', 'application/soap+xml', '*'], (request, payload, done) => {
-    const length = Number(request.headers['content-length']);
-    readRequestBody(
-      payload,
-      length,
-      limits,
-      () => request.raw.destroy(),
-      (body) => done(null, body),
-    );
+    readRequestBody(request.raw, payload, limits, (body) => done(null, body));
   });
   app.addHook('preParsing', (request, _reply, payload, done) => {
     quoteAction(request);

@@ -1,4 +1,5 @@
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { ServerResponse } from 'node:http';
+import type { FastifyInstance } from 'fastify';
 import type { WireRequest } from '../bindings/wire.js';
 import { FALLBACK_LOGGER, type Logger } from '../support/logger.js';
 import type { HeaderFields } from '../transport/http.js';
@@ -10,14 +11,22 @@ export function usableLogger(log: FastifyInstance['log']): Logger {
   return log.level === undefined ? FALLBACK_LOGGER : log;
 }
 
-export class FastifyWireRequest implements WireRequest {
+/** The part of Fastify's request that a call needs. */
+export interface ReceivedRequest {
+  readonly headers: HeaderFields;
+  readonly body: unknown;
+  readonly log: FastifyInstance['log'];
+  readonly ip: string | undefined;
+}
+
+export class ServerWireRequest implements WireRequest {
   readonly headers: HeaderFields;
   readonly body: Uint8Array;
   private controller: AbortController | undefined = undefined;
 
   constructor(
-    private readonly request: FastifyRequest,
-    private readonly reply: FastifyReply,
+    private readonly request: ReceivedRequest,
+    private readonly response: ServerResponse,
   ) {
     this.headers = request.headers;
     this.body = request.body instanceof Uint8Array ? request.body : NO_BODY;
@@ -30,7 +39,7 @@ export class FastifyWireRequest implements WireRequest {
   get signal(): AbortSignal {
     if (this.controller) return this.controller.signal;
     const controller = new AbortController();
-    const response = this.reply.raw;
+    const { response } = this;
     const abortIfUnanswered = (): void => {
       if (!response.writableFinished) controller.abort(new DOMException('the caller hung up', 'AbortError'));
     };

@@ -67,6 +67,33 @@ describe('castile serve', async () => {
   });
 });
 
+it('answers and logs a call alike, whether it takes the shortcut or a route', async () => {
+  const { base, output } = await startCastile(['serve', 'Shop.ts', '--limit', 'maxMessageSize=1000'], { cwd });
+  const bodies = [
+    envelope('<crash xmlns="http://Shop"><kind>é</kind></crash>'),
+    envelope('<é/>'),
+    '',
+    'x'.repeat(1001),
+  ];
+  for (const body of bodies) {
+    const answers = [];
+    for (const url of [`${base}/Shop`, `${base}/Shop?routed`]) {
+      const response = await fetch(url, { method: 'POST', body, headers: { 'content-type': 'text/xml' } });
+      const text = (await response.text()).replace(/incident [\w-]+/, '');
+      answers.push({ status: response.status, text, headers: { ...Object.fromEntries(response.headers), date: '' } });
+    }
+    expect(answers[0]).toEqual(answers[1]);
+  }
+  const calls = () => output.stderr.match(/.*"msg":"call"}\n/g) ?? [];
+  await vi.waitFor(() => expect(calls()).toHaveLength(bodies.length * 2), 20_000);
+  const entries = calls().map((line) => JSON.parse(line));
+  expect(new Set(entries.map(({ reqId }) => reqId)).size).toBe(entries.length);
+  const [direct, routed] = [0, 1].map((side) =>
+    entries.filter((_, index) => index % 2 === side).map(({ time, ms, reqId, ...rest }) => rest),
+  );
+  expect(direct).toEqual(routed);
+});
+
 it('prints nothing with --quiet', async () => {
   const { server, base } = await stubServer(() => {});
   await new Promise((resolve) => server.close(resolve));
