@@ -109,22 +109,18 @@ async function scale() {
   const rows = [];
   for (const name of RIVALS) {
     const row = await withServer(SERVERS[name].command, async ({ url, memory }) => {
-      const times = [];
-      for (const [lines, rounds] of [
-        [10_000, 21],
-        [100_000, 5],
-      ]) {
-        const body = envelopeOf(lines);
-        await approve(url, body);
-        const runs = [];
-        for (let round = 0; round < rounds; round++) {
+      const [small, large] = [10_000, 100_000].map((lines) => ({ body: envelopeOf(lines), runs: [] }));
+      for (const { body } of [small, large]) await approve(url, body);
+      // The sizes take turns, so that a drift in the machine's speed falls on both.
+      for (let round = 0; round < 7; round++) {
+        for (const { body, runs } of [small, small, small, small, small, large]) {
           const start = performance.now();
           const response = await fetch(url, { method: 'POST', headers: { 'content-type': 'text/xml' }, body });
           await response.body.pipeTo(new WritableStream());
           runs.push(performance.now() - start);
         }
-        times.push(median(runs));
       }
+      const times = [small, large].map(({ runs }) => median(runs));
       return [
         name,
         ...times.map((time) => `${whole(time)} ms`),

@@ -25,6 +25,8 @@ export function attributeValue(
 
 export interface ReaderOptions {
   readonly limits?: Limits;
+  /** Only a message's elements count against `maxElements`. */
+  readonly isMessage?: boolean;
   /** Skips a DOCTYPE instead of refusing it. It is never processed. */
   readonly allowDoctype?: boolean;
   /** May supply a namespace for a prefix that nothing declares. */
@@ -75,6 +77,7 @@ export class XmlReader extends XmlScanner implements XmlName {
   /** The reader that opened the document, which counts `repeated` for all that reopen it. */
   private readonly first: XmlReader;
   private repeated = 0;
+  private elementsLeft: number;
   private readonly openScopes: NamespaceScope[];
   private readonly openNameStarts: number[] = [0];
   private readonly openNameEnds: number[] = [0];
@@ -89,6 +92,7 @@ export class XmlReader extends XmlScanner implements XmlName {
     this.options = options;
     this.limits = options.limits ?? DEFAULT_LIMITS;
     this.scope = resumeAt?.outerScope ?? DOCUMENT_SCOPE;
+    this.elementsLeft = options.isMessage ? this.limits.maxElements : Infinity;
     this.position = resumeAt?.offset ?? 0;
     this.first = typeof source === 'string' ? this : source.first;
     this.openScopes = [this.scope];
@@ -128,6 +132,11 @@ export class XmlReader extends XmlScanner implements XmlName {
     this.first.repeated += length;
     if (this.first.repeated > maxMessageSize)
       throw limitExceeded('maxMessageSize', maxMessageSize, 'characters of repeated namespaces or content', this.line);
+  }
+
+  countElements(count: number): void {
+    this.elementsLeft -= count;
+    if (this.elementsLeft < 0) throw limitExceeded('maxElements', this.limits.maxElements, 'elements');
   }
 
   bookmark(): Bookmark {
@@ -207,6 +216,7 @@ export class XmlReader extends XmlScanner implements XmlName {
     while (textEnd < units.length && units[textEnd] !== LESS_THAN) textEnd++;
     if (!tags.end.standsAt(this, textEnd)) return false;
     this.characters = this.textBetween(textStart, textEnd);
+    this.countElements(1);
     this.tagStart = start;
     this.position = textEnd + tags.end.length;
     return true;
@@ -290,6 +300,7 @@ export class XmlReader extends XmlScanner implements XmlName {
     }
     this.namespace = this.recentNamespace;
 
+    this.countElements(1);
     const depth = ++this.depth;
     if (depth > this.limits.maxDepth)
       throw limitExceeded('maxDepth', this.limits.maxDepth, 'levels of nesting', this.line);

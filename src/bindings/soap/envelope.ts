@@ -1,7 +1,6 @@
 import { ValidationError } from '../../support/errors.js';
 import { type Limits, limitExceeded } from '../../support/limits.js';
 import { quote } from '../../support/wording.js';
-import { checkElementCount } from '../../xml/element-count.js';
 import { formatName, SOAP_ENCODING_NAMESPACE, type XmlName } from '../../xml/names.js';
 import { PartLinks } from '../../xml/part-links.js';
 import { type Bookmark, XmlReader } from '../../xml/reader.js';
@@ -42,7 +41,7 @@ export class Envelope {
 
   /** Reads the root only, so that the version is known even where what follows is wrong. */
   constructor(text: string, limits: Limits) {
-    const reader = new XmlReader(text, { limits });
+    const reader = new XmlReader(text, { limits, isMessage: true });
     reader.readRoot();
     const dialect = [SOAP11, SOAP12].find(({ namespace }) => reader.is(namespace, 'Envelope'));
     if (!dialect) throw new NotAnEnvelopeError({ namespace: reader.namespace, name: reader.name });
@@ -78,7 +77,6 @@ export class Envelope {
   /** @param lenient Accepts a Header or a Body in no namespace, and several Headers. */
   open(lenient = false): this {
     const { reader, dialect } = this;
-    checkElementCount(reader);
     const isOn = (name: string): boolean => reader.is(dialect.namespace, name) || (lenient && reader.is('', name));
     let found = this.nextElement('Envelope');
     let blocks: HeaderBlock[] | undefined;

@@ -36,10 +36,11 @@ function readAttributes(input: Input, { attributes }: RecordPlan, object: Fields
   return units[position] === GREATER_THAN ? position + 1 : -1;
 }
 
-function readFields(input: Input, { fields }: RecordPlan, object: Fields, offset: number): number {
+function readFields(input: Input, { fields, tags: outer }: RecordPlan, object: Fields, offset: number): number {
   const { reader } = input;
   const { units, text } = reader;
   let position = afterSpace(units, offset);
+  let count = 1;
   for (const { key, codec, required, tags } of fields) {
     if (!tags.start.standsAt(reader, position)) {
       if (required) return -1;
@@ -59,8 +60,11 @@ function readFields(input: Input, { fields }: RecordPlan, object: Fields, offset
     const raw = text.slice(start, position);
     object[key] = parseValue(input, codec, hasReferences ? reader.expand(raw, start) : raw);
     position = afterSpace(units, position + tags.end.length);
+    count++;
   }
-  return position;
+  if (!outer.end.standsAt(reader, position)) return -1;
+  reader.countElements(count);
+  return position + outer.end.length;
 }
 
 /** Reads the next child, if it is this record in its plainest form. Otherwise it consumes nothing. */
@@ -79,8 +83,8 @@ export function readRecord(input: Input, record: RecordPlan, container: Fields):
   try {
     const content = readAttributes(input, record, object, start + tags.open.length);
     const end = content < 0 ? -1 : readFields(input, record, object, content);
-    if (end >= 0 && tags.end.standsAt(reader, end)) {
-      reader.position = end + tags.end.length;
+    if (end >= 0) {
+      reader.position = end;
       return object;
     }
   } catch {
