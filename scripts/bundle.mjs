@@ -7,6 +7,7 @@ import { build } from 'rolldown';
 const ENTRIES = [
   'index',
   'fastify/index',
+  'security/index',
   'generated/v1',
   'cli/main',
   'annotations/read-components',

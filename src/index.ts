@@ -1,6 +1,6 @@
 export type { CallOptions } from './bindings/proxy.js';
 export type { DateOnly, Decimal, Float, Int } from './contract/aliases.js';
-export { type CallContext, SoapHeader } from './contract/call-context.js';
+export { type CallContext, SoapHeader, type User } from './contract/call-context.js';
 export { Holder } from './contract/holder.js';
 export { SoapFault } from './contract/soap-fault.js';
 export type { GeneratedContract } from './contract/stored.js';

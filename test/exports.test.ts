@@ -4,6 +4,7 @@ import { ts } from '@ts-morph/common';
 import * as castile from 'castile';
 import * as plugin from 'castile/fastify';
 import * as generated from 'castile/generated/v1';
+import * as security from 'castile/security';
 import { expect, test } from 'vitest';
 
 // Every name here is a promise for good: add to these lists, and never take away.
@@ -29,6 +30,19 @@ test('the package exports exactly these values', () => {
     'typeOf',
   ]);
   expect(Object.keys(plugin).sort()).toEqual(['castile', 'default']);
+  expect(Object.keys(security).sort()).toEqual([
+    'memoryNonceStore',
+    'redisNonceStore',
+    'requireBasicAuth',
+    'requireEncryption',
+    'requireSignature',
+    'requireUsernameToken',
+    'securityHeader',
+    'timestamp',
+    'usernameToken',
+    'x509Encryption',
+    'x509Signature',
+  ]);
   expect(Object.keys(generated)).toEqual(['defineContract']);
 });
 
@@ -66,10 +80,12 @@ test.each([
       'ServiceConfig',
       'ServiceProxy',
       'TypeInfo',
+      'User',
       'XmlDasOptions',
       'XmlDocument',
     ],
   ],
+  ['castile/security', security, ['NonceStore', 'SecurityMeasure']],
   ['castile/fastify', plugin, ['BuiltService', 'CastilePluginOptions']],
   [
     'castile/generated/v1',

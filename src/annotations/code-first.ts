@@ -1,12 +1,13 @@
 import type { ts } from '@ts-morph/common';
 import type { Contract, DeclaredHeader, Message, Operation, Port, SoapVersion } from '../contract/model.js';
+import { allOf } from '../contract/policy.js';
 import { DataModel } from '../data/model.js';
 import { checkSchemas } from '../schema/check.js';
 import type { DocumentStore } from '../schema/documents.js';
 import type { ElementDeclaration } from '../schema/model.js';
 import { SchemaSet } from '../schema/schema-set.js';
 import { formatName, isNcName, type XmlName } from '../xml/names.js';
-import { type DocComment, errorAt, singleTag, tagError, tagsNamed, wordsOf } from './doc-comment.js';
+import { type DocComment, errorAt, hasTag, singleTag, tagError, tagsNamed, wordsOf } from './doc-comment.js';
 import { SchemaDraft } from './draft.js';
 import { ImportedSchemas } from './imported-schemas.js';
 import { TypeMapper } from './map-types.js';
@@ -20,6 +21,9 @@ export interface LoadSettings {
   createStore(): DocumentStore;
   readonly integersAsNumbers: boolean;
 }
+
+/** The tags by which a class states a policy. */
+export const POLICY_TAGS = ['addressing', 'mtom'] as const;
 
 function namespaceOf(className: string, doc: DocComment): string {
   const tag = singleTag(doc, 'namespace');
@@ -96,13 +100,15 @@ export async function contractFromSignatures(
   checkSchemas(schemas);
 
   const operations = drafts.map((operation) => toOperation(operation, namespace, schemas));
+  const required = POLICY_TAGS.filter((tag) => hasTag(doc, tag));
+  const policy = required.length > 0 ? allOf(required) : undefined;
   const port = (soapVersion: SoapVersion, suffix: string): Port => {
     const names = {
       name: `${name}Port${suffix}`,
       bindingName: `${name}Binding${suffix}`,
       portTypeName: `${name}PortType`,
     };
-    return { ...names, soapVersion, address: undefined, operations };
+    return { ...names, soapVersion, address: undefined, operations, policy, addressing: hasTag(doc, 'addressing') };
   };
   return {
     name,

@@ -16,9 +16,8 @@ export interface DocComment {
   readonly tags: readonly Tag[];
 }
 
-export const CLASS_TAGS = 'service binding.soap binding.jsonrpc binding.rest types wsdl namespace location scope'.split(
-  ' ',
-);
+export const CLASS_TAGS =
+  'service binding.soap binding.jsonrpc binding.rest types wsdl namespace location scope addressing mtom'.split(' ');
 export const FIELD_TAGS = 'reference binding.local binding.soap location property'.split(' ');
 export const METHOD_TAGS = 'param return returns throws exception oneWay internal'.split(' ');
 export const FACET_TAGS = 'minLength maxLength pattern minimum maximum'.split(' ');

@@ -5,7 +5,7 @@ import type { DocumentStore } from '../schema/documents.js';
 import { ContractError } from '../support/errors.js';
 import { nearest } from '../support/wording.js';
 import { checkTags } from './check-tags.js';
-import { contractFromSignatures, type LoadSettings } from './code-first.js';
+import { contractFromSignatures, type LoadSettings, POLICY_TAGS } from './code-first.js';
 import {
   type DocComment,
   docOf,
@@ -114,8 +114,11 @@ async function readComponent(
       contract: await contractFromSignatures(service, members, program, settings),
     };
 
-  const [conflict] = tagsNamed(doc, 'namespace');
-  if (conflict) throw tagError(conflict, '@namespace has no effect beside @wsdl, whose own namespace holds; drop it');
+  const [conflict] = ['namespace', ...POLICY_TAGS].flatMap((tag) => tagsNamed(doc, tag));
+  if (conflict) {
+    const what = conflict.name === 'namespace' ? 'namespace' : 'policy';
+    throw tagError(conflict, `@${conflict.name} has no effect beside @wsdl, whose own ${what} holds; drop it`);
+  }
   const [reference = '', portName] = wordsOf(wsdlTag, 'file.wsdl [port]', 1, 2);
   const documents = settings.createStore();
   const contract = await settings.readWsdl(documents, (await loadTagged(documents, wsdlTag, reference)).location);

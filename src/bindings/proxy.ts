@@ -17,6 +17,7 @@ import {
 } from '../support/options.js';
 import { suggest } from '../support/wording.js';
 import { TRANSPORT_RULES, type TransportOptions } from '../transport/options.js';
+import { A_LIST_OF_MEASURES, type SecurityMeasure } from './protection.js';
 
 /** What may be set for a whole proxy, or through `$with` for some of its calls. */
 export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> extends TransportOptions {
@@ -32,6 +33,12 @@ export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> 
   readonly soapVersion?: SoapVersion | undefined;
   /** Whether requests carry WS-Addressing headers, in place of what the WSDL asks for. */
   readonly addressing?: boolean | undefined;
+  /** Whether binary values travel as MTOM parts, in place of what the WSDL asks for. */
+  readonly mtom?: boolean | undefined;
+  /** WS-Security: what requests carry, and what replies must. Its members come from `castile/security`. */
+  readonly security?: readonly SecurityMeasure[] | undefined;
+  /** With `false`, a request is sent although it lacks what the WSDL's policy requires. */
+  readonly checkPolicy?: boolean | undefined;
   /** With `false`, a request is sent although it misses elements or breaks facets. */
   readonly validate?: boolean | undefined;
   /** With `true`, a reply is validated in full instead of being read leniently. */
@@ -46,6 +53,9 @@ export const CALL_RULES: OptionRules<CallOptions> = {
   parameterStyle: oneOf('wrapped', 'bare'),
   soapVersion: oneOf('1.1', '1.2'),
   addressing: A_BOOLEAN,
+  mtom: A_BOOLEAN,
+  security: A_LIST_OF_MEASURES,
+  checkPolicy: A_BOOLEAN,
   validate: A_BOOLEAN,
   strict: A_BOOLEAN,
 };

@@ -1,4 +1,4 @@
-import type { CallContext } from '../contract/call-context.js';
+import type { CallContext, User } from '../contract/call-context.js';
 import type { Limits } from '../support/limits.js';
 import type { Logger } from '../support/logger.js';
 import type { Fields } from '../support/objects.js';
@@ -35,7 +35,6 @@ const NEVER_ABORTED = new AbortController().signal;
 
 export class WireCallContext implements CallContext {
   readonly responseHeaders: Fields = {};
-  readonly user = undefined;
   readonly #request: WireRequest;
   readonly #detached: boolean;
 
@@ -43,6 +42,7 @@ export class WireCallContext implements CallContext {
   constructor(
     readonly operation: string,
     readonly requestHeaders: Fields,
+    readonly user: User | undefined,
     request: WireRequest,
     detached: boolean,
   ) {

@@ -16,11 +16,13 @@ import { DEFAULT_LIMITS } from '../support/limits.js';
 import { type Fields, isRecord } from '../support/objects.js';
 import { decodeSource } from '../support/source-text.js';
 import { HttpClient } from '../transport/client.js';
-import { type ContractFlags, contractOptions, fetchingVerb, PORT_FLAG } from './flags.js';
+import { callConfig } from './config.js';
+import { type ContractFlags, fetchingVerb, PORT_FLAG } from './flags.js';
 import { loadContract } from './targets.js';
 import { printJson, readInput } from './terminal.js';
 
 interface Flags extends ContractFlags {
+  readonly config?: string;
   readonly location?: string;
   readonly port?: string;
 }
@@ -70,7 +72,7 @@ function chooseOverload(
 
 async function call(wsdl: string, name: string, json: string | undefined, flags: Flags): Promise<void> {
   const input = await readJson(json ?? '{}');
-  const options = contractOptions(flags);
+  const options = await callConfig(flags);
   const http = new HttpClient();
   const contract = await loadContract(wsdl, options, http);
   const { model } = contract;
@@ -83,8 +85,8 @@ async function call(wsdl: string, name: string, json: string | undefined, flags:
       [requestOf(operation, input, model)],
       {
         ...options,
-        location: flags.location,
-        headers: input.headers,
+        location: flags.location ?? options.location,
+        headers: { ...options.headers, ...input.headers },
         responseHeaders,
         parameterStyle: 'bare',
       },
@@ -105,6 +107,7 @@ export function addCall(program: Command): void {
     .argument('<operation>')
     .argument('[json]', 'the parameters by name or by position; @FILE reads a file, and - standard input')
     .option('--location <url>', "the address to call, in place of the WSDL's")
+    .option('--config <file>', 'a module that exports call options, such as security')
     .option(...PORT_FLAG)
     .action(call);
 }

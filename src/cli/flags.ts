@@ -97,13 +97,15 @@ function transportOptions(flags: TransportFlags): TransportOptions {
   return withoutUndefined(options);
 }
 
+/** @param base Limits that the flags may change. */
 export function contractOptions(
   flags: ContractFlags,
+  base?: Partial<Limits>,
 ): ContractOptions & TransportOptions & { readonly limits: Limits } {
   const { offline, catalog, limit = {} } = flags;
   const given = Object.entries(limit).map(([name, text]) => [name, Number(text) || text]);
-  const limits = resolveLimits(Object.fromEntries(given));
-  return { ...transportOptions(flags), offline, catalog, limits, onWarning: warn };
+  const limits = resolveLimits({ ...base, ...Object.fromEntries(given) });
+  return withoutUndefined({ ...transportOptions(flags), offline, catalog, limits, onWarning: warn });
 }
 
 export function wholeNumber(least: number, most: number): (text: string) => number {

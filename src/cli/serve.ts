@@ -12,6 +12,8 @@ export function addServe(program: Command): void {
     .argument('<files...>', "components' files, or folders of them")
     .option('--property <name=value>', 'the value of a @property field; may be repeated', namedValues)
     .action((files: string[], flags: Flags) =>
-      runServer(flags, (options) => deploy(files, { ...options, properties: flags.property })),
+      runServer(flags, (options) =>
+        deploy(files, { ...options, properties: { ...options.properties, ...flags.property } }),
+      ),
     );
 }

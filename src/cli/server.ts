@@ -3,11 +3,11 @@ import type { FastifyInstance } from 'fastify';
 import { addRoutes } from '../fastify/routes.js';
 import { addShortcut } from '../fastify/shortcut.js';
 import { usableLogger } from '../fastify/wire-request.js';
-import type { Deployment } from '../runtime/deployment.js';
-import type { DomainOptions } from '../runtime/domain.js';
+import type { Deployment, DeploymentOptions } from '../runtime/deployment.js';
 import { messageOf, usageError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
-import { type ContractFlags, contractOptions, wholeNumber } from './flags.js';
+import { serverConfig } from './config.js';
+import { type ContractFlags, wholeNumber } from './flags.js';
 import { drain, listen, listenForWorkers, localOrigin, stopOnSignal } from './listen.js';
 import { print } from './terminal.js';
 import { serveAsWorker, workerPort } from './worker.js';
@@ -17,6 +17,7 @@ export interface ServerFlags extends ContractFlags {
   readonly port: number;
   readonly host: string;
   readonly workers?: number;
+  readonly config?: string;
   readonly health: string;
   readonly trustProxy?: boolean | string;
   readonly quiet?: boolean;
@@ -33,6 +34,7 @@ export function withServerFlags(verb: Command): Command {
     .option('--port <number>', 'the port to listen on; 0 takes a free one', wholeNumber(0, 65535), 8080)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--workers <number>', 'serve from this many processes, and replace any that dies', wholeNumber(1, 256))
+    .option('--config <file>', 'a module that exports options, such as security')
     .option('--health <path>', 'the path of the health route', routePath, '/health')
     .option('--trust-proxy [addresses]', 'honour forwarded headers: from anyone, or from these addresses')
     .option('--quiet', 'print only warnings and errors');
@@ -78,12 +80,12 @@ async function superviseWorkers(flags: ServerFlags, count: number): Promise<void
 /** Serves what `deploy` gives until a signal stops it, in this process or in workers. */
 export async function runServer(
   flags: ServerFlags,
-  deploy: (options: DomainOptions) => Promise<Deployment>,
+  deploy: (options: DeploymentOptions) => Promise<Deployment>,
 ): Promise<void> {
-  const options = contractOptions(flags);
   const sharedPort = workerPort();
   if (flags.workers !== undefined && sharedPort === undefined) return superviseWorkers(flags, flags.workers);
 
+  const options = await serverConfig(flags);
   let requests = 0;
   const nextRequestId = (): string => `req-${(++requests).toString(36)}`;
   const app = await createServer(flags, options.limits, nextRequestId);

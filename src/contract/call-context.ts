@@ -1,3 +1,4 @@
+import type { X509Certificate } from 'node:crypto';
 import type { Logger } from '../support/logger.js';
 import type { Fields } from '../support/objects.js';
 import type { HeaderFields } from '../transport/http.js';
@@ -24,6 +25,14 @@ export type OutgoingHeaders<Headers = Fields> = {
   [Name in keyof Headers]?: Headers[Name] | SoapHeader<Headers[Name]> | undefined;
 } & { $any?: readonly string[] | undefined; [qualifiedName: `{${string}`]: unknown };
 
+/** Who a caller has proved to be. */
+export interface User {
+  /** The name that came with a password, or else the subject of the certificate. */
+  readonly name: string;
+  /** The certificate that signed the request. */
+  readonly certificate?: X509Certificate | undefined;
+}
+
 /** What a method may know about its call. As a method's last parameter, it is no part of the contract. */
 export interface CallContext<RequestHeaders = Fields, ResponseHeaders = Fields> {
   readonly operation: string;
@@ -33,7 +42,7 @@ export interface CallContext<RequestHeaders = Fields, ResponseHeaders = Fields> 
   /** The request's HTTP headers, with names in lower case. */
   readonly httpHeaders: HeaderFields;
   /** Who the caller has proved to be, where something has checked that. */
-  readonly user: { readonly name: string } | undefined;
+  readonly user: User | undefined;
   /** Fires when the caller hangs up, or its time runs out. */
   readonly signal: AbortSignal;
   readonly log: Logger;

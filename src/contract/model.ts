@@ -1,6 +1,7 @@
 import type { DataModel } from '../data/model.js';
 import type { ElementDeclaration } from '../schema/model.js';
 import type { SourceDocument, XmlElement } from '../xml/tree.js';
+import type { Policy } from './policy.js';
 
 export type SoapVersion = '1.1' | '1.2';
 
@@ -31,6 +32,8 @@ export interface Port {
   readonly addressSource?: XmlElement | undefined;
   /** The WSDL asks for WS-Addressing 1.0. */
   readonly addressing?: boolean;
+  /** What the WSDL requires of all its requests. */
+  readonly policy?: Policy | undefined;
   /** Overloaded operations share a name. */
   readonly operations: readonly Operation[];
 }
@@ -43,6 +46,10 @@ export interface Operation {
   readonly action: string;
   /** The request's `wsa:Action`, where it may differ from that. */
   readonly addressingAction?: string;
+  /** The `wsa:Action` of its response or of a declared fault, where a WSDL decides that. */
+  replyAction?(faultName: string | undefined): string;
+  /** What the WSDL requires of its requests, beyond the port's policy. */
+  readonly policy?: Policy | undefined;
   readonly style: 'document' | 'rpc';
   readonly input: Message;
   /** Undefined for a one-way operation. */

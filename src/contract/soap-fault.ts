@@ -28,6 +28,8 @@ export class SoapFault<Detail = unknown> extends CastileError {
   /** The XML text of each element that stood beside a declared fault's own. */
   readonly extraDetail: readonly string[];
   readonly actor: string | undefined;
+  /** Where replies must be signed: whether this one was. Anyone on the way could have written one that was not. */
+  readonly verified: boolean | undefined = undefined;
 
   constructor(details: SoapFaultDetails<Detail>) {
     if (typeof details?.reason !== 'string')
@@ -52,7 +54,9 @@ export function isSoapFault(error: unknown): error is SoapFault {
 const RECEIVED = Symbol.for('castile.SoapFault.received');
 
 /** Marks a fault as another service's answer: to our own callers, that is an undeclared exception. */
-export function markReceived(fault: SoapFault): SoapFault {
+export function markReceived(fault: SoapFault, verified?: boolean): SoapFault {
+  if (verified !== undefined) Object.assign(fault, { verified });
+  if (verified === false) fault.message += ' (unverified: this fault is not signed)';
   return Object.defineProperty(fault, RECEIVED, { value: true });
 }
 

@@ -1,15 +1,13 @@
 import type { FastifyInstance } from 'fastify';
-import { CONTRACT_RULES } from '../data/loading.js';
-import { deploy, type ServiceSource } from '../runtime/deployment.js';
-import type { DomainOptions } from '../runtime/domain.js';
+import { DEPLOYMENT_RULES, type DeploymentOptions, deploy, type ServiceSource } from '../runtime/deployment.js';
 import { usageError } from '../support/errors.js';
-import { A_BOOLEAN, AN_OBJECT, checkOptions, type OptionRules, rule } from '../support/options.js';
+import { checkOptions, type OptionRules, rule } from '../support/options.js';
 import { addRoutes } from './routes.js';
 import { usableLogger } from './wire-request.js';
 
 export type { BuiltService } from '../runtime/deployment.js';
 
-export interface CastilePluginOptions extends Omit<DomainOptions, 'logger'> {
+export interface CastilePluginOptions extends Omit<DeploymentOptions, 'logger'> {
   /** Components' files, folders of them, or built services. A relative path starts from the working directory. */
   readonly services: readonly ServiceSource[];
   /** The path of a health route, below the prefix. By default there is none. */
@@ -17,12 +15,9 @@ export interface CastilePluginOptions extends Omit<DomainOptions, 'logger'> {
 }
 
 const RULES: OptionRules<CastilePluginOptions> = {
-  ...CONTRACT_RULES,
+  ...DEPLOYMENT_RULES,
   services: rule('an array', Array.isArray),
   health: rule('a path such as /health', (value) => typeof value === 'string' && value.startsWith('/')),
-  properties: AN_OBJECT,
-  validate: A_BOOLEAN,
-  limits: AN_OBJECT,
 };
 
 /** What `register` itself takes, and passes on. */

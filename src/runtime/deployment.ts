@@ -1,14 +1,17 @@
 import type { ComponentDefinition } from '../contract/component.js';
 import { type GeneratedContract, isGeneratedContract } from '../contract/stored.js';
+import { CONTRACT_RULES } from '../data/loading.js';
 import { ContractError, usageError } from '../support/errors.js';
 import { isObject } from '../support/objects.js';
-import { A_STRING, checkOptions, type OptionRules, rule } from '../support/options.js';
+import { A_BOOLEAN, A_STRING, AN_OBJECT, checkOptions, type OptionRules, rule } from '../support/options.js';
+import { distinctWarnings } from '../support/warnings.js';
 import { describeValue } from '../support/wording.js';
 import { resolveTarget } from './calling-file.js';
 import type { Component } from './component.js';
 import { isComponentPath } from './component-files.js';
 import { Domain, type DomainOptions } from './domain.js';
 import { type Endpoint, endpointsOf } from './endpoint.js';
+import { guardsOf, SECURITY_RULE, type ServiceSecurity } from './guards.js';
 import { loadWsdl } from './load-wsdl.js';
 import { componentOf, contractOf } from './stored-contracts.js';
 
@@ -26,6 +29,21 @@ export interface BuiltService {
 
 /** A component's file, a folder of them, or a built service. */
 export type ServiceSource = string | URL | BuiltService;
+
+export interface DeploymentOptions extends DomainOptions {
+  /** What callers must prove, from `castile/security`: one list for every service, or lists by service. */
+  readonly security?: ServiceSecurity | undefined;
+}
+
+/** The options that both the plugin and a configuration file take. */
+export const DEPLOYMENT_RULES: OptionRules<Omit<DeploymentOptions, 'logger'>> = {
+  ...CONTRACT_RULES,
+  properties: AN_OBJECT,
+  references: AN_OBJECT,
+  security: SECURITY_RULE,
+  validate: A_BOOLEAN,
+  limits: AN_OBJECT,
+};
 
 export interface Deployment {
   readonly domain: Domain;
@@ -104,7 +122,7 @@ async function defineBuilt(
 }
 
 /** Loads, wires and starts services. Relative paths start from the working directory. */
-export async function deploy(services: readonly ServiceSource[], options: DomainOptions): Promise<Deployment> {
+export async function deploy(services: readonly ServiceSource[], options: DeploymentOptions): Promise<Deployment> {
   const domain = new Domain(options);
   const components: Component[] = [];
   for (const service of services) {
@@ -118,7 +136,9 @@ export async function deploy(services: readonly ServiceSource[], options: Domain
         `a service is a component's file or { contract, implementation }, not ${describeValue(service)}`,
       );
   }
-  const endpoints = endpointsOf(components, domain.handlerOptions);
+  const served = components.filter(({ definition }) => definition.bindings.length > 0);
+  const guards = await guardsOf(served, options.security, distinctWarnings(options.onWarning));
+  const endpoints = endpointsOf(served, domain.handlerOptions, guards);
   const [first] = components;
   if (first && endpoints.length === 0)
     throw new ContractError(`${first.name} has no binding to serve; add @binding.soap`, first.definition.position);

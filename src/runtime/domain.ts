@@ -1,5 +1,5 @@
 import { localClient } from '../bindings/local/client.js';
-import { type CallOptions, createProxy, type ProxyMethods } from '../bindings/proxy.js';
+import { CALL_RULES, type CallOptions, createProxy, type ProxyMethods } from '../bindings/proxy.js';
 import type { HandlerOptions } from '../bindings/wire.js';
 import type {
   ComponentDefinition,
@@ -14,7 +14,7 @@ import { ContractError, usageError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { FALLBACK_LOGGER, type Logger } from '../support/logger.js';
 import { type Fields, getOwn } from '../support/objects.js';
-import { resolveLimits } from '../support/options.js';
+import { checkOptions, resolveLimits, withoutUndefined } from '../support/options.js';
 import { suggest } from '../support/wording.js';
 import { isRemote } from '../transport/fetcher.js';
 import { DOCUMENT_SCOPE } from '../xml/scope.js';
@@ -27,6 +27,8 @@ import { soapProxy } from './soap-proxy.js';
 export interface DomainOptions extends ContractOptions {
   /** Values for `@property` fields, by `field` or by `ClassName.field`. */
   readonly properties?: Readonly<Fields> | undefined;
+  /** Call options for `@reference` fields, such as `location` and `security`, by `field` or by `ClassName.field`. */
+  readonly references?: Readonly<Record<string, CallOptions>> | undefined;
   readonly validate?: boolean | undefined;
   readonly limits?: Partial<Limits> | undefined;
   readonly logger?: Logger | undefined;
@@ -38,7 +40,7 @@ export class Domain {
   readonly handlerOptions: HandlerOptions;
   private readonly components = new Map<ComponentDefinition, Component>();
   private readonly oneWayCalls = new Set<Promise<unknown>>();
-  private readonly propertyNames = new Set<string>();
+  private readonly fieldNames = { properties: new Set<string>(), references: new Set<string>() };
 
   constructor(private readonly options: DomainOptions) {
     this.files = new ComponentFiles(options);
@@ -63,9 +65,15 @@ export class Domain {
   async start(): Promise<void> {
     // The map grows as references bring in further components, and the loop follows.
     for (const component of this.components.values()) await this.wire(component);
-    const stranger = Object.keys(this.options.properties ?? {}).find((name) => !this.propertyNames.has(name));
-    if (stranger !== undefined)
-      throw usageError(`no component has the @property "${stranger}"${suggest(stranger, this.propertyNames)}`);
+    for (const [kind, tag] of [
+      ['properties', '@property'],
+      ['references', '@reference'],
+    ] as const) {
+      const names = this.fieldNames[kind];
+      const stranger = Object.keys(this.options[kind] ?? {}).find((name) => !names.has(name));
+      if (stranger !== undefined)
+        throw usageError(`no component has the ${tag} "${stranger}"${suggest(stranger, names)}`);
+    }
     for (const component of this.components.values()) component.start();
   }
 
@@ -100,12 +108,14 @@ export class Domain {
     }
   }
 
-  private propertyValue({ className }: ComponentDefinition, { field, builtIn, position }: PropertyDefinition): unknown {
+  private configured(kind: 'properties' | 'references', { className }: ComponentDefinition, field: string): unknown {
     const names = [`${className}.${field}`, field];
-    for (const name of names) this.propertyNames.add(name);
-    const value = names
-      .map((name) => getOwn(this.options.properties ?? {}, name))
-      .find((candidate) => candidate !== undefined);
+    for (const name of names) this.fieldNames[kind].add(name);
+    return names.map((name) => getOwn(this.options[kind] ?? {}, name)).find((candidate) => candidate !== undefined);
+  }
+
+  private propertyValue(definition: ComponentDefinition, { field, builtIn, position }: PropertyDefinition): unknown {
+    const value = this.configured('properties', definition, field);
     if (typeof value !== 'string' || builtIn === undefined) return value;
     return parseLiteral(
       simpleCodec(builtInType(builtIn)),
@@ -127,11 +137,25 @@ export class Domain {
       );
     }
     const { kind, target } = binding;
+    const settings = (this.configured('references', owner.definition, field) ?? {}) as CallOptions;
+    checkOptions(settings, CALL_RULES, `references.${field}.`);
     if (kind === 'local')
-      return this.localProxy(await this.add(typeof target === 'string' ? await this.files.one(target) : target));
+      return this.localProxy(
+        await this.add(typeof target === 'string' ? await this.files.one(target) : target),
+        settings,
+      );
     const { offline, catalog, integers, onWarning, limits, validate } = this.options;
     const load = (): Promise<ProxyMethods> =>
-      soapProxy(target, { offline, catalog, integers, onWarning, limits, validate, location });
+      soapProxy(target, {
+        offline,
+        catalog,
+        integers,
+        onWarning,
+        limits,
+        validate,
+        location,
+        ...withoutUndefined(settings),
+      });
     if (typeof target !== 'string' || !isRemote(target)) return load();
     const { proxy, prepare } = deferProxy(target, load);
     owner.preparations.push(prepare);

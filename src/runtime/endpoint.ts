@@ -1,3 +1,4 @@
+import type { ServiceGuard } from '../bindings/protection.js';
 import { SoapHandler } from '../bindings/soap/handler.js';
 import type { HandlerOptions, WireResponse } from '../bindings/wire.js';
 import { ContractError } from '../support/errors.js';
@@ -16,9 +17,10 @@ export class Endpoint {
     readonly component: Component,
     readonly path: string,
     options: HandlerOptions,
+    guard: ServiceGuard | undefined,
   ) {
-    this.handler = new SoapHandler(component, options);
-    this.publication = new Publication(component.contract, component.port);
+    this.handler = new SoapHandler(component, options, guard);
+    this.publication = new Publication(component.contract, component.port, guard?.statement);
   }
 
   /** @param url The endpoint's address as the caller sees it, without the query. */
@@ -47,7 +49,11 @@ export class Endpoint {
 }
 
 /** The endpoints of the components that have a binding. Two at one path are an error. */
-export function endpointsOf(components: readonly Component[], options: HandlerOptions): Endpoint[] {
+export function endpointsOf(
+  components: readonly Component[],
+  options: HandlerOptions,
+  guards: ReadonlyMap<Component, ServiceGuard>,
+): Endpoint[] {
   const endpoints = new Map<string, Endpoint>();
   for (const component of new Set(components)) {
     for (const { kind, path = `/${component.name}`, position } of component.definition.bindings) {
@@ -61,7 +67,7 @@ export function endpointsOf(components: readonly Component[], options: HandlerOp
           position,
         );
       }
-      endpoints.set(path, new Endpoint(component, path, options));
+      endpoints.set(path, new Endpoint(component, path, options, guards.get(component)));
     }
   }
   return [...endpoints.values()];

@@ -18,10 +18,11 @@ const STACK_FRAME = /^ +(?:at [^(/\\\n]+ \((.+)|(?:at )?(?:async )?(.+)):(\d+):\
 let sharedLoader: Promise<Jiti> | undefined;
 
 async function createLoader(): Promise<Jiti> {
-  const [{ createJiti }, { prepareSource }, castile] = await Promise.all([
+  const [{ createJiti }, { prepareSource }, castile, security] = await Promise.all([
     importWhenNeeded<typeof import('jiti')>('jiti'),
     importWhenNeeded<typeof import('./prepare-source.js')>('./prepare-source.js'),
     importWhenNeeded<object>('../index.js'),
+    importWhenNeeded<object>('../security/index.js'),
   ]);
   // The cache on disk is keyed by a file's text alone, and would miss a change to its tsconfig.json.
   const settings = { fsCache: false, interopDefault: true, sourceMaps: true };
@@ -29,7 +30,7 @@ async function createLoader(): Promise<Jiti> {
   return createJiti(import.meta.url, {
     ...settings,
     // A component's `import 'castile'` must give the copy that runs it, whether or not another is installed beside it.
-    virtualModules: { castile },
+    virtualModules: { castile, 'castile/security': security },
     transform: (options) => ({
       code: plain.transform({ ...options, source: prepareSource(options.source, options.filename ?? '') }),
     }),
@@ -68,7 +69,8 @@ export function startFailure(error: unknown, { position }: ComponentDefinition, 
   return new ContractError(message, { file, line, cause: error });
 }
 
-async function importFile(file: string): Promise<unknown> {
+/** Runs a TypeScript or JavaScript file, with no build step. */
+export async function importFile(file: string): Promise<unknown> {
   sharedLoader ??= createLoader();
   const loader = await sharedLoader;
   const bytes = readFileSync(file);

@@ -1,5 +1,5 @@
 import { type CallOptions, createProxy, type ProxyMethods } from '../bindings/proxy.js';
-import { SoapClient } from '../bindings/soap/client.js';
+import { protectionOf, SoapClient } from '../bindings/soap/client.js';
 import type { Contract } from '../contract/model.js';
 import { selectPort } from '../contract/ports.js';
 import type { ContractOptions } from '../data/loading.js';
@@ -13,6 +13,8 @@ export async function soapProxy(
   target: string | Contract,
   options: CallOptions & ContractOptions & { readonly port?: string | undefined },
 ): Promise<ProxyMethods> {
+  // Measures that do not go together are refused now, and not at the first call.
+  protectionOf(options);
   const http = new HttpClient();
   if (typeof target !== 'string' || !isComponentPath(target)) {
     const contract = typeof target === 'string' ? await loadWsdl(target, options, http) : target;

@@ -33,6 +33,8 @@ export = {
   iconv: onFirstUse((): typeof import('iconv-lite') => require('iconv-lite')),
   opentelemetry: onFirstUse((): typeof import('@opentelemetry/api') => require('@opentelemetry/api')),
   undici: onFirstUse((): typeof import('undici') => require('undici')),
+  xmlCrypto: onFirstUse((): typeof import('xml-crypto') => require('xml-crypto')),
+  xmldom: onFirstUse((): typeof import('@xmldom/xmldom') => require('@xmldom/xmldom')),
   // Its "exports" map does not expose the types that it ships.
   xspattern: onFirstUse((): { compile(pattern: string): (text: string) => boolean } => require('xspattern')),
 };

@@ -72,6 +72,11 @@ export class HttpClient {
     this.home = remoteAddress(location);
   }
 
+  /** Whether a call to this URL may carry HTTP credentials. */
+  hasCredentials(url: string, options: TransportOptions): boolean {
+    return options.interceptors !== undefined || hasCredentials(options, addressOf(url).login ?? this.home?.login);
+  }
+
   /** A POST is a call, whose address gets the credentials. A GET gets them only at an origin that the user named. */
   exchange(request: HttpRequest, options: ExchangeOptions): Promise<Exchange> {
     const address = addressOf(request.url);

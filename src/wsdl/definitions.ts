@@ -8,6 +8,7 @@ import { MissingDocumentError } from '../transport/fetcher.js';
 import { formatName, SOAP11_NAMESPACE, SOAP12_NAMESPACE, splitQName, WSDL_NAMESPACE } from '../xml/names.js';
 import { resolvePrefix } from '../xml/scope.js';
 import type { SourceDocument, XmlElement } from '../xml/tree.js';
+import { PolicyReader } from './read-policy.js';
 
 export const SOAP11_BINDING_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/soap/';
 export const SOAP12_BINDING_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/soap12/';
@@ -57,8 +58,7 @@ function describeRoot({ namespace, name }: XmlElement): string {
 
 /** The top-level parts of a WSDL and of all that it imports. */
 export class WsdlDefinitions {
-  /** The top-level WS-Policy elements. */
-  readonly policies: XmlElement[] = [];
+  readonly policies = new PolicyReader();
   private readonly visited = new Set<SourceDocument>();
   private readonly parts = new Map<string, Map<string, XmlElement[]>>();
 
@@ -72,7 +72,7 @@ export class WsdlDefinitions {
 
     for (const node of root.children) {
       if (node.namespace === WSDL_NAMESPACE) this.register(node);
-      else if (node.name === 'Policy') this.policies.push(node);
+      else if (node.name === 'Policy') this.policies.named.push(node);
     }
     // Schemas and imports are taken on either side of <types>, since hand-written contracts mix the two up.
     const nodes = [...wsdlChildren(root, 'types').flatMap((types) => types.children), ...root.children.filter(isOurs)];

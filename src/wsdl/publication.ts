@@ -1,8 +1,10 @@
 import type { Contract, Port } from '../contract/model.js';
+import { demands, type Requirement, type SecurityStatement, unmet } from '../contract/policy.js';
 import { portsOf } from '../contract/ports.js';
 import { applyEdits, setAttribute } from '../xml/edit.js';
 import type { SourceDocument } from '../xml/tree.js';
 import { writeWsdl } from './write.js';
+import { withPolicy } from './write-policy.js';
 
 /** Where the published documents say that things are. */
 export interface Addresses {
@@ -27,10 +29,14 @@ export class Publication {
   private readonly names = new Map<SourceDocument, string>();
   private readonly documents = new Map<string, SourceDocument>();
 
-  /** @param port The port that is served. Every port of its port type gets the service's address. */
+  /**
+   * @param port The port that is served. Every port of its port type gets the service's address.
+   * @param security What guards that port.
+   */
   constructor(
     private readonly contract: Contract,
     private readonly port?: Port,
+    private readonly security?: SecurityStatement,
   ) {
     const { kind, document } = contract.origin;
     this.entryName = kind === 'generated' ? `${contract.name}.wsdl` : fileNameOf(document);
@@ -61,8 +67,29 @@ export class Publication {
     }
     const text = applyEdits(document.text, edits).trimStart();
     if (contract.origin.kind === 'generated' && fileName === this.entryName)
-      return writeWsdl(contract, text, addresses.service ?? '');
-    return text.replace(/^(<\?xml\s[^>]*?encoding\s*=\s*["'])(?!utf-8["'])[^"']*/i, '$1UTF-8');
+      return this.statePolicy(writeWsdl(contract, text, addresses.service ?? ''));
+    const asUtf8 = text.replace(/^(<\?xml\s[^>]*?encoding\s*=\s*["'])(?!utf-8["'])[^"']*/i, '$1UTF-8');
+    return document.root.name === 'definitions' ? this.statePolicy(asUtf8) : asUtf8;
+  }
+
+  /** Adds what the served ports require, and their WSDL does not say yet. */
+  private statePolicy(wsdl: string): string {
+    const { contract, security } = this;
+    const ports = portsOf(contract).filter(
+      ({ portTypeName }) => portTypeName === (this.port?.portTypeName ?? portTypeName),
+    );
+    const { policy, operations = [] } = this.port ?? ports[0] ?? {};
+    const tagged = contract.origin.kind === 'generated' ? unmet(policy, () => false) : [];
+    const isStated = (requirement: Requirement): boolean =>
+      demands(policy, requirement) || operations.every((operation) => demands(operation.policy, requirement));
+    const unstated = security?.requests.filter((requirement) => !isStated(requirement)) ?? [];
+    if (tagged.length + unstated.length === 0) return wsdl;
+    const statement = { requests: [...tagged, ...unstated], replies: security?.replies ?? [] };
+    return withPolicy(
+      wsdl,
+      ports.map(({ bindingName }) => bindingName),
+      statement,
+    );
   }
 
   private include(document: SourceDocument, preferredName: string): void {

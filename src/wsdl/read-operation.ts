@@ -1,4 +1,5 @@
 import type { DeclaredFault, DeclaredHeader, Message, Operation } from '../contract/model.js';
+import type { Policy } from '../contract/policy.js';
 import { ANY_TYPE, defineSequence } from '../schema/built-in-types.js';
 import { isSchemaNamespace } from '../schema/definitions.js';
 import { declareElement, type ElementDeclaration } from '../schema/model.js';
@@ -6,7 +7,7 @@ import { unlessBroken } from '../schema/schema-set.js';
 import { intern, splitQName, WSDL_NAMESPACE, type XmlName } from '../xml/names.js';
 import { resolvePrefix } from '../xml/scope.js';
 import type { XmlElement } from '../xml/tree.js';
-import { requestActionOf } from './addressing.js';
+import { readReplyAction, readRequestAction } from './actions.js';
 import {
   documentationIn,
   keywordOf,
@@ -28,6 +29,7 @@ export class WsdlOperation implements Operation {
   readonly action: string;
   readonly style: 'document' | 'rpc';
   readonly parameterOrder: readonly string[] | undefined;
+  #policy: [Policy | undefined] | undefined;
   #input: Message | undefined;
   #output: Message | undefined;
   #faults: readonly DeclaredFault[] | undefined;
@@ -52,7 +54,17 @@ export class WsdlOperation implements Operation {
   }
 
   get addressingAction(): string {
-    return requestActionOf(this.abstract, this.portType.required('name'), this.action);
+    return readRequestAction(this.abstract, this.portType.required('name'), this.action);
+  }
+
+  replyAction(faultName: string | undefined): string {
+    return readReplyAction(this.abstract, this.portType.required('name'), faultName);
+  }
+
+  get policy(): Policy | undefined {
+    const { definitions, abstract, bound } = this;
+    this.#policy ??= [definitions.policies.attachedTo(abstract, bound, bound?.child(WSDL_NAMESPACE, 'input'))];
+    return this.#policy[0];
   }
 
   get input(): Message {

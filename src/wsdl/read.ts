@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import type { Contract, Operation, Port, Service } from '../contract/model.js';
+import { allOf } from '../contract/policy.js';
 import { DataModel } from '../data/model.js';
 import type { DocumentStore } from '../schema/documents.js';
 import { SchemaSet } from '../schema/schema-set.js';
@@ -7,7 +8,6 @@ import { ContractError } from '../support/errors.js';
 import { cached } from '../support/objects.js';
 import { WSDL_NAMESPACE } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
-import { asksForAddressing } from './addressing.js';
 import {
   documentationIn,
   keywordOf,
@@ -73,8 +73,11 @@ class ContractReader {
     const binding = this.readBinding(this.definitions.resolve('binding', node, 'binding'));
     const [addressSource] = soapChildren(node, 'address');
     const address = addressSource?.attribute('location')?.trim() || undefined;
-    const addressing = binding?.addressing || asksForAddressing(node, this.definitions.policies);
-    return binding && { ...binding, name: node.required('name'), address, addressSource, addressing };
+    const { policies } = this.definitions;
+    const addressing = binding?.addressing || policies.asksForAddressing(node);
+    const own = policies.attachedTo(node);
+    const policy = own && binding?.policy ? allOf([binding.policy, own]) : (own ?? binding?.policy);
+    return binding && { ...binding, name: node.required('name'), address, addressSource, addressing, policy };
   }
 
   /** Undefined for a binding that is not SOAP. */
@@ -91,7 +94,8 @@ class ContractReader {
         bindingName: node.required('name'),
         portTypeName: portType.required('name'),
         soapVersion,
-        addressing: asksForAddressing(node, this.definitions.policies),
+        addressing: this.definitions.policies.asksForAddressing(node),
+        policy: this.definitions.policies.attachedTo(node, portType),
         operations: this.bindOperations(node, portType, keywordOf(soapBinding, 'style')),
       };
     });

@@ -1,9 +1,11 @@
+import { replyActionOf } from '../contract/actions.js';
 import type { Contract, Message, Operation, Port } from '../contract/model.js';
 import { portsOf } from '../contract/ports.js';
 import type { ElementDeclaration } from '../schema/model.js';
 import { cached } from '../support/objects.js';
 import { type Markup, markup, renderMarkup } from '../xml/markup.js';
 import { formatName, WSDL_NAMESPACE } from '../xml/names.js';
+import { ADDRESSING_METADATA } from './actions.js';
 import { SOAP11_BINDING_NAMESPACE, SOAP12_BINDING_NAMESPACE } from './definitions.js';
 
 const HTTP_TRANSPORT = 'http://schemas.xmlsoap.org/soap/http';
@@ -37,18 +39,28 @@ class Messages {
   }
 }
 
-function abstractOperation(
-  { name, input, output, faults, documentation: text }: Operation,
-  messages: Messages,
-): Markup {
+function abstractOperation(contract: Contract, port: Port, operation: Operation, messages: Messages): Markup {
+  const { name, input, output, faults } = operation;
+  const action = (uri: string): Markup['attributes'] => (port.addressing ? { 'wsam:Action': uri } : {});
+  const replyAction = (faultName?: string): Markup['attributes'] =>
+    action(replyActionOf(contract, port, operation, faultName));
   return markup('wsdl:operation', { name }, [
-    documentation(text),
-    markup('wsdl:input', { message: messages.refer(`${name}Request`, 'parameters', input.element) }),
-    output && markup('wsdl:output', { message: messages.refer(`${name}Response`, 'parameters', output.element) }),
+    documentation(operation.documentation),
+    markup('wsdl:input', {
+      message: messages.refer(`${name}Request`, 'parameters', input.element),
+      ...action(operation.action),
+    }),
+    output &&
+      markup('wsdl:output', {
+        message: messages.refer(`${name}Response`, 'parameters', output.element),
+        ...replyAction(),
+      }),
     ...faults.map((fault) =>
-      markup('wsdl:fault', { name: fault.name, message: messages.refer(fault.name, 'fault', fault.element) }, [
-        documentation(fault.documentation),
-      ]),
+      markup(
+        'wsdl:fault',
+        { name: fault.name, message: messages.refer(fault.name, 'fault', fault.element), ...replyAction(fault.name) },
+        [documentation(fault.documentation)],
+      ),
     ),
   ]);
 }
@@ -90,7 +102,7 @@ export function writeWsdl(contract: Contract, schemaXml: string, address: string
     .map((port) =>
       markup('wsdl:portType', { name: port.portTypeName }, [
         documentation(contract.documentation),
-        ...port.operations.map((operation) => abstractOperation(operation, messages)),
+        ...port.operations.map((operation) => abstractOperation(contract, port, operation, messages)),
       ]),
     );
   const bindings = ports.map((port) => binding(port, messages));
@@ -110,6 +122,7 @@ export function writeWsdl(contract: Contract, schemaXml: string, address: string
     'xmlns:wsdl': WSDL_NAMESPACE,
     'xmlns:soap': SOAP11_BINDING_NAMESPACE,
     'xmlns:soap12': SOAP12_BINDING_NAMESPACE,
+    'xmlns:wsam': ports[0]?.addressing ? ADDRESSING_METADATA : undefined,
     ...Object.fromEntries([...messages.prefixes].map(([namespace, prefix]) => [`xmlns:${prefix}`, namespace])),
   };
   const types = markup('wsdl:types', {}, [{ xml: schemaXml }]);

@@ -7,6 +7,9 @@ export const SOAP12_ENCODING_NAMESPACE = 'http://www.w3.org/2003/05/soap-encodin
 export const SOAP11_NAMESPACE = 'http://schemas.xmlsoap.org/soap/envelope/';
 export const SOAP12_NAMESPACE = 'http://www.w3.org/2003/05/soap-envelope';
 export const ADDRESSING_NAMESPACE = 'http://www.w3.org/2005/08/addressing';
+export const SECURITY_NAMESPACE = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd';
+export const SECURITY_UTILITY_NAMESPACE =
+  'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-utility-1.0.xsd';
 export const WSDL_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/';
 
 /** An expanded name. The empty string stands for no namespace. */

@@ -4,7 +4,7 @@ import { quote } from '../support/wording.js';
 import type { XmlReader } from './reader.js';
 import { lineAt } from './scanner.js';
 
-const XOP_NAMESPACE = 'http://www.w3.org/2004/08/xop/include';
+export const XOP_NAMESPACE = 'http://www.w3.org/2004/08/xop/include';
 
 export const isCid = (url: string): boolean => /^\s*cid:/i.test(url);
 

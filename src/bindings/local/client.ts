@@ -41,5 +41,5 @@ export function localClient(
   const transport = inMemoryTransport(new SoapHandler(target, options), log);
   const port = { ...target.port, address: `http://local.invalid/${encodeURIComponent(target.name)}` };
   const contract = integersAsNumbers ? withNumbers(target.contract) : target.contract;
-  return new SoapClient(contract, port, new HttpClient(transport));
+  return new SoapClient(contract, port, new HttpClient(transport), true);
 }

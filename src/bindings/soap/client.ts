@@ -1,29 +1,33 @@
 import { requestFor, resultFrom } from '../../contract/caller-side.js';
 import type { Contract, Operation, Port } from '../../contract/model.js';
+import { demands } from '../../contract/policy.js';
 import { signatureOf } from '../../contract/signature.js';
-import { markReceived } from '../../contract/soap-fault.js';
+import { OutgoingParts } from '../../data/write/parts.js';
 import { usageError, ValidationError } from '../../support/errors.js';
-import type { Fields } from '../../support/objects.js';
+import { cached, type Fields } from '../../support/objects.js';
 import { resolveLimits } from '../../support/options.js';
-import type { Exchange, HttpClient } from '../../transport/client.js';
+import type { HttpClient } from '../../transport/client.js';
 import { isRemote } from '../../transport/fetcher.js';
+import { ASSEMBLE, type CallerProtection, type SecurityMeasure } from '../protection.js';
 import type { Caller, CallOptions } from '../proxy.js';
 import { isTracing, traceCall } from '../tracing.js';
-import { addressRequest } from './addressing.js';
-import { readBody, writeBody } from './body.js';
-import type { CodecSettings } from './codec.js';
+import { type Addressed, addressRequest } from './addressing.js';
+import { writeBody } from './body.js';
 import { writeEnvelope } from './envelope.js';
-import { readFaultHeaders, readHeaders, writeHeaders } from './headers.js';
-import { readFault } from './read-fault.js';
-import { badReply, openReply } from './reply.js';
+import { writeHeaders } from './headers.js';
+import { pack } from './message.js';
+import { checkPolicy } from './policy-check.js';
+import { badReply, readReply } from './reply.js';
 import { dialectOf, requestHeaders } from './versions.js';
 
 /** Calls one port's operations over SOAP. It keeps nothing of any one call. */
 export class SoapClient implements Caller {
+  /** @param isLocal The service is in this process, where no message is secured. */
   constructor(
     readonly contract: Contract,
     readonly port: Port,
     private readonly http: HttpClient,
+    private readonly isLocal = false,
   ) {}
 
   call(overloads: readonly Operation[], args: readonly unknown[], options: CallOptions): Promise<unknown> {
@@ -42,37 +46,39 @@ export class SoapClient implements Caller {
     const { contract, port } = this;
     const { model } = contract;
     const dialect = dialectOf(options.soapVersion ?? port.soapVersion);
-    const settings = { model, validate: options.validate ?? true, limits: resolveLimits(options.limits) };
-    const { operation, signature, body } = firstThatFits(overloads, (operation) => {
+    const limits = resolveLimits(options.limits);
+    const { operation, signature, body, settings } = firstThatFits(overloads, (operation) => {
+      const parts = new OutgoingParts(options.mtom ?? demands(port.policy, 'mtom'));
+      const settings = { model, validate: options.validate ?? true, limits, parts };
       const signature = signatureOf(operation, model, options.parameterStyle);
-      return {
-        operation,
-        signature,
-        body: writeBody(dialect, operation, operation.input, requestFor(operation, signature, args), settings),
-      };
+      const body = writeBody(dialect, operation, operation.input, requestFor(operation, signature, args), settings);
+      return { operation, signature, body, settings };
     });
     const url = this.addressFor(options);
     const write = (given: Fields): string[] =>
       writeHeaders(dialect, given, operation.input.headers, contract, settings);
-    const { headers, action } =
+    const { headers, action, messageId }: Addressed =
       (options.addressing ?? port.addressing)
         ? addressRequest(operation, url, options.headers ?? {}, write)
         : { headers: options.headers ? write(options.headers) : [], action: operation.action };
+    const protection = this.isLocal ? undefined : protectionOf(options);
+    if ((port.policy ?? operation.policy) && options.checkPolicy !== false && !this.isLocal) {
+      const basic = this.http.hasCredentials(url, options) ? (['basic'] as const) : [];
+      checkPolicy(port, operation, [...basic, ...(protection?.provides ?? [])], headers);
+    }
+
+    const { parts } = settings;
+    const envelope = protection?.seal({ dialect, headers, body, parts }) ?? writeEnvelope(dialect, headers, body);
+    const httpHeaders = Object.assign(requestHeaders(dialect, action), trace);
+    const packed = pack(envelope, httpHeaders['content-type'] ?? '', parts);
+    httpHeaders['content-type'] = packed.contentType;
     const exchange = await this.http.exchange(
-      {
-        method: 'POST',
-        url,
-        headers: Object.assign(requestHeaders(dialect, action), trace),
-        body: writeEnvelope(dialect, headers, body),
-      },
+      { method: 'POST', url, headers: httpHeaders, body: packed.body },
       options,
     );
     try {
-      return resultFrom(
-        signature,
-        args,
-        this.readReply(exchange, operation, options, { ...settings, validate: options.strict ?? false }),
-      );
+      const reading = { model, validate: options.strict ?? false, limits };
+      return resultFrom(signature, args, readReply(exchange, { operation, messageId, protection }, options, reading));
     } catch (error) {
       throw error instanceof ValidationError && error.code === 'XML_MALFORMED' ? badReply(exchange, error) : error;
     }
@@ -87,23 +93,14 @@ export class SoapClient implements Caller {
       address === undefined ? 'no address' : `the address ${JSON.stringify(address)}, which is no http or https URL`;
     throw usageError(`the port ${this.port.name} has ${has}; give one with the option location`);
   }
+}
 
-  private readReply(
-    exchange: Exchange,
-    operation: Operation,
-    { responseHeaders }: CallOptions,
-    settings: CodecSettings,
-  ): unknown {
-    const { output } = operation;
-    const envelope = openReply(exchange, settings.limits);
-    const read = envelope?.isFault ? readFaultHeaders : readHeaders;
-    if (responseHeaders) responseHeaders.value = envelope ? read(envelope, output?.headers ?? [], settings) : {};
-    if (envelope?.isFault) throw markReceived(readFault(envelope, operation.faults, settings));
-    if (!output) return undefined;
-    if (envelope) return readBody(envelope, operation, output, settings);
-    if (signatureOf(operation, settings.model).outputs?.length === 0) return undefined;
-    throw badReply(exchange);
-  }
+const protections = new WeakMap<readonly SecurityMeasure[], CallerProtection>();
+
+/** Throws where the measures do not go together. */
+export function protectionOf({ security }: CallOptions): CallerProtection | undefined {
+  const first = security?.[0];
+  return first && cached(protections, security, () => first[ASSEMBLE].forCaller(security));
 }
 
 /** Overloaded operations share a name: the arguments choose among them. */

@@ -3,6 +3,7 @@ import { MultiReferences } from '../../data/read/references.js';
 import { readRoot } from '../../data/read/root.js';
 import { SoapEncoder } from '../../data/write/encoder.js';
 import type { Output } from '../../data/write/output.js';
+import type { OutgoingParts } from '../../data/write/parts.js';
 import { writeRoot } from '../../data/write/root.js';
 import type { ElementDeclaration } from '../../schema/model.js';
 import type { Limits } from '../../support/limits.js';
@@ -16,6 +17,8 @@ export interface CodecSettings {
   readonly validate: boolean;
   readonly limits: Limits;
   readonly indent?: string;
+  /** Collects the MIME parts of the one message that is being written. */
+  readonly parts?: OutgoingParts | undefined;
 }
 
 /** An element of a Body, a Header or a fault's detail. */

@@ -145,10 +145,11 @@ export function writeEnvelope(
   headers: readonly string[],
   body: string,
   indent = '',
+  bodyAttributes = '',
 ): string {
   const margin = (depth: number): string => indent && `\n${indent.repeat(depth)}`;
-  const section = (name: string, content: string): string =>
-    `${margin(1)}<${prefix}:${name}>${content && margin(2)}${content}${content && margin(1)}</${prefix}:${name}>`;
+  const section = (name: string, content: string, attributes = ''): string =>
+    `${margin(1)}<${prefix}:${name}${attributes}>${content && margin(2)}${content}${content && margin(1)}</${prefix}:${name}>`;
   const header = headers.length === 0 ? '' : section('Header', headers.join(margin(2)));
-  return `${DECLARATION}${margin(0)}<${prefix}:Envelope xmlns:${prefix}="${namespace}">${header}${section('Body', body)}${margin(0)}</${prefix}:Envelope>`;
+  return `${DECLARATION}${margin(0)}<${prefix}:Envelope xmlns:${prefix}="${namespace}">${header}${section('Body', body, bodyAttributes)}${margin(0)}</${prefix}:Envelope>`;
 }

@@ -15,6 +15,7 @@ import { cached, type Fields, setOwn } from '../../support/objects.js';
 import { quote, suggest } from '../../support/wording.js';
 import { captureElement } from '../../xml/fragment.js';
 import { formatName, isNcName, parseName, sameName, type XmlName } from '../../xml/names.js';
+import { isAddressingHeader } from './addressing.js';
 import { type CodecSettings, type Part, readPart, writePart } from './codec.js';
 import type { Envelope, HeaderBlock } from './envelope.js';
 import type { Dialect } from './versions.js';
@@ -32,7 +33,10 @@ export function notUnderstood(
 ): HeaderBlock[] {
   return envelope.headers.filter(
     (block) =>
-      block.mandatory && !declared.some(({ element }) => sameName(element, block)) && !globalPart(model, block),
+      block.mandatory &&
+      !isAddressingHeader(block) &&
+      !declared.some(({ element }) => sameName(element, block)) &&
+      !globalPart(model, block),
   );
 }
 

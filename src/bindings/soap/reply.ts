@@ -1,11 +1,21 @@
-import { asBuffer } from '../../schema/values/binary.js';
+import type { Operation } from '../../contract/model.js';
+import { signatureOf } from '../../contract/signature.js';
+import { markReceived } from '../../contract/soap-fault.js';
 import { TransportError, ValidationError } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
+import { quote } from '../../support/wording.js';
 import type { Exchange } from '../../transport/client.js';
-import { type ContentType, displayUrl, headerOf, parseContentType, previewOf } from '../../transport/http.js';
-import { isMultipart, type Multipart, parseMultipart } from '../../transport/multipart.js';
-import { decodeXml } from '../../xml/encoding.js';
+import { displayUrl, headerOf, parseContentType, previewOf } from '../../transport/http.js';
+import { isMultipart } from '../../transport/multipart.js';
+import type { CallerProtection } from '../protection.js';
+import type { CallOptions } from '../proxy.js';
+import { repliesTo } from './addressing.js';
+import { readBody } from './body.js';
+import type { CodecSettings } from './codec.js';
 import { Envelope } from './envelope.js';
+import { readFaultHeaders, readHeaders } from './headers.js';
+import { unpack } from './message.js';
+import { readFault } from './read-fault.js';
 import { withoutStrayText } from './stray-text.js';
 
 function isSuccess({ response }: Exchange): boolean {
@@ -35,29 +45,59 @@ export function badReply({ response, url }: Exchange, cause?: ValidationError): 
   });
 }
 
-function splitReply({ response: { body } }: Exchange, type: ContentType, limits: Limits): Multipart {
-  if (typeof body !== 'string') return parseMultipart(asBuffer(body), type, limits);
-  // An interceptor's text is decoded already, whatever charset it names.
-  return { ...parseMultipart(Buffer.from(body), type, limits), rootCharset: 'utf-8' };
+interface Reply {
+  readonly envelope: Envelope;
+  /** Whether it was signed, where replies must be. */
+  readonly verified: boolean | undefined;
 }
 
 /** Opens the envelope of a reply. Undefined where a successful answer has no body. */
-export function openReply(exchange: Exchange, limits: Limits): Envelope | undefined {
+function openReply(exchange: Exchange, limits: Limits, protection?: CallerProtection): Reply | undefined {
   const { body, headers } = exchange.response;
   if (isSuccess(exchange) && body.length < 8 && previewOf(body) === '') return undefined;
-  let envelope: Envelope;
+  let reply: Reply;
   try {
-    const type = parseContentType(headerOf(headers, 'content-type'));
-    const multipart = isMultipart(type) ? splitReply(exchange, type, limits) : undefined;
-    if (multipart?.root.length === 0 && isSuccess(exchange)) return undefined;
-    const xml = multipart?.root ?? body;
-    const charset = multipart ? multipart.rootCharset : type.parameters.get('charset');
-    const text = typeof xml === 'string' ? xml : decodeXml(xml, charset);
-    envelope = new Envelope(withoutStrayText(text), limits).attach(multipart?.parts).open(true);
+    const received = unpack(body, parseContentType(headerOf(headers, 'content-type')), limits);
+    if (received.text === '' && isSuccess(exchange)) return undefined;
+    const whole = { ...received, text: withoutStrayText(received.text) };
+    const { message, verified } = protection?.open(whole, limits) ?? { message: whole };
+    reply = { envelope: new Envelope(message.text, limits).attach(message.parts).open(true), verified };
   } catch (error) {
     if (!(error instanceof ValidationError) || error.code === 'LIMIT_EXCEEDED') throw error;
     throw badReply(exchange, error);
   }
-  if (!envelope.isFault && !isSuccess(exchange)) throw badReply(exchange);
-  return envelope.checkLinks();
+  if (!reply.envelope.isFault && !isSuccess(exchange)) throw badReply(exchange);
+  reply.envelope.checkLinks();
+  return reply;
+}
+
+/** What a reply is read against. */
+export interface SentRequest {
+  readonly operation: Operation;
+  readonly messageId: string | undefined;
+  readonly protection: CallerProtection | undefined;
+}
+
+/** The value of the response's element. Throws a fault. */
+export function readReply(
+  exchange: Exchange,
+  { operation, messageId, protection }: SentRequest,
+  { responseHeaders }: CallOptions,
+  settings: CodecSettings,
+): unknown {
+  const { output } = operation;
+  const { envelope, verified } = openReply(exchange, settings.limits, protection) ?? {};
+  const answered = envelope && messageId !== undefined ? repliesTo(envelope) : undefined;
+  if (answered !== undefined && answered !== messageId) {
+    const { url, response } = exchange;
+    const problem = `${displayUrl(url)} answered the message ${quote(answered)}, and ours was ${quote(messageId ?? '')}`;
+    throw new TransportError('BAD_RESPONSE', problem, { status: response.status, body: previewOf(response.body) });
+  }
+  const read = envelope?.isFault ? readFaultHeaders : readHeaders;
+  if (responseHeaders) responseHeaders.value = envelope ? read(envelope, output?.headers ?? [], settings) : {};
+  if (envelope?.isFault) throw markReceived(readFault(envelope, operation.faults, settings), verified);
+  if (!output) return undefined;
+  if (envelope) return readBody(envelope, operation, output, settings);
+  if (signatureOf(operation, settings.model).outputs?.length === 0 && !protection?.checksReplies) return undefined;
+  throw badReply(exchange);
 }

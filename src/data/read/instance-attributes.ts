@@ -4,6 +4,7 @@ import { Mismatch, within } from '../../schema/values/primitive.js';
 import { quote } from '../../support/wording.js';
 import {
   formatName,
+  SECURITY_UTILITY_NAMESPACE,
   SOAP_ENCODING_NAMESPACE,
   SOAP11_NAMESPACE,
   SOAP12_ENCODING_NAMESPACE,
@@ -25,6 +26,8 @@ export function isControlAttribute(input: Input, { namespace, name }: XmlAttribu
   if (namespace === '') return input.references !== undefined && name === 'id';
   if (namespace === XSI_NAMESPACE) return INSTANCE_ATTRIBUTES.has(name);
   if (input.exactSpace) return false;
+  // A signature refers to a header by this.
+  if (namespace === SECURITY_UTILITY_NAMESPACE) return name === 'Id';
   if (namespace === SOAP11_NAMESPACE || namespace === SOAP12_NAMESPACE || namespace === DRAFT_XSI_NAMESPACE)
     return true;
   return namespace === SOAP_ENCODING_NAMESPACE || namespace === SOAP12_ENCODING_NAMESPACE;

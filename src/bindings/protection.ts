@@ -1,0 +1,76 @@
+// The bindings know WS-Security through these shapes alone, so its code loads only with `castile/security`.
+import type { User } from '../contract/call-context.js';
+import type { Requirement, SecurityStatement } from '../contract/policy.js';
+import { CastileError, codeOf } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
+import { isObject } from '../support/objects.js';
+import { rule } from '../support/options.js';
+import type { HeaderFields } from '../transport/http.js';
+import type { IncomingMessage, OutgoingMessage } from './soap/message.js';
+
+/** Gives the text of the envelope, with its security header. */
+export type Seal = (message: OutgoingMessage) => string;
+
+export interface CallerProtection {
+  readonly provides: readonly Requirement[];
+  /** A reply must prove itself, so an empty one is not enough. */
+  readonly checksReplies: boolean;
+  readonly seal: Seal;
+  /** The reply as it may be read. `verified` is set where replies are checked, and is false only for a fault. */
+  open(reply: IncomingMessage, limits: Limits): { message: IncomingMessage; verified: boolean | undefined };
+}
+
+export interface Admission {
+  /** The request as it may be read. */
+  readonly message: IncomingMessage;
+  readonly user: User | undefined;
+  readonly seal: Seal | undefined;
+}
+
+/** What stands before a protected service. Its methods reject with a `refusal`. */
+export interface ServiceGuard {
+  readonly statement: SecurityStatement;
+  /** Why a password in an HTTP header cannot stand in for what it requires, if it cannot. */
+  readonly needsSoap: string | undefined;
+  /** Checks a request of a binding that has no envelope. */
+  admitPlain(headers: HeaderFields): Promise<User | undefined>;
+  /** @param read Is called only once the HTTP headers have passed. */
+  admitSoap(headers: HeaderFields, read: () => IncomingMessage, limits: Limits): Promise<Admission>;
+  /** What weakens it in this process. */
+  warnings(): Promise<string[]>;
+}
+
+export const ASSEMBLE = Symbol.for('castile.security');
+
+/** What a function of `castile/security` returns. */
+export interface SecurityMeasure {
+  readonly kind: string;
+  readonly [ASSEMBLE]: {
+    forCaller(measures: readonly SecurityMeasure[]): CallerProtection;
+    forService(measures: readonly SecurityMeasure[]): ServiceGuard;
+  };
+}
+
+export const A_LIST_OF_MEASURES = rule(
+  'an array of what the functions of castile/security return',
+  (value) => Array.isArray(value) && value.every((item) => isObject(item) && ASSEMBLE in item),
+);
+
+/** A message has not passed a check. The reason is for the log, or for the program that made the call: never for the peer. */
+export function refusal(reason: string, options?: ErrorOptions): CastileError {
+  return new CastileError('UNTRUSTED', reason, options);
+}
+
+/** A refusal of the HTTP credentials, which is answered with a challenge. */
+export function challenge(reason: string): CastileError {
+  return new CastileError('UNAUTHENTICATED', reason);
+}
+
+export const isRefusal = (error: unknown): boolean => codeOf(error) === 'UNTRUSTED' || isChallenge(error);
+export const isChallenge = (error: unknown): boolean => codeOf(error) === 'UNAUTHENTICATED';
+
+export const REFUSAL_REASON = 'The request could not be authenticated';
+
+export function challengeHeaders(service: string): Record<string, string> {
+  return { 'www-authenticate': `Basic realm="${encodeURIComponent(service)}", charset="UTF-8"` };
+}

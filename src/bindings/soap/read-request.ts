@@ -1,0 +1,96 @@
+import type { Operation, Port } from '../../contract/model.js';
+import { demands } from '../../contract/policy.js';
+import type { Fields } from '../../support/objects.js';
+import { listOf, quote } from '../../support/wording.js';
+import { headerOf } from '../../transport/http.js';
+import { formatName } from '../../xml/names.js';
+import { isAddressingHeader } from './addressing.js';
+import { RequestAddressing } from './addressing-service.js';
+import { readBody } from './body.js';
+import type { Call } from './call.js';
+import type { CodecSettings } from './codec.js';
+import { Dispatcher } from './dispatch.js';
+import { Envelope, type HeaderBlock } from './envelope.js';
+import { notUnderstood, readHeaders } from './headers.js';
+import type { IncomingMessage } from './message.js';
+
+export interface AcceptedRequest {
+  readonly operation: Operation;
+  readonly value: unknown;
+  readonly headers: Fields;
+}
+
+export class NotUnderstoodError extends Error {
+  constructor(readonly blocks: readonly HeaderBlock[]) {
+    const names = blocks.map((block) => quote(formatName(block)));
+    const subject = names.length === 1 ? `header ${names[0]} is` : `headers ${listOf(names, 'and')} are`;
+    super(`the mandatory ${subject} not understood`);
+  }
+}
+
+function soapActionOf({ request }: Call, { action }: IncomingMessage): string | undefined {
+  return action ?? headerOf(request.headers, 'soapaction')?.trim().replace(/^"|"$/g, '');
+}
+
+/** Reads the requests for one port. */
+export class RequestReader {
+  private readonly dispatcher: Dispatcher;
+  private readonly needsAddressing: boolean;
+
+  constructor(
+    private readonly port: Port,
+    private readonly settings: CodecSettings,
+  ) {
+    this.dispatcher = new Dispatcher(port.operations, settings.model);
+    this.needsAddressing = demands(port.policy, 'addressing');
+  }
+
+  /** Notes in `call` what it learns, also where it then throws. */
+  read(call: Call, message: IncomingMessage): AcceptedRequest {
+    const { settings } = this;
+    const open = (): Envelope => {
+      const opened = new Envelope(message.text, settings.limits);
+      call.dialect = opened.dialect;
+      return opened.attach(message.parts).open().checkLinks();
+    };
+    let envelope = open();
+    if (this.needsAddressing || envelope.headers.some((block) => isAddressingHeader(block) && this.engages(block))) {
+      call.addressing = new RequestAddressing();
+      call.addressing.read(envelope, soapActionOf(call, message));
+    }
+    const candidates = this.dispatcher.candidates(
+      envelope,
+      () => call.addressing?.action ?? soapActionOf(call, message),
+    );
+
+    let firstError: unknown;
+    for (const operation of candidates) {
+      call.operation = operation;
+      try {
+        const declared = operation.input.headers;
+        this.refuseStrangers(envelope, declared);
+        if (this.port.addressing) call.addressing?.check(operation);
+        const headers = readHeaders(envelope, declared, settings);
+        return { operation, headers, value: readBody(envelope, operation, operation.input, settings) };
+      } catch (error) {
+        // Overloads share an element, so the first whose parameters fit is the one that was meant.
+        firstError ??= error;
+        if (operation !== candidates.at(-1)) envelope = open();
+      }
+    }
+    if (firstError) throw firstError;
+    // Mandatory headers come before the Body, so also before what is wrong with it.
+    this.refuseStrangers(envelope, []);
+    throw this.dispatcher.refusal(envelope);
+  }
+
+  /** Where the contract is silent, a stray `To` that may be ignored does not make a request an addressed one. */
+  private engages({ name, mandatory }: HeaderBlock): boolean {
+    return name === 'Action' || mandatory || this.port.addressing === true;
+  }
+
+  private refuseStrangers(envelope: Envelope, declared: Operation['input']['headers']): void {
+    const strangers = notUnderstood(envelope, declared, this.settings.model);
+    if (strangers.length > 0) throw new NotUnderstoodError(strangers);
+  }
+}

@@ -1,0 +1,45 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { CALL_RULES, type CallOptions } from '../bindings/proxy.js';
+import { DEPLOYMENT_RULES, type DeploymentOptions } from '../runtime/deployment.js';
+import { importFile } from '../runtime/load-class.js';
+import { ContractError, messageOf, usageError } from '../support/errors.js';
+import { isObject } from '../support/objects.js';
+import { checkOptions, type OptionRule } from '../support/options.js';
+import { describeFileProblem } from '../transport/fetcher.js';
+import { type ContractFlags, contractOptions } from './flags.js';
+
+type Flags = ContractFlags & { readonly config?: string };
+type Configured<Options> = Options & ReturnType<typeof contractOptions>;
+
+async function readConfig(file: string, rules: Readonly<Record<string, OptionRule>>): Promise<object> {
+  try {
+    statSync(file);
+  } catch (cause) {
+    throw new ContractError(describeFileProblem(cause), { file, cause });
+  }
+  try {
+    const module = await importFile(resolve(file));
+    const options: unknown = isObject(module) ? await (module['default'] ?? { ...module }) : module;
+    checkOptions(options, rules);
+    // A file that protects nothing by mistake must not pass for one that does.
+    if (!isObject(options) || Object.keys(options).length === 0)
+      throw usageError('it exports no options; write export default { … }');
+    return options;
+  } catch (cause) {
+    throw new ContractError(messageOf(cause).split('\n', 1)[0] ?? '', { file, cause });
+  }
+}
+
+/** The options of the `--config` file, with those of the flags on top. */
+async function configured<Options extends Pick<CallOptions, 'limits'>>(
+  flags: Flags,
+  rules: Readonly<Record<string, OptionRule>>,
+): Promise<Configured<Options>> {
+  const options = (flags.config === undefined ? {} : await readConfig(flags.config, rules)) as Options;
+  return { ...options, ...contractOptions(flags, options.limits) };
+}
+
+export const serverConfig = (flags: Flags): Promise<Configured<DeploymentOptions>> =>
+  configured(flags, DEPLOYMENT_RULES);
+export const callConfig = (flags: Flags): Promise<Configured<CallOptions>> => configured(flags, CALL_RULES);

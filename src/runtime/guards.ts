@@ -1,0 +1,56 @@
+import { A_LIST_OF_MEASURES, ASSEMBLE, type SecurityMeasure, type ServiceGuard } from '../bindings/protection.js';
+import { unmet } from '../contract/policy.js';
+import { usageError } from '../support/errors.js';
+import { cached, isRecord } from '../support/objects.js';
+import { rule } from '../support/options.js';
+import type { WarningListener } from '../support/warnings.js';
+import { listOf, suggest } from '../support/wording.js';
+import type { Component } from './component.js';
+
+type Measures = readonly SecurityMeasure[];
+
+/** One list for every service, or a list for each by its name. The key `*` is for those that are not named. */
+export type ServiceSecurity = Measures | Readonly<Record<string, Measures>>;
+
+export const SECURITY_RULE = rule(
+  'an array of what the functions of castile/security return, or an object of such arrays by service',
+  (value) => (isRecord(value) ? Object.values(value) : [value]).every((list) => !A_LIST_OF_MEASURES(list)),
+);
+
+function weakerThanStated({ name, port }: Component, guard: ServiceGuard | undefined): string[] {
+  const checked = ['addressing', 'mtom', ...(guard?.statement.requests ?? [])];
+  const policies = [port.policy, ...port.operations.map(({ policy }) => policy)];
+  const lacking = new Set(policies.flatMap((policy) => unmet(policy, (requirement) => checked.includes(requirement))));
+  const names = [...lacking].map((requirement) => requirement.replace('unsupported ', ''));
+  return names.length === 0
+    ? []
+    : [`the WSDL of ${name} has a policy that requires ${listOf(names, 'and')}, and nothing here checks that`];
+}
+
+/** The guard of each served component that has one. A name that is no service's is an error: it would protect nothing. */
+export async function guardsOf(
+  served: readonly Component[],
+  security: ServiceSecurity = {},
+  warn: WarningListener,
+): Promise<Map<Component, ServiceGuard>> {
+  const lists = new Map<string, Measures>(Array.isArray(security) ? [['*', security]] : Object.entries(security));
+  const names = served.map(({ name }) => name);
+  const stranger = [...lists.keys()].find((name) => name !== '*' && !names.includes(name));
+  if (stranger !== undefined)
+    throw usageError(`the option "security" names "${stranger}", which is no service here${suggest(stranger, names)}`);
+
+  const assembled = new Map<Measures, ServiceGuard>();
+  const guards = new Map<Component, ServiceGuard>();
+  for (const component of served) {
+    const measures = lists.get(component.name) ?? lists.get('*') ?? [];
+    const [first] = measures;
+    if (first)
+      guards.set(
+        component,
+        cached(assembled, measures, () => first[ASSEMBLE].forService(measures)),
+      );
+    for (const warning of weakerThanStated(component, guards.get(component))) warn(warning);
+  }
+  for (const guard of assembled.values()) for (const warning of await guard.warnings()) warn(warning);
+  return guards;
+}

@@ -1,0 +1,46 @@
+import { type CallerProtection, isRefusal, refusal } from '../bindings/protection.js';
+import { Envelope, writeEnvelope } from '../bindings/soap/envelope.js';
+import { messageOf, usageError } from '../support/errors.js';
+import { DS, WSSE, XENC } from './names.js';
+import { Piece } from './piece.js';
+import { providedBy, seal } from './seal.js';
+import type { Settings } from './settings.js';
+import { unseal } from './unseal.js';
+
+function isSigned({ headers, reader }: Envelope): boolean {
+  return headers
+    .filter(({ namespace, name }) => namespace === WSSE && name === 'Security')
+    .some(({ bookmark }) => new Piece(reader.reopen(bookmark)).all(DS, 'Signature').length > 0);
+}
+
+/** What a list of measures does to a proxy's calls. */
+export function protectCaller(settings: Settings): CallerProtection {
+  if (settings.requireBasicAuth || settings.requireUsernameToken)
+    throw usageError(
+      'requireBasicAuth and requireUsernameToken are for a service; a proxy takes usernameToken, or the option auth',
+    );
+  if (settings.x509Encryption && !settings.x509Encryption.certificate)
+    throw usageError("on a proxy, x509Encryption needs the service's certificate");
+  const provides = providedBy(settings);
+  const checksReplies = Boolean(settings.requireSignature ?? settings.requireEncryption);
+  return {
+    provides,
+    checksReplies,
+    seal: (message) =>
+      provides.length > 0 ? seal(message, settings) : writeEnvelope(message.dialect, message.headers, message.body),
+    open(reply, limits) {
+      const mustSign = settings.requireSignature !== undefined;
+      if (!checksReplies && !reply.text.includes(XENC)) return { message: reply, verified: undefined };
+      try {
+        const envelope = new Envelope(reply.text, limits).open(true);
+        // A service that could not check a request answers with a fault that it has not secured.
+        if (envelope.isFault && !(mustSign && isSigned(envelope)))
+          return { message: reply, verified: mustSign ? false : undefined };
+        const checks = envelope.isFault ? { ...settings, requireEncryption: undefined } : settings;
+        return { message: unseal(reply, checks, limits).message, verified: mustSign || undefined };
+      } catch (cause) {
+        throw isRefusal(cause) ? refusal(`the reply is not trusted: ${messageOf(cause)}`, { cause }) : cause;
+      }
+    },
+  };
+}

@@ -1,0 +1,103 @@
+import { type Admission, refusal, type Seal, type ServiceGuard } from '../bindings/protection.js';
+import type { IncomingMessage } from '../bindings/soap/message.js';
+import type { User } from '../contract/call-context.js';
+import type { Requirement, SecurityStatement } from '../contract/policy.js';
+import { usageError } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
+import type { HeaderFields } from '../transport/http.js';
+import { WSU } from './names.js';
+import { refuseReplay } from './nonces.js';
+import { basicUser } from './passwords.js';
+import { providedBy, seal } from './seal.js';
+import { DEFAULT_LIFETIME, type Settings } from './settings.js';
+import { subjectOf } from './trust.js';
+import { type Unsealed, unseal } from './unseal.js';
+import { checkUsernameToken } from './username-token.js';
+
+/** WCF's clients insist on a Timestamp in the reply to a request that had one. */
+const TIMESTAMP_ONLY: Settings = {
+  timestamp: { lifetime: DEFAULT_LIFETIME },
+  securityHeader: { mustUnderstand: false, role: undefined },
+};
+
+function requiredBy({
+  requireBasicAuth,
+  requireUsernameToken,
+  requireSignature,
+  requireEncryption,
+}: Settings): Requirement[] {
+  const required: (Requirement | false | undefined)[] = [
+    requireBasicAuth && 'basic',
+    requireUsernameToken && 'usernameToken',
+    requireUsernameToken?.digest && 'passwordDigest',
+    requireSignature && 'signature',
+    requireSignature?.timestamp && 'timestamp',
+    requireEncryption && 'encryption',
+  ];
+  return required.filter((requirement) => typeof requirement === 'string');
+}
+
+/** What a list of measures does to a service's calls. Every requirement in it must be met. */
+export class Guard implements ServiceGuard {
+  readonly statement: SecurityStatement;
+  readonly needsSoap: string | undefined;
+
+  constructor(private readonly settings: Settings) {
+    if (settings.usernameToken) throw usageError('usernameToken is for a proxy; a service takes requireUsernameToken');
+    if (settings.x509Encryption && !settings.x509Encryption.certificate && !settings.requireSignature)
+      throw usageError("x509Encryption needs a certificate, or requireSignature beside it to take the caller's");
+    const requests = requiredBy(settings);
+    const replies = providedBy(settings);
+    // A list that only signs replies is far more likely a mistake for one that checks signatures.
+    if (requests.length === 0)
+      throw usageError(
+        "a service's security must require something: add requireUsernameToken, requireBasicAuth, requireSignature or requireEncryption",
+      );
+    this.statement = { requests, replies };
+    this.needsSoap = [...requests, ...replies].find((kind) =>
+      ['signature', 'encryption', 'passwordDigest'].includes(kind),
+    );
+  }
+
+  async admitPlain(headers: HeaderFields): Promise<User | undefined> {
+    if (this.needsSoap) throw new RangeError(`only SOAP can carry a ${this.needsSoap}`);
+    let name: string | undefined;
+    for (const accounts of [this.settings.requireBasicAuth, this.settings.requireUsernameToken])
+      if (accounts) name = await basicUser(headers, accounts);
+    return name === undefined ? undefined : { name };
+  }
+
+  async admitSoap(headers: HeaderFields, read: () => IncomingMessage, limits: Limits): Promise<Admission> {
+    const { settings } = this;
+    const basic = settings.requireBasicAuth && (await basicUser(headers, settings.requireBasicAuth));
+    const readsHeader = this.statement.requests.some((requirement) => requirement !== 'basic');
+    const unsealed = readsHeader ? unseal(read(), settings, limits) : undefined;
+    const token =
+      settings.requireUsernameToken && (await checkUsernameToken(unsealed?.security, settings.requireUsernameToken));
+    // Only a request that has passed all else takes room in a store.
+    for (const sighting of [unsealed?.sighting, token?.sighting]) if (sighting) await refuseReplay(sighting);
+
+    const certificate = unsealed?.signer;
+    const name = token?.name ?? basic ?? (certificate && subjectOf(certificate));
+    const user = name === undefined ? undefined : { name, ...(certificate && { certificate }) };
+    return { message: unsealed?.message ?? read(), user, seal: this.sealFor(unsealed) };
+  }
+
+  async warnings(): Promise<string[]> {
+    const { requireSignature, requireUsernameToken } = this.settings;
+    const stores = new Set([requireSignature?.nonces, requireUsernameToken?.nonces]);
+    const weaknesses = await Promise.all([...stores].map((store) => store?.weakness?.()));
+    if (requireSignature && !requireSignature.timestamp)
+      weaknesses.push('requireSignature has timestamp: false, so a signed request can be replayed');
+    return weaknesses.filter((weakness) => weakness !== undefined);
+  }
+
+  private sealFor(request: Unsealed | undefined): Seal | undefined {
+    const { settings, statement } = this;
+    const recipient = settings.x509Encryption && (settings.x509Encryption.certificate ?? request?.signer);
+    if (recipient && recipient.publicKey.asymmetricKeyType !== 'rsa')
+      throw refusal('its certificate has no RSA key, so the reply cannot be encrypted for it');
+    if (statement.replies.length > 0) return (message) => seal(message, settings, recipient);
+    return request?.security?.optional(WSU, 'Timestamp') && ((message) => seal(message, TIMESTAMP_ONLY));
+  }
+}

@@ -1,0 +1,93 @@
+import { createHash, X509Certificate } from 'node:crypto';
+import { refusal } from '../bindings/protection.js';
+import { contentText } from '../data/write/output.js';
+import { BASE64, DS, SECURITY_11, WSSE, X509_PROFILE } from './names.js';
+import type { Piece } from './piece.js';
+
+export const KEY_REFERENCES = ['token', 'issuerSerial', 'thumbprint', 'subjectKeyIdentifier', 'certificate'] as const;
+export type KeyReference = (typeof KEY_REFERENCES)[number];
+
+/** The DER of the extension's object identifier, 2.5.29.14. */
+const KEY_IDENTIFIER_OID = Buffer.from([0x06, 0x03, 0x55, 0x1d, 0x0e]);
+const OCTET_STRING = 0x04;
+
+/** Node does not expose this extension. Its value is an octet string inside another, and always short. */
+export function subjectKeyIdentifierOf({ raw }: X509Certificate): Buffer | undefined {
+  const found = raw.indexOf(KEY_IDENTIFIER_OID);
+  const at = found + KEY_IDENTIFIER_OID.length;
+  const length = raw[at + 3] ?? 0;
+  const fits = found >= 0 && raw[at] === OCTET_STRING && raw[at + 1] === length + 2 && raw[at + 2] === OCTET_STRING;
+  return fits ? raw.subarray(at + 4, at + 4 + length) : undefined;
+}
+
+/** A distinguished name as RFC 4514 writes it. Node gives its parts a line each, in the opposite order. */
+export function distinguishedName(lines: string | undefined): string {
+  return (lines ?? '').split('\n').reverse().join(',').replaceAll(' + ', '+');
+}
+
+const thumbprintOf = ({ raw }: X509Certificate): Buffer => createHash('sha1').update(raw).digest();
+const serialOf = ({ serialNumber }: X509Certificate): bigint =>
+  serialNumber.startsWith('-') ? -BigInt(`0x${serialNumber.slice(1)}`) : BigInt(`0x${serialNumber}`);
+
+function referenceTo(certificate: X509Certificate, kind: KeyReference, tokenId: string): string {
+  const identifier = (type: string, bytes: Buffer | undefined): string =>
+    `<wsse:KeyIdentifier EncodingType="${BASE64}" ValueType="${type}">${bytes?.toString('base64')}</wsse:KeyIdentifier>`;
+  if (kind === 'token') return `<wsse:Reference URI="#${tokenId}" ValueType="${X509_PROFILE}#X509v3"/>`;
+  if (kind === 'certificate') return identifier(`${X509_PROFILE}#X509v3`, certificate.raw);
+  if (kind === 'thumbprint') return identifier(`${SECURITY_11}#ThumbprintSHA1`, thumbprintOf(certificate));
+  if (kind === 'subjectKeyIdentifier')
+    return identifier(`${X509_PROFILE}#X509SubjectKeyIdentifier`, subjectKeyIdentifierOf(certificate));
+  const issuer = `<ds:X509IssuerName>${contentText(distinguishedName(certificate.issuer))}</ds:X509IssuerName>`;
+  const serial = `<ds:X509SerialNumber>${serialOf(certificate)}</ds:X509SerialNumber>`;
+  return `<ds:X509Data><ds:X509IssuerSerial>${issuer}${serial}</ds:X509IssuerSerial></ds:X509Data>`;
+}
+
+/** The `KeyInfo` that names a certificate, and the token that must stand before it, if it needs one. */
+export function writeKeyInfo(certificate: X509Certificate, kind: KeyReference): { token: string; keyInfo: string } {
+  const id = `X509-${crypto.randomUUID()}`;
+  const attributes = `wsu:Id="${id}" EncodingType="${BASE64}" ValueType="${X509_PROFILE}#X509v3"`;
+  const token = `<wsse:BinarySecurityToken ${attributes}>${certificate.raw.toString('base64')}</wsse:BinarySecurityToken>`;
+  const reference = `<wsse:SecurityTokenReference>${referenceTo(certificate, kind, id)}</wsse:SecurityTokenReference>`;
+  return { token: kind === 'token' ? token : '', keyInfo: `<ds:KeyInfo xmlns:ds="${DS}">${reference}</ds:KeyInfo>` };
+}
+
+function certificateIn({ bytes }: Piece): X509Certificate {
+  try {
+    return new X509Certificate(bytes);
+  } catch (cause) {
+    throw refusal('its certificate cannot be read', { cause });
+  }
+}
+
+/**
+ * The certificates that a signature's `KeyInfo` may mean. Nothing rests on this but speed and clear errors: the
+ * signature must still verify with one of them, and that one must be trusted.
+ */
+export function certificatesFor(
+  keyInfo: Piece | undefined,
+  security: Piece,
+  known: readonly X509Certificate[],
+): readonly X509Certificate[] {
+  const holder = keyInfo?.optional(WSSE, 'SecurityTokenReference') ?? keyInfo;
+  const data = holder?.optional(DS, 'X509Data');
+  const carried = data?.all(DS, 'X509Certificate').filter(({ text }) => text.trim() !== '') ?? [];
+  if (carried.length > 0) return carried.slice(0, 8).map(certificateIn);
+
+  const uri = holder?.optional(WSSE, 'Reference')?.attribute('URI');
+  if (uri !== undefined) {
+    const token = security.all(WSSE, 'BinarySecurityToken').find(({ id }) => `#${id}` === uri);
+    if (!token) throw refusal('its signature refers to a token that it does not hold');
+    return [certificateIn(token)];
+  }
+  const identifier = holder?.optional(WSSE, 'KeyIdentifier');
+  if (identifier?.attribute('ValueType')?.endsWith('#X509v3')) return [certificateIn(identifier)];
+  const bytes = (identifier ?? data?.optional(DS, 'X509SKI'))?.bytes;
+  const serial = data?.optional(DS, 'X509IssuerSerial')?.optional(DS, 'X509SerialNumber')?.text.trim();
+  const matches = known.filter((certificate) =>
+    bytes
+      ? bytes.equals(thumbprintOf(certificate)) || subjectKeyIdentifierOf(certificate)?.equals(bytes) !== false
+      : serial === undefined || serial === String(serialOf(certificate)),
+  );
+  if (matches.length === 0) throw refusal('its signature names a certificate that is not in the option trust');
+  return matches;
+}

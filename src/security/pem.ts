@@ -1,0 +1,46 @@
+import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
+import { messageOf, usageError } from '../support/errors.js';
+import { decodeSource } from '../support/source-text.js';
+
+/** PEM text, or the bytes of a file that holds it. */
+export type Pem = string | Uint8Array;
+
+/** The blocks of a PEM text, each made clean. Keys pass through environment variables and editors on their way here. */
+function blocksIn(pem: Pem, label: RegExp, option: string): string[] {
+  const text = (typeof pem === 'string' ? pem : decodeSource(pem, option)).replaceAll(/\\[rn]/g, '\n');
+  const blocks = [...text.matchAll(/-----BEGIN ([A-Z0-9 ]+)-----(.*?)-----END \1-----/gs)];
+  const wanted = blocks.filter(([, name = '']) => label.test(name));
+  if (wanted.length > 0) {
+    return wanted.map(([, name, content = '']) => {
+      const clean = content.includes(':')
+        ? content.replace(/^[ \t]+|\r/gm, '').trim()
+        : content.trim().replace(/\s+/g, '\n');
+      return `-----BEGIN ${name}-----\n${clean}\n-----END ${name}-----\n`;
+    });
+  }
+  const found = blocks[0] ? `a ${blocks[0][1]}` : 'no PEM block; give the content of a PEM file, and not its path';
+  throw usageError(`the option "${option}" must hold a ${label.source.replace(/[$^]/g, '')} in PEM, but has ${found}`);
+}
+
+const isDer = (pem: Pem): boolean => typeof pem !== 'string' && pem[0] === 0x30 && (pem[1] ?? 0) > 0x80;
+
+/** There is at least one. A file in DER holds one certificate. */
+export function readCertificates(pem: Pem, option: string): [X509Certificate, ...X509Certificate[]] {
+  const [first = '', ...more] = isDer(pem) ? [pem] : blocksIn(pem, /^CERTIFICATE$/, option);
+  try {
+    return [new X509Certificate(first), ...more.map((block) => new X509Certificate(block))];
+  } catch (cause) {
+    throw usageError(`the option "${option}" holds a certificate that cannot be read: ${messageOf(cause)}`, { cause });
+  }
+}
+
+export function readPrivateKey(pem: Pem, passphrase: string | undefined): KeyObject {
+  if (isDer(pem)) throw usageError('the option "key" must be in PEM; convert a DER or PKCS#12 file with openssl');
+  const [key = ''] = blocksIn(pem, /PRIVATE KEY$/, 'key');
+  try {
+    return createPrivateKey({ key, passphrase: passphrase ?? '' });
+  } catch (cause) {
+    const problem = key.includes('ENCRYPTED') ? 'the option "passphrase" is missing or wrong' : messageOf(cause);
+    throw usageError(`the option "key" holds a key that cannot be read: ${problem}`, { cause });
+  }
+}

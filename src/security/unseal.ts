@@ -1,0 +1,94 @@
+import { isRefusal, refusal } from '../bindings/protection.js';
+import { Envelope } from '../bindings/soap/envelope.js';
+import type { IncomingMessage } from '../bindings/soap/message.js';
+import { ValidationError } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
+import { quote } from '../support/wording.js';
+import { decrypt, findEncrypted } from './decrypt.js';
+import { checkTimestamp } from './freshness.js';
+import { DS, WSU } from './names.js';
+import type { Sighting } from './nonces.js';
+import type { Piece } from './piece.js';
+import { SecuredEnvelope } from './secured-envelope.js';
+import type { Decryptor, Freshness, Settings } from './settings.js';
+import { subjectOf } from './trust.js';
+import { type Verified, verifySignature } from './verify.js';
+
+export interface Unsealed {
+  /** Decrypted, and without its security header. */
+  readonly message: IncomingMessage;
+  readonly security: Piece | undefined;
+  readonly signer: Verified['certificate'] | undefined;
+  /** The signature, where its Timestamp bounds the time for which it must be remembered. */
+  readonly sighting: Sighting | undefined;
+}
+
+/** A signature covers MTOM parts as the base64 that they stand for. It covers no other part, so those are left behind. */
+function withPartsInlined(message: IncomingMessage, limits: Limits): IncomingMessage {
+  if (!message.parts) return message;
+  const { links, reader } = new Envelope(message.text, limits).attach(message.parts).open().checkLinks();
+  return { ...message, text: links?.inlined(0, reader.text.length) ?? message.text, parts: undefined };
+}
+
+/** A sender that only signs may still get a reply that is encrypted for it. */
+function decryptorOf({ requireEncryption, x509Signature }: Settings): Decryptor | undefined {
+  const key = x509Signature?.key;
+  return requireEncryption ?? (key?.asymmetricKeyType === 'rsa' ? { key, allow: [] } : undefined);
+}
+
+function unlessRefused<Result>(attempt: () => Result): Result | undefined {
+  try {
+    return attempt();
+  } catch (error) {
+    if (isRefusal(error)) return undefined;
+    throw error;
+  }
+}
+
+function decryptAndVerify(
+  received: SecuredEnvelope,
+  settings: Settings,
+): { plain: SecuredEnvelope; verified: Verified | undefined } {
+  const { requireSignature: check, x509Signature: own } = settings;
+  const verify = (message: SecuredEnvelope): Verified | undefined =>
+    check && verifySignature(message, check, own?.certificate);
+  const encrypted = findEncrypted(received);
+  if (settings.requireEncryption && !encrypted.coversBody) throw refusal('its Body is not encrypted');
+  if (encrypted.all.length === 0) return { plain: received, verified: verify(received) };
+  const decryptor = decryptorOf(settings);
+  if (!decryptor) throw refusal('it is encrypted; requireEncryption takes the key for that');
+  // The signature is over the encrypted form or over the plain one, and senders do not reliably say which.
+  const early = received.security?.optional(DS, 'Signature') && unlessRefused(() => verify(received));
+  const plain = decrypt(received, encrypted, decryptor);
+  return { plain, verified: early ?? verify(plain) };
+}
+
+/** Checks and decrypts a message. Throws a refusal; or for one that is no envelope at all, a `ValidationError`. */
+export function unseal(incoming: IncomingMessage, settings: Settings, limits: Limits): Unsealed {
+  const { requireSignature: check, requireUsernameToken, requireEncryption } = settings;
+  const message = check || requireEncryption ? withPartsInlined(incoming, limits) : incoming;
+  const received = new SecuredEnvelope(message.text, limits);
+  try {
+    const { plain, verified } = decryptAndVerify(received, settings);
+    if (verified && check?.accept && check.accept(verified.certificate) !== true)
+      throw refusal(
+        `it is signed by ${quote(subjectOf(verified.certificate))}, whom the option accept does not accept`,
+      );
+    const timestamp = plain.security?.optional(WSU, 'Timestamp');
+    const freshness: Freshness | undefined = check ?? requireUsernameToken;
+    const lifetime = timestamp && freshness && checkTimestamp(timestamp, freshness);
+    const dropped = check?.unsignedHeaders === 'drop' ? (verified?.unsignedHeaders ?? []) : [];
+    return {
+      message: { ...message, text: plain.without(dropped.flatMap((index) => plain.blocks[index] ?? [])) },
+      security: plain.security,
+      signer: verified?.certificate,
+      sighting:
+        verified && check && lifetime
+          ? { what: 'signature', bytes: verified.signedInfo, lifetime, store: check.nonces }
+          : undefined,
+    };
+  } catch (cause) {
+    // What is wrong with plain text must tell its sender no more than any other refusal does.
+    throw cause instanceof ValidationError ? refusal(cause.message, { cause }) : cause;
+  }
+}

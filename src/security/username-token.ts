@@ -1,0 +1,52 @@
+import { randomBytes } from 'node:crypto';
+import { refusal } from '../bindings/protection.js';
+import { quote } from '../support/wording.js';
+import { escapeText } from '../xml/escape.js';
+import { checkCreated } from './freshness.js';
+import { BASE64, USERNAME_PROFILE, WSSE, WSU } from './names.js';
+import type { Sighting } from './nonces.js';
+import { isPassword, passwordDigest, provesPassword } from './passwords.js';
+import type { Piece } from './piece.js';
+import type { Login, TokenCheck } from './settings.js';
+
+const TEXT = `${USERNAME_PROFILE}#PasswordText`;
+const DIGEST = `${USERNAME_PROFILE}#PasswordDigest`;
+
+export function writeUsernameToken({ username, password, digest, nonce: hasNonce }: Login): string {
+  const nonce = randomBytes(16);
+  const created = new Date().toISOString();
+  const secret = digest ? passwordDigest(nonce, created, password).toString('base64') : escapeText(String(password));
+  const fresh = `<wsse:Nonce EncodingType="${BASE64}">${nonce.toString('base64')}</wsse:Nonce><wsu:Created>${created}</wsu:Created>`;
+  return (
+    `<wsse:UsernameToken xmlns:wsse="${WSSE}" xmlns:wsu="${WSU}"><wsse:Username>${escapeText(username)}</wsse:Username>` +
+    `<wsse:Password Type="${digest ? DIGEST : TEXT}">${secret}</wsse:Password>${hasNonce ? fresh : ''}</wsse:UsernameToken>`
+  );
+}
+
+/** The user that a security header's token proves, and its nonce, which the caller must still remember. */
+export async function checkUsernameToken(
+  security: Piece | undefined,
+  check: TokenCheck,
+): Promise<{ name: string; sighting: Sighting | undefined }> {
+  const token = security?.optional(WSSE, 'UsernameToken');
+  if (!token) throw refusal('it has no UsernameToken');
+  const name = token.one(WSSE, 'Username').text;
+  const password = token.one(WSSE, 'Password');
+  const type = password.attribute('Type')?.replace(/^.*[#:]/, '') ?? 'PasswordText';
+  const nonce = token.optional(WSSE, 'Nonce')?.bytes;
+  const created = token.optional(WSU, 'Created');
+  const lifetime = checkCreated(created, check);
+
+  let isProved: boolean;
+  if (type === 'PasswordDigest') {
+    if (!nonce?.length || !created) throw refusal('its password digest has no Nonce or no Created');
+    if (check.verify) throw refusal('its password is a digest, which the option verify cannot check');
+    isProved = await provesPassword(check, name, password.bytes, (known) =>
+      passwordDigest(nonce, created.text.trim(), known),
+    );
+  } else if (type !== 'PasswordText' || check.digest)
+    throw refusal(`its password has the type ${quote(type)}, which is not accepted`);
+  else isProved = await isPassword(check, name, password.text);
+  if (!isProved) throw refusal(`the user ${quote(name)} is unknown, or the password is wrong`);
+  return { name, sighting: nonce?.length ? { what: 'nonce', bytes: nonce, lifetime, store: check.nonces } : undefined };
+}

@@ -1,0 +1,123 @@
+import { createHash, verify, type X509Certificate } from 'node:crypto';
+import { refusal } from '../bindings/protection.js';
+import { quote } from '../support/wording.js';
+import { formatName } from '../xml/names.js';
+import type { Bookmark } from '../xml/reader.js';
+import { algorithmAt, DIGESTS, SIGNATURES } from './algorithms.js';
+import { type Canonicalization, canonicalize } from './canonical.js';
+import { certificatesFor } from './key-reference.js';
+import { DS, EXCLUSIVE_C14N, INCLUSIVE_C14N, WSU } from './names.js';
+import { isSameSecret } from './passwords.js';
+import type { Piece } from './piece.js';
+import type { SecuredEnvelope } from './secured-envelope.js';
+import type { SignatureCheck } from './settings.js';
+import { checkTrust } from './trust.js';
+
+const MOST_REFERENCES = 64;
+const MOST_PREFIXES = 256;
+/** It is canonicalised before anything is known about its sender. */
+const LONGEST_SIGNED_INFO = 65_536;
+
+export interface Verified {
+  readonly certificate: X509Certificate;
+  /** What was signed. It is the same in a replayed message, however that has been respelt. */
+  readonly signedInfo: Buffer;
+  /** The places, among the envelope's other headers, of those that the signature does not cover. */
+  readonly unsignedHeaders: readonly number[];
+}
+
+function canonicalizationOf(method: Piece | undefined): Canonicalization {
+  const uri = method ? (method.attribute('Algorithm') ?? '') : INCLUSIVE_C14N;
+  const kind = uri.replace(/WithComments$/, '').replace(/(?<=20010315)#$/, '');
+  const list = method?.optional(EXCLUSIVE_C14N, 'InclusiveNamespaces')?.attribute('PrefixList');
+  const prefixes = list?.split(/\s+/).filter(Boolean) ?? [];
+  if ((kind !== EXCLUSIVE_C14N && kind !== INCLUSIVE_C14N) || prefixes.length > MOST_PREFIXES)
+    throw refusal(`it uses the transform ${quote(uri)}, which is not supported`);
+  return { exclusive: kind === EXCLUSIVE_C14N, prefixes };
+}
+
+/** Checks one reference's digest, and gives the element that it covers. */
+function checkReference(
+  reference: Piece,
+  message: SecuredEnvelope,
+  find: (id: string) => Bookmark | undefined,
+  { allow }: SignatureCheck,
+): Bookmark {
+  const uri = reference.attribute('URI') ?? '';
+  const target = uri.startsWith('#') ? find(uri.slice(1)) : undefined;
+  if (!target) throw refusal(`its signature refers to ${quote(uri)}, which is no element of the envelope`);
+  // Some senders add this transform although the signature is outside the element. Were it inside, no digest would match.
+  const [transform, another] = (reference.optional(DS, 'Transforms')?.children ?? []).filter(
+    (candidate) => candidate.attribute('Algorithm') !== `${DS}enveloped-signature`,
+  );
+  if (another) throw refusal('its signature has a chain of transforms, which is not supported');
+  const hash = algorithmAt(DIGESTS, reference.one(DS, 'DigestMethod').attribute('Algorithm'), allow);
+  const reader = message.at(target);
+  const { name } = reader;
+  const digest = createHash(hash)
+    .update(canonicalize(reader, canonicalizationOf(transform)))
+    .digest();
+  if (!isSameSecret(digest, reference.one(DS, 'DigestValue').bytes))
+    throw refusal(`its ${quote(name)} has changed since it was signed`);
+  return target;
+}
+
+/** Checks the signature value and who made it, before any work is spent on what it refers to. */
+function checkSigner(
+  signature: Piece,
+  signedInfo: Buffer,
+  security: Piece,
+  check: SignatureCheck,
+  own: X509Certificate | undefined,
+): X509Certificate {
+  const method = signature.one(DS, 'SignedInfo').one(DS, 'SignatureMethod').attribute('Algorithm');
+  const { hash, keyType } = SIGNATURES[algorithmAt(SIGNATURES, method, check.allow)];
+  const value = signature.one(DS, 'SignatureValue').bytes;
+  const certificate = certificatesFor(signature.optional(DS, 'KeyInfo'), security, check.trust).find((candidate) => {
+    try {
+      const key = candidate.publicKey;
+      return key.asymmetricKeyType === keyType && verify(hash, signedInfo, { key, dsaEncoding: 'ieee-p1363' }, value);
+    } catch {
+      return false;
+    }
+  });
+  if (!certificate) throw refusal('its signature does not verify');
+  checkTrust(certificate, check, own);
+  return certificate;
+}
+
+/**
+ * Verifies a message's signature. What it covers is told by place, never by name or id, so an element that was moved
+ * aside vouches for nothing.
+ */
+export function verifySignature(
+  message: SecuredEnvelope,
+  check: SignatureCheck,
+  own: X509Certificate | undefined,
+): Verified {
+  const { security, blocks, envelope } = message;
+  const signature = security?.optional(DS, 'Signature');
+  if (!security || !signature) throw refusal('it is not signed');
+  const info = signature.one(DS, 'SignedInfo');
+  if (info.end - info.bookmark.offset > LONGEST_SIGNED_INFO) throw refusal('its SignedInfo is too long');
+  const method = canonicalizationOf(info.one(DS, 'CanonicalizationMethod'));
+  const signedInfo = Buffer.from(canonicalize(message.at(info.bookmark), method));
+  const certificate = checkSigner(signature, signedInfo, security, check, own);
+
+  const references = info.all(DS, 'Reference');
+  if (references.length > MOST_REFERENCES) throw refusal(`its signature has more than ${MOST_REFERENCES} references`);
+  const find = message.findIds();
+  const covered = new Set(references.map((reference) => checkReference(reference, message, find, check).offset));
+  if (!covered.has(envelope.body.offset)) throw refusal('its signature does not cover the Body');
+  const timestamp = security.optional(WSU, 'Timestamp');
+  if (check.timestamp && !(timestamp && covered.has(timestamp.bookmark.offset)))
+    throw refusal('it has no signed Timestamp; the option timestamp: false does without');
+
+  const unsignedHeaders = blocks.flatMap(({ bookmark }, index) => (covered.has(bookmark.offset) ? [] : [index]));
+  const unsigned = blocks[unsignedHeaders[0] ?? -1];
+  if (unsigned && check.unsignedHeaders === 'refuse')
+    throw refusal(
+      `its header ${quote(formatName(unsigned))} is not signed; the option unsignedHeaders can let that pass`,
+    );
+  return { certificate, signedInfo, unsignedHeaders };
+}
