@@ -6,11 +6,12 @@ import { usableLogger } from '../fastify/wire-request.js';
 import type { Deployment, DeploymentOptions } from '../runtime/deployment.js';
 import { messageOf, usageError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
+import type { WarningListener } from '../support/warnings.js';
 import { serverConfig } from './config.js';
 import { type ContractFlags, wholeNumber } from './flags.js';
 import { drain, listen, listenForWorkers, localOrigin, stopOnSignal } from './listen.js';
 import { print } from './terminal.js';
-import { serveAsWorker, workerPort } from './worker.js';
+import { isFirstWorker, serveAsWorker, workerPort } from './worker.js';
 import { Workers } from './workers.js';
 
 export interface ServerFlags extends ContractFlags {
@@ -89,7 +90,11 @@ export async function runServer(
   let requests = 0;
   const nextRequestId = (): string => `req-${(++requests).toString(36)}`;
   const app = await createServer(flags, options.limits, nextRequestId);
-  const deployment = await deploy({ ...options, logger: usableLogger(app.log) });
+  // Every worker has the same warnings at start, and the first has given them.
+  let isRepeating = sharedPort !== undefined && !isFirstWorker();
+  const onWarning: WarningListener = (...warning) => (isRepeating ? undefined : options.onWarning?.(...warning));
+  const deployment = await deploy({ ...options, onWarning, logger: usableLogger(app.log) });
+  isRepeating = false;
   const lifecycle = { stopping: false };
   await app.register(async (scope) => addRoutes(scope, deployment, { health: flags.health, lifecycle }));
   if (!flags.trustProxy) addShortcut(app, deployment, lifecycle, nextRequestId);

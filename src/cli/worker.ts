@@ -17,6 +17,8 @@ export function workerPort(): number | undefined {
   return port === undefined ? undefined : Number(port);
 }
 
+export const isFirstWorker = (): boolean => cluster.worker?.id === 1;
+
 /** Serves the connections that the primary process hands over, until it says stop. That process prints the announcement. */
 export async function serveAsWorker(app: FastifyInstance, lifecycle: Lifecycle, announcement: string): Promise<void> {
   await app.ready();
