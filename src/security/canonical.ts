@@ -1,6 +1,6 @@
 import commonjs from '../support/commonjs.cjs';
-import { XMLNS_NAMESPACE } from '../xml/names.js';
-import type { XmlReader } from '../xml/reader.js';
+import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../xml/names.js';
+import { XmlReader } from '../xml/reader.js';
 import { bindingsOf } from '../xml/scope.js';
 
 export interface Canonicalization {
@@ -32,6 +32,21 @@ function toDom(reader: XmlReader, document: Document): Element {
   }
 }
 
+/** The attributes such as `xml:lang` that the reader's current element has or inherits. */
+function xmlAttributesAt({ text, tagStart, limits }: XmlReader): Map<string, string> {
+  if (text.lastIndexOf('xml:', tagStart) < 0) return new Map();
+  const scan = new XmlReader(text, { limits });
+  scan.readRoot();
+  const open = [scan.attributes];
+  while (scan.tagStart < tagStart) {
+    if (scan.nextChild()) open.push(scan.attributes);
+    else open.pop();
+  }
+  return new Map(
+    open.flat().flatMap(({ namespace, name, value }) => (namespace === XML_NAMESPACE ? [[name, value]] : [])),
+  );
+}
+
 const byCodePoints = (a: string, b: string): -1 | 0 | 1 => Buffer.compare(Buffer.from(a), Buffer.from(b));
 
 /** The library sorts prefixes by locale, and attributes by their joined names. The standard does neither. */
@@ -47,8 +62,10 @@ export function canonicalize(reader: XmlReader, { exclusive, prefixes }: Canonic
   const inherited = [...bindingsOf(reader.scope)].filter(
     ([prefix]) => prefix !== 'xml' && (!exclusive || prefixes.includes(prefix || '#default')),
   );
+  const xmlAttributes = exclusive ? [] : xmlAttributesAt(reader);
   const element = toDom(reader, new (commonjs.xmldom().DOMImplementation)().createDocument(null, null));
   for (const [prefix, namespace] of inherited) if (namespace) declare(element, prefix, namespace);
+  for (const [name, value] of xmlAttributes) element.setAttributeNS(XML_NAMESPACE, `xml:${name}`, value);
   const method = Object.assign(
     exclusive ? new ExclusiveCanonicalization() : new C14nCanonicalization(),
     STANDARD_ORDER,

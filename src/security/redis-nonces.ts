@@ -33,7 +33,8 @@ export function redisNonceStore(client: RedisClient, options: RedisNonceOptions 
     }).finally(() => clearTimeout(timer));
   };
   return {
-    add: async (key, lifetime) => String(await send('SET', prefix + key, '', 'PX', String(lifetime), 'NX')) === 'OK',
+    add: async (key, lifetime) =>
+      String(await send('SET', prefix + key, '', 'PX', String(Math.ceil(lifetime)), 'NX')) === 'OK',
     async weakness() {
       try {
         const info = String(await send('INFO', 'memory'));

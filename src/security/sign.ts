@@ -29,13 +29,18 @@ export function withId(xml: string): Signable {
   });
 }
 
+/** What looks like a QName, and is not the name of an element or attribute. A false match does no harm. */
+const QNAME_IN_VALUE = /["'>\s]([^\s"'<>:=]+):[^\s"'<>:=/]+(?=["'<]|\s+[^\s=])/g;
+const DECLARATION = /\sxmlns:([^\s"'<>:=]+)\s*=/g;
+const TYPE_WITHOUT_PREFIX = /:type\s*=\s*["'][^"'<:]*["']/;
+
 /** Exclusive canonicalisation would leave out the declarations that only values use, such as that of an `xsi:type`. */
 function prefixesInValues(xml: string, inherited: readonly string[]): string[] {
-  const used = new Set(
-    Array.from(xml.matchAll(/[">]\s*([A-Za-z_][\w.-]{0,63}):[A-Za-z_]/g), ([, prefix = '']) => prefix),
-  );
-  const declared = new Set(Array.from(xml.matchAll(/ xmlns:([\w.-]+)=/g), ([, prefix]) => prefix));
-  return [...used].filter((prefix) => declared.has(prefix) && !inherited.includes(prefix));
+  const found = (pattern: RegExp): Set<string> =>
+    new Set(Array.from(xml.matchAll(pattern), ([, prefix = '']) => prefix));
+  const declared = found(DECLARATION);
+  const used = [...found(QNAME_IN_VALUE)].filter((prefix) => declared.has(prefix) && !inherited.includes(prefix));
+  return TYPE_WITHOUT_PREFIX.test(xml) ? [...used, '#default'] : used;
 }
 
 function canonicalFragment(xml: string, prefixes: readonly string[] = []): string {
