@@ -1,10 +1,11 @@
-// Serves every sample, on the port that PORT names or on 8080. `npm start` runs this.
+// Serves the samples that need no keys, on the port that PORT names or on 8080. `npm start` runs this.
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { castile } from 'castile/fastify';
 import fastify from 'fastify';
 
 const HOST = '127.0.0.1';
+const FOLDERS = ['weather', 'email', 'orders', 'stock-quote'];
 const SERVICES = ['WeatherService', 'EmailService', 'OrderService', 'StockQuoteService', 'ExchangeRateService'];
 
 /** @param {string} message */
@@ -29,7 +30,7 @@ const base = `http://${HOST}:${port}`;
 
 const app = fastify({ logger: { level: 'warn' } });
 await app.register(castile, {
-  services: [new URL('.', import.meta.url)],
+  services: FOLDERS.map((folder) => new URL(folder, import.meta.url)),
   properties: { ratesUrl: `${base}/ExchangeRateService` },
 });
 await app.listen({ host: HOST, port }).catch((error) => {

@@ -33,6 +33,10 @@ describe('npm start', () => {
     expect(server.output.stderr).toBe('');
   });
 
+  it('does not serve the bank, which needs its protection', async () => {
+    expect((await fetch(`${server.base}/BankService?wsdl`)).status).toBe(404);
+  });
+
   it('prints a client to run', async () => {
     const [, port, script] = /PORT=(\d+) node (\S+)/.exec(server.output.stdout);
     expect((await run(process.execPath, [script], { ...withPort(port), cwd: ROOT })).stdout).toContain('SOAP: CA 65');
