@@ -17,7 +17,11 @@ export interface CallerProtection {
   readonly checksReplies: boolean;
   readonly seal: Seal;
   /** The reply as it may be read. `verified` is set where replies are checked, and is false only for a fault. */
-  open(reply: IncomingMessage, limits: Limits): { message: IncomingMessage; verified: boolean | undefined };
+  open(
+    reply: IncomingMessage,
+    limits: Limits,
+    sent: string,
+  ): { message: IncomingMessage; verified: boolean | undefined };
 }
 
 export interface Admission {

@@ -25,6 +25,10 @@ async function readConfig(file: string, rules: Readonly<Record<string, OptionRul
     // A file that protects nothing by mistake must not pass for one that does.
     if (!isObject(options) || Object.keys(options).length === 0)
       throw usageError('it exports no options; write export default { … }');
+    const beside = Object.keys(rules).find(
+      (name) => isObject(module) && module[name] !== undefined && module[name] !== options[name],
+    );
+    if (beside) throw usageError(`it exports ${beside} beside its default export; move that into the default export`);
     return options;
   } catch (cause) {
     throw new ContractError(messageOf(cause).split('\n', 1)[0] ?? '', { file, cause });

@@ -1,7 +1,7 @@
 import { A_LIST_OF_MEASURES, ASSEMBLE, type SecurityMeasure, type ServiceGuard } from '../bindings/protection.js';
 import { unmet } from '../contract/policy.js';
 import { usageError } from '../support/errors.js';
-import { cached, isRecord } from '../support/objects.js';
+import { cached, isTable } from '../support/objects.js';
 import { rule } from '../support/options.js';
 import type { WarningListener } from '../support/warnings.js';
 import { listOf, suggest } from '../support/wording.js';
@@ -14,7 +14,7 @@ export type ServiceSecurity = Measures | Readonly<Record<string, Measures>>;
 
 export const SECURITY_RULE = rule(
   'an array of what the functions of castile/security return, or an object of such arrays by service',
-  (value) => (isRecord(value) ? Object.values(value) : [value]).every((list) => !A_LIST_OF_MEASURES(list)),
+  (value) => (isTable(value) ? Object.values(value) : [value]).every((list) => !A_LIST_OF_MEASURES(list)),
 );
 
 function weakerThanStated({ name, port }: Component, guard: ServiceGuard | undefined): string[] {
@@ -25,6 +25,13 @@ function weakerThanStated({ name, port }: Component, guard: ServiceGuard | undef
   return names.length === 0
     ? []
     : [`the WSDL of ${name} has a policy that requires ${listOf(names, 'and')}, and nothing here checks that`];
+}
+
+/** Whether a component runs the other's instance, or its class or a subclass. */
+function runsCodeOf({ implementation: own }: Component, { implementation: other }: Component): boolean {
+  const type = typeof other === 'function' ? other : other.constructor;
+  const example: unknown = typeof own === 'function' ? Object.create(own.prototype) : own;
+  return own === other || (typeof type === 'function' && type !== Object && example instanceof type);
 }
 
 /** The guard of each served component that has one. A name that is no service's is an error: it would protect nothing. */
@@ -42,6 +49,11 @@ export async function guardsOf(
   const assembled = new Map<Measures, ServiceGuard>();
   const guards = new Map<Component, ServiceGuard>();
   for (const component of served) {
+    const twin = served.find((other) => lists.get(other.name)?.length && runsCodeOf(component, other));
+    if (twin && !lists.has(component.name))
+      throw usageError(
+        `${component.name} serves the code of ${twin.name}, which is protected; name it too in the option "security"`,
+      );
     const measures = lists.get(component.name) ?? lists.get('*') ?? [];
     const [first] = measures;
     if (first)

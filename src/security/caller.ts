@@ -28,7 +28,7 @@ export function protectCaller(settings: Settings): CallerProtection {
     checksReplies,
     seal: (message) =>
       provides.length > 0 ? seal(message, settings) : writeEnvelope(message.dialect, message.headers, message.body),
-    open(reply, limits) {
+    open(reply, limits, sent) {
       const mustSign = settings.requireSignature !== undefined;
       if (!checksReplies && !reply.text.includes(XENC)) return { message: reply, verified: undefined };
       try {
@@ -37,7 +37,10 @@ export function protectCaller(settings: Settings): CallerProtection {
         if (envelope.isFault && !(mustSign && isSigned(envelope)))
           return { message: reply, verified: mustSign ? false : undefined };
         const checks = envelope.isFault ? { ...settings, requireEncryption: undefined } : settings;
-        return { message: unseal(reply, checks, limits).message, verified: mustSign || undefined };
+        const { message, signedInfo } = unseal(reply, checks, limits);
+        // Both ends may trust one list, or share one key.
+        if (signedInfo && sent.includes(signedInfo.toString())) throw refusal('it is our own request');
+        return { message: message(), verified: mustSign || undefined };
       } catch (cause) {
         throw isRefusal(cause) ? refusal(`the reply is not trusted: ${messageOf(cause)}`, { cause }) : cause;
       }

@@ -141,5 +141,8 @@ export function decrypt(message: SecuredEnvelope, { all }: Encrypted, { key, all
       throw refusal('it cannot be decrypted with our key');
     }
   });
-  return new SecuredEnvelope(applyEdits(message.text, edits), reader.limits);
+  const plain = new SecuredEnvelope(applyEdits(message.text, edits), reader.limits);
+  // Which headers are signed is told by their places, so none may leave the list.
+  if (plain.blocks.length !== message.blocks.length) throw refusal('it has an encrypted security header');
+  return plain;
 }

@@ -11,19 +11,24 @@ function timeIn({ text, name }: Piece): number {
   return epochMilliseconds(moment);
 }
 
-/** Refuses a `Created` that is stale or in the future. Returns for how long it stays fresh, on any of our machines. */
+/** Refuses a `Created` that is stale or in the future. Returns the time until which any of our machines may take it for fresh. */
 export function checkCreated(created: Piece | undefined, { maxAge, clockSkew }: Freshness): number {
-  const age = created ? Date.now() - timeIn(created) : 0;
+  const now = Date.now();
+  const age = created ? now - timeIn(created) : 0;
   if (!(age >= -clockSkew))
     throw refusal('it was created in the future; a clock is wrong by more than the option clockSkew');
   if (!(age <= maxAge)) throw refusal('it was created too long ago; the option maxAge sets how long');
-  return Math.ceil(maxAge - age + clockSkew) + 1;
+  return now + Math.ceil(maxAge - age + clockSkew) + 1;
 }
 
-/** The same for a Timestamp, which may also have expired. */
-export function checkTimestamp(timestamp: Piece, freshness: Freshness): number {
+export function checkExpiry(timestamp: Piece): void {
   const expires = timestamp.optional(WSU, 'Expires');
   if (expires && !(timeIn(expires) > Date.now())) throw refusal('its Timestamp has expired');
+}
+
+/** Like `checkCreated`, for a Timestamp, which may also have expired. */
+export function checkTimestamp(timestamp: Piece, freshness: Freshness): number {
+  checkExpiry(timestamp);
   return checkCreated(timestamp.one(WSU, 'Created'), freshness);
 }
 

@@ -80,7 +80,7 @@ export class Guard implements ServiceGuard {
     const certificate = unsealed?.signer;
     const name = token?.name ?? basic ?? (certificate && subjectOf(certificate));
     const user = name === undefined ? undefined : { name, ...(certificate && { certificate }) };
-    return { message: unsealed?.message ?? read(), user, seal: this.sealFor(unsealed) };
+    return { message: unsealed?.message() ?? read(), user, seal: this.sealFor(unsealed) };
   }
 
   async warnings(): Promise<string[]> {

@@ -1,6 +1,7 @@
 import type { X509Certificate } from 'node:crypto';
 import { ASSEMBLE, type SecurityMeasure } from '../bindings/protection.js';
 import { usageError } from '../support/errors.js';
+import { isRecord } from '../support/objects.js';
 import { A_BOOLEAN, checkOptions, type OptionRule } from '../support/options.js';
 import { SIGNATURES } from './algorithms.js';
 import { protectCaller } from './caller.js';
@@ -34,14 +35,23 @@ function measure<Kind extends keyof Settings>(kind: Kind, settings: Required<Set
   return created;
 }
 
+/** A wrong value of one of these may well be a secret, so no message repeats it. */
+const SECRET_OPTIONS = ['passphrase', 'key', 'users', 'verify', 'nonces'];
+
 function check(
   name: string,
   options: object,
   optionRules: Readonly<Record<string, OptionRule>>,
   ...required: string[]
 ): void {
-  checkOptions(options ?? {}, optionRules);
-  const missing = required.find((option) => Reflect.get(options ?? {}, option) === undefined);
+  const given: unknown = options ?? {};
+  if (!isRecord(given)) throw usageError(`${name} takes an object of options`);
+  for (const option of SECRET_OPTIONS) {
+    const expected = given[option] === undefined ? undefined : optionRules[option]?.(given[option]);
+    if (expected) throw usageError(`the option "${option}" must be ${expected}`);
+  }
+  checkOptions(given, optionRules);
+  const missing = required.find((option) => given[option] === undefined);
   if (missing !== undefined) throw usageError(`${name} needs the option "${missing}"`);
 }
 
@@ -51,11 +61,14 @@ function checkedReference(kind: KeyReference, certificate: X509Certificate | und
   return kind;
 }
 
-function checkedAccounts(name: string, { users, verify }: Accounts = {}): Accounts {
+function checkedAccounts(name: string, options: Accounts | undefined): Accounts {
+  const { users, verify } = options ?? {};
   if ((users === undefined) === (verify === undefined))
     throw usageError(`${name} needs one of the options "users" and "verify"`);
   const [empty] =
-    Object.entries(users ?? {}).find(([, password]) => typeof password !== 'string' || password === '') ?? [];
+    Object.entries(isRecord(users) ? users : {}).find(
+      ([, password]) => typeof password !== 'string' || password === '',
+    ) ?? [];
   if (empty !== undefined) throw usageError(`${name} has no password for the user ${JSON.stringify(empty)}`);
   return { users, verify };
 }

@@ -16,11 +16,15 @@ export interface NonceStore {
 export interface Sighting {
   readonly what: 'nonce' | 'signature';
   readonly bytes: Uint8Array;
-  readonly lifetime: number;
+  /** The time until which it must be remembered. */
+  readonly until: number;
   readonly store: NonceStore;
 }
 
-export async function refuseReplay({ what, bytes, lifetime, store }: Sighting): Promise<void> {
+export async function refuseReplay({ what, bytes, until, store }: Sighting): Promise<void> {
+  const lifetime = until - Date.now();
+  // The store may have forgotten the original while a password was looked up.
+  if (lifetime <= 0) throw refusal(`its ${what} went stale while it was checked`);
   const key = createHash('sha256').update(what).update(bytes).digest('base64url').slice(0, 22);
   if ((await store.add(key, lifetime)) !== true) throw refusal(`its ${what} has been seen before`);
 }

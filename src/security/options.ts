@@ -1,6 +1,6 @@
 // The options of the functions in measures.ts, and the rules that they are checked by.
 import type { X509Certificate } from 'node:crypto';
-import { isObject, isRecord } from '../support/objects.js';
+import { isObject, isTable } from '../support/objects.js';
 import { A_BOOLEAN, A_FUNCTION, A_STRING, type OptionRule, type OptionRules, oneOf, rule } from '../support/options.js';
 import { listOf } from '../support/wording.js';
 import { findForbiddenCharacter } from '../xml/escape.js';
@@ -114,7 +114,7 @@ export const ENCRYPTION_RULES: OptionRules<EncryptionOptions> = {
 export const ACCOUNT_RULES: OptionRules<Accounts> = {
   users: rule(
     'an object of passwords by name, or a function',
-    (value) => isRecord(value) || typeof value === 'function',
+    (value) => isTable(value) || typeof value === 'function',
   ),
   verify: A_FUNCTION,
 };

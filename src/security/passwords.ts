@@ -19,6 +19,15 @@ export function passwordDigest(nonce: Uint8Array, created: string, password: Sec
   return createHash('sha1').update(nonce).update(created).update(password).digest();
 }
 
+/** Whatever the application's function throws is an incident. A `ValidationError` would be shown to the caller. */
+async function ask(option: keyof Accounts, question: () => unknown): Promise<unknown> {
+  try {
+    return await question();
+  } catch (cause) {
+    throw new Error(`the function of the option ${option} failed`, { cause });
+  }
+}
+
 /** Whether what a caller sent is `proof` of the user's password. An unknown user costs the same work. */
 export async function provesPassword(
   { users }: Accounts,
@@ -26,15 +35,16 @@ export async function provesPassword(
   sent: Secret,
   proof: (password: string) => Secret,
 ): Promise<boolean> {
-  const password: unknown = typeof users === 'function' ? await users(name) : getOwn(users ?? {}, name);
+  const password = typeof users === 'function' ? await ask('users', () => users(name)) : getOwn(users ?? {}, name);
   const isKnown = typeof password === 'string' && password !== '';
   return isSameSecret(sent, proof(isKnown ? password : randomBytes(16).toString('hex'))) && isKnown;
 }
 
 export async function isPassword(accounts: Accounts, name: string, sent: string): Promise<boolean> {
-  return accounts.verify
-    ? (await accounts.verify(name, sent)) === true
-    : provesPassword(accounts, name, sent, (password) => password);
+  const { verify } = accounts;
+  if (!verify) return provesPassword(accounts, name, sent, (password) => password);
+  // To a directory, an empty password is an anonymous login, which succeeds.
+  return sent !== '' && (await ask('verify', () => verify(name, sent))) === true;
 }
 
 /** The name of the user whose HTTP Basic credentials a request has. */

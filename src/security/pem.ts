@@ -1,13 +1,14 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
 import { messageOf, usageError } from '../support/errors.js';
-import { decodeSource } from '../support/source-text.js';
 
 /** PEM text, or the bytes of a file that holds it. */
 export type Pem = string | Uint8Array;
 
 /** The blocks of a PEM text, each made clean. Keys pass through environment variables and editors on their way here. */
 function blocksIn(pem: Pem, label: RegExp, option: string): string[] {
-  const text = (typeof pem === 'string' ? pem : decodeSource(pem, option)).replaceAll(/\\[rn]/g, '\n');
+  // The blocks are ASCII, so without its zero bytes a file reads alike in every encoding.
+  const raw = typeof pem === 'string' ? pem : Buffer.from(pem).toString('latin1');
+  const text = raw.replaceAll('\0', '').replaceAll(/(?:\\r)?\\n/g, '\n');
   const blocks = [...text.matchAll(/-----BEGIN ([A-Z0-9 ]+)-----(.*?)-----END \1-----/gs)];
   const wanted = blocks.filter(([, name = '']) => label.test(name));
   if (wanted.length > 0) {

@@ -8,6 +8,9 @@ import type { Bookmark, XmlReader } from '../xml/reader.js';
 import { WSSE, WSU } from './names.js';
 import { idIn, Piece } from './piece.js';
 
+/** It is taken apart before anything is known about its sender. */
+const LONGEST_SECURITY_HEADER = 1024 * 1024;
+
 const isSecurity = ({ namespace, name }: HeaderBlock): boolean => namespace === WSSE && name === 'Security';
 
 /** An envelope with its security header. The same reader parses it for checking and for decoding, so the two cannot differ. */
@@ -23,6 +26,8 @@ export class SecuredEnvelope {
     const [own, another] = headers.filter((block) => isSecurity(block) && block.forUs);
     if (another) throw refusal('it has more than one security header');
     this.security = own && new Piece(this.at(own.bookmark));
+    if (this.security && this.security.end - this.security.bookmark.offset > LONGEST_SECURITY_HEADER)
+      throw refusal(`its security header has more than ${LONGEST_SECURITY_HEADER} characters`);
     this.blocks = headers.filter((block) => !isSecurity(block));
   }
 
@@ -32,6 +37,15 @@ export class SecuredEnvelope {
 
   at(bookmark: Bookmark): XmlReader {
     return this.envelope.reader.reopen(bookmark);
+  }
+
+  /** SOAP 1.1 lets elements follow the Body. Nothing protects them, and SOAP encoding could link to them. */
+  refuseTrailers(): void {
+    const scan = this.at(this.envelope.root);
+    while (scan.nextChild()) {
+      if (scan.tagStart > this.envelope.body.offset) throw refusal(`its Body is followed by ${quote(scan.name)}`);
+      scan.skip();
+    }
   }
 
   /** The elements that have ids. Data may repeat a plain `Id`, so that is refused only where something refers to it. */

@@ -12,27 +12,59 @@ function isCurrent({ validFrom, validTo }: X509Certificate): boolean {
   return Date.parse(validFrom) <= now && now <= Date.parse(validTo);
 }
 
+const isSame = (one: X509Certificate, other: X509Certificate | undefined): boolean =>
+  other?.raw.equals(one.raw) ?? false;
+
+const hasIssued = (authority: X509Certificate, certificate: X509Certificate): boolean =>
+  authority.ca && certificate.checkIssued(authority) && certificate.verify(authority.publicKey);
+
+const nameOf = (certificate: X509Certificate): string => `the certificate ${quote(subjectOf(certificate))}`;
+
+function checkKeySize(certificate: X509Certificate, allow: readonly string[]): void {
+  const { modulusLength = Infinity, namedCurve = '' } = certificate.publicKey.asymmetricKeyDetails ?? {};
+  if (modulusLength < 1024 || Number(/\d{3}/.exec(namedCurve)?.[0]) < 224)
+    throw refusal(`it rests on ${nameOf(certificate)}, whose key is too short to be safe`);
+  if (modulusLength < 2048) checkStrength('rsa-1024', allow);
+}
+
+export interface Candidate {
+  readonly certificate: X509Certificate;
+  /** The trusted authorities that issued it. There are none for one that is trusted itself. */
+  readonly issuers: readonly X509Certificate[];
+}
+
+/** Those that are trusted, or that a trusted authority issued. A stranger's key is never used: it may be made to be slow. */
+export function vouchedFor(certificates: readonly X509Certificate[], { trust }: SignatureCheck): Candidate[] {
+  const candidates = certificates.flatMap((certificate): Candidate[] => {
+    if (trust.some((other) => isSame(certificate, other))) return [{ certificate, issuers: [] }];
+    const issuers = trust.filter((authority) => hasIssued(authority, certificate));
+    return issuers.length > 0 ? [{ certificate, issuers }] : [];
+  });
+  const [first] = certificates;
+  if (first && candidates.length === 0) throw refusal(`it is signed with ${nameOf(first)}, which is not trusted`);
+  return candidates;
+}
+
 /**
- * Refuses a signer's certificate unless it is trusted itself, or a trusted authority issued it.
- * @param own Ours, with which a peer could send our own message back to us.
+ * Refuses a signer whose certificate is not fit for use.
+ * @param own Our own certificate. An authority's word for it is not enough, or our messages could be sent back to us.
  */
 export function checkTrust(
-  certificate: X509Certificate,
-  check: SignatureCheck,
+  { certificate, issuers }: Candidate,
+  { trust, allow }: SignatureCheck,
   own: X509Certificate | undefined,
 ): void {
-  const name = `the certificate ${quote(subjectOf(certificate))}`;
-  const isSame = (other: X509Certificate | undefined): boolean => other?.raw.equals(certificate.raw) ?? false;
-  if (!check.trust.some(isSame)) {
-    if (isSame(own)) throw refusal('it is signed with our own certificate');
-    const issuers = check.trust.filter(
-      (authority) => authority.ca && certificate.checkIssued(authority) && certificate.verify(authority.publicKey),
-    );
-    if (issuers.length === 0) throw refusal(`it is signed with ${name}, which is not trusted`);
-    if (!issuers.some(isCurrent))
-      throw refusal(`it is signed with ${name}, whose issuer has expired or is not yet valid`);
+  const name = nameOf(certificate);
+  if (issuers.length > 0) {
+    if (isSame(certificate, own)) throw refusal('it is signed with our own certificate');
+    const issuer = issuers.find(isCurrent);
+    if (!issuer) throw refusal(`it is signed with ${name}, whose issuer has expired or is not yet valid`);
+    checkKeySize(issuer, allow);
+    // A self-signed certificate is usually an authority too, and its holder must not pass for another in the list.
+    const namesakes = trust.filter(({ subject }) => subject === certificate.subject);
+    if (namesakes.length > 0 && !namesakes.some((namesake) => hasIssued(issuer, namesake)))
+      throw refusal(`it is signed with ${name}, which has the subject of a trusted one from another issuer`);
   }
   if (!isCurrent(certificate)) throw refusal(`it is signed with ${name}, which has expired or is not yet valid`);
-  if ((certificate.publicKey.asymmetricKeyDetails?.modulusLength ?? Infinity) < 2048)
-    checkStrength('rsa-1024', check.allow);
+  checkKeySize(certificate, allow);
 }

@@ -1,25 +1,26 @@
 import { isRefusal, refusal } from '../bindings/protection.js';
 import { Envelope } from '../bindings/soap/envelope.js';
 import type { IncomingMessage } from '../bindings/soap/message.js';
-import { ValidationError } from '../support/errors.js';
+import { usageError, ValidationError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
-import { quote } from '../support/wording.js';
+import { describeValue, quote } from '../support/wording.js';
 import { decrypt, findEncrypted } from './decrypt.js';
-import { checkTimestamp } from './freshness.js';
+import { checkExpiry, checkTimestamp } from './freshness.js';
 import { DS, WSU } from './names.js';
 import type { Sighting } from './nonces.js';
 import type { Piece } from './piece.js';
 import { SecuredEnvelope } from './secured-envelope.js';
-import type { Decryptor, Freshness, Settings } from './settings.js';
+import type { Decryptor, Settings } from './settings.js';
 import { subjectOf } from './trust.js';
 import { type Verified, verifySignature } from './verify.js';
 
 export interface Unsealed {
-  /** Decrypted, and without its security header. */
-  readonly message: IncomingMessage;
+  /** Decrypted, and without its security header. It is made only for a message that has passed every check. */
+  message(): IncomingMessage;
   readonly security: Piece | undefined;
   readonly signer: Verified['certificate'] | undefined;
-  /** The signature, where its Timestamp bounds the time for which it must be remembered. */
+  readonly signedInfo: Buffer | undefined;
+  /** The signature, where a signed Timestamp bounds the time for which it must be remembered. */
   readonly sighting: Sighting | undefined;
 }
 
@@ -63,6 +64,16 @@ function decryptAndVerify(
   return { plain, verified: early ?? verify(plain) };
 }
 
+function checkAccepted({ certificate }: Verified, accept: (certificate: Verified['certificate']) => unknown): void {
+  const answer = accept(certificate);
+  if (answer instanceof Promise) {
+    answer.catch(() => {});
+    throw usageError(`the option accept must return true or false, not ${describeValue(answer)}`);
+  }
+  if (answer !== true)
+    throw refusal(`it is signed by ${quote(subjectOf(certificate))}, whom the option accept does not accept`);
+}
+
 /** Checks and decrypts a message. Throws a refusal; or for one that is no envelope at all, a `ValidationError`. */
 export function unseal(incoming: IncomingMessage, settings: Settings, limits: Limits): Unsealed {
   const { requireSignature: check, requireUsernameToken, requireEncryption } = settings;
@@ -70,21 +81,21 @@ export function unseal(incoming: IncomingMessage, settings: Settings, limits: Li
   const received = new SecuredEnvelope(message.text, limits);
   try {
     const { plain, verified } = decryptAndVerify(received, settings);
-    if (verified && check?.accept && check.accept(verified.certificate) !== true)
-      throw refusal(
-        `it is signed by ${quote(subjectOf(verified.certificate))}, whom the option accept does not accept`,
-      );
+    if (check || requireEncryption) plain.refuseTrailers();
+    if (verified && check?.accept) checkAccepted(verified, check.accept);
     const timestamp = plain.security?.optional(WSU, 'Timestamp');
-    const freshness: Freshness | undefined = check ?? requireUsernameToken;
-    const lifetime = timestamp && freshness && checkTimestamp(timestamp, freshness);
+    const freshness = check ?? requireUsernameToken;
+    if (timestamp && freshness) checkTimestamp(timestamp, freshness);
+    else if (timestamp && requireEncryption) checkExpiry(timestamp);
     const dropped = check?.unsignedHeaders === 'drop' ? (verified?.unsignedHeaders ?? []) : [];
     return {
-      message: { ...message, text: plain.without(dropped.flatMap((index) => plain.blocks[index] ?? [])) },
+      message: () => ({ ...message, text: plain.without(dropped.flatMap((index) => plain.blocks[index] ?? [])) }),
       security: plain.security,
       signer: verified?.certificate,
+      signedInfo: verified?.signedInfo,
       sighting:
-        verified && check && lifetime
-          ? { what: 'signature', bytes: verified.signedInfo, lifetime, store: check.nonces }
+        check && verified?.until
+          ? { what: 'signature', bytes: verified.signedInfo, until: verified.until, store: check.nonces }
           : undefined,
     };
   } catch (cause) {

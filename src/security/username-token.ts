@@ -11,6 +11,8 @@ import type { Login, TokenCheck } from './settings.js';
 
 const TEXT = `${USERNAME_PROFILE}#PasswordText`;
 const DIGEST = `${USERNAME_PROFILE}#PasswordDigest`;
+/** As much as Node lets HTTP Basic carry. The application's functions may hash it, or send it to a database. */
+const LONGEST_CREDENTIALS = 16_384;
 
 export function writeUsernameToken({ username, password, digest, nonce: hasNonce }: Login): string {
   const nonce = randomBytes(16);
@@ -32,10 +34,11 @@ export async function checkUsernameToken(
   if (!token) throw refusal('it has no UsernameToken');
   const name = token.one(WSSE, 'Username').text;
   const password = token.one(WSSE, 'Password');
+  if (name.length + password.text.length > LONGEST_CREDENTIALS) throw refusal('its name or password is too long');
   const type = password.attribute('Type')?.replace(/^.*[#:]/, '') ?? 'PasswordText';
   const nonce = token.optional(WSSE, 'Nonce')?.bytes;
   const created = token.optional(WSU, 'Created');
-  const lifetime = checkCreated(created, check);
+  const until = checkCreated(created, check);
 
   let isProved: boolean;
   if (type === 'PasswordDigest') {
@@ -48,5 +51,5 @@ export async function checkUsernameToken(
     throw refusal(`its password has the type ${quote(type)}, which is not accepted`);
   else isProved = await isPassword(check, name, password.text);
   if (!isProved) throw refusal(`the user ${quote(name)} is unknown, or the password is wrong`);
-  return { name, sighting: nonce?.length ? { what: 'nonce', bytes: nonce, lifetime, store: check.nonces } : undefined };
+  return { name, sighting: nonce?.length ? { what: 'nonce', bytes: nonce, until, store: check.nonces } : undefined };
 }

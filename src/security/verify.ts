@@ -2,16 +2,18 @@ import { createHash, verify, type X509Certificate } from 'node:crypto';
 import { refusal } from '../bindings/protection.js';
 import { quote } from '../support/wording.js';
 import { formatName } from '../xml/names.js';
-import type { Bookmark } from '../xml/reader.js';
+import type { Bookmark, XmlReader } from '../xml/reader.js';
 import { algorithmAt, DIGESTS, SIGNATURES } from './algorithms.js';
 import { type Canonicalization, canonicalize } from './canonical.js';
+import { type Covered, checkPlaces } from './coverage.js';
+import { checkTimestamp } from './freshness.js';
 import { certificatesFor } from './key-reference.js';
 import { DS, EXCLUSIVE_C14N, INCLUSIVE_C14N, WSU } from './names.js';
 import { isSameSecret } from './passwords.js';
 import type { Piece } from './piece.js';
 import type { SecuredEnvelope } from './secured-envelope.js';
 import type { SignatureCheck } from './settings.js';
-import { checkTrust } from './trust.js';
+import { checkTrust, vouchedFor } from './trust.js';
 
 const MOST_REFERENCES = 64;
 const MOST_PREFIXES = 256;
@@ -22,6 +24,8 @@ export interface Verified {
   readonly certificate: X509Certificate;
   /** What was signed. It is the same in a replayed message, however that has been respelt. */
   readonly signedInfo: Buffer;
+  /** The time until which it may be taken for fresh, if it has a signed Timestamp. */
+  readonly until: number | undefined;
   /** The places, among the envelope's other headers, of those that the signature does not cover. */
   readonly unsignedHeaders: readonly number[];
 }
@@ -36,30 +40,28 @@ function canonicalizationOf(method: Piece | undefined): Canonicalization {
   return { exclusive: kind === EXCLUSIVE_C14N, prefixes };
 }
 
-/** Checks one reference's digest, and gives the element that it covers. */
-function checkReference(
-  reference: Piece,
-  message: SecuredEnvelope,
-  find: (id: string) => Bookmark | undefined,
-  { allow }: SignatureCheck,
-): Bookmark {
+function targetOf(reference: Piece, find: (id: string) => Bookmark | undefined): Bookmark {
   const uri = reference.attribute('URI') ?? '';
   const target = uri.startsWith('#') ? find(uri.slice(1)) : undefined;
   if (!target) throw refusal(`its signature refers to ${quote(uri)}, which is no element of the envelope`);
+  return target;
+}
+
+/** Checks one reference's digest, where the reader is on its target. */
+function checkReference(reference: Piece, reader: XmlReader, { allow }: SignatureCheck): Covered {
   // Some senders add this transform although the signature is outside the element. Were it inside, no digest would match.
   const [transform, another] = (reference.optional(DS, 'Transforms')?.children ?? []).filter(
     (candidate) => candidate.attribute('Algorithm') !== `${DS}enveloped-signature`,
   );
   if (another) throw refusal('its signature has a chain of transforms, which is not supported');
   const hash = algorithmAt(DIGESTS, reference.one(DS, 'DigestMethod').attribute('Algorithm'), allow);
-  const reader = message.at(target);
-  const { name } = reader;
+  const { namespace, name, tagStart: start } = reader;
   const digest = createHash(hash)
     .update(canonicalize(reader, canonicalizationOf(transform)))
     .digest();
   if (!isSameSecret(digest, reference.one(DS, 'DigestValue').bytes))
     throw refusal(`its ${quote(name)} has changed since it was signed`);
-  return target;
+  return { namespace, name, start, end: reader.position };
 }
 
 /** Checks the signature value and who made it, before any work is spent on what it refers to. */
@@ -73,17 +75,18 @@ function checkSigner(
   const method = signature.one(DS, 'SignedInfo').one(DS, 'SignatureMethod').attribute('Algorithm');
   const { hash, keyType } = SIGNATURES[algorithmAt(SIGNATURES, method, check.allow)];
   const value = signature.one(DS, 'SignatureValue').bytes;
-  const certificate = certificatesFor(signature.optional(DS, 'KeyInfo'), security, check.trust).find((candidate) => {
+  const named = certificatesFor(signature.optional(DS, 'KeyInfo'), security, check.trust);
+  const signer = vouchedFor(named, check).find(({ certificate }) => {
     try {
-      const key = candidate.publicKey;
+      const key = certificate.publicKey;
       return key.asymmetricKeyType === keyType && verify(hash, signedInfo, { key, dsaEncoding: 'ieee-p1363' }, value);
     } catch {
       return false;
     }
   });
-  if (!certificate) throw refusal('its signature does not verify');
-  checkTrust(certificate, check, own);
-  return certificate;
+  if (!signer) throw refusal('its signature does not verify');
+  checkTrust(signer, check, own);
+  return signer.certificate;
 }
 
 /**
@@ -106,12 +109,22 @@ export function verifySignature(
 
   const references = info.all(DS, 'Reference');
   if (references.length > MOST_REFERENCES) throw refusal(`its signature has more than ${MOST_REFERENCES} references`);
-  const find = message.findIds();
-  const covered = new Set(references.map((reference) => checkReference(reference, message, find, check).offset));
-  if (!covered.has(envelope.body.offset)) throw refusal('its signature does not cover the Body');
   const timestamp = security.optional(WSU, 'Timestamp');
-  if (check.timestamp && !(timestamp && covered.has(timestamp.bookmark.offset)))
+  const until = timestamp && checkTimestamp(timestamp, check);
+  const find = message.findIds();
+  const targets = references.map((reference) => ({ reference, target: targetOf(reference, find) }));
+  const covered = new Set(targets.map(({ target }) => target.offset));
+  if (!covered.has(envelope.body.offset)) throw refusal('its signature does not cover the Body');
+  const signsTimestamp = timestamp !== undefined && covered.has(timestamp.bookmark.offset);
+  if (check.timestamp && !signsTimestamp)
     throw refusal('it has no signed Timestamp; the option timestamp: false does without');
+  // The Timestamp goes first, so that an old signature, which anyone may have copied, buys no work on a large Body.
+  const rank = ({ offset }: Bookmark): number => (offset === timestamp?.bookmark.offset ? 0 : 1);
+  targets.sort((a, b) => rank(a.target) - rank(b.target));
+  checkPlaces(
+    message,
+    targets.map(({ reference, target }) => checkReference(reference, message.at(target), check)),
+  );
 
   const unsignedHeaders = blocks.flatMap(({ bookmark }, index) => (covered.has(bookmark.offset) ? [] : [index]));
   const unsigned = blocks[unsignedHeaders[0] ?? -1];
@@ -119,5 +132,5 @@ export function verifySignature(
     throw refusal(
       `its header ${quote(formatName(unsigned))} is not signed; the option unsignedHeaders can let that pass`,
     );
-  return { certificate, signedInfo, unsignedHeaders };
+  return { certificate, signedInfo, until: signsTimestamp ? until : undefined, unsignedHeaders };
 }

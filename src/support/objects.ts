@@ -9,6 +9,11 @@ export function isRecord(value: unknown): value is Fields {
   return isObject(value) && !Array.isArray(value) && !(value instanceof Date) && !(value instanceof Uint8Array);
 }
 
+/** A record whose entries are its properties. A Map or a Promise would pass for an empty one. */
+export function isTable(value: unknown): value is Fields {
+  return isRecord(value) && !(Symbol.iterator in value) && !(value instanceof Promise);
+}
+
 /** Reads a key that came from outside, without ever reaching a prototype. */
 export function getOwn(object: Readonly<Fields>, key: string): unknown {
   return Object.hasOwn(object, key) ? object[key] : undefined;

@@ -20,25 +20,28 @@ const inDays = (days: number) =>
   der(0x17, Buffer.from(new Date(Date.now() + days * 86_400_000).toISOString().replace(/^..|[-T:]|\.\d+/g, '')));
 
 const ECDSA_WITH = { sha256: '2a8648ce3d040302', sha384: '2a8648ce3d040303' };
+const RSA_WITH_SHA256 = sequence(oid('2a864886f70d01010b'), der(0x05));
 const IS_AUTHORITY = sequence(oid('551d13'), octets(sequence(der(0x01, hex('ff')))));
 const FOR_LOOPBACK = sequence(oid('551d11'), octets(sequence(der(0x87, hex('7f000001')))));
 const FOR_ANOTHER_HOST = sequence(oid('551d11'), octets(sequence(der(0x82, Buffer.from('other.invalid')))));
 
-/** Without an issuer it is self-signed, and may issue others. */
-export function certificate(name: string, { issuer, days = 1, isForLoopback = true, hash = 'sha256' } = {}) {
-  const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
-  const algorithm = sequence(oid(ECDSA_WITH[hash]));
+/** Without an issuer it is self-signed, and by default may issue others. It is valid from the day `from` until `days`. */
+export function certificate(name: string, options = {}) {
+  const { issuer, from = -2, days = 1, isForLoopback = true, hash = 'sha256', isAuthority = !issuer } = options;
+  const { publicKey, privateKey } = options.keys ?? generateKeyPairSync('ec', { namedCurve: 'P-256' });
+  const signingKey = issuer?.privateKey ?? privateKey;
+  const algorithm = signingKey.asymmetricKeyType === 'rsa' ? RSA_WITH_SHA256 : sequence(oid(ECDSA_WITH[hash]));
   const signed = sequence(
     explicit(integer(2)),
     integer(1, ...randomBytes(8)),
     algorithm,
     named(issuer?.name ?? name),
-    sequence(inDays(-2), inDays(days)),
+    sequence(inDays(from), inDays(days)),
     named(name),
     publicKey.export({ type: 'spki', format: 'der' }),
-    explicit(sequence(isForLoopback ? FOR_LOOPBACK : FOR_ANOTHER_HOST, ...(issuer ? [] : [IS_AUTHORITY])), 3),
+    explicit(sequence(isForLoopback ? FOR_LOOPBACK : FOR_ANOTHER_HOST, ...(isAuthority ? [IS_AUTHORITY] : [])), 3),
   );
-  const raw = sequence(signed, algorithm, der(0x03, hex('00'), sign(hash, signed, issuer?.privateKey ?? privateKey)));
+  const raw = sequence(signed, algorithm, der(0x03, hex('00'), sign(hash, signed, signingKey)));
   const pem = { cert: new X509Certificate(raw).toString(), key: privateKey.export({ type: 'pkcs8', format: 'pem' }) };
   return { name, raw, privateKey, pem };
 }

@@ -78,7 +78,11 @@ export class SoapClient implements Caller {
     );
     try {
       const reading = { model, validate: options.strict ?? false, limits };
-      return resultFrom(signature, args, readReply(exchange, { operation, messageId, protection }, options, reading));
+      return resultFrom(
+        signature,
+        args,
+        readReply(exchange, { operation, messageId, protection, sent: envelope }, options, reading),
+      );
     } catch (error) {
       throw error instanceof ValidationError && error.code === 'XML_MALFORMED' ? badReply(exchange, error) : error;
     }

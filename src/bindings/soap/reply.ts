@@ -52,7 +52,7 @@ interface Reply {
 }
 
 /** Opens the envelope of a reply. Undefined where a successful answer has no body. */
-function openReply(exchange: Exchange, limits: Limits, protection?: CallerProtection): Reply | undefined {
+function openReply(exchange: Exchange, limits: Limits, { protection, sent }: SentRequest): Reply | undefined {
   const { body, headers } = exchange.response;
   if (isSuccess(exchange) && body.length < 8 && previewOf(body) === '') return undefined;
   let reply: Reply;
@@ -60,7 +60,7 @@ function openReply(exchange: Exchange, limits: Limits, protection?: CallerProtec
     const received = unpack(body, parseContentType(headerOf(headers, 'content-type')), limits);
     if (received.text === '' && isSuccess(exchange)) return undefined;
     const whole = { ...received, text: withoutStrayText(received.text) };
-    const { message, verified } = protection?.open(whole, limits) ?? { message: whole };
+    const { message, verified } = protection?.open(whole, limits, sent) ?? { message: whole };
     reply = { envelope: new Envelope(message.text, limits).attach(message.parts).open(true), verified };
   } catch (error) {
     if (!(error instanceof ValidationError) || error.code === 'LIMIT_EXCEEDED') throw error;
@@ -76,17 +76,20 @@ export interface SentRequest {
   readonly operation: Operation;
   readonly messageId: string | undefined;
   readonly protection: CallerProtection | undefined;
+  /** The envelope's text. */
+  readonly sent: string;
 }
 
 /** The value of the response's element. Throws a fault. */
 export function readReply(
   exchange: Exchange,
-  { operation, messageId, protection }: SentRequest,
+  request: SentRequest,
   { responseHeaders }: CallOptions,
   settings: CodecSettings,
 ): unknown {
+  const { operation, messageId, protection } = request;
   const { output } = operation;
-  const { envelope, verified } = openReply(exchange, settings.limits, protection) ?? {};
+  const { envelope, verified } = openReply(exchange, settings.limits, request) ?? {};
   const answered = envelope && messageId !== undefined ? repliesTo(envelope) : undefined;
   if (answered !== undefined && answered !== messageId) {
     const { url, response } = exchange;

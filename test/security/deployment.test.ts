@@ -1,0 +1,173 @@
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { requireBasicAuth, requireUsernameToken } from 'castile/security';
+import { describe, expect, it } from 'vitest';
+import { castileCommand, startCastile } from '../support/command.js';
+import { ROOT, writeFiles } from '../support/files.js';
+import { serve } from '../support/servers.js';
+import { envelope, failureOf, find, post } from '../support/soap.js';
+import { Bank, openBank, REFUSAL, WSDL } from './bank.js';
+import { basic, body, message, pay, token } from './messages.js';
+
+const users = { alice: 'opensesame' };
+const locked = [requireBasicAuth({ users })];
+const at = (path: string, implementation: object) => ({ contract: WSDL, implementation, path });
+
+describe('the option security', () => {
+  class Branch extends Bank {}
+  class Kiosk {
+    pay() {
+      return 'paid';
+    }
+    notify() {}
+  }
+  async function statuses(security, ...implementations) {
+    const services = implementations.map((implementation, index) => at(`/at${index}`, implementation));
+    const { base } = await serve(services, { security });
+    return Promise.all(services.map(async ({ path }) => (await post(base + path, envelope(pay()))).status));
+  }
+
+  it.each([
+    ['one list', locked, [401, 401]],
+    ['a name', { Bank: locked }, [401, 200]],
+    ['*', { '*': locked }, [401, 401]],
+    ['* and an empty list', { '*': locked, Kiosk: [] }, [401, 200]],
+  ])('takes %s', async (_form, security, expected) => {
+    expect(await statuses(security, Bank, Kiosk)).toEqual(expected);
+  });
+
+  it('protects a class at each of its paths', async () => {
+    expect(await statuses({ Bank: locked }, Bank, new Bank())).toEqual([401, 401]);
+  });
+
+  it.each([
+    ["a name that is no service's", { Bnak: locked }, 'names "Bnak", which is no service here'],
+    ['a missing list', { Bank: undefined }, '"security" must be'],
+    ['a measure outside a list', locked[0], '"security" must be'],
+    ['a function that was not called', [requireBasicAuth], '"security" must be'],
+    ['a Map', new Map([['Bank', locked]]), '"security" must be'],
+    ['a Promise', Promise.resolve(locked), '"security" must be'],
+    ['null', null, '"security" must be'],
+  ])('stops the start with %s', async (_what, security, problem) => {
+    expect((await failureOf(statuses(security, Bank))).message).toContain(problem);
+  });
+
+  it.each([
+    ['class', Bank, Branch],
+    ['instance', new Bank(), new Branch()],
+  ])('must name the %s of a subclass too', async (_kind, ...served) => {
+    for (const security of [{ Bank: locked }, { Bank: locked, '*': [] }])
+      expect((await failureOf(statuses(security, ...served))).message).toContain('Branch serves the code of Bank');
+    expect(await statuses({ Bank: locked, Branch: [] }, ...served)).toEqual([401, 200]);
+  });
+
+  it('must name one object under each of its names', async () => {
+    const text = readFileSync(WSDL, 'utf8').replace('<service name="Bank"', '<service name="Side"');
+    const side = writeFiles({ 'Side.wsdl': text })('Side.wsdl');
+    const implementation = { pay: () => 'paid', notify() {} };
+    const start = (other) =>
+      serve([at('/a', implementation), { contract: side, implementation: other }], { security: { Bank: locked } });
+    expect((await failureOf(start(implementation))).message).toContain('Side serves the code of Bank');
+    await start({ ...implementation });
+  });
+});
+
+describe('--config', async () => {
+  const service = await openBank(requireUsernameToken({ users }));
+  const LOGIN = "security: [usernameToken({ username: 'alice', password: 'opensesame' })]";
+  const IMPORT = "import { requireUsernameToken, usernameToken } from 'castile/security';";
+  const pathOf = writeFiles({
+    'call.mjs': `${IMPORT} export default { ${LOGIN} };`,
+    'call.ts': `${IMPORT} const options: object = { ${LOGIN} }; export default options;`,
+    'call.cjs': `const { usernameToken } = require('castile/security'); module.exports = { ${LOGIN} };`,
+    'named.mjs': `${IMPORT} export const ${LOGIN.replace(':', ' =')};`,
+    'empty.mjs': '',
+    'broken.mjs': "export default { password: 'opensesame' ;",
+    'throws.mjs': "throw new Error('no vault');",
+    'misspelt.mjs': 'export default { securty: [] };',
+    'beside.mjs': 'export const security = []; export default { validate: true };',
+    'Teller.ts': `import type { CallContext } from 'castile';
+      /** @service @binding.soap */
+      export class Teller {
+        /**
+         * @reference
+         * @binding.soap Bank.wsdl
+         */
+        bank!: any;
+        async pay(to: string, context: CallContext): Promise<string> {
+          return context.user?.name + ' ' + (await this.bank.pay(to));
+        }
+      }`,
+    'Bank.wsdl': readFileSync(WSDL),
+    'serve.ts': `${IMPORT} export default {
+      security: { Teller: [requireUsernameToken({ users: { carol: 'opensesame' } })] },
+      references: { 'Teller.bank': { location: '${service.url}', ${LOGIN} } },
+    };`,
+  });
+  mkdirSync(pathOf('node_modules'));
+  symlinkSync(ROOT, pathOf('node_modules/castile'), 'junction');
+  const inFolder = { cwd: pathOf() };
+
+  it.each(['call.mjs', 'call.ts', 'call.cjs', 'named.mjs'])('gives call the options of %s', async (file) => {
+    const args = ['call', WSDL, 'pay', '["bob"]', '--location', service.url, '--config', file, '--debug'];
+    const { code, stdout, stderr } = await castileCommand(args, inFolder);
+    expect(code, stderr).toBe(0);
+    expect(JSON.parse(stdout)).toEqual({ receipt: 'paid bob' });
+    expect(stderr).not.toContain('opensesame');
+  });
+
+  it.each([
+    ['missing.mjs', 'no such file'],
+    ['empty.mjs', 'exports no options'],
+    ['broken.mjs', 'Unexpected token'],
+    ['throws.mjs', 'no vault'],
+    ['misspelt.mjs', 'no option "securty"'],
+    ['beside.mjs', 'exports security beside its default export'],
+  ])('stops serve with %s', async (file, problem) => {
+    const { code, stderr } = await castileCommand(['serve', 'Teller.ts', '--port', '0', '--config', file], {
+      ...inFolder,
+      timeout: 50_000,
+    });
+    expect(stderr).toMatch(new RegExp(`^[^\n]*${file}: [^\n]*${problem}[^\n]*\n$`));
+    expect(stderr).not.toContain('opensesame');
+    expect(code).toBe(1);
+  });
+
+  it('protects both ways into serve, and gives a reference its options', async () => {
+    const { base } = await startCastile(['serve', 'Teller.ts', '--config', 'serve.ts'], inFolder);
+    const content = pay().replace('urn:bank', 'http://Teller');
+    // A query takes a request past the direct path, to the routes.
+    for (const url of [`${base}/Teller`, `${base}/Teller?routed`]) {
+      expect((await post(url, envelope(content), basic('carol:opensesame'))).text).toBe(REFUSAL);
+      const { xml } = await post(url, message(token({ name: 'carol' }), body(content)));
+      expect(find(xml, 'payResponse').children[0].text).toBe('carol paid bob');
+    }
+  });
+
+  it.each([
+    [{ bnak: {} }, 'no component has the @reference "bnak"'],
+    [{ bank: { securty: [] } }, 'no option "references.bank.securty"'],
+  ])('stops the start with the references %j', async (references, problem) => {
+    expect((await failureOf(serve(pathOf('Teller.ts'), { references }))).message).toContain(problem);
+  });
+});
+
+it('only castile/security loads the code of WS-Security', () => {
+  function codeOf(entry: string) {
+    const files = new Set([join(ROOT, 'dist', entry)]);
+    let code = '';
+    for (const file of files) {
+      const text = readFileSync(file, 'utf8');
+      for (const [, path] of text.matchAll(/^(?:import|export)\b[^;(]*?["'](\.[^"']+)["']/gm))
+        files.add(join(dirname(file), path));
+      code += text;
+    }
+    return code;
+  }
+  const marks = (entry: string) =>
+    ['class SoapFault|SoapFault = class', 'SignedInfo', 'createDecipheriv'].map((mark) =>
+      new RegExp(mark).test(codeOf(entry)),
+    );
+  expect(marks('security/index.js').slice(1)).toEqual([true, true]);
+  for (const entry of ['index.js', 'fastify/index.js']) expect(marks(entry)).toEqual([true, false, false]);
+});
