@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { writeBody } from '../bindings/soap/body.js';
 import { SoapClient } from '../bindings/soap/client.js';
-import { faultToJson, messageToJson } from '../bindings/soap/saved-messages.js';
+import { faultToJson, messageToJson, withoutRoutineHeaders } from '../bindings/soap/saved-messages.js';
 import { dialectOf } from '../bindings/soap/versions.js';
 import { requestFor } from '../contract/caller-side.js';
 import { Holder } from '../contract/holder.js';
@@ -79,6 +79,7 @@ async function call(wsdl: string, name: string, json: string | undefined, flags:
   const { port, operations } = findOperations(contract, name, flags.port);
   const operation = chooseOverload(operations, input, port, model);
   const responseHeaders = new Holder<Fields | undefined>(undefined);
+  const shownHeaders = (): Fields => withoutRoutineHeaders(responseHeaders.value ?? {}, operation.output, model);
   try {
     const response = await new SoapClient(contract, port, http).call(
       [operation],
@@ -92,11 +93,9 @@ async function call(wsdl: string, name: string, json: string | undefined, flags:
       },
     );
     if (operation.output)
-      printJson(
-        messageToJson(response === undefined ? {} : response, responseHeaders.value ?? {}, operation.output, model),
-      );
+      printJson(messageToJson(response === undefined ? {} : response, shownHeaders(), operation.output, model));
   } catch (error) {
-    if (error instanceof SoapFault) printJson(faultToJson(error, responseHeaders.value ?? {}, model));
+    if (error instanceof SoapFault) printJson(faultToJson(error, shownHeaders(), model));
     throw error;
   }
 }

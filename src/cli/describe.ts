@@ -1,14 +1,20 @@
 import type { Command } from 'commander';
 import { type ContractDescription, describeContract, type OperationDescription } from '../codegen/describe.js';
+import { inWords, type Requirement } from '../contract/policy.js';
+import { listOf } from '../support/wording.js';
 import { type ContractFlags, contractOptions, fetchingVerb } from './flags.js';
 import { loadContract } from './targets.js';
 import { print, printable, printJson } from './terminal.js';
 
-function operationLines({ name, signature, oneWay, input, faults = [], error }: OperationDescription): string[] {
+const requiring = (requires: readonly Requirement[]): string => `requires ${listOf(requires.map(inWords), 'and')}`;
+
+function operationLines(operation: OperationDescription): string[] {
+  const { name, signature, oneWay, input, faults = [], requires, error } = operation;
   const notes = [
     oneWay && 'one-way',
     input && input.headers.length > 0 && `headers: ${input.headers.join(', ')}`,
     faults.length > 0 && `faults: ${faults.map((fault) => fault.name).join(', ')}`,
+    requires && requiring(requires),
   ].filter(Boolean);
   return [
     `    ${signature ?? `${name} cannot be used: ${error}`}`,
@@ -20,14 +26,18 @@ function asText({ services }: ContractDescription): string {
   const listed = new Map<string, string>();
   const lines = services.flatMap((service) => [
     service.name,
-    ...service.ports.flatMap(({ name, soapVersion, address, operations }) => {
+    ...service.ports.flatMap(({ name, soapVersion, address, requires, operations }) => {
       const styles = [...new Set(operations.flatMap(({ style, input }) => (input ? `${style}/${input.use}` : [])))];
       const heading = `  ${name} (${[`SOAP ${soapVersion}`, ...styles].join(', ')})${address === undefined ? '' : ` at ${address}`}`;
       const body = operations.flatMap(operationLines).join('\n');
       if (body === '') return [heading];
       const twin = listed.get(body);
       listed.set(body, twin ?? name);
-      return [heading, twin === undefined ? body : `    the same operations as ${twin}`];
+      return [
+        heading,
+        ...(requires ? [`    ${requiring(requires)}`] : []),
+        twin === undefined ? body : `    the same operations as ${twin}`,
+      ];
     }),
   ]);
   return printable(lines.join('\n'));

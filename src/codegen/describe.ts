@@ -1,4 +1,5 @@
-import type { Contract, Message, Operation } from '../contract/model.js';
+import type { Contract, Message, Operation, Port } from '../contract/model.js';
+import { policyOf, type Requirement, unmet } from '../contract/policy.js';
 import { methodNameOf, signatureOf } from '../contract/signature.js';
 import type { Json } from '../data/object/json.js';
 import type { ElementProperty } from '../data/plan/layout.js';
@@ -20,6 +21,8 @@ export interface OperationDescription {
   readonly input?: MessageDescription;
   readonly output?: MessageDescription | undefined;
   readonly faults?: readonly { readonly name: string; readonly element: string }[];
+  /** What its policy requires beyond the port's. */
+  readonly requires?: readonly Requirement[];
   /** Why it cannot be used. */
   readonly error?: string;
 }
@@ -37,6 +40,8 @@ export interface PortDescription {
   readonly portType: string;
   readonly soapVersion: string;
   readonly address: string | undefined;
+  /** What the simplest alternative of its policy requires of every request. */
+  readonly requires?: readonly Requirement[];
   readonly operations: readonly OperationDescription[];
 }
 
@@ -87,6 +92,21 @@ function describeOperation(operation: Operation, table: TypeTable): OperationDes
   }
 }
 
+function describePort(port: Port, table: TypeTable): PortDescription {
+  const { name, portTypeName: portType, soapVersion, address, operations } = port;
+  const needs = operations.map((operation) => unmet(policyOf(port, operation), () => false));
+  const common = needs[0]?.filter((requirement) => needs.every((need) => need.includes(requirement))) ?? [];
+  const requiring = (requires: Requirement[] = []): Pick<PortDescription, 'requires'> =>
+    requires.length > 0 ? { requires } : {};
+  return {
+    ...{ name, portType, soapVersion, address, ...requiring(common) },
+    operations: operations.map((operation, index) => ({
+      ...describeOperation(operation, table),
+      ...requiring(needs[index]?.filter((requirement) => !common.includes(requirement))),
+    })),
+  };
+}
+
 /** The services, ports and operations, with the signatures that `castile generate` would give them. */
 export function describeContract({ name, namespace, documentation, model, services }: Contract): ContractDescription {
   const table = new TypeTable(model);
@@ -94,13 +114,7 @@ export function describeContract({ name, namespace, documentation, model, servic
     ...{ name, namespace, documentation },
     services: services.map((service) => ({
       name: service.name,
-      ports: service.ports.map((port) => ({
-        name: port.name,
-        portType: port.portTypeName,
-        soapVersion: port.soapVersion,
-        address: port.address,
-        operations: port.operations.map((operation) => describeOperation(operation, table)),
-      })),
+      ports: service.ports.map((port) => describePort(port, table)),
     })),
   };
 }

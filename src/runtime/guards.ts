@@ -1,5 +1,5 @@
 import { A_LIST_OF_MEASURES, ASSEMBLE, type SecurityMeasure, type ServiceGuard } from '../bindings/protection.js';
-import { unmet } from '../contract/policy.js';
+import { inWords, policyOf, unmet } from '../contract/policy.js';
 import { usageError } from '../support/errors.js';
 import { cached, isTable } from '../support/objects.js';
 import { rule } from '../support/options.js';
@@ -19,9 +19,9 @@ export const SECURITY_RULE = rule(
 
 function weakerThanStated({ name, port }: Component, guard: ServiceGuard | undefined): string[] {
   const checked = ['addressing', 'mtom', ...(guard?.statement.requests ?? [])];
-  const policies = [port.policy, ...port.operations.map(({ policy }) => policy)];
+  const policies = port.operations.map((operation) => policyOf(port, operation));
   const lacking = new Set(policies.flatMap((policy) => unmet(policy, (requirement) => checked.includes(requirement))));
-  const names = [...lacking].map((requirement) => requirement.replace('unsupported ', ''));
+  const names = [...lacking].map(inWords);
   return names.length === 0
     ? []
     : [`the WSDL of ${name} has a policy that requires ${listOf(names, 'and')}, and nothing here checks that`];

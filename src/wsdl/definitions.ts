@@ -72,7 +72,7 @@ export class WsdlDefinitions {
 
     for (const node of root.children) {
       if (node.namespace === WSDL_NAMESPACE) this.register(node);
-      else if (node.name === 'Policy') this.policies.named.push(node);
+      else if (node.name === 'Policy') this.policies.add(node);
     }
     // Schemas and imports are taken on either side of <types>, since hand-written contracts mix the two up.
     const nodes = [...wsdlChildren(root, 'types').flatMap((types) => types.children), ...root.children.filter(isOurs)];

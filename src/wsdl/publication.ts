@@ -1,5 +1,5 @@
 import type { Contract, Port } from '../contract/model.js';
-import { demands, type Requirement, type SecurityStatement, unmet } from '../contract/policy.js';
+import { demands, policyOf, type Requirement, type SecurityStatement, unmet } from '../contract/policy.js';
 import { portsOf } from '../contract/ports.js';
 import { applyEdits, setAttribute } from '../xml/edit.js';
 import type { SourceDocument } from '../xml/tree.js';
@@ -74,22 +74,19 @@ export class Publication {
 
   /** Adds what the served ports require, and their WSDL does not say yet. */
   private statePolicy(wsdl: string): string {
-    const { contract, security } = this;
-    const ports = portsOf(contract).filter(
-      ({ portTypeName }) => portTypeName === (this.port?.portTypeName ?? portTypeName),
-    );
-    const { policy, operations = [] } = this.port ?? ports[0] ?? {};
-    const tagged = contract.origin.kind === 'generated' ? unmet(policy, () => false) : [];
-    const isStated = (requirement: Requirement): boolean =>
-      demands(policy, requirement) || operations.every((operation) => demands(operation.policy, requirement));
-    const unstated = security?.requests.filter((requirement) => !isStated(requirement)) ?? [];
-    if (tagged.length + unstated.length === 0) return wsdl;
-    const statement = { requests: [...tagged, ...unstated], replies: security?.replies ?? [] };
-    return withPolicy(
-      wsdl,
-      ports.map(({ bindingName }) => bindingName),
-      statement,
-    );
+    const statements = new Map<string, SecurityStatement>();
+    for (const port of portsOf(this.contract)) {
+      const requests = port.portTypeName === (this.port ?? port).portTypeName ? this.unstatedAt(port) : [];
+      if (requests.length > 0) statements.set(port.bindingName, { requests, replies: this.security?.replies ?? [] });
+    }
+    return statements.size === 0 ? wsdl : withPolicy(wsdl, statements);
+  }
+
+  private unstatedAt(port: Port): Requirement[] {
+    const tagged = this.contract.origin.kind === 'generated' ? unmet(port.policy, () => false) : [];
+    const isUnstated = (requirement: Requirement): boolean =>
+      port.operations.some((operation) => !demands(policyOf(port, operation), requirement));
+    return [...tagged, ...(this.security?.requests.filter(isUnstated) ?? [])];
   }
 
   private include(document: SourceDocument, preferredName: string): void {

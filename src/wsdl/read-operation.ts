@@ -62,8 +62,7 @@ export class WsdlOperation implements Operation {
   }
 
   get policy(): Policy | undefined {
-    const { definitions, abstract, bound } = this;
-    this.#policy ??= [definitions.policies.attachedTo(abstract, bound, bound?.child(WSDL_NAMESPACE, 'input'))];
+    this.#policy ??= [this.readPolicy()];
     return this.#policy[0];
   }
 
@@ -83,6 +82,16 @@ export class WsdlOperation implements Operation {
       this.tolerating(fault, 'fault', () => this.readFault(fault)),
     );
     return this.#faults;
+  }
+
+  private readPolicy(): Policy | undefined {
+    const { definitions, abstract, bound } = this;
+    const [input, boundInput] = [abstract, bound].map((node) => node?.child(WSDL_NAMESPACE, 'input'));
+    const message =
+      input && !definitions.policies.isEmpty
+        ? unlessBroken(() => definitions.resolve('message', input, 'message'))
+        : undefined;
+    return definitions.policies.attachedTo(abstract, bound, input, boundInput, message);
   }
 
   /** A broken header or fault leaves the operation usable without it. */

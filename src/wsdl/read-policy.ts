@@ -1,30 +1,49 @@
 import { allOf, type Policy } from '../contract/policy.js';
+import { cached } from '../support/objects.js';
 import { WSDL_NAMESPACE } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
 import { ADDRESSING_VOCABULARIES } from './actions.js';
 
 const NOTHING = allOf([]);
-const LONGEST_CHAIN = 50;
+/** In elements, through all references. */
+const DEEPEST = 250;
 
-const UNSUPPORTED =
-  /^(?:SymmetricBinding|\w*EndorsingSupportingTokens|\w*EncryptedSupportingTokens|(?:Issued|Saml|Kerberos|SpnegoContext|SecurityContext|SecureConversation|Rel)Token)$/;
+const UNSUPPORTED_TOKEN =
+  /^(?:Issued|Saml|Kerberos|SpnegoContext|SecurityContext|SecureConversation|Rel|KeyValue)Token$/;
+const PROTECTED_TOKENS = /^(?:Signed)?(?:Endorsing|Encrypted|EndorsingEncrypted)SupportingTokens$/;
+
+const byBinding = (inMessage: Policy, overTls: Policy): Policy => ({ kind: 'byBinding', inMessage, overTls });
 
 /** WS-Policy and the ids of its policies come in several namespaces. */
 const attributeNamed = (node: XmlElement, ...names: string[]): string | undefined =>
   node.attributes.find(({ name }) => names.includes(name))?.value.trim();
 const isSet = (value: string | undefined): boolean => /^\s*(true|1)\s*$/.test(value ?? '');
+const isWaived = (node: XmlElement): boolean =>
+  isSet(attributeNamed(node, 'Optional')) || isSet(attributeNamed(node, 'Ignorable'));
 const isAddressing = ({ namespace, name }: XmlElement): boolean =>
   ADDRESSING_VOCABULARIES.includes(namespace) && /^(Using)?Addressing$/.test(name);
 
 /** Reads the assertions that bear on what a caller must send. Any other is taken as met. */
 export class PolicyReader {
-  /** The top-level WS-Policy elements. */
-  readonly named: XmlElement[] = [];
+  /** The top-level policies, by `#id` and by name. */
+  private readonly named = new Map<string, XmlElement[]>();
   private readonly known = new Map<XmlElement, Policy>();
   private depth = 0;
 
+  get isEmpty(): boolean {
+    return this.named.size === 0;
+  }
+
+  add(policy: XmlElement): void {
+    const id = attributeNamed(policy, 'Id', 'id');
+    for (const key of [id && `#${id}`, attributeNamed(policy, 'Name')])
+      if (key) cached(this.named, key, () => []).push(policy);
+  }
+
   /** The policy that is attached to these parts of a WSDL, if it asks for anything. */
   attachedTo(...subjects: (XmlElement | undefined)[]): Policy | undefined {
+    // Where a cycle or a chain is cut depends on where the reading began.
+    this.known.clear();
     const parts = subjects
       .flatMap((subject) => (subject ? this.attachments(subject) : []))
       .map((node) => this.read(node));
@@ -36,7 +55,7 @@ export class PolicyReader {
   asksForAddressing(subject: XmlElement): boolean {
     const nodes = new Set([subject]);
     for (const node of nodes) {
-      if (isSet(attributeNamed(node, 'Optional'))) continue;
+      if (isWaived(node)) continue;
       if (isAddressing(node)) return true;
       for (const child of node.children) if (child.namespace !== WSDL_NAMESPACE) nodes.add(child);
       for (const policy of this.referenced(node)) nodes.add(policy);
@@ -53,12 +72,13 @@ export class PolicyReader {
 
   private referenced(node: XmlElement): XmlElement[] {
     const uris = attributeNamed(node, node.name === 'PolicyReference' ? 'URI' : 'PolicyURIs')?.split(/\s+/) ?? [];
-    if (uris.length === 0) return [];
-    return this.named.filter((policy) =>
-      uris.some(
-        (uri) => uri.replace(/^.*#/, '') === attributeNamed(policy, 'Id', 'id') || uri === policy.attribute('Name'),
-      ),
-    );
+    return uris.flatMap((uri) => {
+      const id = `#${uri.slice(uri.lastIndexOf('#') + 1)}`;
+      const namesakes = this.named.get(uri) ?? this.named.get(id) ?? [];
+      // An id is unique only within its document.
+      const own = uri === id ? namesakes.find(({ document }) => document === node.document) : undefined;
+      return own ?? namesakes[0] ?? [];
+    });
   }
 
   private combine(kind: 'all' | 'any', parts: readonly Policy[]): Policy {
@@ -68,7 +88,7 @@ export class PolicyReader {
 
   private read(node: XmlElement): Policy {
     const known = this.known.get(node);
-    if (known || this.depth === LONGEST_CHAIN || isSet(attributeNamed(node, 'Optional'))) return known ?? NOTHING;
+    if (known || this.depth === DEEPEST || isWaived(node)) return known ?? NOTHING;
     // A policy that refers to itself adds nothing by that.
     this.known.set(node, NOTHING);
     this.depth++;
@@ -93,15 +113,23 @@ export class PolicyReader {
     if (name === 'BasicAuthentication' || name === 'HttpBasicAuthentication') return 'basic';
     if (!/securitypolicy/.test(namespace)) return NOTHING;
 
-    if (UNSUPPORTED.test(name)) return `unsupported ${name}`;
+    if (name === 'TransportBinding') return allOf([{ kind: 'transportBinding' }, nested('all')]);
+    if (name === 'AsymmetricBinding') return allOf([{ kind: 'messageBinding' }, nested('all')]);
+    if (name === 'SymmetricBinding') return allOf([{ kind: 'messageBinding' }, `unsupported ${name}`]);
+    if (UNSUPPORTED_TOKEN.test(name)) return `unsupported ${name}`;
+    // TLS encrypts a token, and there a token endorses by signing the Timestamp, as any signature of ours does.
+    if (PROTECTED_TOKENS.test(name))
+      return allOf([
+        byBinding(`unsupported ${name}`, name.includes('Endorsing') ? 'signature' : NOTHING),
+        nested('all'),
+      ]);
     if (name === 'UsernameToken') return allOf(['usernameToken', nested('all')]);
     if (name === 'HashPassword') return 'passwordDigest';
     if (name === 'IncludeTimestamp') return 'timestamp';
     if (name === 'InitiatorToken' || name === 'InitiatorSignatureToken') return allOf(['signature', nested('all')]);
-    // Under a transport binding TLS does the signing and encrypting, and contracts then name no parts.
-    if (name === 'SignedParts') return 'signature';
+    if (name === 'SignedParts') return byBinding('signature', NOTHING);
     if (name === 'EncryptedParts')
-      return node.children.length === 0 || node.child(namespace, 'Body') ? 'encryption' : NOTHING;
+      return node.children.length === 0 || node.child(namespace, 'Body') ? byBinding('encryption', NOTHING) : NOTHING;
     return nested('all');
   }
 }

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { Contract, Operation, Port, Service } from '../contract/model.js';
-import { allOf } from '../contract/policy.js';
+import { demands, policyOf } from '../contract/policy.js';
 import { DataModel } from '../data/model.js';
 import type { DocumentStore } from '../schema/documents.js';
 import { SchemaSet } from '../schema/schema-set.js';
@@ -43,7 +43,7 @@ class ContractReader {
       .map((node) => ({
         name: node.required('name'),
         documentation: documentationIn(node),
-        ports: wsdlChildren(node, 'port').flatMap((port) => this.skippingBroken(() => this.readPort(port))),
+        ports: wsdlChildren(node, 'port').flatMap((port) => this.skippingBroken(() => this.readPort(port, node))),
       }))
       .filter((service) => service.ports.length > 0);
     if (declared.length > 0) return declared;
@@ -69,14 +69,13 @@ class ContractReader {
     }
   }
 
-  private readPort(node: XmlElement): Port | undefined {
+  private readPort(node: XmlElement, service: XmlElement): Port | undefined {
     const binding = this.readBinding(this.definitions.resolve('binding', node, 'binding'));
     const [addressSource] = soapChildren(node, 'address');
     const address = addressSource?.attribute('location')?.trim() || undefined;
     const { policies } = this.definitions;
-    const addressing = binding?.addressing || policies.asksForAddressing(node);
-    const own = policies.attachedTo(node);
-    const policy = own && binding?.policy ? allOf([binding.policy, own]) : (own ?? binding?.policy);
+    const policy = policyOf(binding ?? {}, { policy: policies.attachedTo(service, node) });
+    const addressing = binding?.addressing || policies.asksForAddressing(node) || demands(policy, 'addressing');
     return binding && { ...binding, name: node.required('name'), address, addressSource, addressing, policy };
   }
 
@@ -90,12 +89,13 @@ class ContractReader {
     if (!soapVersion) return undefined;
     return cached(this.bindings, node, (): Binding => {
       const portType = this.definitions.resolve('portType', node, 'type');
+      const policy = this.definitions.policies.attachedTo(node, portType);
       return {
         bindingName: node.required('name'),
         portTypeName: portType.required('name'),
         soapVersion,
-        addressing: this.definitions.policies.asksForAddressing(node),
-        policy: this.definitions.policies.attachedTo(node, portType),
+        addressing: this.definitions.policies.asksForAddressing(node) || demands(policy, 'addressing'),
+        policy,
         operations: this.bindOperations(node, portType, keywordOf(soapBinding, 'style')),
       };
     });

@@ -28,7 +28,11 @@ const certificate = (role: string, when: string): Markup =>
   nesting(role, [nesting('sp:X509Token', [markup('sp:WssX509V3Token10')], included(when))]);
 
 function asymmetricBinding({ requests, replies }: SecurityStatement): Assertion {
-  const [signed, encrypted] = [requests.includes('signature'), requests.includes('encryption')];
+  // A service requires a timestamp only as part of a signature.
+  const [signed, encrypted] = [
+    requests.includes('signature') || requests.includes('timestamp'),
+    requests.includes('encryption'),
+  ];
   if (!signed && !encrypted) return false;
   return nesting('sp:AsymmetricBinding', [
     signed && certificate('sp:InitiatorToken', 'AlwaysToRecipient'),
@@ -52,7 +56,7 @@ function bindingAssertions(statement: SecurityStatement): Assertion[] {
     has('mtom') && markup('wsoma:OptimizedMimeSerialization'),
     has('basic') && markup('http:BasicAuthentication'),
     asymmetricBinding(statement),
-    has('usernameToken') && nesting('sp:SupportingTokens', [token]),
+    (has('usernameToken') || has('passwordDigest')) && nesting('sp:SupportingTokens', [token]),
   ];
 }
 
@@ -85,17 +89,19 @@ function attach(subject: XmlElement | undefined, assertions: readonly Assertion[
   return [{ start: first.start, end: first.start, text: `${policy}\n${indent}` }];
 }
 
-/** A WSDL's text, with WS-Policy on the bindings that have these names. */
-export function withPolicy(wsdl: string, bindingNames: readonly string[], statement: SecurityStatement): string {
+/** A WSDL's text, with WS-Policy on some of its bindings, by their names. */
+export function withPolicy(wsdl: string, statements: ReadonlyMap<string, SecurityStatement>): string {
   const document = new SourceDocument('the published WSDL', wsdl, undefined, OWN_TEXT_LIMITS);
-  const edits = wsdlChildren(document.root, 'binding')
-    .filter((binding) => bindingNames.includes(binding.attribute('name')?.trim() ?? ''))
-    .flatMap((binding) => [
+  const edits = wsdlChildren(document.root, 'binding').flatMap((binding) => {
+    const statement = statements.get(binding.attribute('name')?.trim() ?? '');
+    if (!statement) return [];
+    return [
       ...attach(binding, bindingAssertions(statement)),
       ...wsdlChildren(binding, 'operation').flatMap((operation) => [
         ...attach(operation.child(WSDL_NAMESPACE, 'input'), messageAssertions(statement.requests)),
         ...attach(operation.child(WSDL_NAMESPACE, 'output'), messageAssertions(statement.replies)),
       ]),
-    ]);
+    ];
+  });
   return applyEdits(document.text, edits);
 }

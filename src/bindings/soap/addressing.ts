@@ -8,7 +8,7 @@ import { ADDRESSING_NAMESPACE, parseName } from '../../xml/names.js';
 import type { XmlReader } from '../../xml/reader.js';
 import type { Envelope, HeaderBlock } from './envelope.js';
 
-const URI_HEADERS = ['Action', 'To', 'MessageID', 'RelatesTo'];
+export const URI_HEADERS = ['Action', 'To', 'MessageID', 'RelatesTo'];
 const ENDPOINT_HEADERS = ['ReplyTo', 'FaultTo', 'From'];
 
 export const ANONYMOUS = `${ADDRESSING_NAMESPACE}/anonymous`;

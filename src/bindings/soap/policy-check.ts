@@ -1,16 +1,16 @@
 import type { Operation, Port } from '../../contract/model.js';
-import { isUnsupported, type Requirement, unmet } from '../../contract/policy.js';
+import { inWords, isUnsupported, policyOf, type Requirement, unmet } from '../../contract/policy.js';
 import { CastileError } from '../../support/errors.js';
 import { listOf } from '../../support/wording.js';
 import { SECURITY_NAMESPACE } from '../../xml/names.js';
 
 const MENDS: Readonly<Partial<Record<Requirement, string>>> = {
-  basic: 'HTTP Basic credentials (the option auth)',
-  usernameToken: 'a username token (usernameToken)',
-  passwordDigest: 'a password digest (usernameToken with digest: true)',
-  timestamp: 'a timestamp (timestamp)',
-  signature: 'a signature (x509Signature)',
-  encryption: 'encryption (x509Encryption)',
+  basic: 'the option auth',
+  usernameToken: 'usernameToken',
+  passwordDigest: 'usernameToken with digest: true',
+  timestamp: 'timestamp',
+  signature: 'x509Signature',
+  encryption: 'x509Encryption',
 };
 
 /**
@@ -29,14 +29,14 @@ export function checkPolicy(
     requirement === 'addressing' ||
     requirement === 'mtom' ||
     (isHandWritten && requirement !== 'basic');
-  const lacking = [...new Set([...unmet(port.policy, has), ...unmet(operation.policy, has)])];
+  const lacking = unmet(policyOf(port, operation), has);
   if (lacking.length === 0) return;
-  const unsupported = lacking.filter(isUnsupported).map((requirement) => requirement.replace('unsupported ', 'sp:'));
+  const unsupported = lacking.filter(isUnsupported).map(inWords);
   const what =
     unsupported.length > 0
       ? `${listOf(unsupported, 'and')}, which Castile does not support`
       : listOf(
-          lacking.map((requirement) => MENDS[requirement] ?? requirement),
+          lacking.map((requirement) => `${inWords(requirement)} (${MENDS[requirement]})`),
           'and',
         );
   const mend =

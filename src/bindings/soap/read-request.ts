@@ -5,7 +5,7 @@ import { listOf, quote } from '../../support/wording.js';
 import { headerOf } from '../../transport/http.js';
 import { formatName } from '../../xml/names.js';
 import { isAddressingHeader } from './addressing.js';
-import { RequestAddressing } from './addressing-service.js';
+import { declaresHeader, RequestAddressing } from './addressing-service.js';
 import { readBody } from './body.js';
 import type { Call } from './call.js';
 import type { CodecSettings } from './codec.js';
@@ -55,8 +55,7 @@ export class RequestReader {
     };
     let envelope = open();
     if (this.needsAddressing || envelope.headers.some((block) => isAddressingHeader(block) && this.engages(block))) {
-      call.addressing = new RequestAddressing();
-      call.addressing.read(envelope, soapActionOf(call, message));
+      call.addressing = new RequestAddressing(envelope, soapActionOf(call, message), this.port);
     }
     const candidates = this.dispatcher.candidates(
       envelope,
@@ -69,7 +68,7 @@ export class RequestReader {
       try {
         const declared = operation.input.headers;
         this.refuseStrangers(envelope, declared);
-        if (this.port.addressing) call.addressing?.check(operation);
+        call.addressing?.check(operation);
         const headers = readHeaders(envelope, declared, settings);
         return { operation, headers, value: readBody(envelope, operation, operation.input, settings) };
       } catch (error) {
@@ -81,12 +80,15 @@ export class RequestReader {
     if (firstError) throw firstError;
     // Mandatory headers come before the Body, so also before what is wrong with it.
     this.refuseStrangers(envelope, []);
+    call.addressing?.check(undefined);
     throw this.dispatcher.refusal(envelope);
   }
 
-  /** Where the contract is silent, a stray `To` that may be ignored does not make a request an addressed one. */
+  /** Where the contract is silent, a `To` that may be ignored, or is the contract's own header, does not make a request an addressed one. */
   private engages({ name, mandatory }: HeaderBlock): boolean {
-    return name === 'Action' || mandatory || this.port.addressing === true;
+    const { addressing, operations } = this.port;
+    if (name === 'Action' || addressing) return true;
+    return mandatory && !operations.some((operation) => declaresHeader(operation, name));
   }
 
   private refuseStrangers(envelope: Envelope, declared: Operation['input']['headers']): void {

@@ -1,8 +1,11 @@
+import { replyActionOf, requestActionOf } from '../../contract/actions.js';
 import type { Contract, Message, Operation, Port } from '../../contract/model.js';
 import { findOperations, portsOf, selectPort } from '../../contract/ports.js';
 import type { SoapFault } from '../../contract/soap-fault.js';
 import type { DataModel } from '../../data/model.js';
+import { withFragment } from '../../data/object/entries.js';
 import { type Json, toJson } from '../../data/object/json.js';
+import { ANY_KEY } from '../../data/plan/layout.js';
 import { sampleValue } from '../../data/sample/sample.js';
 import { ANY_TYPE } from '../../schema/built-in-types.js';
 import { declareElement } from '../../schema/model.js';
@@ -10,6 +13,9 @@ import { unlessBroken } from '../../schema/schema-set.js';
 import { ValidationError } from '../../support/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../../support/limits.js';
 import { type Fields, isRecord } from '../../support/objects.js';
+import { displayUrl } from '../../transport/http.js';
+import { ADDRESSING_NAMESPACE, parseName, type XmlName } from '../../xml/names.js';
+import { addressingHeader, URI_HEADERS } from './addressing.js';
 import { readBody, writeBody } from './body.js';
 import { type CodecSettings, readPart, writePart } from './codec.js';
 import { Dispatcher } from './dispatch.js';
@@ -30,6 +36,21 @@ function withHeaders(body: Json, headers: Fields, model: DataModel, declared: Me
     ),
     ...object,
   };
+}
+
+/** A reply's headers without those that WS-Addressing puts on every reply. One that the binding declares stays. */
+export function withoutRoutineHeaders(headers: Fields, message: Message | undefined, model: DataModel): Fields {
+  const isRoutine = ({ namespace, name }: XmlName): boolean =>
+    namespace === ADDRESSING_NAMESPACE && URI_HEADERS.includes(name);
+  const isRoutineKey = (key: string): boolean => {
+    if (message?.headers.some(({ element }) => element.name === key)) return false;
+    const names = key.startsWith('{') ? [parseName(key)] : model.schemas.names('element', key);
+    return names.length > 0 && names.every(isRoutine);
+  };
+  const { [ANY_KEY]: texts = [], ...typed } = headers;
+  const unknown = [texts].flat().filter((xml) => !withFragment(xml, isRoutine));
+  const kept = Object.entries(typed).filter(([key]) => !isRoutineKey(key));
+  return Object.fromEntries(unknown.length > 0 ? [...kept, [ANY_KEY, unknown]] : kept);
 }
 
 /** A message as JSON: its element's children by name, and any SOAP headers under `$headers`. */
@@ -139,24 +160,38 @@ export interface SampleMessage {
   readonly json: Json;
 }
 
-/** A valid example of a message, with the headers that its binding declares. */
+const SAMPLE_ID = 'urn:uuid:00000000-0000-4000-8000-000000000001';
+
+function sampleAddressing(contract: Contract, port: Port, operation: Operation, message: Message): string[] {
+  const to = port.address !== undefined && URL.canParse(port.address) ? { To: displayUrl(port.address) } : {};
+  const uris =
+    message === operation.input
+      ? { Action: requestActionOf(operation), ...to, MessageID: SAMPLE_ID }
+      : { Action: replyActionOf(contract, port, operation), RelatesTo: SAMPLE_ID };
+  return Object.entries(uris).map(([name, uri]) => addressingHeader(name, uri));
+}
+
+/** A valid example of a message, with the headers that its binding declares and those of WS-Addressing. */
 export function sampleMessage(
-  { model }: Contract,
+  contract: Contract,
   port: Port,
   operation: Operation,
   message: Message,
   seed?: number | string,
 ): SampleMessage {
+  const { model } = contract;
   const dialect = dialectOf(port.soapVersion);
   const settings = { model, validate: true, limits: DEFAULT_LIMITS, indent: '  ' };
-  const headers = [...new Map(message.headers.map((header) => [header.element.name, header])).values()].flatMap(
-    (header) => {
-      const value = unlessBroken(() => sampleValue(model, header.element, seed));
-      return value === undefined ? [] : [{ header, value }];
-    },
-  );
+  // Any URI is valid in a declared wsa:Action or wsa:ReplyTo, but a service takes only the right one.
+  const declared = message.headers.filter(({ element }) => element.namespace !== ADDRESSING_NAMESPACE);
+  const isAddressed = port.addressing || declared.length < message.headers.length;
+  const headers = [...new Map(declared.map((header) => [header.element.name, header])).values()].flatMap((header) => {
+    const value = unlessBroken(() => sampleValue(model, header.element, seed));
+    return value === undefined ? [] : [{ header, value }];
+  });
   const value = sampleValue(model, message.element, seed);
   const headerXml = headers.map(({ header, value: content }) => writePart(dialect, header, content, settings));
+  if (isAddressed) headerXml.unshift(...sampleAddressing(contract, port, operation, message));
   return {
     xml: writeEnvelope(dialect, headerXml, writeBody(dialect, operation, message, value, settings), settings.indent),
     json: messageToJson(
