@@ -11,6 +11,7 @@ import type { Envelope, HeaderBlock } from './envelope.js';
 export const URI_HEADERS = ['Action', 'To', 'MessageID', 'RelatesTo'];
 const ENDPOINT_HEADERS = ['ReplyTo', 'FaultTo', 'From'];
 
+const REPLY = `${ADDRESSING_NAMESPACE}/reply`;
 export const ANONYMOUS = `${ADDRESSING_NAMESPACE}/anonymous`;
 
 export function isAddressingHeader({ namespace, name, forUs }: HeaderBlock): boolean {
@@ -47,13 +48,18 @@ function writeGiven(given: Readonly<Fields>, operation: Operation, write: (heade
   });
 }
 
+/** Whether a `RelatesTo` names the request that its message answers. */
+function isReply(relatesTo: XmlReader): boolean {
+  return (relatesTo.attribute('RelationshipType')?.trim() ?? REPLY) === REPLY;
+}
+
 /** Our headers and then the written ones, which replace ours. Their values are noted in `own`. */
 export function withOwnHeaders(own: Map<string, string>, written: readonly string[]): string[] {
   const replaced = new Set<string>();
   for (const xml of written) {
     withFragment(xml, (reader) => {
       const { namespace, name } = reader;
-      if (namespace !== ADDRESSING_NAMESPACE) return;
+      if (namespace !== ADDRESSING_NAMESPACE || (name === 'RelatesTo' && !isReply(reader))) return;
       replaced.add(name);
       own.set(name, textOf(reader) ?? '');
     });
@@ -88,11 +94,10 @@ export function addressRequest(
 
 /** The id of the request that a reply says it answers, if it names one. */
 export function repliesTo(envelope: Envelope): string | undefined {
-  const isReply = (type = `${ADDRESSING_NAMESPACE}/reply`): boolean => type.trim() === `${ADDRESSING_NAMESPACE}/reply`;
   const reader = envelope.headers
     .filter((block) => isAddressingHeader(block) && block.name === 'RelatesTo')
     .map(({ bookmark }) => envelope.reader.reopen(bookmark))
-    .find((header) => isReply(header.attribute('RelationshipType')));
+    .find(isReply);
   const id = reader && textOf(reader);
   return id && id !== `${ADDRESSING_NAMESPACE}/unspecified` ? id : undefined;
 }

@@ -104,11 +104,10 @@ export function faultStatus(dialect: Dialect, fault: SoapFault): number {
   return dialect === SOAP12 && standardCode(fault.code, dialect)?.head === dialect.callerCode ? 400 : 500;
 }
 
-/** SOAP 1.2's header that names a mandatory header which was not understood. */
+/** SOAP 1.2's header that names a mandatory header which was not understood. Like every header, it stands alone. */
 export function notUnderstoodHeader({ namespace, name }: XmlName): string {
-  return namespace === ''
-    ? `<env:NotUnderstood qname="${name}"/>`
-    : `<env:NotUnderstood qname="h:${name}"${namespaceDeclaration('h', namespace)}/>`;
+  const qname = namespace === '' ? `qname="${name}"` : `qname="h:${name}"${namespaceDeclaration('h', namespace)}`;
+  return `<env:NotUnderstood ${qname} xmlns:env="${SOAP12.namespace}"/>`;
 }
 
 /** The header that lists the envelope versions we take. */
