@@ -18,7 +18,9 @@ export interface DocComment {
 
 export const CLASS_TAGS =
   'service binding.soap binding.jsonrpc binding.rest types wsdl namespace location scope addressing mtom'.split(' ');
-export const FIELD_TAGS = 'reference binding.local binding.soap location property'.split(' ');
+export const FIELD_TAGS = 'reference binding.local binding.soap binding.jsonrpc binding.rest location property'.split(
+  ' ',
+);
 export const METHOD_TAGS = 'param return returns throws exception oneWay internal'.split(' ');
 export const FACET_TAGS = 'minLength maxLength pattern minimum maximum'.split(' ');
 export const OWN_TAGS: ReadonlySet<string> = new Set([...CLASS_TAGS, ...FIELD_TAGS, ...METHOD_TAGS, ...FACET_TAGS]);

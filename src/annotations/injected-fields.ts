@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { ts } from '@ts-morph/common';
-import type { InjectedField, PropertyDefinition, ReferenceDefinition } from '../contract/component.js';
+import type { BindingKind, InjectedField, PropertyDefinition, ReferenceDefinition } from '../contract/component.js';
 import { resolveLocation } from '../schema/documents.js';
 import { isRemote } from '../transport/fetcher.js';
 import {
@@ -18,6 +18,8 @@ import { builtInFor } from './map-simple.js';
 import type { FieldNode, Member } from './members.js';
 import type { SourceProgram } from './program.js';
 
+const BINDING_TAGS = ['binding.local', 'binding.soap', 'binding.jsonrpc', 'binding.rest'];
+
 export function locationIn(doc: DocComment): string | undefined {
   const tag = singleTag(doc, 'location');
   const [url] = tag ? wordsOf(tag, 'url', 1) : [];
@@ -34,10 +36,10 @@ export function findSourceFile(path: string): string | undefined {
 }
 
 function bindingOf(tag: Tag): ReferenceDefinition['binding'] {
-  const kind = tag.name === 'binding.local' ? 'local' : 'soap';
+  const kind = tag.name.replace('binding.', '') as BindingKind | 'local';
   const [reference = ''] = wordsOf(tag, kind === 'local' ? './Component.ts' : 'file.wsdl', 1);
   const location = resolveLocation(reference, tag.position.file ?? '');
-  if (kind === 'soap' && isRemote(location)) return { kind, target: location };
+  if (kind !== 'local' && isRemote(location)) return { kind, target: location };
   const [path = '', className] = location.split('#');
   const found = findSourceFile(path);
   if (!found) throw tagError(tag, `@${tag.name} names ${JSON.stringify(reference)}, but there is no file ${path}`);
@@ -62,17 +64,17 @@ function describeField({ name, node }: Member<FieldNode>, tag: string): Injected
 export function referencesIn(fields: readonly Member<FieldNode>[]): ReferenceDefinition[] {
   return fields.flatMap((member) => {
     const { doc } = member;
-    const [stray] = hasTag(doc, 'reference') ? [] : tagsNamed(doc, 'binding.local', 'binding.soap', 'location');
+    const [stray] = hasTag(doc, 'reference') ? [] : tagsNamed(doc, ...BINDING_TAGS, 'location');
     if (stray) throw tagError(stray, `@${stray.name} on a field needs @reference beside it`);
     if (!hasTag(doc, 'reference')) return [];
     if (hasTag(doc, 'property'))
       throw errorAt(member.node, `${member.name} is both a @reference and a @property; keep one`);
-    const [bindingTag, second] = tagsNamed(doc, 'binding.local', 'binding.soap');
+    const [bindingTag, second] = tagsNamed(doc, ...BINDING_TAGS);
     if (second) throw tagError(second, 'a reference has one binding; keep one');
     const binding = bindingTag && bindingOf(bindingTag);
     const locationTag = singleTag(doc, 'location');
-    if (locationTag && binding?.kind !== 'soap')
-      throw tagError(locationTag, '@location on a reference needs @binding.soap');
+    if (locationTag && (!binding || binding.kind === 'local'))
+      throw tagError(locationTag, '@location on a reference needs @binding.soap, or another remote binding');
     return { ...describeField(member, 'reference'), binding, location: locationIn(doc) };
   });
 }

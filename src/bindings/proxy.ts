@@ -31,6 +31,8 @@ export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> 
   readonly parameterStyle?: ParameterStyle | undefined;
   /** The version to speak, in place of the port's. */
   readonly soapVersion?: SoapVersion | undefined;
+  /** Over REST, what is sent and asked for. The default is `'json'`. */
+  readonly format?: 'json' | 'xml' | undefined;
   /** Whether requests carry WS-Addressing headers, in place of what the WSDL asks for. */
   readonly addressing?: boolean | undefined;
   /** Whether binary values travel as MTOM parts, in place of what the WSDL asks for. */
@@ -52,6 +54,7 @@ export const CALL_RULES: OptionRules<CallOptions> = {
   responseHeaders: rule('a Holder', isHolder),
   parameterStyle: oneOf('wrapped', 'bare'),
   soapVersion: oneOf('1.1', '1.2'),
+  format: oneOf('json', 'xml'),
   addressing: A_BOOLEAN,
   mtom: A_BOOLEAN,
   security: A_LIST_OF_MEASURES,
@@ -89,7 +92,7 @@ function mergeOptions(base: CallOptions, more: CallOptions): CallOptions {
 const operationsByName = new WeakMap<Port, Map<string, Operation[]>>();
 
 /** @param kind Shows when the proxy is logged. */
-export function createProxy(kind: 'SoapProxy' | 'LocalProxy', caller: Caller, options: CallOptions): ProxyMethods {
+export function createProxy(kind: string, caller: Caller, options: CallOptions): ProxyMethods {
   const { contract, port } = caller;
   const operations = cached(operationsByName, port, () => {
     const byName = new Map<string, Operation[]>();

@@ -1,4 +1,5 @@
 import type { Span } from '@opentelemetry/api';
+import type { BindingKind } from '../contract/component.js';
 import { isSoapFault } from '../contract/soap-fault.js';
 import commonjs from '../support/commonjs.cjs';
 import { codeOf } from '../support/errors.js';
@@ -23,13 +24,14 @@ function end(span: Span, errorType: string | undefined, isOurFailure = true): vo
 
 /** Runs a service's side of a call in a span, below the active one or else below the caller's. */
 export function traceService(
+  system: BindingKind,
   service: string,
   headers: HeaderFields,
   handle: () => WireResponse | Promise<WireResponse>,
 ): Promise<WireResponse> {
   const { context, propagation, trace, SpanKind } = commonjs.opentelemetry();
   const parent = trace.getActiveSpan() ? context.active() : propagation.extract(context.active(), headers);
-  const options = { kind: SpanKind.SERVER, attributes: { 'rpc.system': 'soap', 'rpc.service': service } };
+  const options = { kind: SpanKind.SERVER, attributes: { 'rpc.system': system, 'rpc.service': service } };
   return trace.getTracer('castile').startActiveSpan(service, options, parent, async (span) => {
     const response = await handle();
     const { operation, fault } = response;
@@ -42,6 +44,7 @@ export function traceService(
 
 /** Runs a call in a span. `call` must send the HTTP headers that it is given, which carry the trace. */
 export function traceCall<Result>(
+  system: BindingKind,
   service: string,
   operation: string,
   call: (headers: Record<string, string>) => Promise<Result>,
@@ -49,7 +52,7 @@ export function traceCall<Result>(
   const { context, propagation, trace, SpanKind } = commonjs.opentelemetry();
   const options = {
     kind: SpanKind.CLIENT,
-    attributes: { 'rpc.system': 'soap', 'rpc.service': service, 'rpc.method': operation },
+    attributes: { 'rpc.system': system, 'rpc.service': service, 'rpc.method': operation },
   };
   return trace.getTracer('castile').startActiveSpan(`${service}/${operation}`, options, async (span) => {
     const headers: Record<string, string> = {};

@@ -4,9 +4,21 @@ import type { Logger } from '../support/logger.js';
 import type { Fields } from '../support/objects.js';
 import type { HeaderFields } from '../transport/http.js';
 
+/** Where a request was sent to. */
+export interface Route {
+  readonly method: string;
+  /** The endpoint's address, as the caller sees it. */
+  readonly address: string;
+  /** What follows that in the path, still encoded: nothing, or from a slash on. */
+  readonly subpath: string;
+  readonly query: string;
+}
+
 /** A request as a handler sees it, whatever server received it. */
 export interface WireRequest {
   readonly headers: HeaderFields;
+  /** Left out for a POST to an endpoint that has no REST binding. */
+  readonly route?: Route | undefined;
   /** Still compressed, if it was sent so. */
   readonly body: string | Uint8Array;
   /** Asked for only when a method uses it. */
@@ -22,6 +34,14 @@ export interface WireResponse {
   /** For logs and traces: the operation, if it came to be known, and the code of a fault. */
   readonly operation?: string | undefined;
   readonly fault?: string | undefined;
+}
+
+/** The server half of a binding. */
+export interface WireHandler {
+  /** Never throws or rejects. */
+  handle(request: WireRequest): WireResponse | Promise<WireResponse>;
+  /** The answer to a request whose body was not accepted. */
+  refuse(request: WireRequest, reason: string, status: number): WireResponse;
 }
 
 export interface HandlerOptions {

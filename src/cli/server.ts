@@ -100,7 +100,9 @@ export async function runServer(
   if (!flags.trustProxy) addShortcut(app, deployment, lifecycle, nextRequestId);
   const announcement = (port: number): string =>
     deployment.endpoints
-      .map(({ component, path }) => `${component.name}: ${localOrigin(flags.host, port)}${encodeURI(path)}?wsdl`)
+      .flatMap(({ target, path, descriptions }) =>
+        descriptions.map((query) => `${target.name}: ${localOrigin(flags.host, port)}${encodeURI(path)}${query}`),
+      )
       .join('\n');
   if (sharedPort !== undefined) return serveAsWorker(app, lifecycle, announcement(sharedPort));
 

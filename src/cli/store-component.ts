@@ -54,12 +54,13 @@ export async function storeComponent(
     binding,
   }: ReferenceDefinition): Promise<StoredReference> => {
     const path = binding?.target;
+    const kind = binding?.kind === 'jsonrpc' || binding?.kind === 'rest' ? binding.kind : undefined;
     if (typeof path !== 'string' || isRemote(path))
-      return { field, optional, location, soap: typeof path === 'string' ? path : undefined };
+      return { field, optional, location, kind, soap: typeof path === 'string' ? path : undefined };
     if (!isComponentPath(path))
-      return { field, optional, location, soap: storeDocuments(await loadWsdl(path, options)) };
+      return { field, optional, location, kind, soap: storeDocuments(await loadWsdl(path, options)) };
     const definition = await files.one(path);
-    if (binding?.kind === 'soap') return { field, optional, location, soap: documentsOf(definition) };
+    if (binding?.kind !== 'local') return { field, optional, location, kind, soap: documentsOf(definition) };
     if (!definitions.includes(definition)) definitions.push(definition);
     referred.add(definition);
     return { field, optional, local: definitions.indexOf(definition) };

@@ -37,7 +37,7 @@ export interface ReferenceDefinition extends InjectedField {
   /** A string is a component's file, or a WSDL's path or URL. Undefined where the wiring comes from outside. */
   readonly binding:
     | { readonly kind: 'local'; readonly target: string | ComponentDefinition }
-    | { readonly kind: 'soap'; readonly target: string | Contract }
+    | { readonly kind: BindingKind; readonly target: string | Contract }
     | undefined;
   readonly location: string | undefined;
 }

@@ -11,6 +11,8 @@ export interface ServiceTarget {
   readonly name: string;
   readonly contract: Contract;
   readonly port: Port;
+  /** It passes calls on to another service, whose replies it has read leniently. They are not checked again. */
+  readonly relays?: boolean;
   /** Takes the value of the request's element, and gives that of the response's, or a promise of it. */
   invoke(operation: Operation, request: unknown, context: CallContext): unknown;
 }

@@ -19,6 +19,8 @@ export interface StoredReference {
   readonly local?: number | undefined;
   /** A SOAP service's WSDL, or its URL. */
   readonly soap?: StoredDocuments | string | undefined;
+  /** The binding by which that service is called, where it is not SOAP. */
+  readonly kind?: BindingKind | undefined;
   readonly location?: string | undefined;
 }
 

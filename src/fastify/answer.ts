@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import type { WireResponse } from '../bindings/wire.js';
+import type { Route, WireResponse } from '../bindings/wire.js';
 import type { Endpoint } from '../runtime/endpoint.js';
 import { encodeUtf8 } from '../xml/encoding.js';
 import { RefusedBody } from './body.js';
@@ -31,10 +31,11 @@ export function httpAnswer(
 
 /** Answers a call whose body has been read or refused, and logs it. */
 export function answerCall(
-  { handler, component }: Endpoint,
+  endpoint: Endpoint,
   request: ReceivedRequest,
   connection: ServerResponse,
   send: (response: WireResponse) => void,
+  route?: Route,
 ): void {
   const answer = (): void => {
     const { log, body } = request;
@@ -45,15 +46,16 @@ export function answerCall(
       if (!logs) return;
       const { operation, status, fault } = response;
       const ms = Math.round((performance.now() - started) * 100) / 100;
-      log.info({ service: component.name, operation, status, fault, ms, caller: request.ip }, 'call');
+      log.info({ service: endpoint.target.name, operation, status, fault, ms, caller: request.ip }, 'call');
     };
-    const wire = new ServerWireRequest(request, connection);
+    const wire = new ServerWireRequest(request, connection, route);
+    const handler = endpoint.handlerFor(wire);
     const response =
       body instanceof RefusedBody ? handler.refuse(wire, body.reason, body.status) : handler.handle(wire);
     if (!(response instanceof Promise)) setImmediate(respond, response);
     else {
       response.then(respond).catch((error: unknown) => {
-        wire.log.error({ service: component.name, err: error }, 'a response could not be sent');
+        wire.log.error({ service: endpoint.target.name, err: error }, 'a response could not be sent');
         connection.destroy();
       });
     }

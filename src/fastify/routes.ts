@@ -1,5 +1,11 @@
-import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { WireResponse } from '../bindings/wire.js';
+import type {
+  FastifyError,
+  FastifyInstance,
+  FastifyReply,
+  FastifyRequest,
+  RouteOptions as FastifyRouteOptions,
+} from 'fastify';
+import type { Route, WireResponse } from '../bindings/wire.js';
 import type { Deployment } from '../runtime/deployment.js';
 import type { Endpoint } from '../runtime/endpoint.js';
 import { usageError } from '../support/errors.js';
@@ -7,6 +13,8 @@ import { answerCall, httpAnswer, type Lifecycle } from './answer.js';
 import { RefusedBody, readRequestBody } from './body.js';
 
 const HOST = /^(?:[\w-]+(?:\.[\w-]+)*\.?|\[[0-9a-f:.]+\])(?::\d{1,5})?$/i;
+
+const OTHER_METHODS = ['PUT', 'PATCH', 'DELETE'];
 
 export interface RouteOptions {
   readonly health: string | undefined;
@@ -33,31 +41,42 @@ function quoteAction({ headers }: FastifyRequest): void {
     headers['content-type'] = contentType.replace(/^([^"]*;\s*action=)([^";\s]*)(?=\s*(?:;|$))/i, '$1"$2"');
 }
 
-function addCallRoute(app: FastifyInstance, endpoint: Endpoint, lifecycle: Lifecycle): void {
-  const answer = (request: FastifyRequest, reply: FastifyReply): void =>
-    answerCall(endpoint, request, reply.raw, (response) => send(reply, response, lifecycle));
-  const errorHandler = (error: FastifyError, request: FastifyRequest, reply: FastifyReply): void => {
-    // Only what the body parser refuses is ours to answer; the application's hooks keep their own errors.
-    if (!error.code?.startsWith('FST_ERR_CTP_')) throw error;
-    request.body = new RefusedBody(error.statusCode ?? 400, error.message);
-    answer(request, reply);
-  };
-  app.post(endpoint.path, { errorHandler }, answer);
+/** @param isBelow The route has a wildcard after the endpoint's path. */
+function routeOf(request: FastifyRequest, isBelow: boolean): Route {
+  const [, path = '', query = ''] = /^(?:https?:\/\/[^/?]*)?([^?]*)\??(.*)$/s.exec(request.url) ?? [];
+  const pattern = (request.routeOptions.url ?? '').replace(/\/\*$/, '');
+  const segments = path.replace(/\/{2,}/g, '/').split('/');
+  const below = isBelow ? segments.splice(pattern.split('/').length) : [];
+  // A prefix may hold parameters, which only the request can fill in.
+  const ownPath = pattern.includes(':') ? new URL(segments.join('/'), 'http://host').pathname : encodeURI(pattern);
+  return { method: request.method, address: originOf(request) + ownPath, subpath: ['', ...below].join('/'), query };
 }
 
-function addDocumentRoutes(app: FastifyInstance, endpoint: Endpoint, lifecycle: Lifecycle): void {
-  const { path } = endpoint;
+function addEndpoint(app: FastifyInstance, endpoint: Endpoint, lifecycle: Lifecycle): void {
+  const { path, kinds } = endpoint;
+  const hasRest = kinds.includes('rest');
+  const callRoute = (isBelow: boolean): Pick<FastifyRouteOptions, 'handler' | 'errorHandler'> => {
+    const handler = (request: FastifyRequest, reply: FastifyReply): void => {
+      const route = hasRest ? routeOf(request, isBelow) : undefined;
+      answerCall(endpoint, request, reply.raw, (response) => send(reply, response, lifecycle), route);
+    };
+    const errorHandler = (error: FastifyError, request: FastifyRequest, reply: FastifyReply): void => {
+      // Only what the body parser refuses is ours to answer; the application's hooks keep their own errors.
+      if (!error.code?.startsWith('FST_ERR_CTP_')) throw error;
+      request.body = new RefusedBody(error.statusCode ?? 400, error.message);
+      handler(request, reply);
+    };
+    return { handler, errorHandler };
+  };
+  app.route({ method: 'POST', url: path, ...callRoute(false) });
+  if (hasRest)
+    app.route({ method: ['GET', 'POST', ...OTHER_METHODS], url: `${path.replace(/\/$/, '')}/*`, ...callRoute(true) });
   app.get(path, (request, reply) => {
-    const mark = request.url.indexOf('?');
-    const ownPath = encodeURI(request.routeOptions.url ?? path);
-    // A prefix may hold parameters, which only the request can fill in.
-    const publicPath = ownPath.includes(':') ? new URL(request.url, 'http://host').pathname : ownPath;
-    const response = endpoint.describe(originOf(request) + publicPath, mark < 0 ? '' : request.url.slice(mark + 1));
-    if (response.status === 405) reply.header('allow', 'POST');
-    send(reply.header('x-content-type-options', 'nosniff'), response, lifecycle);
+    const { address, query } = routeOf(request, false);
+    send(reply.header('x-content-type-options', 'nosniff'), endpoint.describe(address, query), lifecycle);
   });
   app.route({
-    method: ['PUT', 'PATCH', 'DELETE'],
+    method: OTHER_METHODS,
     url: path,
     handler: (_request, reply) => reply.code(405).header('allow', 'POST').send(),
   });
@@ -81,9 +100,8 @@ export function addRoutes(
   });
   for (const endpoint of endpoints) {
     if (endpoint.path === health)
-      throw usageError(`${endpoint.component.name} is served at ${health}; give the health route another path`);
-    addCallRoute(app, endpoint, lifecycle);
-    addDocumentRoutes(app, endpoint, lifecycle);
+      throw usageError(`${endpoint.target.name} is served at ${health}; give the health route another path`);
+    addEndpoint(app, endpoint, lifecycle);
   }
   if (health !== undefined) {
     app.get(health, (_request, reply) => {

@@ -24,7 +24,9 @@ export function addShortcut(
   nextRequestId: () => string,
 ): void {
   const { limits } = domain.handlerOptions;
-  const byUrl = new Map(endpoints.map((endpoint) => [encodeURI(endpoint.path), endpoint]));
+  const byUrl = new Map(
+    endpoints.filter(({ kinds }) => kinds.includes('soap')).map((endpoint) => [encodeURI(endpoint.path), endpoint]),
+  );
   app.server.removeAllListeners('request').on('request', (request: IncomingMessage, connection: ServerResponse) => {
     const { method, url = '', headers, socket } = request;
     const endpoint = method === 'POST' ? byUrl.get(url) : undefined;

@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import type { FastifyInstance } from 'fastify';
-import type { WireRequest } from '../bindings/wire.js';
+import type { Route, WireRequest } from '../bindings/wire.js';
 import { FALLBACK_LOGGER, type Logger } from '../support/logger.js';
 import type { HeaderFields } from '../transport/http.js';
 
@@ -27,6 +27,7 @@ export class ServerWireRequest implements WireRequest {
   constructor(
     private readonly request: ReceivedRequest,
     private readonly response: ServerResponse,
+    readonly route: Route | undefined,
   ) {
     this.headers = request.headers;
     this.body = request.body instanceof Uint8Array ? request.body : NO_BODY;

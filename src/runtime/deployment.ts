@@ -138,7 +138,12 @@ export async function deploy(services: readonly ServiceSource[], options: Deploy
   }
   const served = components.filter(({ definition }) => definition.bindings.length > 0);
   const guards = await guardsOf(served, options.security, distinctWarnings(options.onWarning));
-  const endpoints = endpointsOf(served, domain.handlerOptions, guards);
+  const exposures = [...new Set(served)].flatMap((target) =>
+    target.definition.bindings.map(({ kind, path = `/${target.name}`, position }) => {
+      return { target, kind, path, position, location: target.definition.location, guard: guards.get(target) };
+    }),
+  );
+  const endpoints = endpointsOf(exposures, domain.handlerOptions);
   const [first] = components;
   if (first && endpoints.length === 0)
     throw new ContractError(`${first.name} has no binding to serve; add @binding.soap`, first.definition.position);

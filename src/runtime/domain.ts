@@ -22,7 +22,7 @@ import { Component } from './component.js';
 import { ComponentFiles } from './component-files.js';
 import { deferProxy } from './deferred-proxy.js';
 import { loadClass } from './load-class.js';
-import { soapProxy } from './soap-proxy.js';
+import { remoteProxy } from './remote-proxy.js';
 
 export interface DomainOptions extends ContractOptions {
   /** Values for `@property` fields, by `field` or by `ClassName.field`. */
@@ -146,7 +146,7 @@ export class Domain {
       );
     const { offline, catalog, integers, onWarning, limits, validate } = this.options;
     const load = (): Promise<ProxyMethods> =>
-      soapProxy(target, {
+      remoteProxy(kind, target, {
         offline,
         catalog,
         integers,

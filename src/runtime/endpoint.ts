@@ -1,74 +1,142 @@
+import { PlainService } from '../bindings/json/service.js';
+import { isJsonType, JSON_TYPE } from '../bindings/json/text.js';
+import { describeOpenRpc } from '../bindings/jsonrpc/description.js';
+import { JsonRpcHandler } from '../bindings/jsonrpc/handler.js';
 import type { ServiceGuard } from '../bindings/protection.js';
+import { describeOpenApi } from '../bindings/rest/description.js';
+import { XML_TYPE } from '../bindings/rest/formats.js';
+import { RestHandler } from '../bindings/rest/handler.js';
 import { SoapHandler } from '../bindings/soap/handler.js';
-import type { HandlerOptions, WireResponse } from '../bindings/wire.js';
-import { ContractError } from '../support/errors.js';
+import type { HandlerOptions, WireHandler, WireRequest, WireResponse } from '../bindings/wire.js';
+import type { BindingKind } from '../contract/component.js';
+import type { ServiceTarget } from '../contract/service-side.js';
+import { asBuffer } from '../schema/values/binary.js';
+import { ContractError, type SourcePosition } from '../support/errors.js';
+import { cached } from '../support/objects.js';
+import { headerOf, parseContentType } from '../transport/http.js';
 import { Publication } from '../wsdl/publication.js';
-import type { Component } from './component.js';
 
 const XML = 'text/xml; charset=utf-8';
 const TEXT = 'text/plain; charset=utf-8';
+const DESCRIPTIONS: Readonly<Record<BindingKind, string>> = { soap: 'wsdl', jsonrpc: 'openrpc', rest: 'openapi' };
 
-/** A component at a path: SOAP for a POST, and its WSDL and schemas for a GET. It knows no web framework. */
+/** A service, offered over one binding at one path. */
+export interface Exposure {
+  readonly target: ServiceTarget;
+  readonly kind: BindingKind;
+  readonly path: string;
+  /** The address to advertise, in place of the one that a request came to. */
+  readonly location?: string | undefined;
+  readonly guard?: ServiceGuard | undefined;
+  /** Where it is declared. */
+  readonly position: SourcePosition;
+}
+
+function isJsonRpc({ body }: WireRequest): boolean {
+  return typeof body === 'string' ? body.includes('"jsonrpc"') : asBuffer(body).includes('"jsonrpc"');
+}
+
+/** A service at a path, over each of its bindings there, with their descriptions. It knows no web framework. */
 export class Endpoint {
-  readonly handler: SoapHandler;
+  readonly target: ServiceTarget;
+  readonly path: string;
+  readonly kinds: readonly BindingKind[];
+  readonly guard: ServiceGuard | undefined;
+  private readonly location: string | undefined;
+  private readonly soap: SoapHandler | undefined;
+  private readonly jsonrpc: JsonRpcHandler | undefined;
+  private readonly rest: RestHandler | undefined;
   private readonly publication: Publication;
 
-  constructor(
-    readonly component: Component,
-    readonly path: string,
-    options: HandlerOptions,
-    guard: ServiceGuard | undefined,
-  ) {
-    this.handler = new SoapHandler(component, options, guard);
-    this.publication = new Publication(component.contract, component.port, guard?.statement);
+  /** @param exposures Of one service, at one path. */
+  constructor(exposures: readonly [Exposure, ...Exposure[]], options: HandlerOptions) {
+    const [{ target, path, location, guard }] = exposures;
+    this.target = target;
+    this.path = path;
+    this.location = location;
+    this.guard = guard;
+    this.kinds = exposures.map(({ kind }) => kind);
+    const plain = new PlainService(target, options, guard);
+    this.soap = this.kinds.includes('soap') ? new SoapHandler(target, options, guard) : undefined;
+    this.jsonrpc = this.kinds.includes('jsonrpc') ? new JsonRpcHandler(plain) : undefined;
+    this.rest = this.kinds.includes('rest') ? new RestHandler(plain) : undefined;
+    this.publication = new Publication(target.contract, target.port, guard?.statement);
+  }
+
+  /** The queries at which its bindings are described. */
+  get descriptions(): string[] {
+    return this.kinds.map((kind) => `?${DESCRIPTIONS[kind]}`);
+  }
+
+  /** Bindings may share a path: what is below it is REST's, and at the path itself the content decides. */
+  handlerFor(request: WireRequest): WireHandler {
+    const { soap, jsonrpc, rest } = this;
+    const only = soap ?? jsonrpc ?? (rest as RestHandler);
+    if (this.kinds.length === 1) return only;
+    const { route, headers } = request;
+    if (rest && route && (route.subpath !== '' || route.method !== 'POST')) return rest;
+    const { mediaType } = parseContentType(headerOf(headers, 'content-type'));
+    const collection = rest?.resource?.create && rest;
+    if (isJsonType(mediaType)) return (jsonrpc && (!collection || isJsonRpc(request)) ? jsonrpc : rest) ?? only;
+    return (mediaType === XML_TYPE && collection) || only;
   }
 
   /** @param url The endpoint's address as the caller sees it, without the query. */
   describe(url: string, query: string): WireResponse {
-    const { publication, component } = this;
-    const { location } = component.definition;
+    const { target, location = url } = this;
     const parameters = new Map([...new URLSearchParams(query)].map(([name, value]) => [name.toLowerCase(), value]));
+    const json = (document: unknown): WireResponse => ({
+      status: 200,
+      contentType: JSON_TYPE,
+      body: JSON.stringify(document),
+    });
+    if (this.jsonrpc && parameters.has('openrpc')) return json(describeOpenRpc(target, location));
+    if (this.rest && parameters.has('openapi'))
+      return json(describeOpenApi(target, location, this.guard !== undefined));
+    // A proxy of any binding takes its types from the WSDL, which it finds at ?contract.
+    const wantsEntry = parameters.has('contract') || (this.soap && parameters.has('wsdl'));
     const fileName =
-      parameters.get('xsd') ?? (parameters.has('wsdl') ? parameters.get('wsdl') || publication.entryName : undefined);
-    if (fileName === undefined) {
-      return {
-        status: 405,
-        contentType: TEXT,
-        body: `${component.name} is a SOAP service. POST a request here, or GET ${url}?wsdl\n`,
-      };
-    }
+      parameters.get('xsd') ?? (parameters.get('wsdl') || (wantsEntry ? this.publication.entryName : undefined));
+    if (fileName !== undefined) return this.document(fileName, url);
+    const kind = this.kinds.length === 1 && this.soap ? 'a SOAP service' : 'a service';
+    const links = this.descriptions.map((description) => url + description).join(' or ');
+    const body = `${target.name} is ${kind}. POST a request ${this.soap || this.jsonrpc ? 'here' : 'to an operation'}, or GET ${links}\n`;
+    return { status: 405, headers: { allow: 'POST' }, contentType: TEXT, body };
+  }
+
+  private document(fileName: string, url: string): WireResponse {
+    const { location } = this;
     // With @location, the request's address may not be the public one, and only a relative link is right for both.
     const base = location === undefined ? url : url.slice(url.lastIndexOf('/') + 1);
     const linkTo = (name: string): string =>
       `${base}?${name.endsWith('.xsd') ? 'xsd' : 'wsdl'}=${encodeURIComponent(name)}`;
-    const body = publication.render(fileName, { service: location ?? url, linkTo });
+    const body = this.publication.render(fileName, { service: location ?? url, linkTo });
     return body === undefined
-      ? { status: 404, contentType: TEXT, body: `${component.name} has no such document.\n` }
+      ? { status: 404, contentType: TEXT, body: `${this.target.name} has no such document.\n` }
       : { status: 200, contentType: XML, body };
   }
 }
 
-/** The endpoints of the components that have a binding. Two at one path are an error. */
-export function endpointsOf(
-  components: readonly Component[],
-  options: HandlerOptions,
-  guards: ReadonlyMap<Component, ServiceGuard>,
-): Endpoint[] {
-  const endpoints = new Map<string, Endpoint>();
-  for (const component of new Set(components)) {
-    for (const { kind, path = `/${component.name}`, position } of component.definition.bindings) {
-      if (kind !== 'soap')
-        throw new ContractError(`@binding.${kind} cannot be served yet; only @binding.soap can`, position);
-      const rival = endpoints.get(path)?.component;
-      if (rival) {
-        const other = `${rival.name} in ${rival.definition.position.file}`;
-        throw new ContractError(
-          `${other} is already served at ${path}; give one of them its own path, as in @binding.soap /Other`,
-          position,
-        );
-      }
-      endpoints.set(path, new Endpoint(component, path, options, guards.get(component)));
+/** The endpoints for some exposures. Two services at one path are an error, and so is a binding that would pass a guard by. */
+export function endpointsOf(exposures: readonly Exposure[], options: HandlerOptions): Endpoint[] {
+  const byPath = new Map<string, Exposure[]>();
+  for (const exposure of exposures) {
+    const { target, kind, path, guard, position } = exposure;
+    if (kind !== 'soap' && guard?.needsSoap)
+      throw new ContractError(
+        `the security of ${target.name} has a ${guard.needsSoap}, which only SOAP can carry; drop its ${kind} binding`,
+        position,
+      );
+    const others = cached(byPath, path, () => []);
+    const rival = others.find((other) => other.target !== target || other.kind === kind);
+    if (rival) {
+      const other = `${rival.target.name} in ${rival.position.file}`;
+      throw new ContractError(
+        `${other} is already served at ${path}; give one of them its own path, as in @binding.${kind} /Other`,
+        position,
+      );
     }
+    others.push(exposure);
   }
-  return [...endpoints.values()];
+  return [...byPath.values()].map((group) => new Endpoint(group as [Exposure, ...Exposure[]], options));
 }

@@ -11,10 +11,10 @@ import { callingFolder, resolveTarget } from './calling-file.js';
 import { isComponentPath } from './component-files.js';
 import { Domain } from './domain.js';
 import type { ServiceProxy, UntypedOperations } from './proxy-types.js';
-import { soapProxy } from './soap-proxy.js';
+import { bindingDescribedAt, remoteProxy } from './remote-proxy.js';
 import { contractOf } from './stored-contracts.js';
 
-const BINDINGS = ['binding.soap', 'binding.local'] as const;
+const BINDINGS = ['binding.soap', 'binding.local', 'binding.jsonrpc', 'binding.rest'] as const;
 
 export type Binding = (typeof BINDINGS)[number];
 
@@ -47,10 +47,11 @@ async function connect(
     throw usageError(`there is no binding ${JSON.stringify(binding)}${suggest(String(binding), BINDINGS)}`);
   }
   checkOptions(config, RULES);
+  const kind = binding === 'binding.jsonrpc' ? 'jsonrpc' : binding === 'binding.rest' ? 'rest' : undefined;
   if (isGeneratedContract(target)) {
     if (binding === 'binding.local')
-      throw usageError("binding.local needs a component's file; a generated contract is called over SOAP");
-    return soapProxy(await contractOf(target, config), {
+      throw usageError("binding.local needs a component's file; a generated contract is for a remote service");
+    return remoteProxy(kind ?? 'soap', await contractOf(target, config), {
       ...config,
       port: config.port ?? target.stored.components?.[0]?.portName,
     });
@@ -67,7 +68,7 @@ async function connect(
   if (binding === 'binding.local' && !isComponent)
     throw usageError(`binding.local needs a component's file, and ${String(target)} is none`);
   const isLocal = binding ? binding === 'binding.local' : isComponent && options.location === undefined;
-  if (!isLocal) return soapProxy(location, options);
+  if (!isLocal) return remoteProxy(kind ?? bindingDescribedAt(location) ?? 'soap', location, options);
 
   // These two are the caller's own affair, as they would be with the service in another process.
   const domain = new Domain({ ...options, integers: undefined, validate: undefined });
@@ -92,7 +93,7 @@ export function getService<
   contract: GeneratedContract<Types>,
   ...options:
     | [config?: TypedConfig<Types, Port, Style>]
-    | [binding: 'binding.soap', config?: TypedConfig<Types, Port, Style>]
+    | [binding: Exclude<Binding, 'binding.local'>, config?: TypedConfig<Types, Port, Style>]
 ): Promise<Types['ports'][Port][Style]>;
 /**
  * A proxy to a service: a SoapProxy for a WSDL's path or URL, and a LocalProxy for a component's file.

@@ -35,10 +35,14 @@ export async function componentOf(
       references: [],
     });
   }
-  const bindingOf = async ({ local, soap }: StoredReference): Promise<ReferenceDefinition['binding']> => {
+  const bindingOf = async ({
+    local,
+    soap,
+    kind = 'soap',
+  }: StoredReference): Promise<ReferenceDefinition['binding']> => {
     const component = local === undefined ? undefined : definitions[local];
     if (component || soap === undefined) return component && { kind: 'local', target: component };
-    return { kind: 'soap', target: typeof soap === 'string' ? soap : await readStored(soap, integers === 'number') };
+    return { kind, target: typeof soap === 'string' ? soap : await readStored(soap, integers === 'number') };
   };
   for (const [index, { references, position }] of definitions.entries()) {
     for (const reference of components[index]?.references ?? []) {

@@ -30,6 +30,7 @@ function onFirstUse<Module>(load: () => Module): () => Module {
 }
 
 export = {
+  ajv: onFirstUse((): typeof import('ajv') => require('ajv')),
   iconv: onFirstUse((): typeof import('iconv-lite') => require('iconv-lite')),
   opentelemetry: onFirstUse((): typeof import('@opentelemetry/api') => require('@opentelemetry/api')),
   undici: onFirstUse((): typeof import('undici') => require('undici')),

@@ -33,7 +33,7 @@ export class ContractError extends CastileError {
   }
 }
 
-export type ValidationCode = 'VALUE_INVALID' | 'XML_MALFORMED' | 'LIMIT_EXCEEDED';
+export type ValidationCode = 'VALUE_INVALID' | 'XML_MALFORMED' | 'JSON_MALFORMED' | 'LIMIT_EXCEEDED';
 
 export interface ValidationDetails extends SourcePosition, ErrorOptions {
   readonly code?: ValidationCode;

@@ -16,6 +16,8 @@ export interface Limits {
   readonly maxReferenceExpansion: number;
   /** Milliseconds that a server waits for a request's body. For a client, `timeout` does this. */
   readonly maxReceiveTime: number;
+  /** Requests in one JSON-RPC batch. */
+  readonly maxBatchSize: number;
   /** Documents that one contract may consist of. */
   readonly maxImports: number;
 }
@@ -28,6 +30,7 @@ export const DEFAULT_LIMITS: Limits = {
   maxDigits: 1000,
   maxReferenceExpansion: 1_000_000,
   maxReceiveTime: 30_000,
+  maxBatchSize: 1000,
   maxImports: 1000,
 };
 

@@ -77,10 +77,10 @@ export class HttpClient {
     return options.interceptors !== undefined || hasCredentials(options, addressOf(url).login ?? this.home?.login);
   }
 
-  /** A POST is a call, whose address gets the credentials. A GET gets them only at an origin that the user named. */
-  exchange(request: HttpRequest, options: ExchangeOptions): Promise<Exchange> {
+  /** A call's address gets the credentials. A contract's documents get them only at an origin that the user named. */
+  exchange(request: HttpRequest, options: ExchangeOptions, isCall = request.method === 'POST'): Promise<Exchange> {
     const address = addressOf(request.url);
-    return withDeadline(address.url, options, (flight) => this.follow(request, address, options, flight));
+    return withDeadline(address.url, options, (flight) => this.follow(request, address, options, flight, isCall));
   }
 
   private async follow(
@@ -88,9 +88,9 @@ export class HttpClient {
     first: Address,
     options: ExchangeOptions,
     flight: Flight,
+    isCall: boolean,
   ): Promise<Exchange> {
     const { method, body } = request;
-    const isCall = method === 'POST';
     if (isCall) this.refuseDowngrade(first, options);
     const named = isCall ? [first] : [this.home, remoteAddress(options.location)];
     const headers = { 'accept-encoding': 'gzip, deflate', ...request.headers };

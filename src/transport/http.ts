@@ -3,7 +3,7 @@ export type HeaderFields = Readonly<Record<string, string | string[] | undefined
 
 /** A request as it goes on the wire. */
 export interface HttpRequest {
-  method: 'GET' | 'POST';
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE';
   url: string;
   /** Names are in lower case. */
   headers: Record<string, string>;

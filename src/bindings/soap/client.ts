@@ -8,6 +8,7 @@ import { cached, type Fields } from '../../support/objects.js';
 import { resolveLimits } from '../../support/options.js';
 import type { HttpClient } from '../../transport/client.js';
 import { isRemote } from '../../transport/fetcher.js';
+import { firstThatFits } from '../overloads.js';
 import { ASSEMBLE, type CallerProtection, type SecurityMeasure } from '../protection.js';
 import type { Caller, CallOptions } from '../proxy.js';
 import { isTracing, traceCall } from '../tracing.js';
@@ -32,7 +33,7 @@ export class SoapClient implements Caller {
 
   call(overloads: readonly Operation[], args: readonly unknown[], options: CallOptions): Promise<unknown> {
     if (!isTracing()) return this.send(overloads, args, options);
-    return traceCall(this.contract.name, overloads[0]?.name ?? '', (trace) =>
+    return traceCall('soap', this.contract.name, overloads[0]?.name ?? '', (trace) =>
       this.send(overloads, args, options, trace),
     );
   }
@@ -105,18 +106,4 @@ const protections = new WeakMap<readonly SecurityMeasure[], CallerProtection>();
 export function protectionOf({ security }: CallOptions): CallerProtection | undefined {
   const first = security?.[0];
   return first && cached(protections, security, () => first[ASSEMBLE].forCaller(security));
-}
-
-/** Overloaded operations share a name: the arguments choose among them. */
-function firstThatFits<Result>(overloads: readonly Operation[], attempt: (operation: Operation) => Result): Result {
-  let firstError: unknown;
-  for (const operation of overloads) {
-    try {
-      return attempt(operation);
-    } catch (error) {
-      if (!(error instanceof ValidationError)) throw error;
-      firstError ??= error;
-    }
-  }
-  throw firstError;
 }

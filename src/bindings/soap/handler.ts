@@ -8,7 +8,13 @@ import { isMultipart } from '../../transport/multipart.js';
 import { reportIncident } from '../incident.js';
 import type { ServiceGuard } from '../protection.js';
 import { isTracing, traceService } from '../tracing.js';
-import { type HandlerOptions, WireCallContext, type WireRequest, type WireResponse } from '../wire.js';
+import {
+  type HandlerOptions,
+  WireCallContext,
+  type WireHandler,
+  type WireRequest,
+  type WireResponse,
+} from '../wire.js';
 import { Call } from './call.js';
 import { Envelope } from './envelope.js';
 import { type IncomingMessage, unpack } from './message.js';
@@ -19,7 +25,7 @@ import { accepted, ReplyWriter } from './write-reply.js';
 type Answer = WireResponse | Promise<WireResponse>;
 
 /** Answers SOAP 1.1 and 1.2 requests for one service. It keeps nothing between calls. */
-export class SoapHandler {
+export class SoapHandler implements WireHandler {
   private readonly requests: RequestReader;
   private readonly replies: ReplyWriter;
 
@@ -36,7 +42,7 @@ export class SoapHandler {
   /** Never throws or rejects. It answers at once where nothing has to be waited for. */
   handle(request: WireRequest): Answer {
     return isTracing()
-      ? traceService(this.target.name, request.headers, () => this.receive(request))
+      ? traceService('soap', this.target.name, request.headers, () => this.receive(request))
       : this.receive(request);
   }
 

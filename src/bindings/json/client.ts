@@ -1,0 +1,110 @@
+import { requestFor, resultFrom } from '../../contract/caller-side.js';
+import type { Contract, Operation, Port } from '../../contract/model.js';
+import { signatureOf } from '../../contract/signature.js';
+import { TransportError, usageError, ValidationError } from '../../support/errors.js';
+import { resolveLimits } from '../../support/options.js';
+import type { Exchange, HttpClient } from '../../transport/client.js';
+import { isRemote } from '../../transport/fetcher.js';
+import { charsetOf, displayUrl, type HttpRequest, previewOf } from '../../transport/http.js';
+import { firstThatFits } from '../overloads.js';
+import type { Caller, CallOptions } from '../proxy.js';
+import type { CodecSettings } from '../soap/codec.js';
+import { isTracing, traceCall } from '../tracing.js';
+import { readHeaderField, writeHeaderField } from './messages.js';
+import { parseJsonBody } from './text.js';
+import { delivered } from './values.js';
+
+/** One call, as a binding without an envelope makes it. */
+export interface PlainCall {
+  readonly request: HttpRequest;
+  /** The value of the response's element. Throws a fault. */
+  read(exchange: Exchange, settings: CodecSettings): unknown;
+}
+
+export interface PlainProtocol {
+  readonly name: 'jsonrpc' | 'rest';
+  /** @param value That of the request's element, checked. */
+  prepare(
+    port: Port,
+    operation: Operation,
+    value: unknown,
+    url: string,
+    settings: CodecSettings,
+    options: CallOptions,
+  ): PlainCall;
+}
+
+export function unexpectedReply(
+  { response: { status, body }, url }: Exchange,
+  what: string,
+  cause?: unknown,
+): TransportError {
+  const start = previewOf(body);
+  const found =
+    start === ''
+      ? 'an empty body'
+      : `something that is no ${what}: ${JSON.stringify(start.replace(/\s+/g, ' ').slice(0, 200))}`;
+  return new TransportError('BAD_RESPONSE', `${displayUrl(url)} answered with HTTP ${status} and ${found}`, {
+    status,
+    body: start,
+    cause,
+  });
+}
+
+export function jsonOf(exchange: Exchange, what: string, { limits }: CodecSettings): unknown {
+  const { body, headers } = exchange.response;
+  try {
+    return parseJsonBody(body, charsetOf(headers), limits);
+  } catch (error) {
+    throw error instanceof ValidationError && error.code === 'JSON_MALFORMED'
+      ? unexpectedReply(exchange, what, error)
+      : error;
+  }
+}
+
+/** Calls one port's operations over JSON-RPC or REST. It keeps nothing of any one call. */
+export class PlainClient implements Caller {
+  constructor(
+    readonly contract: Contract,
+    readonly port: Port,
+    private readonly http: HttpClient,
+    private readonly protocol: PlainProtocol,
+  ) {}
+
+  call(overloads: readonly Operation[], args: readonly unknown[], options: CallOptions): Promise<unknown> {
+    if (!isTracing()) return this.send(overloads, args, options);
+    return traceCall(this.protocol.name, this.contract.name, overloads[0]?.name ?? '', (trace) =>
+      this.send(overloads, args, options, trace),
+    );
+  }
+
+  private async send(
+    overloads: readonly Operation[],
+    args: readonly unknown[],
+    options: CallOptions,
+    trace?: Record<string, string>,
+  ): Promise<unknown> {
+    const { model } = this.contract;
+    const { location, responseHeaders } = options;
+    if (options.security?.length)
+      throw usageError(`binding.${this.protocol.name} cannot carry WS-Security; use the option auth`);
+    if (location === undefined || !isRemote(location) || !URL.canParse(location))
+      throw usageError(`binding.${this.protocol.name} needs an http or https URL as the option location`);
+    const settings = { model, validate: options.validate ?? true, limits: resolveLimits(options.limits) };
+    const { operation, signature, value } = firstThatFits(overloads, (operation) => {
+      const signature = signatureOf(operation, model, options.parameterStyle);
+      return {
+        operation,
+        signature,
+        value: delivered(operation.input.element, requestFor(operation, signature, args), settings),
+      };
+    });
+    const { request, read } = this.protocol.prepare(this.port, operation, value, location, settings, options);
+    Object.assign(request.headers, writeHeaderField(options.headers ?? {}, operation.input.headers, settings), trace);
+    const exchange = await this.http.exchange(request, options, true);
+    const reading = { ...settings, validate: options.strict ?? false };
+    if (responseHeaders)
+      responseHeaders.value = readHeaderField(exchange.response.headers, operation.output?.headers ?? [], reading);
+    return resultFrom(signature, args, read(exchange, reading));
+  }
+}

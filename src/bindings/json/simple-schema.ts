@@ -1,0 +1,93 @@
+import type { Json } from '../../data/object/json.js';
+import { toJson } from '../../data/object/json.js';
+import type { FacetName, SimpleType } from '../../schema/model.js';
+import { nearestFacets } from '../../schema/values/facets.js';
+import { literalContext, unlessMismatch } from '../../schema/values/restricted.js';
+import { simpleCodec } from '../../schema/values/simple-codec.js';
+
+export type JsonSchema = Readonly<Record<string, unknown>>;
+
+/** `published` says what is sent, for others' tools. `accepted` is what ajv checks: it also takes a number for a long. */
+export type SchemaUse = 'published' | 'accepted';
+
+/** Marks the schemas of floating-point types, which take back a number that parsing has turned into a string. */
+export const FLOATING_KEYWORD = 'floating';
+
+const RANGES: Readonly<Record<string, readonly [number, number]>> = {
+  int: [-(2 ** 31), 2 ** 31 - 1],
+  short: [-32768, 32767],
+  byte: [-128, 127],
+  unsignedInt: [0, 2 ** 32 - 1],
+  unsignedShort: [0, 65535],
+  unsignedByte: [0, 255],
+};
+const LONG = /^(long|unsignedLong)$|[iI]nteger$/;
+const SEVERAL_SPELLINGS = /^(decimal|float|double|date|time|duration|g[A-Z])|Binary$/;
+const BOUNDS = {
+  minimum: 'minInclusive',
+  maximum: 'maxInclusive',
+  exclusiveMinimum: 'minExclusive',
+  exclusiveMaximum: 'maxExclusive',
+} as const;
+
+function facetNumber(type: SimpleType, name: FacetName): number | undefined {
+  const value = Number(nearestFacets(type, name)[0]?.text);
+  return Number.isFinite(value) ? value : undefined;
+}
+
+function numeric(type: SimpleType, base: JsonSchema): JsonSchema {
+  const stated = Object.entries(BOUNDS).map(([keyword, name]) => [keyword, facetNumber(type, name) ?? base[keyword]]);
+  return { ...base, ...Object.fromEntries(stated) };
+}
+
+function lengths(type: SimpleType, least: string, most: string): JsonSchema {
+  const exact = facetNumber(type, 'length');
+  return { [least]: exact ?? facetNumber(type, 'minLength'), [most]: exact ?? facetNumber(type, 'maxLength') };
+}
+
+function choicesOf(type: SimpleType): Json[] | undefined {
+  const values = nearestFacets(type, 'enumeration').flatMap(
+    (choice) =>
+      unlessMismatch(() => toJson(simpleCodec(type).parse(choice.text, literalContext(choice, true)), type)) ?? [],
+  );
+  return values.length > 0 ? [...new Set(values)] : undefined;
+}
+
+function published(type: SimpleType, builtIn: string): JsonSchema {
+  const range = RANGES[builtIn];
+  if (range) return numeric(type, { type: 'integer', minimum: range[0], maximum: range[1] });
+  if (builtIn === 'boolean') return { type: 'boolean' };
+  if (builtIn === 'float' || builtIn === 'double')
+    return { anyOf: [numeric(type, { type: 'number' }), { type: 'string', enum: ['INF', '-INF', 'NaN'] }] };
+  if (LONG.test(builtIn)) return { type: 'string', pattern: '^[+-]?[0-9]+$' };
+  if (builtIn === 'decimal') return { type: 'string', pattern: '^[+-]?([0-9]+(\\.[0-9]*)?|\\.[0-9]+)$' };
+  if (builtIn === 'base64Binary') return { type: 'string', contentEncoding: 'base64' };
+  if (builtIn === 'hexBinary') return { type: 'string', contentEncoding: 'base16' };
+  return { type: 'string', ...lengths(type, 'minLength', 'maxLength') };
+}
+
+/** Facets are left to the writer, which checks them exactly, and without a backtracking expression. */
+function accepted(builtIn: string): JsonSchema {
+  if (RANGES[builtIn]) return { type: 'integer' };
+  if (builtIn === 'float' || builtIn === 'double') return { type: ['number', 'string'], [FLOATING_KEYWORD]: true };
+  if (LONG.test(builtIn)) return { type: ['string', 'integer'] };
+  return { type: builtIn === 'decimal' ? ['string', 'number'] : builtIn === 'boolean' ? 'boolean' : 'string' };
+}
+
+export function simpleSchema(type: SimpleType, use: SchemaUse, refer: (inner: SimpleType) => JsonSchema): JsonSchema {
+  const { variety } = type;
+  if (variety.kind === 'list')
+    return { type: 'array', items: refer(variety.item), ...lengths(type, 'minItems', 'maxItems') };
+  if (variety.kind === 'union') return use === 'accepted' ? {} : { anyOf: variety.members.map(refer) };
+  const { builtIn } = variety;
+  if (use === 'accepted') return accepted(builtIn);
+  const schema = published(type, builtIn);
+  const patterns = nearestFacets(type, 'pattern').map(({ text }) => text);
+  return {
+    ...schema,
+    enum: SEVERAL_SPELLINGS.test(builtIn) ? undefined : choicesOf(type),
+    // JSON Schema's own formats and patterns mean something a little different.
+    'x-xsd-type': schema['type'] === 'string' && builtIn !== 'string' ? builtIn : undefined,
+    'x-xsd-pattern': patterns.length > 0 ? patterns.join('|') : undefined,
+  };
+}

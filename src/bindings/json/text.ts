@@ -1,0 +1,63 @@
+import { isUtf8 } from 'node:buffer';
+import { asBuffer } from '../../schema/values/binary.js';
+import { messageOf, ValidationError } from '../../support/errors.js';
+import { endOfString, parseExactJson } from '../../support/exact-json.js';
+import { type Limits, limitExceeded } from '../../support/limits.js';
+import { quote } from '../../support/wording.js';
+import { decodeXml } from '../../xml/encoding.js';
+
+export const JSON_TYPE = 'application/json';
+
+export const isJsonType = (mediaType: string): boolean => /^application\/(?:[\w.-]+\+)?json(?:-rpc)?$/.test(mediaType);
+
+export function notJson(reason: string, cause?: unknown): ValidationError {
+  return new ValidationError({ code: 'JSON_MALFORMED', expected: 'JSON', actual: 'something else', reason, cause });
+}
+
+/** One pass before any value is made. A repeated element takes two levels in JSON: the array, and its item. */
+function checkLimits(text: string, { maxDepth, maxElements }: Limits): void {
+  let depth = 0;
+  let values = 0;
+  for (let index = 0; index < text.length; index++) {
+    const character = text[index];
+    if (character === '"') index = endOfString(text, index);
+    else if (character === ']' || character === '}') depth--;
+    else if (character === ',' || character === '[' || character === '{') {
+      if (character !== ',' && ++depth > 2 * maxDepth) throw limitExceeded('maxDepth', maxDepth, 'levels of nesting');
+      if (++values > maxElements) throw limitExceeded('maxElements', maxElements, 'values');
+    }
+  }
+}
+
+function decode(body: Uint8Array, charset: string | undefined): string {
+  if (charset === undefined && isUtf8(body) && !body.subarray(0, 2).includes(0)) return asBuffer(body).toString();
+  try {
+    return decodeXml(body, charset);
+  } catch (cause) {
+    throw notJson(`this is not JSON: its bytes are not text in ${quote(charset ?? 'UTF-8')}`, cause);
+  }
+}
+
+/**
+ * Parses a message within the limits. A number that JavaScript would round becomes a string.
+ * @param rounded Receives those strings.
+ */
+export function parseJsonBody(
+  body: string | Uint8Array,
+  charset: string | undefined,
+  limits: Limits,
+  rounded?: Set<string>,
+): unknown {
+  const text = (typeof body === 'string' ? body : decode(body, charset)).replace(/^\uFEFF/, '');
+  checkLimits(text, limits);
+  try {
+    return parseExactJson(text, rounded);
+  } catch (cause) {
+    throw notJson(messageOf(cause), cause);
+  }
+}
+
+/** JSON that an HTTP header can carry. */
+export function asciiJson(value: unknown): string {
+  return JSON.stringify(value).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}

@@ -1,0 +1,40 @@
+import { toJson } from '../../data/object/json.js';
+import { isRecord } from '../../support/objects.js';
+import { jsonOf, type PlainProtocol, unexpectedReply } from '../json/client.js';
+import { faultFromData, responseFromResult } from '../json/messages.js';
+import { JSON_TYPE } from '../json/text.js';
+import { readJson } from '../json/values.js';
+import { INVALID_PARAMS, INVALID_REQUEST, METHOD_NOT_FOUND, PARSE_ERROR } from './codes.js';
+import { paramsOf } from './parameters.js';
+
+const WHAT = 'JSON-RPC reply';
+const CALLERS_CODES: readonly unknown[] = [PARSE_ERROR, INVALID_REQUEST, METHOD_NOT_FOUND, INVALID_PARAMS];
+
+let lastId = 0;
+
+/** A one-way operation is sent as a notification. */
+export const JSON_RPC: PlainProtocol = {
+  name: 'jsonrpc',
+  prepare(_port, operation, value, url, { model }) {
+    const { name: method, input, output } = operation;
+    const id = output && ++lastId;
+    const params = paramsOf(operation, toJson(value, input.element.type, model), model);
+    const body = JSON.stringify({ jsonrpc: '2.0', id, method, params });
+    return {
+      request: { method: 'POST', url, headers: { 'content-type': JSON_TYPE, accept: JSON_TYPE }, body },
+      read(exchange, settings) {
+        const { status, body: received } = exchange.response;
+        if (!output && status < 300 && received.length === 0) return undefined;
+        const reply = jsonOf(exchange, WHAT, settings);
+        const { error, result, id: answered } = isRecord(reply) ? reply : ({} as Record<string, undefined>);
+        if (isRecord(error) && typeof error['code'] === 'number') {
+          const code = `${CALLERS_CODES.includes(error['code']) ? 'Client' : 'Server'}.${error['code']}`;
+          throw faultFromData(String(error['message'] ?? ''), error['data'], code, operation, settings);
+        }
+        if (status >= 300 || (output && (result === undefined || answered !== id)))
+          throw unexpectedReply(exchange, `${WHAT} to this request`);
+        return output && readJson(output.element, responseFromResult(operation, result, model), settings);
+      },
+    };
+  },
+};
