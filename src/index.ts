@@ -19,3 +19,4 @@ export type { ServiceProxy } from './runtime/proxy-types.js';
 export { DateTime } from './schema/values/date-time.js';
 export { CastileError, ContractError, TransportError, TypeNotFoundError, ValidationError } from './support/errors.js';
 export type { Limits } from './support/limits.js';
+export type { Attachment } from './xml/incoming-parts.js';

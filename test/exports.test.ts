@@ -64,6 +64,7 @@ test.each([
     'castile',
     castile,
     [
+      'Attachment',
       'CallContext',
       'CallOptions',
       'Change',

@@ -17,6 +17,7 @@ import {
 } from '../support/options.js';
 import { suggest } from '../support/wording.js';
 import { TRANSPORT_RULES, type TransportOptions } from '../transport/options.js';
+import type { Attachment, OutgoingAttachment } from '../xml/incoming-parts.js';
 import { A_LIST_OF_MEASURES, type SecurityMeasure } from './protection.js';
 
 /** What may be set for a whole proxy, or through `$with` for some of its calls. */
@@ -37,6 +38,10 @@ export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> 
   readonly addressing?: boolean | undefined;
   /** Whether binary values travel as MTOM parts, in place of what the WSDL asks for. */
   readonly mtom?: boolean | undefined;
+  /** MIME parts to send beside the envelope. */
+  readonly attachments?: readonly OutgoingAttachment[] | undefined;
+  /** Receives the attachments of the response or the fault, other than MTOM parts. */
+  readonly responseAttachments?: Holder<Attachment[]> | Holder<Attachment[] | undefined> | undefined;
   /** WS-Security: what requests carry, and what replies must. Its members come from `castile/security`. */
   readonly security?: readonly SecurityMeasure[] | undefined;
   /** With `false`, a request is sent although it lacks what the WSDL's policy requires. */
@@ -57,6 +62,8 @@ export const CALL_RULES: OptionRules<CallOptions> = {
   format: oneOf('json', 'xml'),
   addressing: A_BOOLEAN,
   mtom: A_BOOLEAN,
+  attachments: rule('an array of { id, contentType, bytes }', Array.isArray),
+  responseAttachments: rule('a Holder', isHolder),
   security: A_LIST_OF_MEASURES,
   checkPolicy: A_BOOLEAN,
   validate: A_BOOLEAN,

@@ -3,6 +3,7 @@ import type { Limits } from '../support/limits.js';
 import type { Logger } from '../support/logger.js';
 import type { Fields } from '../support/objects.js';
 import type { HeaderFields } from '../transport/http.js';
+import type { Attachment, OutgoingAttachment } from '../xml/incoming-parts.js';
 
 /** Where a request was sent to. */
 export interface Route {
@@ -55,6 +56,7 @@ const NEVER_ABORTED = new AbortController().signal;
 
 export class WireCallContext implements CallContext {
   readonly responseHeaders: Fields = {};
+  readonly responseAttachments: OutgoingAttachment[] = [];
   readonly #request: WireRequest;
   readonly #detached: boolean;
 
@@ -65,6 +67,7 @@ export class WireCallContext implements CallContext {
     readonly user: User | undefined,
     request: WireRequest,
     detached: boolean,
+    readonly requestAttachments: readonly Attachment[] = [],
   ) {
     this.#request = request;
     this.#detached = detached;

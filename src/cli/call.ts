@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { writeBody } from '../bindings/soap/body.js';
 import { SoapClient } from '../bindings/soap/client.js';
-import { faultToJson, messageToJson, withoutRoutineHeaders } from '../bindings/soap/saved-messages.js';
+import { faultToJson, messageToJson, withAttachments, withoutRoutineHeaders } from '../bindings/soap/saved-messages.js';
 import { dialectOf } from '../bindings/soap/versions.js';
 import { requestFor } from '../contract/caller-side.js';
 import { Holder } from '../contract/holder.js';
@@ -10,12 +10,15 @@ import { findOperations } from '../contract/ports.js';
 import { signatureOf } from '../contract/signature.js';
 import { SoapFault } from '../contract/soap-fault.js';
 import type { DataModel } from '../data/model.js';
+import type { Json } from '../data/object/json.js';
+import { BASE64 } from '../schema/values/binary.js';
 import { usageError, ValidationError } from '../support/errors.js';
 import { parseExactJson } from '../support/exact-json.js';
 import { DEFAULT_LIMITS } from '../support/limits.js';
 import { type Fields, isRecord } from '../support/objects.js';
 import { decodeSource } from '../support/source-text.js';
 import { HttpClient } from '../transport/client.js';
+import type { Attachment, OutgoingAttachment } from '../xml/incoming-parts.js';
 import { callConfig } from './config.js';
 import { type ContractFlags, fetchingVerb, PORT_FLAG } from './flags.js';
 import { loadContract } from './targets.js';
@@ -31,6 +34,17 @@ interface Input {
   /** By position, or by name. */
   readonly parameters: readonly unknown[] | Fields;
   readonly headers?: Fields | undefined;
+  readonly attachments?: readonly OutgoingAttachment[] | undefined;
+}
+
+function attachmentsFrom(list: unknown): OutgoingAttachment[] {
+  const wrong = usageError('$attachments must be an array of { id, contentType, bytes }, with the bytes in base64');
+  if (!Array.isArray(list)) throw wrong;
+  return list.map((item) => {
+    const bytes = isRecord(item) ? BASE64.accept(item['bytes']) : undefined;
+    if (!bytes) throw wrong;
+    return { ...item, bytes };
+  });
 }
 
 async function readJson(json: string): Promise<Input> {
@@ -38,10 +52,10 @@ async function readJson(json: string): Promise<Input> {
   const given = parseExactJson(file === undefined ? json : decodeSource(await readInput(file), file));
   if (Array.isArray(given)) return { parameters: given };
   if (!isRecord(given)) throw usageError('the JSON must be an object of the parameters by name, or an array of them');
-  const { $headers: headers, ...parameters } = given;
+  const { $headers: headers, $attachments: attached, ...parameters } = given;
   if (headers !== undefined && !isRecord(headers))
     throw usageError('$headers must be an object of SOAP headers by name');
-  return { parameters, headers };
+  return { parameters, headers, attachments: attached === undefined ? undefined : attachmentsFrom(attached) };
 }
 
 /** The value of the request's element. One that is no object stands under `value`, as `sample --json` prints it. */
@@ -80,6 +94,9 @@ async function call(wsdl: string, name: string, json: string | undefined, flags:
   const operation = chooseOverload(operations, input, port, model);
   const responseHeaders = new Holder<Fields | undefined>(undefined);
   const shownHeaders = (): Fields => withoutRoutineHeaders(responseHeaders.value ?? {}, operation.output, model);
+  const responseAttachments = new Holder<Attachment[]>([]);
+  const print = (json: Json, value: unknown): void =>
+    printJson(withAttachments(json, responseAttachments.value, value, responseHeaders.value));
   try {
     const response = await new SoapClient(contract, port, http).call(
       [operation],
@@ -89,13 +106,15 @@ async function call(wsdl: string, name: string, json: string | undefined, flags:
         location: flags.location ?? options.location,
         headers: { ...options.headers, ...input.headers },
         responseHeaders,
+        attachments: input.attachments ?? options.attachments,
+        responseAttachments,
         parameterStyle: 'bare',
       },
     );
     if (operation.output)
-      printJson(messageToJson(response === undefined ? {} : response, shownHeaders(), operation.output, model));
+      print(messageToJson(response === undefined ? {} : response, shownHeaders(), operation.output, model), response);
   } catch (error) {
-    if (error instanceof SoapFault) printJson(faultToJson(error, shownHeaders(), model));
+    if (error instanceof SoapFault) print(faultToJson(error, shownHeaders(), model), error.detail);
     throw error;
   }
 }

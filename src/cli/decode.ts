@@ -35,7 +35,7 @@ async function decode(target: string, file: string, flags: Flags): Promise<void>
   let json: Json;
   try {
     const multipart = parseSavedMultipart(asBuffer(bytes), limits);
-    const whole = decodeXml(multipart?.root ?? bytes, multipart?.rootCharset);
+    const whole = decodeXml(multipart?.root ?? bytes, multipart?.rootType.parameters.get('charset'));
     const text = strict ? whole : withoutStrayText(whole);
     if (text !== whole) warn('the text around the envelope is ignored');
     if (!isEnvelope(text, limits))

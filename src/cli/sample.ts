@@ -3,7 +3,7 @@ import { sampleMessage } from '../bindings/soap/saved-messages.js';
 import { findOperations } from '../contract/ports.js';
 import { type ContractFlags, contractOptions, fetchingVerb, PORT_FLAG } from './flags.js';
 import { loadContract } from './targets.js';
-import { print, printJson } from './terminal.js';
+import { print, printJson, warn } from './terminal.js';
 
 interface Flags extends ContractFlags {
   readonly response?: boolean;
@@ -17,9 +17,13 @@ async function sample(wsdl: string, name: string, flags: Flags): Promise<void> {
   const [operation] = operations;
   const message = flags.response ? operation.output : operation.input;
   if (!message) return;
-  const { xml, json } = sampleMessage(contract, port, operation, message);
+  const { xml, json, attachments } = sampleMessage(contract, port, operation, message);
   if (flags.json) printJson(json);
-  else print(xml);
+  else {
+    print(xml);
+    for (const { id, contentType } of attachments)
+      warn(`the envelope goes with a MIME part <${id}> of the type ${contentType}`);
+  }
 }
 
 export function addSample(program: Command): void {

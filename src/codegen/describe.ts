@@ -31,6 +31,8 @@ interface MessageDescription {
   readonly element: string | undefined;
   readonly use: string;
   readonly headers: readonly string[];
+  /** The parts that travel as MIME parts, where there are any. */
+  readonly attachments: readonly Json[] | undefined;
   /** Undefined where a method takes, or returns, the whole element. */
   readonly children: readonly Json[] | undefined;
 }
@@ -58,13 +60,14 @@ function describeChild({ key, min, many, declaration }: ElementProperty): Json {
 }
 
 function describeMessage(
-  { element, spread, encoded, headers }: Message,
+  { element, spread, encoded, headers, mime }: Message,
   children: readonly ElementProperty[] | undefined,
 ): MessageDescription {
   return {
     element: spread ? undefined : formatName(element),
     use: encoded ? 'encoded' : 'literal',
     headers: headers.map((header) => header.element.name),
+    attachments: mime?.contents.map(({ element: { name }, contentType = null }) => ({ name, contentType })),
     children: children?.map(describeChild),
   };
 }

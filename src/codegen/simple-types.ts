@@ -1,4 +1,5 @@
 import { classNameOf, FACET_NAMES, type SimpleType } from '../schema/model.js';
+import { isSwaRef } from '../schema/values/attachment-ref.js';
 import { nearestFacets } from '../schema/values/facets.js';
 import { literalContext, unlessMismatch } from '../schema/values/restricted.js';
 import { simpleCodec } from '../schema/values/simple-codec.js';
@@ -52,6 +53,7 @@ export function simpleMembers(
   const { variety } = type;
   if (variety.kind === 'list') return [arrayOf(refer(variety.item))];
   if (variety.kind === 'union') return [...new Set(variety.members.map(refer))];
+  if (isSwaRef(type)) return ['Uint8Array', 'string'];
   const facts = [type, variety.builtIn, direction, integersAsNumbers] as const;
   return literalsOf(...facts) ?? builtInMembers(...facts);
 }

@@ -2,6 +2,7 @@ import type { X509Certificate } from 'node:crypto';
 import type { Logger } from '../support/logger.js';
 import type { Fields } from '../support/objects.js';
 import type { HeaderFields } from '../transport/http.js';
+import type { Attachment, OutgoingAttachment } from '../xml/incoming-parts.js';
 
 /** A header's value, with the attributes that tell the receiver how to treat it. */
 export class SoapHeader<Value = unknown> {
@@ -39,6 +40,10 @@ export interface CallContext<RequestHeaders = Fields, ResponseHeaders = Fields> 
   readonly requestHeaders: IncomingHeaders<RequestHeaders>;
   /** What the method sets here is sent with its response, or with its fault. */
   readonly responseHeaders: OutgoingHeaders<ResponseHeaders>;
+  /** The request's attachments, other than MTOM parts. A parameter that holds one has the same `bytes`. */
+  readonly requestAttachments: readonly Attachment[];
+  /** What the method adds here is attached to its response, or to its fault. */
+  readonly responseAttachments: OutgoingAttachment[];
   /** The request's HTTP headers, with names in lower case. */
   readonly httpHeaders: HeaderFields;
   /** Who the caller has proved to be, where something has checked that. */

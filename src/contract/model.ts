@@ -66,6 +66,21 @@ export interface Message {
   readonly spread: boolean;
   readonly encoded: boolean;
   readonly headers: readonly DeclaredHeader[];
+  /** Set where some children of `element` travel as attachments. */
+  readonly mime?: MimeBinding | undefined;
+}
+
+export interface MimeBinding {
+  /** What is left of the message for the Body. */
+  readonly body: Message;
+  readonly contents: readonly MimeContent[];
+}
+
+/** A part that a WSDL binds with `mime:content`. */
+export interface MimeContent {
+  readonly element: ElementDeclaration;
+  /** The first that the WSDL names without a wildcard. */
+  readonly contentType: string | undefined;
 }
 
 export interface DeclaredHeader {

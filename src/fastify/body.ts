@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import { type Limits, limitExceeded } from '../support/limits.js';
-import { tooLarge } from '../transport/compression.js';
+import { mostBytes, tooLarge } from '../transport/body-limit.js';
 
 /** Stands in for a body that was not accepted. */
 export class RefusedBody {
@@ -19,9 +19,11 @@ export class RefusedBody {
 export function readRequestBody(
   request: IncomingMessage,
   payload: Readable,
-  { maxMessageSize, maxReceiveTime }: Limits,
+  limits: Limits,
   done: (body: Uint8Array | RefusedBody) => void,
 ): void {
+  const { maxReceiveTime } = limits;
+  const most = mostBytes(limits, request.headers);
   let chunks: Buffer[] | undefined = [];
   let size = 0;
   const finish = (result: Uint8Array | RefusedBody): void => {
@@ -29,7 +31,7 @@ export function readRequestBody(
     chunks = undefined;
     done(result);
   };
-  const refuseSize = (): void => finish(new RefusedBody(413, tooLarge(maxMessageSize).message));
+  const refuseSize = (): void => finish(new RefusedBody(413, tooLarge(limits, request.headers).message));
   const timer = setTimeout(
     () =>
       chunks
@@ -40,7 +42,7 @@ export function readRequestBody(
 
   payload.on('data', (chunk: Buffer) => {
     size += chunk.length;
-    if (size > maxMessageSize) refuseSize();
+    if (size > most) refuseSize();
     else chunks?.push(chunk);
   });
   payload.on('end', () => {
@@ -51,5 +53,5 @@ export function readRequestBody(
     clearTimeout(timer);
     finish(new RefusedBody(400, 'the request broke off'));
   });
-  if (Number(request.headers['content-length']) > maxMessageSize) refuseSize();
+  if (Number(request.headers['content-length']) > most) refuseSize();
 }

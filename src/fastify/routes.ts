@@ -9,6 +9,7 @@ import type { Route, WireResponse } from '../bindings/wire.js';
 import type { Deployment } from '../runtime/deployment.js';
 import type { Endpoint } from '../runtime/endpoint.js';
 import { usageError } from '../support/errors.js';
+import { formatContentType, parseContentType } from '../transport/http.js';
 import { answerCall, httpAnswer, type Lifecycle } from './answer.js';
 import { RefusedBody, readRequestBody } from './body.js';
 
@@ -34,10 +35,12 @@ function originOf({ host, protocol, socket }: FastifyRequest): string {
   return `${scheme}://${address.includes(':') ? `[${address}]` : address}:${socket.localPort}`;
 }
 
-/** Some clients leave SOAP 1.2's action unquoted, and Fastify would refuse the whole content type for that. */
-function quoteAction({ headers }: FastifyRequest): void {
+/** Some clients leave SOAP 1.2's action or a package's parameters unquoted, and Fastify would refuse the whole content type for that. */
+function quoteParameters({ headers }: FastifyRequest): void {
   const contentType = headers['content-type'];
-  if (contentType?.includes('ction='))
+  if (contentType && /^multipart\//i.test(contentType))
+    headers['content-type'] = formatContentType(parseContentType(contentType));
+  else if (contentType?.includes('ction='))
     headers['content-type'] = contentType.replace(/^([^"]*;\s*action=)([^";\s]*)(?=\s*(?:;|$))/i, '$1"$2"');
 }
 
@@ -95,7 +98,7 @@ export function addRoutes(
     readRequestBody(request.raw, payload, limits, (body) => done(null, body));
   });
   app.addHook('preParsing', (request, _reply, payload, done) => {
-    quoteAction(request);
+    quoteParameters(request);
     done(null, payload);
   });
   for (const endpoint of endpoints) {

@@ -1,7 +1,10 @@
 import {
   ADDRESSING_NAMESPACE,
+  AXIS_NAMESPACE,
   SOAP_ENCODING_NAMESPACE,
   SOAP11_NAMESPACE,
+  SWA_REF_NAMESPACE,
+  XMIME_NAMESPACES,
   XML_NAMESPACE,
   XSD_NAMESPACE,
 } from '../xml/names.js';
@@ -89,27 +92,24 @@ function addressing(): string {
 }
 
 /** The types that Apache Axis refers to without always defining them. */
-function apacheCollections(): string {
+function axisTypes(): string {
   const list = (name: string, item: string): string =>
     `<complexType name="${name}"><sequence><element name="item" form="unqualified" type="${item}" nillable="true" minOccurs="0" maxOccurs="unbounded"/></sequence></complexType>`;
   return `<complexType name="mapItem"><sequence>
       <element name="key" form="unqualified" nillable="true"/><element name="value" form="unqualified" nillable="true"/>
-    </sequence></complexType>${list('Map', 'tns:mapItem')}${list('Vector', 'anyType')}`;
+    </sequence></complexType>${list('Map', 'tns:mapItem')}${list('Vector', 'anyType')}
+    <simpleType name="DataHandler"><restriction base="base64Binary"/></simpleType>`;
 }
 
 const VOCABULARIES: ReadonlyMap<string, () => string> = new Map([
   [XML_NAMESPACE, xmlVocabulary],
   [SOAP_ENCODING_NAMESPACE, soapEncoding],
   [SOAP11_NAMESPACE, soapEnvelope],
-  ['http://www.w3.org/2005/05/xmlmime', xmlMime],
-  ['http://www.w3.org/2004/11/xmlmime', xmlMime],
+  ...XMIME_NAMESPACES.map((namespace) => [namespace, xmlMime] as const),
   ['http://www.w3.org/1999/xlink', xmlLinking],
   [ADDRESSING_NAMESPACE, addressing],
-  ['http://xml.apache.org/xml-soap', apacheCollections],
-  [
-    'http://ws-i.org/profiles/basic/1.1/xsd',
-    () => '<simpleType name="swaRef"><restriction base="anyURI"/></simpleType>',
-  ],
+  [AXIS_NAMESPACE, axisTypes],
+  [SWA_REF_NAMESPACE, () => '<simpleType name="swaRef"><restriction base="anyURI"/></simpleType>'],
 ]);
 
 export function isWellKnown(namespace: string): boolean {

@@ -2,8 +2,10 @@ import { ValidationError } from './errors.js';
 
 /** Bounds on what a peer can make us read. */
 export interface Limits {
-  /** Bytes in one message, counted after inflating. */
+  /** Bytes in one message, counted after inflating. Of a multipart message, only the envelope counts. */
   readonly maxMessageSize: number;
+  /** Bytes in all the other MIME parts of one message. */
+  readonly maxAttachmentSize: number;
   /** Levels of nested elements. */
   readonly maxDepth: number;
   /** Elements in one message. */
@@ -24,6 +26,7 @@ export interface Limits {
 
 export const DEFAULT_LIMITS: Limits = {
   maxMessageSize: 32 * 1024 * 1024,
+  maxAttachmentSize: 128 * 1024 * 1024,
   maxDepth: 256,
   maxElements: 2_000_000,
   maxAttributes: 256,

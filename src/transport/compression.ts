@@ -1,11 +1,8 @@
 import { promisify } from 'node:util';
 import { codeOf, messageOf, ValidationError } from '../support/errors.js';
-import { limitExceeded } from '../support/limits.js';
 import { quote } from '../support/wording.js';
-
-export function tooLarge(maxMessageSize: number): ValidationError {
-  return limitExceeded('maxMessageSize', maxMessageSize, 'bytes in a message');
-}
+import { mostBytes, type SizeLimits, tooLarge } from './body-limit.js';
+import { type HeaderFields, headerOf } from './http.js';
 
 type Zlib = typeof import('node:zlib');
 
@@ -23,23 +20,18 @@ function decompressorFor(encoding: string, body: Uint8Array): Zlib['gunzip'] | u
 }
 
 /** Undoes a `Content-Encoding`, and stops as soon as the result passes the limit. Throws a `ValidationError`. */
-export async function inflateBody(
-  body: Uint8Array,
-  contentEncoding: string,
-  maxMessageSize: number,
-): Promise<Uint8Array> {
+export async function inflateBody(body: Uint8Array, headers: HeaderFields, limits: SizeLimits): Promise<Uint8Array> {
+  const contentEncoding = headerOf(headers, 'content-encoding') ?? '';
+  const most = mostBytes(limits, headers);
   const encoding = contentEncoding.trim().toLowerCase();
   if (encoding === '' || encoding === 'identity' || body.length === 0) return body;
   const decompress = decompressorFor(encoding, body);
   if (!decompress)
     throw new ValidationError({ expected: 'the Content-Encoding gzip, deflate or br', actual: quote(contentEncoding) });
   try {
-    return await promisify(decompress)(
-      body,
-      Number.isFinite(maxMessageSize) ? { maxOutputLength: maxMessageSize } : {},
-    );
+    return await promisify(decompress)(body, Number.isFinite(most) ? { maxOutputLength: most } : {});
   } catch (cause) {
-    if (codeOf(cause) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(maxMessageSize);
+    if (codeOf(cause) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(limits, headers);
     throw new ValidationError({
       expected: `a body in ${encoding}`,
       actual: `other bytes (${messageOf(cause)})`,

@@ -1,13 +1,36 @@
-import { messageOf } from '../support/errors.js';
+import { messageOf, ValidationError } from '../support/errors.js';
+import { DEFAULT_LIMITS } from '../support/limits.js';
 import { plural } from '../support/wording.js';
+import { decodeXml } from '../xml/encoding.js';
 import { textOrBytes } from './bodies.js';
 import type { Send } from './deadline.js';
-import { type HeaderFields, headersOf } from './http.js';
+import { type ContentType, type HeaderFields, headerOf, headersOf, parseContentType } from './http.js';
 import { maskHeader, maskText, maskXml } from './masking.js';
+import { isMultipart, parseMultipart } from './multipart.js';
 
 let requestCount = 0;
 
+/** The envelope, and a line for each other part. Undefined where the body cannot be split. */
+function describeParts(body: Uint8Array, type: ContentType): string | undefined {
+  try {
+    const { root, rootType, parts } = parseMultipart(Buffer.from(body.buffer, body.byteOffset, body.length), type, {
+      ...DEFAULT_LIMITS,
+      maxAttachmentSize: Infinity,
+    });
+    const lines = parts.map(
+      ({ id, contentType, bytes }) => `(<${id}>: ${contentType}, ${plural(bytes.length, 'byte')})`,
+    );
+    return [maskXml(decodeXml(root, rootType.parameters.get('charset'))), ...lines].join('\n');
+  } catch (error) {
+    if (error instanceof ValidationError) return undefined;
+    throw error;
+  }
+}
+
 function describeBody(body: string | Uint8Array, headers: HeaderFields): string {
+  const type = parseContentType(headerOf(headers, 'content-type'));
+  const parts = typeof body !== 'string' && isMultipart(type) ? describeParts(body, type) : undefined;
+  if (parts !== undefined) return parts;
   const text = textOrBytes(body, headers);
   return typeof text === 'string' ? maskXml(text) : `(${plural(text.length, 'byte')})`;
 }

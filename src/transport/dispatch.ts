@@ -1,7 +1,8 @@
 import type { Dispatcher } from 'undici';
 import { codeOf } from '../support/errors.js';
 import { type Address, addressOf, basicAuthorization } from './address.js';
-import { inflateBody, tooLarge } from './compression.js';
+import { mostBytes, type SizeLimits, tooLarge } from './body-limit.js';
+import { inflateBody } from './compression.js';
 import type { Flight } from './deadline.js';
 import { networkFailure, proxyRefusal } from './failures.js';
 import { type HeaderFields, type HttpRequest, type HttpResponse, headerOf } from './http.js';
@@ -9,7 +10,7 @@ import { type HeaderFields, type HttpRequest, type HttpResponse, headerOf } from
 /** What carries a request, and how. */
 export interface Line {
   readonly dispatcher: Pick<Dispatcher, 'dispatch'>;
-  readonly maxMessageSize: number;
+  readonly limits: SizeLimits;
   readonly proxy?: Address | undefined;
   /** Whether the request is handed to the proxy in full, instead of going through a tunnel. */
   readonly isForwarded?: boolean;
@@ -21,6 +22,7 @@ class Receiver implements Dispatcher.DispatchHandler {
   private headers: HeaderFields = {};
   private readonly chunks: Buffer[] = [];
   private size = 0;
+  private mostBytes = 0;
   private readonly wasSentBefore: boolean;
 
   constructor(
@@ -42,13 +44,13 @@ class Receiver implements Dispatcher.DispatchHandler {
     this.flight.sent = true;
     this.status = status;
     this.headers = headers;
-    const { maxMessageSize } = this.line;
-    if (Number(headers['content-length']) > maxMessageSize) controller.abort(tooLarge(maxMessageSize));
+    this.mostBytes = mostBytes(this.line.limits, headers);
+    if (Number(headers['content-length']) > this.mostBytes) controller.abort(tooLarge(this.line.limits, headers));
   }
 
   onResponseData(controller: Dispatcher.DispatchController, chunk: Buffer): void {
     this.size += chunk.length;
-    if (this.size > this.line.maxMessageSize) controller.abort(tooLarge(this.line.maxMessageSize));
+    if (this.size > this.mostBytes) controller.abort(tooLarge(this.line.limits, this.headers));
     else this.chunks.push(chunk);
   }
 
@@ -62,7 +64,7 @@ class Receiver implements Dispatcher.DispatchHandler {
     } else if (encoding === undefined) {
       this.resolve({ status, headers, body });
     } else {
-      inflateBody(body, encoding, this.line.maxMessageSize).then(
+      inflateBody(body, headers, this.line.limits).then(
         (inflated) => this.resolve({ status, headers, body: inflated }),
         (error: unknown) => this.onResponseError(undefined, error),
       );

@@ -49,6 +49,13 @@ function parseAnew(header: string): ContentType {
   return { mediaType: header.split(';', 1)[0]?.trim().toLowerCase() ?? '', parameters };
 }
 
+export const quotedString = (text: string): string => `"${text.replace(/["\\]/g, '\\$&')}"`;
+
+/** A content type as a strict parser takes it, with every parameter quoted. */
+export function formatContentType({ mediaType, parameters }: ContentType): string {
+  return [mediaType, ...[...parameters].map(([name, value]) => `${name}=${quotedString(value)}`)].join('; ');
+}
+
 /** A URL as it may appear in a message: without a user name or a password. */
 export function displayUrl(url: string): string {
   return url.replace(/^(\w+:\/\/)[^/?#]*@/, '$1');

@@ -1,16 +1,19 @@
 // A SOAP message is one buffer already and is read in one synchronous step, so a streaming parser does not fit. Its
 // parts must keep every byte, whichever line ends the sender used.
+
 import { type Limits, limitExceeded } from '../support/limits.js';
 import { quote } from '../support/wording.js';
+import { ANY_BYTES, type ReceivedPart } from '../xml/incoming-parts.js';
+import { checkSize } from './body-limit.js';
 import { type ContentType, parseContentType } from './http.js';
 import { decodeTransfer, malformedMime } from './transfer-encoding.js';
 
 /** A `multipart/related` body. Its buffers may be views of that body. */
 export interface Multipart {
   readonly root: Buffer;
-  readonly rootCharset: string | undefined;
-  /** By content id, without angle brackets. */
-  readonly parts: ReadonlyMap<string, Buffer>;
+  readonly rootType: ContentType;
+  /** All but the root. */
+  readonly parts: readonly ReceivedPart[];
 }
 
 interface Delimiter {
@@ -91,7 +94,8 @@ export function parseMultipart(body: Buffer, { parameters }: ContentType, limits
   const marker = Buffer.from(`--${boundary}`, 'latin1');
   const start = bareId(parameters.get('start'));
   const most = Math.max(FREE_PARTS, Math.floor(limits.maxMessageSize / BYTES_PER_PART));
-  const parts = new Map<string, Buffer>();
+  const parts: ReceivedPart[] = [];
+  const ids = new Set<string>();
   let root: Omit<Multipart, 'parts'> | undefined;
 
   let opening = nextDelimiter(body, marker);
@@ -102,13 +106,18 @@ export function parseMultipart(body: Buffer, { parameters }: ContentType, limits
     if (!closing) throw malformedMime(`the closing boundary ${quote(`${marker}--`)}`, 'a body that is cut short');
     const { headers, content } = splitPart(body.subarray(opening.end, closing.start));
     const id = bareId(headers.get('content-id'));
-    if (id !== undefined && parts.has(id)) throw malformedMime('each content id once', `${quote(id)} twice`);
-    if (id !== undefined) parts.set(id, content);
+    if (id !== undefined && ids.has(id)) throw malformedMime('each content id once', `${quote(id)} twice`);
+    if (id !== undefined) ids.add(id);
+    const contentType = headers.get('content-type');
     if (start === undefined ? count === 0 : id === start)
-      root = { root: content, rootCharset: parseContentType(headers.get('content-type')).parameters.get('charset') };
+      root = { root: content, rootType: parseContentType(contentType) };
+    else parts.push({ id: id ?? '', contentType: contentType || ANY_BYTES, bytes: content });
     opening = closing;
   }
   if (!root) throw malformedMime(start === undefined ? 'a part' : `the start part ${quote(start)}`, 'none');
+  checkSize(limits, 'maxMessageSize', root.root.length, 'bytes in an envelope');
+  const attached = parts.reduce((size, { bytes }) => size + bytes.length, 0);
+  checkSize(limits, 'maxAttachmentSize', attached, 'bytes of attachments');
   return { ...root, parts };
 }
 

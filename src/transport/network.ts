@@ -1,9 +1,10 @@
 import type { Dispatcher } from 'undici';
 import commonjs from '../support/commonjs.cjs';
 import { usageError } from '../support/errors.js';
-import { DEFAULT_LIMITS } from '../support/limits.js';
 import { cached } from '../support/objects.js';
+import { resolveLimits } from '../support/options.js';
 import { type Address, addressOf } from './address.js';
+import type { SizeLimits } from './body-limit.js';
 import { connectorFor } from './connector.js';
 import type { Send } from './deadline.js';
 import { dispatch, type Line } from './dispatch.js';
@@ -37,18 +38,18 @@ export function ntlmLoginOf({ auth }: TransportOptions): PasswordAuth | undefine
   return auth && 'scheme' in auth && auth.scheme === 'ntlm' ? auth : undefined;
 }
 
-function customLine(options: TransportOptions, maxMessageSize: number): Line {
+function customLine(options: TransportOptions, limits: SizeLimits): Line {
   const clash = (options.tls && 'tls') ?? (options.proxy && 'proxy') ?? (ntlmLoginOf(options) && 'NTLM');
   if (clash)
     throw usageError(`a dispatcher makes its own connections, so ${clash} cannot go with it; leave out one of the two`);
-  return { dispatcher: options.dispatcher as Line['dispatcher'], maxMessageSize };
+  return { dispatcher: options.dispatcher as Line['dispatcher'], limits };
 }
 
 /** @param isTrusted Whether the client's certificate and its NTLM login may be shown. */
 export function overNetwork(options: TransportOptions, isTrusted: boolean): Send {
-  const maxMessageSize = options.limits?.maxMessageSize ?? DEFAULT_LIMITS.maxMessageSize;
+  const limits = resolveLimits(options.limits);
   if (options.dispatcher) {
-    const line = customLine(options, maxMessageSize);
+    const line = customLine(options, limits);
     return (request, flight) => dispatch(line, request, flight);
   }
   const tls = isTrusted || !options.tls ? options.tls : withoutIdentity(options.tls);
@@ -60,13 +61,13 @@ export function overNetwork(options: TransportOptions, isTrusted: boolean): Send
       const route = routeFor(tls, proxy);
       // A resumed TLS session shows no certificate, and the login is bound to that.
       route.ntlm ??= new NtlmPool(connectorFor(tls, proxy, 0));
-      return route.ntlm.send(login, { maxMessageSize, proxy }, request, flight);
+      return route.ntlm.send(login, { limits, proxy }, request, flight);
     };
   }
   return (request, flight) => {
     // Proxies often allow tunnels to port 443 alone.
     const isForwarded = proxy !== undefined && !addressOf(request.url).isSecure;
     const { agent } = isForwarded ? routeFor() : routeFor(tls, proxy);
-    return dispatch({ dispatcher: agent, maxMessageSize, proxy, isForwarded }, request, flight);
+    return dispatch({ dispatcher: agent, limits, proxy, isForwarded }, request, flight);
   };
 }

@@ -1,12 +1,10 @@
-export interface MimePart {
-  /** Without angle brackets. */
-  readonly id: string;
-  readonly contentType: string;
-  readonly bytes: Uint8Array;
-}
+import type { Attachment } from '../xml/incoming-parts.js';
 
 /** A `multipart/related` body whose root is the first part. Its boundary is random, so no content can hold it. */
-export function writeMultipart(parts: readonly MimePart[], parameters: string): { contentType: string; body: Buffer } {
+export function writeMultipart(
+  parts: readonly Attachment[],
+  parameters: string,
+): { contentType: string; body: Buffer } {
   const boundary = `castile-${crypto.randomUUID()}`;
   const pieces = parts.flatMap(({ id, contentType, bytes }, index) => [
     Buffer.from(

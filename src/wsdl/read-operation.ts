@@ -16,6 +16,7 @@ import {
   type WsdlDefinitions,
   wsdlChildren,
 } from './definitions.js';
+import { readMimeContents } from './read-mime.js';
 
 type Direction = 'input' | 'output';
 
@@ -163,20 +164,32 @@ export class WsdlOperation implements Operation {
     const body = ownBody ?? this.bindingOf('input').body;
 
     const allParts = this.partsOf(node);
-    const elsewhere = new Set([
-      ...headerNodes.map((header) => unlessBroken(() => this.headerPart(header))),
-      ...attachments.map((content) => partNamed(allParts, content.attribute('part'))),
-    ]);
-    const parts = this.listedParts(ownBody, allParts) ?? allParts.filter((part) => !elsewhere.has(part));
-    const elements = parts.map((part) => this.elementOf(part));
+    const encoded = isEncoded(body);
+    const attached = readMimeContents(attachments, allParts, encoded);
+    const inHeaders = headerNodes.map((header) => unlessBroken(() => this.headerPart(header)));
+    const listed = this.listedParts(ownBody, allParts) ?? allParts.filter((part) => !inHeaders.includes(part));
+    const parts = allParts.filter((part) => listed.includes(part) || attached.has(part));
+    const elements = parts.map((part) => attached.get(part)?.element ?? this.elementOf(part));
 
     const headers = headerNodes.flatMap((header) => this.tolerating(header, 'header', () => this.readHeader(header)));
-    const common = { encoded: isEncoded(body), headers };
+    const common = { encoded, headers };
     const [only] = elements;
-    if (this.style === 'document' && only && elements.length === 1) return { ...common, element: only, spread: false };
+    const spread = this.style === 'document';
+    if (spread && only && elements.length === 1 && attached.size === 0)
+      return { ...common, element: only, spread: false };
     const namespace = intern(body?.attribute('namespace')?.trim() ?? targetNamespaceOf(this.abstract));
     const name = direction === 'input' ? this.name : intern(`${this.name}Response`);
-    return { ...common, element: wrapperOf({ namespace, name }, elements), spread: this.style === 'document' };
+    const message = { ...common, element: wrapperOf({ namespace, name }, elements), spread };
+    if (attached.size === 0) return message;
+
+    const contents = [...attached.values()];
+    const outside = contents.map(({ element }) => element);
+    // In rpc, a sender may keep an accessor that links to the attachment.
+    const inside = spread ? elements.filter((element) => !outside.includes(element)) : elements;
+    return {
+      ...message,
+      mime: { contents, body: { ...message, element: wrapperOf({ namespace, name }, inside, outside) } },
+    };
   }
 
   private headerPart(header: XmlElement): XmlElement | undefined {
@@ -224,11 +237,15 @@ function once<Value>(create: () => Value): () => Value {
   };
 }
 
-function wrapperOf(name: XmlName, parts: readonly ElementDeclaration[]): ElementDeclaration {
+function wrapperOf(
+  name: XmlName,
+  parts: readonly ElementDeclaration[],
+  optional: readonly ElementDeclaration[] = [],
+): ElementDeclaration {
   const type = defineSequence(
     name.namespace,
     name.name,
-    parts.map((term) => ({ min: 1, max: 1, term })),
+    parts.map((term) => ({ min: optional.includes(term) ? 0 : 1, max: 1, term })),
   );
   return declareElement(name, () => type);
 }

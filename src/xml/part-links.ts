@@ -1,12 +1,11 @@
 import { ValidationError } from '../support/errors.js';
 import { cached } from '../support/objects.js';
 import { quote } from '../support/wording.js';
+import { type IncomingParts, isCid } from './incoming-parts.js';
 import type { XmlReader } from './reader.js';
 import { lineAt } from './scanner.js';
 
 export const XOP_NAMESPACE = 'http://www.w3.org/2004/08/xop/include';
-
-export const isCid = (url: string): boolean => /^\s*cid:/i.test(url);
 
 /** An element whose content is in a MIME part. */
 export interface PartLink {
@@ -39,14 +38,13 @@ export class PartLinks {
   flaw: ValidationError | undefined;
   private readonly links = new Map<number, PartLink>();
   private readonly texts = new Map<Buffer, string>();
-  private readonly copies = new Map<Buffer, Uint8Array>();
   private readonly countedLinks = new Set<PartLink>();
   private readonly countedParts = new Set<Buffer>();
 
   /** @param reader On the root's start tag, where it stays. */
   constructor(
     private readonly reader: XmlReader,
-    private readonly parts: ReadonlyMap<string, Buffer>,
+    readonly parts: IncomingParts,
   ) {
     this.search(reader.reopen(reader.bookmark()));
     if (!this.isEmpty) documents.set(reader.units, this);
@@ -59,11 +57,6 @@ export class PartLinks {
   /** The link that the reader's current element is. */
   at(reader: XmlReader): PartLink | undefined {
     return this.links.get(reader.tagStart);
-  }
-
-  /** One copy for all the links to a part, so that it neither multiplies nor keeps the whole message alive. */
-  bytes(part: Buffer): Uint8Array {
-    return cached(this.copies, part, () => new Uint8Array(part));
   }
 
   base64(link: PartLink, part: Buffer): string {
@@ -99,13 +92,6 @@ export class PartLinks {
     return xml + text.slice(copied, end);
   }
 
-  /** A `cid:` URL is percent-encoded and a content id is not, but some senders write both alike. */
-  private find(url: string): Buffer | undefined {
-    const id = url.replace(/^cid:/i, '');
-    const decoded = id.replace(/(?:%[0-9a-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
-    return this.parts.get(decoded.replace(/^<(.*)>$/, '$1')) ?? this.parts.get(id);
-  }
-
   private search(scan: XmlReader): void {
     const { tagStart, nameEnd, position: contentStart } = scan;
     const href = scan.attribute('href');
@@ -123,7 +109,8 @@ export class PartLinks {
 
     const add = (form: PartLink['form'], spaced: string): void => {
       const url = spaced.trim();
-      const part = this.find(url);
+      const part = this.parts.find(url);
+      if (part && form === 'include') this.parts.noteIncluded(part);
       this.links.set(tagStart, { form, url, part, tagStart, nameEnd, contentStart, end: scan.position });
       if (!part && form === 'include') this.noteFlaw(tagStart, nameEnd, missingPart(url));
     };

@@ -1,12 +1,17 @@
+import { readFileSync } from 'node:fs';
 import { delimiter } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { getService } from 'castile';
-import { beforeAll, expect, it } from 'vitest';
-import { startServer } from '../support/command.js';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { startCastile, startServer } from '../support/command.js';
 import { writeFiles } from '../support/files.js';
 import { describePeer, interopPath, JARS, outputOf, VERSIONS } from './support/peers.js';
 
+const CONTRACT = interopPath('contracts/parcels.wsdl');
+const data = Uint8Array.from({ length: 100_000 }, (_, index) => index * 7 + (index >> 8));
+
 describePeer(
-  'JAX-WS with MTOM',
+  'JAX-WS with attachments',
   'jaxws default-jdk-headless',
   [
     ['wsimport', '-version'],
@@ -14,11 +19,53 @@ describePeer(
   ],
   () => {
     let peer: string;
+    let parcelsPeer: string;
+    let java: string[];
     beforeAll(async () => {
-      const build = writeFiles()();
-      const classPath = ['-cp', [build, ...JARS].join(delimiter)];
-      await outputOf('javac', [...classPath, '-d', build, interopPath('peers/java-mtom/Files.java')]);
-      peer = (await startServer('java', ['--add-opens=java.base/java.lang=ALL-UNNAMED', ...classPath, 'Files'])).base;
+      const build = writeFiles({ 'parcels.wsdl': readFileSync(CONTRACT) })();
+      const classPath = ['-cp', [build, ...JARS, '/usr/share/java/javax.activation.jar'].join(delimiter)];
+      await outputOf('wsimport', ['-extension', '-Xnocompile', '-p', 'parcels', '-s', build, CONTRACT], { cwd: build });
+      const sources = ['Files', 'ParcelsPeer'].map((name) => interopPath(`peers/java-mtom/${name}.java`));
+      await outputOf('javac', [...classPath, '-sourcepath', build, '-d', build, ...sources]);
+      java = ['-XX:TieredStopAtLevel=1', '--add-opens=java.base/java.lang=ALL-UNNAMED', ...classPath];
+      peer = (await startServer('java', [...java, 'Files'])).base;
+      parcelsPeer = (await startServer('java', [...java, 'ParcelsPeer'])).base;
+    });
+
+    it('its client gets the exact bytes from our service', async () => {
+      const { base } = await startCastile(['serve', interopPath('services/Parcels.ts')]);
+      const output = await outputOf('java', [...java, 'ParcelsPeer', pathToFileURL(CONTRACT).href, `${base}/Parcels`]);
+      const expected = VERSIONS.flatMap((version) =>
+        [false, true].flatMap((mtom) =>
+          ['inline', 'mime:content', 'swaRef'].map((kind) => `${version} ${mtom} ${kind} true`),
+        ),
+      );
+      expect(output.trim().split('\n').sort()).toEqual(expected);
+    });
+
+    describe.each(VERSIONS)('its service in SOAP %s', (version) => {
+      it.each([false, true])('gets and returns exact bytes, with mtom: %s', async (mtom) => {
+        const sizes = [];
+        const measure = async (request, next) => {
+          const response = await next(request);
+          sizes.push(Math.max(request.body.length, response.body.length));
+          return response;
+        };
+        const options = {
+          port: `Port${version.replace('.', '')}`,
+          location: `${parcelsPeer}/${version}`,
+          strict: true,
+        };
+        const parcels = await getService(CONTRACT, { ...options, mtom, interceptors: [measure] });
+        const results = [
+          (await parcels.turnInline({ data })).data,
+          (await parcels.turnReferred({ data })).data,
+          await parcels.turnBound('a', data),
+        ];
+        expect(results.map((result) => Buffer.compare(result, data.toReversed()))).toEqual([0, 0, 0]);
+        // Base64 would add a third.
+        expect(sizes.map((size) => size < data.length * 1.1)).toEqual([mtom, true, true]);
+      });
     });
 
     it.each(VERSIONS)('a proxy gets the exact bytes of a part in SOAP %s', async (version) => {
@@ -31,7 +78,6 @@ describePeer(
       // JAX-WS answers a plain request with MTOM only where the request says that it may.
       const httpHeaders = { accept: 'application/xop+xml, */*' };
       const files = await getService(`${peer}/${version}?wsdl`, { strict: true, httpHeaders, interceptors: [record] });
-      const data = Uint8Array.from({ length: 100_000 }, (_, index) => index * 7 + (index >> 8));
       expect(Buffer.compare(await files.reverse(data), data.toReversed())).toBe(0);
       expect(wire).toMatch(/Include [^>]*href="cid:/);
     });

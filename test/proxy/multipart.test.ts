@@ -112,9 +112,9 @@ describe.each([false, true])('with strict: %s', (strict) => {
     expect(await answered(message(xml.replaceAll('@', include())), { strict }).get()).toEqual(inline);
   });
 
-  it('a URL stays one in a string and in a swaRef', async () => {
+  it('a URL stays one in a string, and is the bytes in a swaRef', async () => {
     const value = await answered(message('<text>cid:a@x</text><ref>cid:a@x</ref>'), { strict }).get();
-    expect(value).toMatchObject({ text: 'cid:a@x', ref: 'cid:a@x' });
+    expect(value).toMatchObject({ text: 'cid:a@x', ref: bytes(ALL) });
   });
 
   it('an href in XML text gains its part', async () => {
@@ -240,7 +240,7 @@ describe('limits.maxMessageSize', () => {
 
   it.each([
     ['copies as text', message(`<a xmlns="urn:o">${include()}</a>`.repeat(100), big)],
-    ['the whole reply', message('', big + big)],
+    ['the envelope', message(`<text>${big}${big}</text>`)],
     ['the number of parts', mime(root(DATA), ...Array(1000).fill(''))],
   ])('bounds %s', async (_name, body) => {
     expect(await failureOf(answered(body, options).get())).toMatchObject({ code: 'LIMIT_EXCEEDED' });

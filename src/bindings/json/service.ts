@@ -6,7 +6,8 @@ import { SoapFault } from '../../contract/soap-fault.js';
 import { messageOf, ValidationError } from '../../support/errors.js';
 import { cached, type Fields } from '../../support/objects.js';
 import { quote, suggest } from '../../support/wording.js';
-import { inflateBody, tooLarge } from '../../transport/compression.js';
+import { tooLarge } from '../../transport/body-limit.js';
+import { inflateBody } from '../../transport/compression.js';
 import { headerOf } from '../../transport/http.js';
 import { reportIncident } from '../incident.js';
 import { challengeHeaders, isRefusal, REFUSAL_REASON, type ServiceGuard } from '../protection.js';
@@ -68,16 +69,18 @@ export class PlainService {
 
   async admit(request: WireRequest): Promise<Admitted> {
     const { headers, body } = request;
-    const { maxMessageSize } = this.options.limits;
+    const { limits } = this.options;
     const user = await this.guard?.admitPlain(headers);
     const encoding = headerOf(headers, 'content-encoding');
     try {
-      if (body.length > maxMessageSize) throw tooLarge(maxMessageSize);
+      if (body.length > limits.maxMessageSize) throw tooLarge(limits, {});
       return {
         request,
         user,
         body:
-          encoding === undefined || typeof body === 'string' ? body : await inflateBody(body, encoding, maxMessageSize),
+          encoding === undefined || typeof body === 'string'
+            ? body
+            : await inflateBody(body, { 'content-encoding': encoding }, limits),
       };
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;

@@ -9,6 +9,7 @@ import { formatName, splitQName } from '../../xml/names.js';
 import type { XmlReader } from '../../xml/reader.js';
 import { type CodecSettings, readPart, writePart } from './codec.js';
 import type { Envelope } from './envelope.js';
+import { detachParts, joinParts } from './mime-parts.js';
 import { type Dialect, SOAP12 } from './versions.js';
 
 const RPC_NAMESPACE = 'http://www.w3.org/2003/05/soap-rpc';
@@ -17,6 +18,10 @@ const RPC_NAMESPACE = 'http://www.w3.org/2003/05/soap-rpc';
 interface Alias {
   readonly name: string;
   readonly part: ElementProperty;
+}
+
+function isResponse({ input }: Operation, message: Message): boolean {
+  return message !== input && message !== input.mime?.body;
 }
 
 function wrapperPlan({ element }: Message, { model }: CodecSettings): ComplexPlan {
@@ -66,7 +71,10 @@ function describePart(part: ElementProperty | undefined): string {
 function returnPart(operation: Operation, message: Message, settings: CodecSettings): ElementProperty | undefined {
   const inputs = wrapperPlan(operation.input, settings).keys;
   return wrapperPlan(message, settings).layout.elements.find(
-    ({ key }) => !inputs.has(key) && !operation.parameterOrder?.includes(key),
+    ({ key, declaration }) =>
+      !inputs.has(key) &&
+      !operation.parameterOrder?.includes(key) &&
+      !operation.output?.mime?.contents.some(({ element }) => element === declaration),
   );
 }
 
@@ -111,7 +119,8 @@ function readRpcResponse(envelope: Envelope, operation: Operation, message: Mess
 /** Reads an opened envelope's Body as one of the operation's messages, and the envelope to its end. */
 export function readBody(envelope: Envelope, operation: Operation, message: Message, settings: CodecSettings): unknown {
   const { reader } = envelope;
-  const { element } = message;
+  const { element, mime } = message;
+  if (mime) return joinParts(envelope, message, mime, readBody(envelope, operation, mime.body, settings), settings);
   let value: unknown;
   if (message.spread) value = readParts(envelope, message, settings, envelope.hasPayload);
   else if (!envelope.hasPayload) {
@@ -119,7 +128,7 @@ export function readBody(envelope: Envelope, operation: Operation, message: Mess
     const isEmptyAnyway = !settings.validate && plan.kind === 'complex' && plan.automaton.start.final && !plan.content;
     if (!isEmptyAnyway) throw envelope.invalid('Body', `the element ${quote(formatName(element))}`, 'nothing');
     value = settings.model.instantiate(plan, undefined);
-  } else if (operation.style === 'rpc' && message !== operation.input)
+  } else if (operation.style === 'rpc' && isResponse(operation, message))
     value = readRpcResponse(envelope, operation, message, settings);
   else {
     const isTolerant = !settings.validate || message.encoded;
@@ -185,8 +194,11 @@ export function writeBody(
   value: unknown,
   settings: CodecSettings,
 ): string {
+  const { mime } = message;
+  if (mime) return writeBody(dialect, operation, mime.body, detachParts(message, mime, value, settings), settings);
   if (message.spread) return writeParts(dialect, message, value, settings);
   const xml = writePart(dialect, message, value, settings);
-  const namesResult = dialect === SOAP12 && message.encoded && operation.style === 'rpc' && message !== operation.input;
+  const namesResult =
+    dialect === SOAP12 && message.encoded && operation.style === 'rpc' && isResponse(operation, message);
   return namesResult ? withResultName(xml, operation, message, settings) : xml;
 }

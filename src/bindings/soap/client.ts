@@ -49,7 +49,10 @@ export class SoapClient implements Caller {
     const dialect = dialectOf(options.soapVersion ?? port.soapVersion);
     const limits = resolveLimits(options.limits);
     const { operation, signature, body, settings } = firstThatFits(overloads, (operation) => {
-      const parts = new OutgoingParts(options.mtom ?? demands(port.policy, 'mtom'));
+      const parts = new OutgoingParts(
+        options.mtom ?? (demands(port.policy, 'mtom') || demands(operation.policy, 'mtom')),
+      );
+      parts.attachAll(options.attachments, 'attachments');
       const settings = { model, validate: options.validate ?? true, limits, parts };
       const signature = signatureOf(operation, model, options.parameterStyle);
       const body = writeBody(dialect, operation, operation.input, requestFor(operation, signature, args), settings);
@@ -73,9 +76,11 @@ export class SoapClient implements Caller {
     const httpHeaders = Object.assign(requestHeaders(dialect, action), trace);
     const packed = pack(envelope, httpHeaders['content-type'] ?? '', parts);
     httpHeaders['content-type'] = packed.contentType;
+    // JAX-WS answers with MTOM only where the request says that it may.
+    if (parts.optimizes) httpHeaders['accept'] = `${dialect.mediaType}, multipart/related, application/xop+xml, */*`;
     const exchange = await this.http.exchange(
       { method: 'POST', url, headers: httpHeaders, body: packed.body },
-      options,
+      typeof packed.body === 'string' ? options : withOwnContentType(options),
     );
     try {
       const reading = { model, validate: options.strict ?? false, limits };
@@ -98,6 +103,13 @@ export class SoapClient implements Caller {
       address === undefined ? 'no address' : `the address ${JSON.stringify(address)}, which is no http or https URL`;
     throw usageError(`the port ${this.port.name} has ${has}; give one with the option location`);
   }
+}
+
+/** The user's content type is for an envelope on its own, and would take the boundary from a multipart body. */
+function withOwnContentType(options: CallOptions): CallOptions {
+  if (!options.httpHeaders) return options;
+  const kept = Object.entries(options.httpHeaders).filter(([name]) => name.toLowerCase() !== 'content-type');
+  return { ...options, httpHeaders: Object.fromEntries(kept) };
 }
 
 const protections = new WeakMap<readonly SecurityMeasure[], CallerProtection>();

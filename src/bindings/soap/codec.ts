@@ -3,10 +3,11 @@ import { MultiReferences } from '../../data/read/references.js';
 import { readRoot } from '../../data/read/root.js';
 import { SoapEncoder } from '../../data/write/encoder.js';
 import type { Output } from '../../data/write/output.js';
-import type { OutgoingParts } from '../../data/write/parts.js';
+import { OutgoingParts } from '../../data/write/parts.js';
 import { writeRoot } from '../../data/write/root.js';
 import type { ElementDeclaration } from '../../schema/model.js';
 import type { Limits } from '../../support/limits.js';
+import { IncomingParts } from '../../xml/incoming-parts.js';
 import type { XmlReader } from '../../xml/reader.js';
 import type { Envelope } from './envelope.js';
 import type { Dialect } from './versions.js';
@@ -19,6 +20,8 @@ export interface CodecSettings {
   readonly indent?: string;
   /** Collects the MIME parts of the one message that is being written. */
   readonly parts?: OutgoingParts | undefined;
+  /** The envelope was saved without its attachments, so they are not missed. */
+  readonly isEnvelopeAlone?: boolean;
 }
 
 /** An element of a Body, a Header or a fault's detail. */
@@ -27,6 +30,7 @@ export interface Part {
   readonly encoded: boolean;
 }
 
+const NO_PARTS = new IncomingParts([]);
 const references = new WeakMap<Envelope, MultiReferences>();
 
 function referencesOf(envelope: Envelope): MultiReferences {
@@ -40,12 +44,13 @@ export function readPart(
   envelope: Envelope,
   reader: XmlReader,
   { element, encoded }: Part,
-  { model, validate }: CodecSettings,
+  { model, validate, isEnvelopeAlone }: CodecSettings,
 ): unknown {
   return readRoot(reader, model, element, {
     validate,
     references: encoded ? referencesOf(envelope) : undefined,
     links: envelope.links,
+    parts: isEnvelopeAlone ? undefined : (envelope.parts ?? NO_PARTS),
   }).value;
 }
 
@@ -56,7 +61,7 @@ export function writePart(
   settings: CodecSettings,
   moreAttributes?: (output: Output) => string,
 ): string {
-  const { model, validate, limits, indent = '' } = settings;
+  const { model, validate, limits, indent = '', parts = new OutgoingParts(false) } = settings;
   const encoder = encoded ? new SoapEncoder(dialect.version, value, `${element.name}-`) : undefined;
   const attributes = encoded
     ? (output: Output): string =>
@@ -66,6 +71,6 @@ export function writePart(
     model,
     element,
     { value },
-    { validate, limits, indent, margin: indent && `\n${indent}${indent}`, encoder, attributes },
+    { validate, limits, indent, margin: indent && `\n${indent}${indent}`, encoder, attributes, parts },
   ).xml;
 }

@@ -27,7 +27,7 @@ export class Dispatcher {
     for (const operation of operations) {
       const message = unlessBroken(() => operation[direction]);
       if (!message) continue;
-      const { namespace, name } = firstElementOf(message, model);
+      const { namespace, name } = firstElementOf(message.mime?.body ?? message, model);
       cached(this.routes, name, () => []).push({ namespace, name, operation, encoded: message.encoded });
     }
   }

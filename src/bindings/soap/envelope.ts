@@ -1,6 +1,7 @@
 import { ValidationError } from '../../support/errors.js';
 import { type Limits, limitExceeded } from '../../support/limits.js';
 import { quote } from '../../support/wording.js';
+import { IncomingParts, type ReceivedPart } from '../../xml/incoming-parts.js';
 import { formatName, SOAP_ENCODING_NAMESPACE, type XmlName } from '../../xml/names.js';
 import { PartLinks } from '../../xml/part-links.js';
 import { type Bookmark, XmlReader } from '../../xml/reader.js';
@@ -32,6 +33,7 @@ export class Envelope {
   readonly reader: XmlReader;
   readonly dialect: Dialect;
   readonly root: Bookmark;
+  parts: IncomingParts | undefined = undefined;
   /** Set where elements point to MIME parts. */
   links: PartLinks | undefined = undefined;
   headers = NO_HEADERS;
@@ -62,8 +64,9 @@ export class Envelope {
   }
 
   /** Before `open`, gives it the MIME parts that came with it, if any. */
-  attach(parts: ReadonlyMap<string, Buffer> | undefined): this {
-    const links = parts && new PartLinks(this.reader, parts);
+  attach(parts: readonly ReceivedPart[] | undefined): this {
+    this.parts = parts && new IncomingParts(parts);
+    const links = this.parts && new PartLinks(this.reader, this.parts);
     if (links && !links.isEmpty) this.links = links;
     return this;
   }

@@ -1,8 +1,8 @@
 import { visibleFault } from '../../contract/declared-faults.js';
 import type { ServiceTarget } from '../../contract/service-side.js';
 import { SoapFault } from '../../contract/soap-fault.js';
-import { codeOf } from '../../support/errors.js';
-import { inflateBody, tooLarge } from '../../transport/compression.js';
+import { mostBytes, tooLarge } from '../../transport/body-limit.js';
+import { inflateBody } from '../../transport/compression.js';
 import { type ContentType, headerOf, parseContentType } from '../../transport/http.js';
 import { isMultipart } from '../../transport/multipart.js';
 import { reportIncident } from '../incident.js';
@@ -17,7 +17,7 @@ import {
 } from '../wire.js';
 import { Call } from './call.js';
 import { Envelope } from './envelope.js';
-import { type IncomingMessage, unpack } from './message.js';
+import { envelopeTypeOf, type IncomingMessage, unpack } from './message.js';
 import { type AcceptedRequest, RequestReader } from './read-request.js';
 import { SOAP11, SOAP12 } from './versions.js';
 import { accepted, ReplyWriter } from './write-reply.js';
@@ -48,29 +48,26 @@ export class SoapHandler implements WireHandler {
 
   /** A Client fault for a request that never reached `handle`, or that is not read at all. */
   refuse(request: WireRequest, reason: string, status: number): WireResponse {
-    const { mediaType } = parseContentType(headerOf(request.headers, 'content-type'));
+    const { mediaType } = envelopeTypeOf(parseContentType(headerOf(request.headers, 'content-type')));
     return { ...this.replies.fault(new Call(request, mediaType), new SoapFault({ code: 'Client', reason })), status };
   }
 
   private receive(request: WireRequest): Answer {
     const { headers, body } = request;
-    const { maxMessageSize } = this.options.limits;
+    const { limits } = this.options;
     const type = parseContentType(headerOf(headers, 'content-type'));
-    const call = new Call(request, type.mediaType);
+    const call = new Call(request, envelopeTypeOf(type).mediaType);
     // A page on another site can post a form here without asking, but never one that says it is XML.
     if (headers['origin'] !== undefined && !type.mediaType.endsWith('xml') && !isMultipart(type)) {
       return this.refuse(request, `the Content-Type must be ${SOAP11.mediaType} or ${SOAP12.mediaType}`, 415);
     }
-    if (body.length > maxMessageSize) return this.refuse(request, tooLarge(maxMessageSize).message, 413);
+    if (body.length > mostBytes(limits, headers)) return this.refuse(request, tooLarge(limits, headers).message, 413);
 
     const encoding = headerOf(headers, 'content-encoding');
     if (encoding === undefined || typeof body === 'string') return this.read(call, body, type);
-    return inflateBody(body, encoding, maxMessageSize).then(
+    return inflateBody(body, headers, limits).then(
       (inflated) => this.read(call, inflated, type),
-      (error: unknown) => ({
-        ...this.replies.rejection(call, error),
-        ...(codeOf(error) === 'LIMIT_EXCEEDED' && { status: 413 }),
-      }),
+      (error: unknown) => this.replies.rejection(call, error),
     );
   }
 
@@ -103,25 +100,22 @@ export class SoapHandler implements WireHandler {
     return this.invoke(call, request);
   }
 
-  private invoke(call: Call, { operation, value, headers }: AcceptedRequest): Answer {
+  private invoke(call: Call, { operation, value, headers, attachments }: AcceptedRequest): Answer {
     const { target, replies } = this;
     const { request, user } = call;
     const { output } = operation;
-    const context = new WireCallContext(operation.name, headers, user, request, output === undefined);
+    const context = new WireCallContext(operation.name, headers, user, request, output === undefined, attachments);
     if (!output) {
       const work = async (): Promise<unknown> => target.invoke(operation, value, context);
       this.options.track(work().catch((error) => reportIncident(error, request.log, target.name, operation.name)));
       return accepted(call);
     }
 
-    const succeed = (response: unknown): WireResponse =>
-      replies.response(call, operation, output, response, context.responseHeaders);
+    const succeed = (response: unknown): WireResponse => replies.response(call, operation, output, response, context);
     const fail = (error: unknown): WireResponse => {
       try {
         const fault = visibleFault(error, operation, target.contract.model);
-        return fault
-          ? replies.thrown(call, operation, output, fault, context.responseHeaders)
-          : replies.incident(call, error);
+        return fault ? replies.thrown(call, operation, output, fault, context) : replies.incident(call, error);
       } catch (flaw) {
         return replies.incident(call, new AggregateError([flaw, error], 'the fault that was thrown cannot be written'));
       }

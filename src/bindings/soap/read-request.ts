@@ -3,6 +3,7 @@ import { demands } from '../../contract/policy.js';
 import type { Fields } from '../../support/objects.js';
 import { listOf, quote } from '../../support/wording.js';
 import { headerOf } from '../../transport/http.js';
+import type { Attachment } from '../../xml/incoming-parts.js';
 import { formatName } from '../../xml/names.js';
 import { isAddressingHeader } from './addressing.js';
 import { declaresHeader, RequestAddressing } from './addressing-service.js';
@@ -18,6 +19,7 @@ export interface AcceptedRequest {
   readonly operation: Operation;
   readonly value: unknown;
   readonly headers: Fields;
+  readonly attachments: readonly Attachment[] | undefined;
 }
 
 export class NotUnderstoodError extends Error {
@@ -54,6 +56,8 @@ export class RequestReader {
       return opened.attach(message.parts).open().checkLinks();
     };
     let envelope = open();
+    // A method may write out each field that shares a part.
+    envelope.links?.countAll();
     if (this.needsAddressing || envelope.headers.some((block) => isAddressingHeader(block) && this.engages(block))) {
       call.addressing = new RequestAddressing(envelope, soapActionOf(call, message), this.port);
     }
@@ -70,7 +74,8 @@ export class RequestReader {
         this.refuseStrangers(envelope, declared);
         call.addressing?.check(operation);
         const headers = readHeaders(envelope, declared, settings);
-        return { operation, headers, value: readBody(envelope, operation, operation.input, settings) };
+        const value = readBody(envelope, operation, operation.input, settings);
+        return { operation, headers, value, attachments: envelope.parts?.attachments };
       } catch (error) {
         // Overloads share an element, so the first whose parameters fit is the one that was meant.
         firstError ??= error;

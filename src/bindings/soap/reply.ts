@@ -84,7 +84,7 @@ export interface SentRequest {
 export function readReply(
   exchange: Exchange,
   request: SentRequest,
-  { responseHeaders }: CallOptions,
+  { responseHeaders, responseAttachments }: CallOptions,
   settings: CodecSettings,
 ): unknown {
   const { operation, messageId, protection } = request;
@@ -98,9 +98,14 @@ export function readReply(
   }
   const read = envelope?.isFault ? readFaultHeaders : readHeaders;
   if (responseHeaders) responseHeaders.value = envelope ? read(envelope, output?.headers ?? [], settings) : {};
-  if (envelope?.isFault) throw markReceived(readFault(envelope, operation.faults, settings), verified);
-  if (!output) return undefined;
-  if (envelope) return readBody(envelope, operation, output, settings);
+  try {
+    if (envelope?.isFault) throw markReceived(readFault(envelope, operation.faults, settings), verified);
+    if (!output) return undefined;
+    if (envelope) return readBody(envelope, operation, output, settings);
+  } finally {
+    // Last, as the Body tells its own parts from the others by what has been read.
+    if (responseAttachments) responseAttachments.value = envelope?.parts?.attachments ?? [];
+  }
   if (signatureOf(operation, settings.model).outputs?.length === 0 && !protection?.checksReplies) return undefined;
   throw badReply(exchange);
 }

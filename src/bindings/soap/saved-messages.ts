@@ -7,13 +7,15 @@ import { withFragment } from '../../data/object/entries.js';
 import { type Json, toJson } from '../../data/object/json.js';
 import { ANY_KEY } from '../../data/plan/layout.js';
 import { sampleValue } from '../../data/sample/sample.js';
+import { OutgoingParts } from '../../data/write/parts.js';
 import { ANY_TYPE } from '../../schema/built-in-types.js';
 import { declareElement } from '../../schema/model.js';
 import { unlessBroken } from '../../schema/schema-set.js';
 import { ValidationError } from '../../support/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../../support/limits.js';
-import { type Fields, isRecord } from '../../support/objects.js';
+import { type Fields, isObject, isRecord } from '../../support/objects.js';
 import { displayUrl } from '../../transport/http.js';
+import type { Attachment, ReceivedPart } from '../../xml/incoming-parts.js';
 import { ADDRESSING_NAMESPACE, parseName, type XmlName } from '../../xml/names.js';
 import { addressingHeader, URI_HEADERS } from './addressing.js';
 import { readBody, writeBody } from './body.js';
@@ -53,6 +55,16 @@ export function withoutRoutineHeaders(headers: Fields, message: Message | undefi
   return Object.fromEntries(unknown.length > 0 ? [...kept, [ANY_KEY, unknown]] : kept);
 }
 
+/** Adds the attachments that no field of `values` holds, under `$attachments`. */
+export function withAttachments(json: Json, attachments: readonly Attachment[] = [], ...values: unknown[]): Json {
+  if (attachments.length === 0 || !isRecord(json)) return json;
+  const held = new Set(values);
+  for (const value of held)
+    if (isObject(value) && !(value instanceof Uint8Array)) for (const child of Object.values(value)) held.add(child);
+  const others = attachments.filter(({ bytes }) => !held.has(bytes));
+  return others.length === 0 ? json : { ...json, $attachments: toJson(others) };
+}
+
 /** A message as JSON: its element's children by name, and any SOAP headers under `$headers`. */
 export function messageToJson(value: unknown, headers: Fields, message: Message, model: DataModel): Json {
   return withHeaders(toJson(value, message.element.type, model), headers, model, message.headers);
@@ -76,7 +88,13 @@ function decodeStranger(envelope: Envelope, settings: CodecSettings): Json {
   const element = declareElement({ namespace: envelope.dialect.namespace, name: 'Body' }, () => ANY_TYPE);
   const body = readPart(envelope, envelope.reader.reopen(envelope.body), { element, encoded: false }, settings);
   envelope.close(false);
-  return withHeaders(toJson(body), readFaultHeaders(envelope, [], settings), settings.model, []);
+  const headers = readFaultHeaders(envelope, [], settings);
+  return withAttachments(
+    withHeaders(toJson(body), headers, settings.model, []),
+    envelope.parts?.attachments,
+    body,
+    headers,
+  );
 }
 
 export interface DecodeOptions {
@@ -85,7 +103,7 @@ export interface DecodeOptions {
   readonly strict: boolean;
   readonly limits: Limits;
   /** The MIME parts that were saved with the envelope. */
-  readonly parts?: ReadonlyMap<string, Buffer> | undefined;
+  readonly parts?: readonly ReceivedPart[] | undefined;
 }
 
 type Reading = readonly [operation: Operation, message: Message];
@@ -104,7 +122,13 @@ function decodeFault(envelope: Envelope, operations: readonly Operation[], setti
   const declared = operations.flatMap((operation) => unlessBroken(() => operation.output?.headers) ?? []);
   const headers = readFaultHeaders(envelope, declared, settings);
   const faults = operations.flatMap((operation) => operation.faults);
-  return faultToJson(readFault(envelope, faults, settings), headers, settings.model);
+  const fault = readFault(envelope, faults, settings);
+  return withAttachments(
+    faultToJson(fault, headers, settings.model),
+    envelope.parts?.attachments,
+    fault.detail,
+    headers,
+  );
 }
 
 /** The requests, and then the responses, that start as the envelope's Body does. */
@@ -122,7 +146,12 @@ function readingsOf(envelope: Envelope, operations: readonly Operation[], model:
 /** Decodes a saved envelope, be it a request, a response or a fault. With no operation named, its Body tells. */
 export function decodeEnvelope(contract: Contract, text: string, options: DecodeOptions): Json {
   const { model } = contract;
-  const settings: CodecSettings = { model, validate: options.strict, limits: options.limits };
+  const settings: CodecSettings = {
+    model,
+    validate: options.strict,
+    limits: options.limits,
+    isEnvelopeAlone: !options.parts,
+  };
   const open = (): Envelope => new Envelope(text, settings.limits).attach(options.parts).open(!options.strict);
   const envelope = open().checkLinks();
   // JSON cannot share a part among the fields that point to it.
@@ -142,7 +171,8 @@ export function decodeEnvelope(contract: Contract, text: string, options: Decode
       try {
         const fresh = open();
         const headers = readHeaders(fresh, message.headers, settings);
-        return messageToJson(readBody(fresh, operation, message, { ...settings, validate }), headers, message, model);
+        const value = readBody(fresh, operation, message, { ...settings, validate });
+        return withAttachments(messageToJson(value, headers, message, model), fresh.parts?.attachments, value, headers);
       } catch (error) {
         if (!(error instanceof ValidationError)) throw error;
         firstError ??= error;
@@ -158,6 +188,8 @@ export function decodeEnvelope(contract: Contract, text: string, options: Decode
 export interface SampleMessage {
   readonly xml: string;
   readonly json: Json;
+  /** What travels beside the envelope. */
+  readonly attachments: readonly Attachment[];
 }
 
 const SAMPLE_ID = 'urn:uuid:00000000-0000-4000-8000-000000000001';
@@ -181,7 +213,9 @@ export function sampleMessage(
 ): SampleMessage {
   const { model } = contract;
   const dialect = dialectOf(port.soapVersion);
-  const settings = { model, validate: true, limits: DEFAULT_LIMITS, indent: '  ' };
+  let count = 0;
+  const parts = new OutgoingParts(false, () => `part${++count}@example.com`);
+  const settings = { model, validate: true, limits: DEFAULT_LIMITS, indent: '  ', parts };
   // Any URI is valid in a declared wsa:Action or wsa:ReplyTo, but a service takes only the right one.
   const declared = message.headers.filter(({ element }) => element.namespace !== ADDRESSING_NAMESPACE);
   const isAddressed = port.addressing || declared.length < message.headers.length;
@@ -194,6 +228,7 @@ export function sampleMessage(
   if (isAddressed) headerXml.unshift(...sampleAddressing(contract, port, operation, message));
   return {
     xml: writeEnvelope(dialect, headerXml, writeBody(dialect, operation, message, value, settings), settings.indent),
+    attachments: parts.attachments,
     json: messageToJson(
       value,
       Object.fromEntries(headers.map((item) => [item.header.element.name, item.value])),

@@ -1,11 +1,12 @@
 import { replyActionOf } from '../../contract/actions.js';
+import type { CallContext } from '../../contract/call-context.js';
 import type { Message, Operation } from '../../contract/model.js';
 import { demands } from '../../contract/policy.js';
 import type { ServiceTarget } from '../../contract/service-side.js';
 import { SoapFault } from '../../contract/soap-fault.js';
 import { OutgoingParts } from '../../data/write/parts.js';
 import { messageOf, ValidationError } from '../../support/errors.js';
-import type { Fields } from '../../support/objects.js';
+import { isTooLarge } from '../../transport/body-limit.js';
 import { ADDRESSING_NAMESPACE, SECURITY_NAMESPACE } from '../../xml/names.js';
 import { reportIncident } from '../incident.js';
 import { challengeHeaders, isChallenge, isRefusal, REFUSAL_REASON } from '../protection.js';
@@ -50,20 +51,20 @@ export class ReplyWriter {
     this.alwaysMtom = demands(target.port.policy, 'mtom');
   }
 
-  response(call: Call, operation: Operation, output: Message, value: unknown, headers: Fields): WireResponse {
+  response(call: Call, operation: Operation, output: Message, value: unknown, context: CallContext): WireResponse {
     const { contract, port } = this.target;
-    const settings = this.settingsFor(call);
-    const written = writeHeaders(call.dialect, headers, output.headers, contract, settings);
+    const settings = this.settingsFor(call, context);
+    const written = writeHeaders(call.dialect, context.responseHeaders, output.headers, contract, settings);
     const body = writeBody(call.dialect, operation, output, value, settings);
     const all = call.addressing?.replyHeaders(replyActionOf(contract, port, operation), false, written) ?? written;
     return call.addressing?.discards(false) ? accepted(call) : this.send(call, all, body, settings, undefined);
   }
 
-  /** A fault that a method threw, with the headers that it set. */
-  thrown(call: Call, operation: Operation, output: Message, fault: SoapFault, headers: Fields): WireResponse {
+  /** A fault that a method threw, with the headers and attachments that it set. */
+  thrown(call: Call, operation: Operation, output: Message, fault: SoapFault, context: CallContext): WireResponse {
     const { contract, port } = this.target;
-    const settings = this.settingsFor(call);
-    const written = writeHeaders(call.dialect, headers, output.headers, contract, settings);
+    const settings = this.settingsFor(call, context);
+    const written = writeHeaders(call.dialect, context.responseHeaders, output.headers, contract, settings);
     const action =
       fault.faultName === undefined ? undefined : replyActionOf(contract, port, operation, fault.faultName);
     return this.fault(call, fault, written, action, settings);
@@ -88,6 +89,8 @@ export class ReplyWriter {
       const header = `<wsa:FaultDetail xmlns:wsa="${ADDRESSING_NAMESPACE}">${detail}</wsa:FaultDetail>`;
       return this.fault(call, fault, dialect === SOAP12 ? [] : [header], ADDRESSING_FAULT_ACTION);
     }
+    if (isTooLarge(error))
+      return { ...this.fault(call, new SoapFault({ code: 'Client', reason: messageOf(error) })), status: 413 };
     if (isRefusal(error)) return this.refusal(call, error);
     return error instanceof ValidationError
       ? this.fault(call, new SoapFault({ code: 'Client', reason: error.message }))
@@ -118,9 +121,10 @@ export class ReplyWriter {
     return isChallenge(error) ? { ...response, status: 401, headers: challengeHeaders(name) } : response;
   }
 
-  private settingsFor({ isMtom }: Call): CodecSettings {
+  private settingsFor({ isMtom, operation }: Call, context?: CallContext): CodecSettings {
     const { model, validate, limits } = this.settings;
-    return { model, validate, limits, parts: new OutgoingParts(isMtom || this.alwaysMtom) };
+    const parts = new OutgoingParts(isMtom || this.alwaysMtom || demands(operation?.policy, 'mtom'));
+    return { model, validate, limits, parts: parts.attachAll(context?.responseAttachments, 'responseAttachments') };
   }
 
   private send(

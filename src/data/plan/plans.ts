@@ -46,6 +46,16 @@ export function planAttribute(property: AttributeProperty): AttributePlan {
   return { ...property, codec, required, constraint, constraintKey, start: intern(` ${property.name}="`) };
 }
 
+function isBase64(type: SimpleType | undefined): boolean {
+  return type?.variety.kind === 'atomic' && type.variety.builtIn === 'base64Binary';
+}
+
+/** The type of a plan's text, where that is base64 and so may travel as a MIME part. */
+export function base64TypeOf(plan: TypePlan): SimpleType | undefined {
+  const type = plan.kind === 'simple' ? plan.type : plan.type.simpleContent;
+  return isBase64(type) ? type : undefined;
+}
+
 export class ComplexPlan {
   readonly kind = 'complex';
   readonly layout: Layout;
@@ -90,6 +100,7 @@ export class ElementPlan implements XmlName {
   readonly special: boolean;
   /** Set where it is a simple value with nothing else to check. */
   readonly plain: SimpleCodec | undefined;
+  readonly isBase64: boolean;
   /** As last written. */
   tags: Tags | undefined = undefined;
   private knownRecord: RecordPlan | null | undefined = undefined;
@@ -104,6 +115,7 @@ export class ElementPlan implements XmlName {
     this.special =
       declaration.constraint !== undefined || declaration.identityConstraints.length > 0 || declaration.abstract;
     this.plain = this.type.kind === 'simple' && !this.special ? this.type.codec : undefined;
+    this.isBase64 = base64TypeOf(this.type) !== undefined;
   }
 
   get record(): RecordPlan | null {

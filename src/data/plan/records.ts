@@ -1,5 +1,6 @@
 import { isModelGroup, type Particle, type SimpleType } from '../../schema/model.js';
 import { unlessBroken } from '../../schema/schema-set.js';
+import { isSwaRef } from '../../schema/values/attachment-ref.js';
 import type { SimpleCodec } from '../../schema/values/codec.js';
 import { LeafTags, Spelling } from '../../xml/leaf-tags.js';
 import { candidatesFor } from './layout.js';
@@ -33,9 +34,12 @@ export interface RecordPlan {
   readonly fields: readonly RecordField[];
 }
 
-/** An ID or a QName leaves a trace in the document's state, which starting over would leave twice. */
-function leavesNoTrace({ variety }: SimpleType): boolean {
-  return variety.kind === 'atomic' && !['ID', 'IDREF', 'QName', 'NOTATION'].includes(variety.builtIn);
+/** An ID, a QName or an attachment leaves a trace in the document's state, which starting over would leave twice. */
+function leavesNoTrace(type: SimpleType): boolean {
+  const { variety } = type;
+  return (
+    variety.kind === 'atomic' && !isSwaRef(type) && !['ID', 'IDREF', 'QName', 'NOTATION'].includes(variety.builtIn)
+  );
 }
 
 function isRow({ min, max, term }: Particle, plan: ComplexPlan): boolean {

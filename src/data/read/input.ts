@@ -1,11 +1,13 @@
 import type { SchemaType } from '../../schema/model.js';
 import type { ParseContext } from '../../schema/values/codec.js';
 import type { Limits } from '../../support/limits.js';
+import type { IncomingParts } from '../../xml/incoming-parts.js';
 import type { PartLink, PartLinks } from '../../xml/part-links.js';
 import type { XmlReader } from '../../xml/reader.js';
 import { DocumentChecks } from '../checks.js';
 import type { FieldValue } from '../identity.js';
 import type { DataModel } from '../model.js';
+import { missing } from './linked-parts.js';
 import type { MultiReferences } from './references.js';
 
 export interface ReadOptions {
@@ -17,6 +19,8 @@ export interface ReadOptions {
   readonly references?: MultiReferences | undefined;
   /** Set where elements of the message point to MIME parts. */
   readonly links?: PartLinks | undefined;
+  /** Set for a whole message, even one with no MIME parts: a `swaRef` must then lead to one of them. */
+  readonly parts?: IncomingParts | undefined;
   /** May give the value that the reader's element, which has attributes, only refers to. */
   readonly standIn?: ((reader: XmlReader) => unknown) | undefined;
 }
@@ -27,6 +31,7 @@ export class Input implements ParseContext {
   readonly exactSpace: boolean;
   readonly references: MultiReferences | undefined;
   readonly links: PartLinks | undefined;
+  readonly parts: IncomingParts | undefined;
   readonly standIn: ReadOptions['standIn'];
   readonly limits: Limits;
   readonly integersAsNumbers: boolean;
@@ -51,6 +56,7 @@ export class Input implements ParseContext {
     this.exactSpace = options.exactSpace ?? false;
     this.references = options.references;
     this.links = options.links;
+    this.parts = options.parts;
     this.standIn = options.standIn;
     this.limits = reader.limits;
     this.integersAsNumbers = model.integersAsNumbers;
@@ -58,6 +64,13 @@ export class Input implements ParseContext {
 
   resolvePrefix(prefix: string): string | undefined {
     return this.reader.resolvePrefix(prefix);
+  }
+
+  attachmentAt(url: string): Uint8Array | undefined {
+    if (!this.parts) return undefined;
+    const part = this.parts.find(url);
+    if (!part) throw missing(url);
+    return this.parts.bytes(part);
   }
 
   noteId(kind: 'ID' | 'IDREF', id: string): void {

@@ -1,12 +1,12 @@
 import type { SimpleType, ValueConstraint } from '../../schema/model.js';
 import { asBuffer, BINARIES } from '../../schema/values/binary.js';
 import { detachedFormatting } from '../../schema/values/codec.js';
-import { nearestFacets, valueRules } from '../../schema/values/facets.js';
 import { Mismatch, type Primitive } from '../../schema/values/primitive.js';
 import { literalContext } from '../../schema/values/restricted.js';
 import { simpleCodec } from '../../schema/values/simple-codec.js';
-import { plural } from '../../support/wording.js';
-import { isCid, missingPart, type PartLink, type PartLinks } from '../../xml/part-links.js';
+import { isCid } from '../../xml/incoming-parts.js';
+import { missingPart, type PartLink, type PartLinks } from '../../xml/part-links.js';
+import { checkLength, hasTextFacets } from '../byte-rules.js';
 import type { TypePlan } from '../plan/plans.js';
 import type { Input } from './input.js';
 import { parseContent } from './simple.js';
@@ -15,7 +15,7 @@ function binaryOf({ variety }: SimpleType): Primitive | undefined {
   return variety.kind === 'atomic' ? BINARIES[variety.builtIn] : undefined;
 }
 
-function missing(url: string): Mismatch {
+export function missing(url: string): Mismatch {
   const { expected, actual } = missingPart(url);
   return new Mismatch(expected, actual);
 }
@@ -61,22 +61,18 @@ export function readLinkedValue(
   constraint: ValueConstraint | undefined,
 ): unknown {
   const codec = simpleCodec(type);
-  const binary = binaryOf(type);
-  if (!binary) return parseContent(input, codec, readLinkedText(input, links, link), constraint);
+  if (!binaryOf(type)) return parseContent(input, codec, readLinkedText(input, links, link), constraint);
   const part = follow(input, link);
   if (input.validate) {
-    const hasFacet = (name: 'pattern' | 'enumeration'): boolean => nearestFacets(type, name).length > 0;
     // These checks are made on text.
-    if (constraint?.fixed || input.checks.identity || hasFacet('pattern') || hasFacet('enumeration')) {
+    if (constraint?.fixed || input.checks.identity || hasTextFacets(type)) {
       links.count(link);
       const text = codec.format(part, detachedFormatting(true));
       return parseContent(input, codec, text, constraint?.fixed ? constraint : undefined);
     }
-    const rules = valueRules(type, { ...binary, unit: 'byte', keyOf: () => undefined });
-    const broken = rules.find((rule) => !rule.test(part));
-    if (broken) throw new Mismatch(broken.expected, plural(part.length, 'byte'));
+    checkLength(type, part);
   }
-  const bytes = links.bytes(part);
+  const bytes = links.parts.bytes(part);
   // The codec knows whether this type's values are Buffers.
   return Buffer.isBuffer(codec.parse('', literalContext({ text: '', scope: input.reader.scope }, false)))
     ? asBuffer(bytes)

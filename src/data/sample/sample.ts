@@ -24,6 +24,7 @@ import { openElementKey } from '../plan/open-content.js';
 import type { ArrayPlan, ComplexPlan } from '../plan/plans.js';
 import { UNDECLARED } from '../read/wildcard.js';
 import { concreteSubtypes } from '../subtypes.js';
+import { OutgoingParts } from '../write/parts.js';
 import { writeRoot } from '../write/root.js';
 import { Random } from './random.js';
 import { sampleSimple } from './simple.js';
@@ -206,7 +207,7 @@ export function sampleValue(model: DataModel, element: ElementDeclaration, seed:
       const value = sampler.element(element);
       if (value === undefined || sampler.size > mostValues) break;
       try {
-        writeRoot(model, element, { value }, { validate: true });
+        writeRoot(model, element, { value }, { validate: true, parts: new OutgoingParts(false) });
         return value;
       } catch (error) {
         if (!(error instanceof ValidationError)) throw error;

@@ -1,4 +1,5 @@
 import type { FacetName, SimpleType } from '../../schema/model.js';
+import { isSwaRef } from '../../schema/values/attachment-ref.js';
 import { dateToXml } from '../../schema/values/date-time.js';
 import { isDecimal, numberToDecimal } from '../../schema/values/decimal.js';
 import { facetSteps, nearestFacets } from '../../schema/values/facets.js';
@@ -121,6 +122,7 @@ function* sampleTexts(type: SimpleType, name: string, random: Random): Iterable<
  * @param taken Texts to avoid where there are others. The chosen one is added.
  */
 export function sampleSimple(type: SimpleType, name: string, random: Random, taken?: Set<string>): unknown {
+  if (isSwaRef(type) && facetSteps(type).length === 0) return new TextEncoder().encode(`Sample ${name}`);
   // An enumeration's QNames need the prefixes of their schema.
   const listed = random.rotate(nearestFacets(type, 'enumeration'));
   const texts = listed.length > 0 ? listed : inDocumentScope(take(sampleTexts(type, name, random), MOST_TRIES));

@@ -79,7 +79,7 @@ class ContentWriter {
     const { element } = edge;
     const hiddenType = this.hiddenTypes?.get(property.key)?.[index ?? 0];
     try {
-      if (element.plain && typeof value !== 'object' && !hiddenType && output.takesLeaves)
+      if (element.plain && typeof value !== 'object' && !hiddenType && !element.isBase64 && output.takesLeaves)
         this.writeLeaf(element, element.plain, value);
       else {
         this.beforeChild();

@@ -11,11 +11,12 @@ import { nilField } from '../identity.js';
 import { abstractElement } from '../mismatch.js';
 import { fieldOf } from '../object/entries.js';
 import { ANY_KEY, NIL_KEY, TEXT_KEY, VALUE_KEY } from '../plan/layout.js';
-import type { ComplexPlan, ElementPlan, SimplePlan, TypePlan } from '../plan/plans.js';
+import { base64TypeOf, type ComplexPlan, type ElementPlan, type SimplePlan, type TypePlan } from '../plan/plans.js';
 import { checkFixed } from '../read/simple.js';
 import { abstractType } from '../subtypes.js';
 import { writeArray } from './array.js';
 import { writeAttributes } from './attributes.js';
+import { statedContentType, writeAsPart } from './binary.js';
 import { writeChildren } from './children.js';
 import { choosePlan } from './choose-type.js';
 import { undeclaredKeys } from './keys.js';
@@ -68,7 +69,7 @@ export function writeAfterName(
   if (value === null || (plan.kind === 'complex' && isObject(value) && value[NIL_KEY] === true))
     writeNil(output, element, plan, value);
   else if (plan.kind === 'complex') writeObject(output, plan, tags, value, constraint);
-  else if (plan.kind === 'simple') writeText(output, plan.codec, tags, value, constraint);
+  else if (plan.kind === 'simple') writeSimple(output, plan, tags, value, constraint);
   else writeArray(output, plan, tags, value);
 
   output.depth--;
@@ -107,6 +108,18 @@ function restoreType(
   return value === undefined ? undefined : { plan, value };
 }
 
+function writeSimple(
+  output: Output,
+  plan: SimplePlan,
+  tags: Tags,
+  value: unknown,
+  constraint: ValueConstraint | undefined,
+): void {
+  const binary = base64TypeOf(plan);
+  if (!binary || !writeAsPart(output, binary, tags, value, constraint))
+    writeText(output, plan.codec, tags, value, constraint);
+}
+
 function writeText(
   output: Output,
   codec: SimpleCodec,
@@ -134,9 +147,11 @@ function writeObject(
   if (plan.attributes.length > 0 || extraKeys) writeAttributes(output, plan, object, extraKeys);
   if (plan.content) {
     const value = fieldOf(object, plan, VALUE_KEY);
+    const binary = base64TypeOf(plan);
     try {
       if (value === null && !output.validate) output.text += '/>';
-      else writeText(output, plan.content, tags, value, constraint);
+      else if (!binary || !writeAsPart(output, binary, tags, value, constraint, statedContentType(plan, object)))
+        writeText(output, plan.content, tags, value, constraint);
     } catch (error) {
       throw object === given ? within(error, VALUE_KEY) : error;
     }

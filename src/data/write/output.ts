@@ -15,6 +15,7 @@ import type { FieldValue } from '../identity.js';
 import type { DataModel } from '../model.js';
 import type { ElementPlan, TypePlan } from '../plan/plans.js';
 import type { SoapEncoder } from './encoder.js';
+import type { OutgoingParts } from './parts.js';
 import { makePrefix, makeTags, type Prefix, type PrefixTable, type Tags } from './prefixes.js';
 
 export interface WriteOptions {
@@ -26,6 +27,8 @@ export interface WriteOptions {
   readonly prefixes?: PrefixTable;
   /** Set for a SOAP-encoded message. */
   readonly encoder?: SoapEncoder | undefined;
+  /** Set for a message, which can have MIME parts. */
+  readonly parts?: OutgoingParts | undefined;
   /** May give the attributes of an empty element that refers to an object, in place of the object. */
   readonly standIn?: ((object: Fields) => string | undefined) | undefined;
 }
@@ -65,6 +68,7 @@ export class Output implements FormatContext {
   readonly limits: Limits;
   readonly indent: string;
   readonly encoder: SoapEncoder | undefined;
+  readonly parts: OutgoingParts | undefined;
   readonly standIn: WriteOptions['standIn'];
   readonly checks = new DocumentChecks();
   private setAside = '';
@@ -83,6 +87,7 @@ export class Output implements FormatContext {
     this.indent = options.indent ?? '';
     this.margin = this.indent && '\n';
     this.encoder = options.encoder;
+    this.parts = options.parts;
     this.standIn = options.standIn;
     this.table = options.prefixes ?? model.prefixes;
   }

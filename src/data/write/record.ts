@@ -26,6 +26,7 @@ function recordText(output: Output, element: ElementPlan, record: RecordPlan, ob
     const value = object[key];
     if (value === undefined ? required : typeof value === 'object' && !(value instanceof Date)) return undefined;
     if (value === undefined) continue;
+    if (leaf.isBase64 && output.parts) return undefined;
     const leafTags = output.tagsOf(leaf);
     text += startAfter(leafTags, owed);
     text += escapedValue(codec, codec.format(value, output));

@@ -46,8 +46,12 @@ function binary(
 
 const formatHex = (value: Uint8Array): string => asBuffer(value).toString('hex');
 
+export const BASE64: Primitive<Uint8Array> = binary('base64', parseBase64, (value) =>
+  asBuffer(value).toString('base64'),
+);
+
 export const BINARIES: Readonly<Record<string, Primitive>> = {
-  base64Binary: binary('base64', parseBase64, (value) => asBuffer(value).toString('base64')),
+  base64Binary: BASE64,
   hexBinary: {
     ...binary('hexadecimal', parseHex, (value) => formatHex(value).toUpperCase()),
     spellings: (value: Uint8Array) => [formatHex(value)],

@@ -11,9 +11,20 @@ export interface ValueContext {
 export interface ParseContext extends ValueContext, PrefixResolver {
   readonly limits: Limits;
   readonly integersAsNumbers: boolean;
+  /** In a message, the bytes of the MIME part at a `cid:` URL. Throws a `Mismatch` where there is none. */
+  attachmentAt?(url: string): Uint8Array | undefined;
 }
 
-export interface FormatContext extends ValueContext, PrefixProvider {}
+/** Takes the attachments of a message that is being written. */
+export interface PartCollector {
+  /** The `cid:` URL of these bytes, which are attached if they are not yet. */
+  urlOf(bytes: Uint8Array): string;
+  has(url: string): boolean;
+}
+
+export interface FormatContext extends ValueContext, PrefixProvider {
+  readonly parts?: PartCollector | undefined;
+}
 
 /** A simple type, compiled. `parse` and `format` throw a `Mismatch`. */
 export interface SimpleCodec {

@@ -2,6 +2,7 @@ import { ContractError, type SourcePosition } from '../../support/errors.js';
 import { cached } from '../../support/objects.js';
 import type { Literal, SimpleType, ValueConstraint } from '../model.js';
 import { AtomicCodec } from './atomic.js';
+import { isSwaRef, SwaRefCodec } from './attachment-ref.js';
 import type { SimpleCodec } from './codec.js';
 import { ListCodec } from './list.js';
 import { Mismatch } from './primitive.js';
@@ -13,7 +14,10 @@ const codecs = new WeakMap<SimpleType, SimpleCodec>();
 export function simpleCodec(type: SimpleType): SimpleCodec {
   return cached(codecs, type, () => {
     const { variety } = type;
-    if (variety.kind === 'atomic') return new AtomicCodec(type, variety.builtIn);
+    if (variety.kind === 'atomic') {
+      const codec = new AtomicCodec(type, variety.builtIn);
+      return isSwaRef(type) ? new SwaRefCodec(codec) : codec;
+    }
     if (variety.kind === 'list') return new ListCodec(type, simpleCodec(variety.item));
     return new UnionCodec(type, variety.members.map(simpleCodec));
   });

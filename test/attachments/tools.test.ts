@@ -1,0 +1,63 @@
+import { XmlDas } from 'castile';
+import { expect, it } from 'vitest';
+import { castileCommand, startCastile } from '../support/command.js';
+import { writeFiles } from '../support/files.js';
+import { envelope, find, parse } from '../support/soap.js';
+import { bytes, folder, mime, part, SERVICE, WSDL } from './mime.js';
+
+async function json(args, input?) {
+  const { stdout, stderr } = await castileCommand([...args, '--offline'], { input });
+  expect(stderr).toBe('');
+  return JSON.parse(stdout);
+}
+
+it('describe shows attachments as bytes', async () => {
+  const { operations } = (await json(['describe', WSDL, '--json'])).services[0].ports[0];
+  expect(operations.find(({ name }) => name === 'join')).toMatchObject({
+    signature: 'join(front: Uint8Array, title: string, rückseite: Uint8Array): Uint8Array',
+    output: { attachments: [{ name: 'joined', contentType: 'application/pdf' }] },
+  });
+});
+
+it('sample names the parts that go with its envelope, which decode reads without them', async () => {
+  const { stdout, stderr } = await castileCommand(['sample', WSDL, 'join']);
+  expect(find(parse(stdout), 'join').children).toMatchObject([{ name: 'title' }]);
+  expect(stderr).toContain('<front=part1@example.com> of the type image/png');
+  expect(Object.keys(await json(['decode', WSDL, '-', '--strict'], stdout))).toEqual(['title']);
+});
+
+it('decode shows every part once', async () => {
+  const saved = mime(part('root', envelope(folder('<ref>cid:a</ref>'))), part('a', 'A'), part('b', 'B', 'text/plain'));
+  expect(await json(['decode', WSDL, '-'], saved)).toEqual({
+    page: [],
+    ref: btoa('A'),
+    $attachments: [{ id: 'b', contentType: 'text/plain', bytes: btoa('B') }],
+  });
+});
+
+it('call sends and prints attachments, to castile serve', async () => {
+  const { base } = await startCastile(['serve', SERVICE]);
+  const value = { page: [], ref: btoa('A'), $attachments: [{ id: 'b', contentType: 'text/plain', bytes: btoa('B') }] };
+  const { stdout } = await castileCommand([
+    'call',
+    WSDL,
+    'echo',
+    JSON.stringify(value),
+    '--location',
+    `${base}/Archive`,
+  ]);
+  expect(JSON.parse(stdout)).toEqual(value);
+});
+
+it('a document keeps the URL in a swaRef, and cannot hold bytes there', async () => {
+  const pathOf = writeFiles({
+    'a.xsd': `<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:r="http://ws-i.org/profiles/basic/1.1/xsd">
+      <import namespace="http://ws-i.org/profiles/basic/1.1/xsd"/>
+      <element name="a"><complexType><sequence><element name="ref" type="r:swaRef"/></sequence></complexType></element></schema>`,
+  });
+  const das = await XmlDas.create(pathOf('a.xsd'));
+  const document = das.loadString('<a><ref>cid:a%40x</ref></a>');
+  expect(find(parse(das.saveString(document)), 'ref').text).toBe('cid:a%40x');
+  document.getRootDataObject().ref = bytes('a');
+  expect(() => das.saveString(document)).toThrow('only a SOAP message can have attachments');
+});
