@@ -51,9 +51,10 @@ export function writeKeyInfo(certificate: X509Certificate, kind: KeyReference): 
   return { token: kind === 'token' ? token : '', keyInfo: `<ds:KeyInfo xmlns:ds="${DS}">${reference}</ds:KeyInfo>` };
 }
 
-function certificateIn({ bytes }: Piece): X509Certificate {
+/** Parsing one takes longer than checking its signature, so one that is known is reused. */
+function certificateIn({ bytes }: Piece, known: readonly X509Certificate[]): X509Certificate {
   try {
-    return new X509Certificate(bytes);
+    return known.find(({ raw }) => raw.equals(bytes)) ?? new X509Certificate(bytes);
   } catch (cause) {
     throw refusal('its certificate cannot be read', { cause });
   }
@@ -71,16 +72,16 @@ export function certificatesFor(
   const holder = keyInfo?.optional(WSSE, 'SecurityTokenReference') ?? keyInfo;
   const data = holder?.optional(DS, 'X509Data');
   const carried = data?.all(DS, 'X509Certificate').filter(({ text }) => text.trim() !== '') ?? [];
-  if (carried.length > 0) return carried.slice(0, 8).map(certificateIn);
+  if (carried.length > 0) return carried.slice(0, 8).map((piece) => certificateIn(piece, known));
 
   const uri = holder?.optional(WSSE, 'Reference')?.attribute('URI');
   if (uri !== undefined) {
     const token = security.all(WSSE, 'BinarySecurityToken').find(({ id }) => `#${id}` === uri);
     if (!token) throw refusal('its signature refers to a token that it does not hold');
-    return [certificateIn(token)];
+    return [certificateIn(token, known)];
   }
   const identifier = holder?.optional(WSSE, 'KeyIdentifier');
-  if (identifier?.attribute('ValueType')?.endsWith('#X509v3')) return [certificateIn(identifier)];
+  if (identifier?.attribute('ValueType')?.endsWith('#X509v3')) return [certificateIn(identifier, known)];
   const bytes = (identifier ?? data?.optional(DS, 'X509SKI'))?.bytes;
   const serial = data?.optional(DS, 'X509IssuerSerial')?.optional(DS, 'X509SerialNumber')?.text.trim();
   const matches = known.filter((certificate) =>
