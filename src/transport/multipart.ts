@@ -1,6 +1,7 @@
 // A SOAP message is one buffer already and is read in one synchronous step, so a streaming parser does not fit. Its
 // parts must keep every byte, whichever line ends the sender used.
 
+import { isAscii } from 'node:buffer';
 import { type Limits, limitExceeded } from '../support/limits.js';
 import { quote } from '../support/wording.js';
 import { ANY_BYTES, type ReceivedPart } from '../xml/incoming-parts.js';
@@ -121,8 +122,7 @@ export function parseMultipart(body: Buffer, { parameters }: ContentType, limits
   return { ...root, parts };
 }
 
-/** Splits a multipart message that was saved with or without its HTTP headers. Undefined for anything else. */
-export function parseSavedMultipart(saved: Buffer, limits: Limits): Multipart | undefined {
+function splitSaved(saved: Buffer, limits: Limits): Multipart | undefined {
   const text = saved.toString('latin1', 0, LONGEST_HEAD);
   const first = /^--(\S.{0,200}?)[ \t]*\r?\ncontent-[\w-]+:/im.exec(text);
   if (!first?.[1]) return undefined;
@@ -132,4 +132,16 @@ export function parseSavedMultipart(saved: Buffer, limits: Limits): Multipart | 
   // The lines may be the text of an XML document.
   if (head.includes('<')) return undefined;
   return parseMultipart(saved, { ...stated, parameters: new Map([['boundary', first[1]]]) }, limits);
+}
+
+/** Splits a multipart message that was saved with or without its HTTP headers. Undefined for anything else. */
+export function parseSavedMultipart(saved: Buffer, limits: Limits): Multipart | undefined {
+  const start = saved.toString('hex', 0, 3);
+  if (!/^(fffe|feff)/.test(start)) return splitSaved(saved.subarray(start === 'efbbbf' ? 3 : 0), limits);
+  const text = new TextDecoder(start.startsWith('fffe') ? 'utf-16le' : 'utf-16be').decode(saved);
+  const multipart = splitSaved(Buffer.from(text), limits);
+  // Text survives the change of encoding, but there is no telling which bytes other characters once were.
+  if (multipart?.parts.some(({ bytes }) => !isAscii(bytes)))
+    throw malformedMime('a message saved byte for byte', 'one saved as UTF-16 text, which changes binary parts');
+  return multipart && { ...multipart, rootType: parseContentType('text/xml; charset=utf-8') };
 }

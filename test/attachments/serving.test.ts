@@ -13,7 +13,7 @@ const local = await getService(SERVICE);
 
 async function send(type, body, headers = {}) {
   const response = await fetch(location, { method: 'POST', body, headers: { 'content-type': type, ...headers } });
-  const reply = split(response.headers.get('content-type'), await response.bytes());
+  const reply = split(response.headers.get('content-type'), new Uint8Array(await response.arrayBuffer()));
   return {
     ...reply,
     status: response.status,

@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { XmlDas } from 'castile';
 import { expect, it } from 'vitest';
 import { castileCommand, startCastile } from '../support/command.js';
@@ -19,6 +20,13 @@ it('describe shows attachments as bytes', async () => {
   });
 });
 
+it('generated types have bytes or a URI in a swaRef', async () => {
+  const pathOf = writeFiles();
+  await castileCommand(['generate', WSDL, '--out', pathOf()]);
+  const generated = readdirSync(pathOf()).map((name) => readFileSync(pathOf(name), 'utf8'));
+  expect(generated.join('')).toMatch(/(ref\?:|swaRef =) Uint8Array \| string/i);
+});
+
 it('sample names the parts that go with its envelope, which decode reads without them', async () => {
   const { stdout, stderr } = await castileCommand(['sample', WSDL, 'join']);
   expect(find(parse(stdout), 'join').children).toMatchObject([{ name: 'title' }]);
@@ -33,6 +41,18 @@ it('decode shows every part once', async () => {
     ref: btoa('A'),
     $attachments: [{ id: 'b', contentType: 'text/plain', bytes: btoa('B') }],
   });
+});
+
+const savedText = (content) =>
+  `\uFEFF${Buffer.from(mime(part('root', envelope(folder('<ref>cid:a</ref>'))), part('a', content))).toString('latin1')}`;
+
+it.each(['utf8', 'utf16le'])('decode reads a message saved in %s with a byte-order mark', async (encoding) => {
+  expect(await json(['decode', WSDL, '-'], Buffer.from(savedText('A'), encoding))).toMatchObject({ ref: btoa('A') });
+});
+
+it('decode refuses binary parts that were saved as UTF-16 text', async () => {
+  const input = Buffer.from(savedText('\xff'), 'utf16le');
+  expect((await castileCommand(['decode', WSDL, '-'], { input })).stderr).toContain('saved as UTF-16 text');
 });
 
 it('call sends and prints attachments, to castile serve', async () => {

@@ -26,7 +26,15 @@ describePeer(
       const classPath = ['-cp', [build, ...JARS, '/usr/share/java/javax.activation.jar'].join(delimiter)];
       await outputOf('wsimport', ['-extension', '-Xnocompile', '-p', 'parcels', '-s', build, CONTRACT], { cwd: build });
       const sources = ['Files', 'ParcelsPeer'].map((name) => interopPath(`peers/java-mtom/${name}.java`));
-      await outputOf('javac', [...classPath, '-sourcepath', build, '-d', build, ...sources]);
+      await outputOf('javac', [
+        ...classPath,
+        '-sourcepath',
+        build,
+        '-d',
+        build,
+        `${build}/parcels/package-info.java`,
+        ...sources,
+      ]);
       java = ['-XX:TieredStopAtLevel=1', '--add-opens=java.base/java.lang=ALL-UNNAMED', ...classPath];
       peer = (await startServer('java', [...java, 'Files'])).base;
       parcelsPeer = (await startServer('java', [...java, 'ParcelsPeer'])).base;

@@ -88,6 +88,8 @@ export class PlainClient implements Caller {
     const { location, responseHeaders } = options;
     if (options.security?.length)
       throw usageError(`binding.${this.protocol.name} cannot carry WS-Security; use the option auth`);
+    if (options.attachments?.length)
+      throw usageError(`binding.${this.protocol.name} cannot carry the option attachments; only SOAP can`);
     if (location === undefined || !isRemote(location) || !URL.canParse(location))
       throw usageError(`binding.${this.protocol.name} needs an http or https URL as the option location`);
     const settings = { model, validate: options.validate ?? true, limits: resolveLimits(options.limits) };

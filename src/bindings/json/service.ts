@@ -3,7 +3,7 @@ import { visibleFault } from '../../contract/declared-faults.js';
 import type { Operation } from '../../contract/model.js';
 import type { ServiceTarget } from '../../contract/service-side.js';
 import { SoapFault } from '../../contract/soap-fault.js';
-import { messageOf, ValidationError } from '../../support/errors.js';
+import { messageOf, usageError, ValidationError } from '../../support/errors.js';
 import { cached, type Fields } from '../../support/objects.js';
 import { quote, suggest } from '../../support/wording.js';
 import { tooLarge } from '../../transport/body-limit.js';
@@ -148,6 +148,7 @@ export class PlainService {
       writeHeaderField(context.responseHeaders, output.headers, resultSettings);
     try {
       const result = await work();
+      if (context.responseAttachments.length > 0) throw usageError('only SOAP can carry responseAttachments');
       return {
         operation,
         response: target.relays ? result : delivered(output.element, result, resultSettings),

@@ -5,8 +5,11 @@ import { isRepeated, stepTo } from '../../data/object/entries.js';
 import { describingPlan, propertyType } from '../../data/object/property-type.js';
 import { readRoot } from '../../data/read/root.js';
 import { takesAnyValue } from '../../data/subtypes.js';
+import { OutgoingParts } from '../../data/write/parts.js';
 import { writeRoot } from '../../data/write/root.js';
 import type { ElementDeclaration, SchemaType, SimpleType } from '../../schema/model.js';
+import { isSwaRef } from '../../schema/values/attachment-ref.js';
+import { asBuffer, BASE64 } from '../../schema/values/binary.js';
 import { detachedFormatting } from '../../schema/values/codec.js';
 import { Mismatch, within } from '../../schema/values/primitive.js';
 import { literalContext } from '../../schema/values/restricted.js';
@@ -14,27 +17,42 @@ import { simpleCodec } from '../../schema/values/simple-codec.js';
 import { isRounded } from '../../support/exact-json.js';
 import { type Fields, isObject, isRecord, setOwn } from '../../support/objects.js';
 import { describeValue } from '../../support/wording.js';
+import { IncomingParts } from '../../xml/incoming-parts.js';
+import { PartLinks } from '../../xml/part-links.js';
 import { XmlReader } from '../../xml/reader.js';
 import { DOCUMENT_SCOPE } from '../../xml/scope.js';
 import type { CodecSettings } from '../soap/codec.js';
 import { checkJson } from './check.js';
 
-export function toXml(element: ElementDeclaration, value: unknown, { model, validate, limits }: CodecSettings): string {
-  return writeRoot(model, element, { value }, { validate, limits }).xml;
+export function toXml(
+  element: ElementDeclaration,
+  value: unknown,
+  { model, validate, limits, parts }: CodecSettings,
+): string {
+  return writeRoot(model, element, { value }, { validate, limits, parts }).xml;
 }
 
 /** Reads a document as `element`. Its root may have any name. */
-export function fromXml(element: ElementDeclaration, xml: string, { model, validate, limits }: CodecSettings): unknown {
+export function fromXml(
+  element: ElementDeclaration,
+  xml: string,
+  { model, validate, limits }: CodecSettings,
+  parts?: IncomingParts,
+): unknown {
   const reader = new XmlReader(xml, { limits, isMessage: true });
   reader.readRoot();
-  const { value } = readRoot(reader, model, element, { validate });
+  const { value } = readRoot(reader, model, element, { validate, parts, links: parts && new PartLinks(reader, parts) });
   reader.finish();
   return value;
 }
 
 /** A copy of a value as SOAP would deliver it. Passing through the same writer and reader keeps all bindings alike. */
 export function delivered(element: ElementDeclaration, value: unknown, settings: CodecSettings): unknown {
-  return fromXml(element, toXml(element, value, settings), settings);
+  const parts = new OutgoingParts(false);
+  const xml = toXml(element, value, { ...settings, parts });
+  if (!parts.hasAttachments) return fromXml(element, xml, settings);
+  const received = parts.attachments.map((part) => ({ ...part, bytes: asBuffer(part.bytes) }));
+  return fromXml(element, xml, settings, new IncomingParts(received));
 }
 
 /** The value of an element, from JSON that a service receives. */
@@ -51,6 +69,8 @@ function simpleFromJson(json: unknown, type: SimpleType, { integersAsNumbers }: 
   const builtIn = variety.kind === 'atomic' ? variety.builtIn : '';
   if (typeof json === 'string' && (builtIn === 'QName' || builtIn === 'NOTATION')) return json;
   if (typeof json === 'string' && (builtIn === 'float' || builtIn === 'double') && isRounded(json)) return Number(json);
+  const attached = json !== '' && isSwaRef(type) && BASE64.accept(json);
+  if (attached) return attached;
   const codec = simpleCodec(type);
   const namespaces: string[] = [];
   const qualify = (namespace: string, name: string): string => `p${namespaces.push(namespace) - 1}:${name}`;
