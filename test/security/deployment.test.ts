@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { requireBasicAuth, requireUsernameToken } from 'castile/security';
 import { describe, expect, it } from 'vitest';
+import { callConfig, serverConfig } from '../../build/cli/config.js';
 import { castileCommand, startCastile } from '../support/command.js';
 import { ROOT, writeFiles } from '../support/files.js';
 import { serve } from '../support/servers.js';
@@ -108,8 +109,12 @@ describe('--config', async () => {
   symlinkSync(ROOT, pathOf('node_modules/castile'), 'junction');
   const inFolder = { cwd: pathOf() };
 
-  it.each(['call.mjs', 'call.ts', 'call.cjs', 'named.mjs'])('gives call the options of %s', async (file) => {
-    const args = ['call', WSDL, 'pay', '["bob"]', '--location', service.url, '--config', file, '--debug'];
+  it.each(['call.ts', 'call.cjs', 'named.mjs'])('reads %s', async (file) => {
+    expect((await callConfig({ config: pathOf(file) })).security).toMatchObject([{ kind: 'usernameToken' }]);
+  });
+
+  it('gives call its options', async () => {
+    const args = ['call', WSDL, 'pay', '["bob"]', '--location', service.url, '--config', 'call.mjs', '--debug'];
     const { code, stdout, stderr } = await castileCommand(args, inFolder);
     expect(code, stderr).toBe(0);
     expect(JSON.parse(stdout)).toEqual({ receipt: 'paid bob' });
@@ -123,14 +128,18 @@ describe('--config', async () => {
     ['throws.mjs', 'no vault'],
     ['misspelt.mjs', 'no option "securty"'],
     ['beside.mjs', 'exports security beside its default export'],
-  ])('stops serve with %s', async (file, problem) => {
-    const { code, stderr } = await castileCommand(['serve', 'Teller.ts', '--port', '0', '--config', file], {
-      ...inFolder,
-      timeout: 50_000,
+  ])('refuses %s', async (file, problem) => {
+    const { message } = await failureOf(serverConfig({ config: pathOf(file) }));
+    expect(message).toMatch(new RegExp(`^.*${file}: .*${problem}.*$`));
+    expect(message).not.toContain('opensesame');
+  });
+
+  it('stops serve where it is refused', async () => {
+    const args = ['serve', 'Teller.ts', '--port', '0', '--config', 'empty.mjs'];
+    expect(await castileCommand(args, { ...inFolder, timeout: 50_000 })).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('empty.mjs: it exports no options'),
     });
-    expect(stderr).toMatch(new RegExp(`^[^\n]*${file}: [^\n]*${problem}[^\n]*\n$`));
-    expect(stderr).not.toContain('opensesame');
-    expect(code).toBe(1);
   });
 
   it('protects both ways into serve, and gives a reference its options', async () => {
