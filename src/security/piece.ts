@@ -24,17 +24,18 @@ export class Piece implements XmlName {
   readonly text: string = '';
   private readonly attributes: readonly XmlAttribute[];
 
-  /** Consumes the reader's current element. */
-  constructor(reader: XmlReader, budget = { left: MOST_PIECES }) {
+  /** Consumes the reader's current element, which may have `longest` characters. */
+  constructor(reader: XmlReader, longest = Infinity, budget = { left: MOST_PIECES, end: reader.tagStart + longest }) {
     if (budget.left-- === 0) throw refusal(`its security header has more than ${MOST_PIECES} elements`);
     ({ namespace: this.namespace, name: this.name, attributes: this.attributes } = reader);
     this.bookmark = reader.bookmark();
     while (reader.nextChild(true)) {
       this.text += reader.characters;
-      this.children.push(new Piece(reader, budget));
+      this.children.push(new Piece(reader, longest, budget));
     }
     this.text += reader.characters;
     this.end = reader.position;
+    if (this.end > budget.end) throw refusal(`its security header has more than ${longest} characters`);
   }
 
   get id(): string | undefined {

@@ -25,9 +25,7 @@ export class SecuredEnvelope {
     const { headers } = this.envelope;
     const [own, another] = headers.filter((block) => isSecurity(block) && block.forUs);
     if (another) throw refusal('it has more than one security header');
-    this.security = own && new Piece(this.at(own.bookmark));
-    if (this.security && this.security.end - this.security.bookmark.offset > LONGEST_SECURITY_HEADER)
-      throw refusal(`its security header has more than ${LONGEST_SECURITY_HEADER} characters`);
+    this.security = own && new Piece(this.at(own.bookmark), LONGEST_SECURITY_HEADER);
     this.blocks = headers.filter((block) => !isSecurity(block));
   }
 

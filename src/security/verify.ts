@@ -13,6 +13,7 @@ import { isSameSecret } from './passwords.js';
 import type { Piece } from './piece.js';
 import type { SecuredEnvelope } from './secured-envelope.js';
 import type { SignatureCheck } from './settings.js';
+import { checkTreeSize } from './tree-size.js';
 import { checkTrust, vouchedFor } from './trust.js';
 
 const MOST_REFERENCES = 64;
@@ -111,6 +112,7 @@ export function verifySignature(
   if (references.length > MOST_REFERENCES) throw refusal(`its signature has more than ${MOST_REFERENCES} references`);
   const timestamp = security.optional(WSU, 'Timestamp');
   const until = timestamp && checkTimestamp(timestamp, check);
+  checkTreeSize(message.at(envelope.root));
   const find = message.findIds();
   const targets = references.map((reference) => ({ reference, target: targetOf(reference, find) }));
   const covered = new Set(targets.map(({ target }) => target.offset));

@@ -323,6 +323,18 @@ describe('the work for a stranger', () => {
     await strict.refuses(xml.replace(created, inSeconds(0)), '"Timestamp" has changed');
   });
 
+  it('is bounded under a copied signature that is fresh', async () => {
+    const declarations = (level) =>
+      Array.from({ length: 250 }, (_, index) => ` xmlns:p${level}_${index}="urn:p"`).join('');
+    const tags = [1, 2, 3, 4, 5].map((level) => `<a${declarations(level)}>`);
+    await strict.refuses(insert(signed(), '</pay>', tags.join('') + '</a>'.repeat(5)), 'more than 1024 namespaces');
+    await strict.refuses(insert(signed(), '</pay>', `${tags.join('</a>')}</a>`), '"Body" has changed');
+    await strict.refuses(
+      insert(signed(), '</pay>', '<a b="" c="" d=""/>'.repeat(125_000)),
+      'more than 500000 elements and attributes',
+    );
+  });
+
   it("never uses the stranger's key", () =>
     strict.refuses(withFlippedBit(signed({ by: party('mallory') }), 'SignatureValue'), 'not trusted'));
 });
