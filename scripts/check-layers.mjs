@@ -5,7 +5,8 @@ import { posix } from 'node:path';
 /** From the top down. A folder may import those below it, and of its own row only what SIDEWAYS lists. */
 const LAYERS = [
   ['index.ts'],
-  ['cli', 'fastify', 'generated', 'security'],
+  ['cli', 'fastify', 'generated', 'security', 'testing'],
+  ['mock'],
   ['runtime'],
   ['bindings'],
   ['annotations', 'wsdl', 'codegen'],

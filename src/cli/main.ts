@@ -6,6 +6,7 @@ import { addCall } from './call.js';
 import { addDecode } from './decode.js';
 import { addDescribe } from './describe.js';
 import { addGenerate } from './generate.js';
+import { addMock } from './mock.js';
 import { addSample } from './sample.js';
 import { addServe } from './serve.js';
 import { printable } from './terminal.js';
@@ -16,7 +17,8 @@ const { version } = createRequire(import.meta.url)('../../package.json') as { ve
 const program = new Command('castile')
   .description('SOAP services from classes, and proxies from WSDL.')
   .version(version);
-for (const addVerb of [addServe, addWsdl, addGenerate, addDescribe, addSample, addDecode, addCall]) addVerb(program);
+for (const addVerb of [addServe, addWsdl, addGenerate, addDescribe, addSample, addDecode, addCall, addMock])
+  addVerb(program);
 
 // A reader such as `head` may close the pipe early, which is no failure.
 process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : 1));

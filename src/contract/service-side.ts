@@ -1,6 +1,7 @@
 import { ValidationError } from '../support/errors.js';
 import { type Fields, getOwn, isRecord, setOwn } from '../support/objects.js';
 import { describeValue, listOf } from '../support/wording.js';
+import type { XmlName } from '../xml/names.js';
 import type { CallContext } from './call-context.js';
 import { Holder, isHolder } from './holder.js';
 import type { Contract, Operation, Port } from './model.js';
@@ -13,6 +14,8 @@ export interface ServiceTarget {
   readonly port: Port;
   /** It passes calls on to another service, whose replies it has read leniently. They are not checked again. */
   readonly relays?: boolean;
+  /** Whether a mandatory header that the contract does not know is let through unread. */
+  ignores?(header: XmlName): boolean;
   /** Takes the value of the request's element, and gives that of the response's, or a promise of it. */
   invoke(operation: Operation, request: unknown, context: CallContext): unknown;
 }

@@ -9,6 +9,7 @@ import { RestHandler } from '../bindings/rest/handler.js';
 import { SoapHandler } from '../bindings/soap/handler.js';
 import type { HandlerOptions, WireHandler, WireRequest, WireResponse } from '../bindings/wire.js';
 import type { BindingKind } from '../contract/component.js';
+import type { Port } from '../contract/model.js';
 import type { ServiceTarget } from '../contract/service-side.js';
 import { asBuffer } from '../schema/values/binary.js';
 import { ContractError, type SourcePosition } from '../support/errors.js';
@@ -28,6 +29,8 @@ export interface Exposure {
   /** The address to advertise, in place of the one that a request came to. */
   readonly location?: string | undefined;
   readonly guard?: ServiceGuard | undefined;
+  /** The paths of the contract's ports, where the same server has several of them. */
+  readonly portPaths?: ReadonlyMap<Port, string> | undefined;
   /** Where it is declared. */
   readonly position: SourcePosition;
 }
@@ -43,6 +46,7 @@ export class Endpoint {
   readonly kinds: readonly BindingKind[];
   readonly guard: ServiceGuard | undefined;
   private readonly location: string | undefined;
+  private readonly portPaths: Exposure['portPaths'];
   private readonly soap: SoapHandler | undefined;
   private readonly jsonrpc: JsonRpcHandler | undefined;
   private readonly rest: RestHandler | undefined;
@@ -55,6 +59,7 @@ export class Endpoint {
     this.path = path;
     this.location = location;
     this.guard = guard;
+    this.portPaths = exposures[0].portPaths;
     this.kinds = exposures.map(({ kind }) => kind);
     const plain = new PlainService(target, options, guard);
     this.soap = this.kinds.includes('soap') ? new SoapHandler(target, options, guard) : undefined;
@@ -110,7 +115,12 @@ export class Endpoint {
     const base = location === undefined ? url : url.slice(url.lastIndexOf('/') + 1);
     const linkTo = (name: string): string =>
       `${base}?${name.endsWith('.xsd') ? 'xsd' : 'wsdl'}=${encodeURIComponent(name)}`;
-    const body = this.publication.render(fileName, { service: location ?? url, linkTo });
+    const ownPath = encodeURI(this.path);
+    const addressOf = (port: Port): string | undefined => {
+      const path = this.portPaths?.get(port);
+      return path && (url.endsWith(ownPath) ? url.slice(0, -ownPath.length) : new URL(url).origin) + encodeURI(path);
+    };
+    const body = this.publication.render(fileName, { service: location ?? url, addressOf, linkTo });
     return body === undefined
       ? { status: 404, contentType: TEXT, body: `${this.target.name} has no such document.\n` }
       : { status: 200, contentType: XML, body };

@@ -1,11 +1,14 @@
 import { A_LIST_OF_MEASURES, ASSEMBLE, type SecurityMeasure, type ServiceGuard } from '../bindings/protection.js';
 import { inWords, policyOf, unmet } from '../contract/policy.js';
+import type { ServiceTarget } from '../contract/service-side.js';
 import { usageError } from '../support/errors.js';
 import { cached, isTable } from '../support/objects.js';
 import { rule } from '../support/options.js';
 import type { WarningListener } from '../support/warnings.js';
 import { listOf, suggest } from '../support/wording.js';
-import type { Component } from './component.js';
+
+/** A service, with the class or the instance whose code it runs, if any. */
+type Served = ServiceTarget & { readonly implementation?: object };
 
 type Measures = readonly SecurityMeasure[];
 
@@ -17,7 +20,7 @@ export const SECURITY_RULE = rule(
   (value) => (isTable(value) ? Object.values(value) : [value]).every((list) => !A_LIST_OF_MEASURES(list)),
 );
 
-function weakerThanStated({ name, port }: Component, guard: ServiceGuard | undefined): string[] {
+function weakerThanStated({ name, port }: Served, guard: ServiceGuard | undefined): string[] {
   const checked = ['addressing', 'mtom', ...(guard?.statement.requests ?? [])];
   const policies = port.operations.map((operation) => policyOf(port, operation));
   const lacking = new Set(policies.flatMap((policy) => unmet(policy, (requirement) => checked.includes(requirement))));
@@ -28,14 +31,15 @@ function weakerThanStated({ name, port }: Component, guard: ServiceGuard | undef
 }
 
 /** Whether a component runs the other's instance, or its class or a subclass. */
-function runsCodeOf({ implementation: own }: Component, { implementation: other }: Component): boolean {
+function runsCodeOf({ implementation: own }: Served, { implementation: other }: Served): boolean {
+  if (!other) return false;
   const type = typeof other === 'function' ? other : other.constructor;
   const example: unknown = typeof own === 'function' ? Object.create(own.prototype) : own;
   return own === other || (typeof type === 'function' && type !== Object && example instanceof type);
 }
 
 /** The guard of each served component that has one. A name that is no service's is an error: it would protect nothing. */
-export async function guardsOf(
+export async function guardsOf<Component extends Served>(
   served: readonly Component[],
   security: ServiceSecurity = {},
   warn: WarningListener,

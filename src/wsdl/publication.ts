@@ -10,6 +10,8 @@ import { withPolicy } from './write-policy.js';
 export interface Addresses {
   /** The service's address; undefined leaves that of a hand-written WSDL as it is. */
   readonly service: string | undefined;
+  /** The address of a port that is served beside this one. */
+  addressOf?(port: Port): string | undefined;
   /** How one document refers to another. */
   linkTo(fileName: string): string;
 }
@@ -60,10 +62,11 @@ export class Publication {
     const edits = document.links.map(({ element, attribute, target }) =>
       setAttribute(element, attribute, addresses.linkTo(this.names.get(target) ?? '')),
     );
-    for (const { addressSource, portTypeName } of portsOf(contract)) {
-      const isServed = addressSource?.document === document && portTypeName === (port?.portTypeName ?? portTypeName);
-      if (isServed && addresses.service !== undefined)
-        edits.push(setAttribute(addressSource, 'location', addresses.service));
+    for (const other of portsOf(contract)) {
+      const isServed = other.portTypeName === (port ?? other).portTypeName;
+      const address = addresses.addressOf?.(other) ?? (isServed ? addresses.service : undefined);
+      if (other.addressSource?.document === document && address !== undefined)
+        edits.push(setAttribute(other.addressSource, 'location', address));
     }
     const text = applyEdits(document.text, edits).trimStart();
     if (contract.origin.kind === 'generated' && fileName === this.entryName)

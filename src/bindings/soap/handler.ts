@@ -35,7 +35,7 @@ export class SoapHandler implements WireHandler {
     private readonly guard?: ServiceGuard,
   ) {
     const settings = { model: target.contract.model, validate: options.validate, limits: options.limits };
-    this.requests = new RequestReader(target.port, settings);
+    this.requests = new RequestReader(target.port, settings, (header) => target.ignores?.(header) === true);
     this.replies = new ReplyWriter(target, settings);
   }
 

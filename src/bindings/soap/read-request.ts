@@ -42,6 +42,7 @@ export class RequestReader {
   constructor(
     private readonly port: Port,
     private readonly settings: CodecSettings,
+    private readonly isIgnored: (header: HeaderBlock) => boolean,
   ) {
     this.dispatcher = new Dispatcher(port.operations, settings.model);
     this.needsAddressing = demands(port.policy, 'addressing');
@@ -97,7 +98,7 @@ export class RequestReader {
   }
 
   private refuseStrangers(envelope: Envelope, declared: Operation['input']['headers']): void {
-    const strangers = notUnderstood(envelope, declared, this.settings.model);
+    const strangers = notUnderstood(envelope, declared, this.settings.model).filter((block) => !this.isIgnored(block));
     if (strangers.length > 0) throw new NotUnderstoodError(strangers);
   }
 }
