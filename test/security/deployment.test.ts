@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { requireBasicAuth, requireUsernameToken } from 'castile/security';
+import { requireBasicAuth, requireSignature, requireUsernameToken } from 'castile/security';
 import { describe, expect, it } from 'vitest';
 import { callConfig, serverConfig } from '../../build/cli/config.js';
 import { castileCommand, startCastile } from '../support/command.js';
@@ -9,6 +9,7 @@ import { serve } from '../support/servers.js';
 import { envelope, failureOf, find, post } from '../support/soap.js';
 import { Bank, openBank, REFUSAL, WSDL } from './bank.js';
 import { basic, body, message, pay, token } from './messages.js';
+import { authority } from './parties.js';
 
 const users = { alice: 'opensesame' };
 const locked = [requireBasicAuth({ users })];
@@ -70,6 +71,46 @@ describe('the option security', () => {
       serve([at('/a', implementation), { contract: side, implementation: other }], { security: { Bank: locked } });
     expect((await failureOf(start(implementation))).message).toContain('Side serves the code of Bank');
     await start({ ...implementation });
+  });
+});
+
+describe('another binding of a protected class', () => {
+  const file = writeFiles({
+    'Owner.ts': `import type { CallContext } from 'castile';
+      /**
+       * @service
+       * @binding.soap
+       * @binding.jsonrpc /rpc
+       * @binding.rest /rest
+       */
+      export class Owner {
+        who(context: CallContext): string { return 'I am ' + context.user?.name; }
+      }`,
+  })('Owner.ts');
+
+  it('takes the password of a token as HTTP Basic', async () => {
+    const { base } = await serve(file, { security: [requireUsernameToken({ users })] });
+    const call = { jsonrpc: '2.0', id: 1, method: 'who' };
+    for (const [path, json] of [
+      ['/rpc', call],
+      ['/rpc', [call]],
+      ['/rest/who', {}],
+    ]) {
+      const send = (headers) =>
+        post(base + path, JSON.stringify(json), { 'content-type': 'application/json', ...headers });
+      for (const headers of [{}, basic('alice:wrong')])
+        expect(await send(headers)).toMatchObject({ status: 401, text: expect.not.stringContaining('I am') });
+      expect((await send(basic('alice:opensesame'))).text).toContain('I am alice');
+    }
+  });
+
+  it.each([
+    ['signature', requireSignature({ trust: authority.certificate })],
+    ['passwordDigest', requireUsernameToken({ users, digest: true })],
+  ])('stops the start where a %s is required', async (kind, measure) => {
+    expect((await failureOf(serve(file, { security: [measure] }))).message).toContain(
+      `${kind}, which only SOAP can carry`,
+    );
   });
 });
 
