@@ -9,7 +9,7 @@ const LAYERS = [
   ['mock'],
   ['runtime'],
   ['bindings'],
-  ['annotations', 'wsdl', 'codegen'],
+  ['annotations', 'wsdl', 'codegen', 'diff'],
   ['contract'],
   ['data'],
   ['schema'],
@@ -19,7 +19,7 @@ const LAYERS = [
 ];
 const SIDEWAYS = ['cli > fastify'];
 /** These read the Contract, and never each other. */
-const APART = ['bindings > annotations', 'bindings > wsdl', 'bindings > codegen'];
+const APART = ['bindings > annotations', 'bindings > wsdl', 'bindings > codegen', 'bindings > diff'];
 
 const root = process.argv[2] ?? 'src';
 const folderOf = (path) => path.split('/')[0].replace(/\.js$/, '.ts');

@@ -5,6 +5,7 @@ import { CastileError, codeOf, messageOf } from '../support/errors.js';
 import { addCall } from './call.js';
 import { addDecode } from './decode.js';
 import { addDescribe } from './describe.js';
+import { addDiff } from './diff.js';
 import { addGenerate } from './generate.js';
 import { addMock } from './mock.js';
 import { addSample } from './sample.js';
@@ -17,7 +18,7 @@ const { version } = createRequire(import.meta.url)('../../package.json') as { ve
 const program = new Command('castile')
   .description('SOAP services from classes, and proxies from WSDL.')
   .version(version);
-for (const addVerb of [addServe, addWsdl, addGenerate, addDescribe, addSample, addDecode, addCall, addMock])
+for (const addVerb of [addServe, addWsdl, addGenerate, addDescribe, addSample, addDecode, addCall, addMock, addDiff])
   addVerb(program);
 
 // A reader such as `head` may close the pipe early, which is no failure.
@@ -27,5 +28,5 @@ try {
   await program.parseAsync();
 } catch (error) {
   const kind = error instanceof CastileError || codeOf(error) !== undefined ? 'error' : 'internal error';
-  process.stderr.write(`${kind}: ${printable(messageOf(error))}\n`, () => process.exit(1));
+  process.stderr.write(`${kind}: ${printable(messageOf(error))}\n`, () => process.exit(process.exitCode || 1));
 }
