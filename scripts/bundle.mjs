@@ -8,9 +8,11 @@ const ENTRIES = [
   'index',
   'fastify/index',
   'security/index',
+  'testing/index',
   'generated/v1',
   'cli/main',
   'annotations/read-components',
+  'annotations/imports',
   'runtime/prepare-source',
 ];
 /** It stays a file of its own, so that a user's bundler sees its `require` calls. */

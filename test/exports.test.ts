@@ -5,6 +5,7 @@ import * as castile from 'castile';
 import * as plugin from 'castile/fastify';
 import * as generated from 'castile/generated/v1';
 import * as security from 'castile/security';
+import * as testing from 'castile/testing';
 import { expect, test } from 'vitest';
 
 // Every name here is a promise for good: add to these lists, and never take away.
@@ -43,6 +44,7 @@ test('the package exports exactly these values', () => {
     'x509Encryption',
     'x509Signature',
   ]);
+  expect(Object.keys(testing).sort()).toEqual(['hostService', 'mockService']);
   expect(Object.keys(generated)).toEqual(['defineContract']);
 });
 
@@ -87,6 +89,7 @@ test.each([
     ],
   ],
   ['castile/security', security, ['NonceStore', 'SecurityMeasure']],
+  ['castile/testing', testing, ['MockOptions', 'MockService', 'Overrides', 'RecordedCall', 'TestService']],
   ['castile/fastify', plugin, ['BuiltService', 'CastilePluginOptions']],
   [
     'castile/generated/v1',

@@ -74,15 +74,20 @@ function readSource(path: string): string {
 }
 
 /** Only the user's path aliases matter here: every other option is ours, so that a contract never depends on them. */
-function pathAliases(file: string): ts.CompilerOptions {
+function pathAliases(file: string, readFile = ts.sys.readFile): ts.CompilerOptions {
   const config = ['tsconfig.json', 'jsconfig.json']
     .map((name) => ts.findConfigFile(dirname(file), ts.sys.fileExists, name))
     .find(Boolean);
-  const host = { ...ts.sys, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => {} };
+  const host = { ...ts.sys, readFile, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => {} };
   const options = config === undefined ? undefined : ts.getParsedCommandLineOfConfigFile(config, {}, host)?.options;
   return Object.fromEntries(
     Object.entries(options ?? {}).filter(([name]) => ['paths', 'baseUrl', 'pathsBasePath'].includes(name)),
   );
+}
+
+/** How a file's imports are found. `readFile` gets each configuration file that has a say in that. */
+export function resolutionOptions(file: string, readFile: (path: string) => string | undefined): ts.CompilerOptions {
+  return { ...OPTIONS, ...pathAliases(file, readFile) };
 }
 
 /** One component's file, with the compiler's view of its types on demand. */

@@ -7,17 +7,20 @@ import type { Deployment, DeploymentOptions } from '../runtime/deployment.js';
 import { messageOf, usageError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import type { WarningListener } from '../support/warnings.js';
+import { hasRole } from '../support/worker-role.js';
 import { serverConfig } from './config.js';
 import { type ContractFlags, wholeNumber } from './flags.js';
 import { drain, listen, listenForWorkers, localOrigin, stopOnSignal } from './listen.js';
 import { print } from './terminal.js';
-import { isFirstWorker, serveAsWorker, workerPort } from './worker.js';
+import { Reloader } from './watch.js';
+import { reportFileUses, serveAsWorker, workerPort } from './worker.js';
 import { Workers } from './workers.js';
 
 export interface ServerFlags extends ContractFlags {
   readonly port: number;
   readonly host: string;
   readonly workers?: number;
+  readonly watch?: boolean;
   readonly config?: string;
   readonly health: string;
   readonly trustProxy?: boolean | string;
@@ -35,6 +38,7 @@ export function withServerFlags(verb: Command): Command {
     .option('--port <number>', 'the port to listen on; 0 takes a free one', wholeNumber(0, 65535), 8080)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--workers <number>', 'serve from this many processes, and replace any that dies', wholeNumber(1, 256))
+    .option('--watch', 'reload when a file changes; a broken edit leaves the last good version serving')
     .option('--config <file>', 'a module that exports options, such as security')
     .option('--health <path>', 'the path of the health route', routePath, '/health')
     .option('--trust-proxy [addresses]', 'honour forwarded headers: from anyone, or from these addresses')
@@ -70,11 +74,12 @@ async function createServer(
   }
 }
 
-async function superviseWorkers(flags: ServerFlags, count: number): Promise<void> {
-  const workers = new Workers(await listenForWorkers(flags.host, flags.port));
+async function superviseWorkers(flags: ServerFlags): Promise<void> {
+  const workers = new Workers(await listenForWorkers(flags.host, flags.port), flags.workers);
+  const starter = flags.watch ? new Reloader(workers, flags.quiet === true) : workers;
   stopOnSignal(() => workers.stop());
   // The worker has already said why it could not start.
-  const announcement = await workers.start(count).catch(() => workers.stop().then(() => process.exit(1)));
+  const announcement = await starter.start().catch(() => workers.stop().then(() => process.exit(1)));
   if (!flags.quiet) print(announcement);
 }
 
@@ -84,14 +89,17 @@ export async function runServer(
   deploy: (options: DeploymentOptions) => Promise<Deployment>,
 ): Promise<void> {
   const sharedPort = workerPort();
-  if (flags.workers !== undefined && sharedPort === undefined) return superviseWorkers(flags, flags.workers);
+  if ((flags.workers !== undefined || flags.watch) && sharedPort === undefined) return superviseWorkers(flags);
+  if (flags.watch) await reportFileUses();
 
   const options = await serverConfig(flags);
   let requests = 0;
   const nextRequestId = (): string => `req-${(++requests).toString(36)}`;
   const app = await createServer(flags, options.limits, nextRequestId);
+  // A connection that was kept open would lead to the old version after a reload, or be cut as its client reuses it.
+  if (flags.watch) app.server.maxRequestsPerSocket = 1;
   // Every worker has the same warnings at start, and the first has given them.
-  let isRepeating = sharedPort !== undefined && !isFirstWorker();
+  let isRepeating = sharedPort !== undefined && hasRole('further');
   const onWarning: WarningListener = (...warning) => (isRepeating ? undefined : options.onWarning?.(...warning));
   const deployment = await deploy({ ...options, onWarning, logger: usableLogger(app.log) });
   isRepeating = false;

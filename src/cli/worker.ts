@@ -2,6 +2,8 @@ import cluster from 'node:cluster';
 import { Socket } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 import type { Lifecycle } from '../fastify/answer.js';
+import { importWhenNeeded } from '../runtime/lazy-import.js';
+import { observeFiles } from '../support/file-use.js';
 import { finishCalls, SIGNALS } from './listen.js';
 
 export const PORT_VARIABLE = 'CASTILE_WORKER_PORT';
@@ -17,11 +19,40 @@ export function workerPort(): number | undefined {
   return port === undefined ? undefined : Number(port);
 }
 
-export const isFirstWorker = (): boolean => cluster.worker?.id === 1;
+/** What a worker's load depends on. */
+export interface Use {
+  readonly kind: 'file' | 'folder';
+  readonly path: string;
+}
+
+/** Tells the primary process of each file before it is read, so that it also knows those of a load that fails or hangs. */
+export async function reportFileUses(): Promise<void> {
+  const { followImports } =
+    await importWhenNeeded<typeof import('../annotations/imports.js')>('../annotations/imports.js');
+  const followed = new Set<string>();
+  const report = (uses: Use[]): void =>
+    void (uses.length > 0 && process.send?.({ uses }, undefined, undefined, () => {}));
+  observeFiles({
+    file: (path) => report([{ kind: 'file', path }]),
+    folder: (path) => report([{ kind: 'folder', path }]),
+    source(entry) {
+      const uses: Use[] = [];
+      followImports(entry, (path) => {
+        if (followed.has(path)) return false;
+        followed.add(path);
+        uses.push({ kind: 'file', path });
+        return true;
+      });
+      report(uses);
+    },
+  });
+}
 
 /** Serves the connections that the primary process hands over, until it says stop. That process prints the announcement. */
 export async function serveAsWorker(app: FastifyInstance, lifecycle: Lifecycle, announcement: string): Promise<void> {
   await app.ready();
+  // What a call reads is data, and no reason to reload.
+  observeFiles(undefined);
   // Node starts to watch for idle and slow connections on this event.
   app.server.emit('listening');
   const open = new Set<Promise<unknown>>();

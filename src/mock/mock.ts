@@ -49,8 +49,12 @@ export class Mock {
     for (const { target, name, override } of changes) target.overrides.set(name, override);
   }
 
-  clearOverrides(): void {
-    for (const target of this.places.keys()) target.overrides.clear();
+  /** Returns a function that puts the overrides back as they are now. */
+  snapshot(): () => void {
+    const saved = [...this.places.keys()].map((target) => ({ target, overrides: new Map(target.overrides) }));
+    return () => {
+      for (const { target, overrides } of saved) target.overrides = new Map(overrides);
+    };
   }
 
   async exposures(): Promise<Exposure[]> {

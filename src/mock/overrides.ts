@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { isComponentPath } from '../runtime/component-files.js';
-import { importFile } from '../runtime/load-class.js';
+import { importFile, startFailure } from '../runtime/load-class.js';
 import { ContractError, messageOf, usageError } from '../support/errors.js';
 import { parseExactJson } from '../support/exact-json.js';
 import { type Fields, isObject, isTable } from '../support/objects.js';
@@ -60,7 +60,9 @@ async function readModule(file: string): Promise<unknown> {
   } catch (cause) {
     throw usageError(describeFileProblem(cause), { cause });
   }
-  const module = await importFile(file);
+  const module = await importFile(file).catch((error: unknown) => {
+    throw startFailure(error, { position: { file } }, 'loading this file failed');
+  });
   if (!isObject(module)) return module;
   const { default: main = {}, ...named } = module;
   const entries: unknown = await main;
@@ -75,11 +77,6 @@ export async function readOverrides(file: string): Promise<Fields> {
     if (isTable(entries)) return entries;
     throw usageError(`expected an object with an entry for each operation, but found ${describeValue(entries)}`);
   } catch (cause) {
-    throw new ContractError(
-      messageOf(cause)
-        .replace(/\s*\n\s*/, ' ')
-        .split('\n', 1)[0] ?? '',
-      { file, cause },
-    );
+    throw cause instanceof ContractError ? cause : new ContractError(messageOf(cause), { file, cause });
   }
 }

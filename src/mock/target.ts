@@ -19,7 +19,7 @@ export function valuesOf({ model }: Contract, operation: Operation, request: unk
 /** Answers every operation of a port with made-up data, or as an override says. */
 export class MockTarget implements ServiceTarget {
   /** By the operation's name. */
-  readonly overrides = new Map<string, Override>();
+  overrides = new Map<string, Override>();
 
   constructor(
     readonly name: string,
@@ -77,7 +77,9 @@ export class MockTarget implements ServiceTarget {
     if (fault === undefined || Object.keys(given).length > 0)
       Object.assign(context.responseHeaders, replies.headers(output, context.requestHeaders, given));
     if (fault !== undefined) throw replies.fault(operation, request, fault);
-    return replies.response(operation, output, request, reply);
+    // As with a method, what a function returns counts for nothing where there are no outputs.
+    const isVoid = signatureOf(operation, this.contract.model).outputs?.length === 0;
+    return replies.response(operation, output, request, isVoid ? undefined : reply);
   }
 
   private replyOf({ reply }: Override, operation: Operation, request: unknown, context: CallContext): unknown {

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import type { ComponentDefinition } from '../contract/component.js';
 import { type ContractOptions, documentStores } from '../data/loading.js';
+import { noteUse } from '../support/file-use.js';
 import { distinctWarnings, type WarningListener } from '../support/warnings.js';
 import type { TransportOptions } from '../transport/options.js';
 import { Publication } from '../wsdl/publication.js';
@@ -77,6 +78,7 @@ const analyses = new Map<string, Analysis>();
 
 /** The `@service` classes of a file. The compiler is loaded for the first file, and runs again only after a change. */
 export async function componentsIn(path: string, options: Options): Promise<readonly ComponentDefinition[]> {
+  noteUse('source', path);
   const { integers, offline, catalog, httpHeaders, limits } = options;
   const key = JSON.stringify([path, integers === 'number', offline === true, catalog, httpHeaders, limits]);
   let analysis = analyses.get(key);

@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 import type { ComponentDefinition } from '../contract/component.js';
 import type { ContractOptions } from '../data/loading.js';
 import { ContractError } from '../support/errors.js';
+import { noteUse } from '../support/file-use.js';
 import { cached } from '../support/objects.js';
 import { suggest } from '../support/wording.js';
 import { describeFileProblem, isRemote } from '../transport/fetcher.js';
@@ -20,19 +21,19 @@ function splitTarget(target: string): [file: string, className: string | undefin
   return [match?.[1] ?? target, match?.[2]];
 }
 
-function mentionsService(path: string): boolean {
+export function mentionsService(path: string): boolean {
   // Without its zero bytes, UTF-16 reads as ASCII too.
   return /@service\b|@binding\./.test(readFileSync(path, 'latin1').replaceAll('\0', ''));
 }
 
-function sourceFilesIn(folder: string): string[] {
+export function sourceFilesIn(folder: string, isWanted = mentionsService): string[] {
   return readdirSync(folder, { withFileTypes: true })
     .filter(({ name }) => !name.startsWith('.') && name !== 'node_modules')
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .flatMap((entry) => {
       const path = join(folder, entry.name);
-      if (entry.isDirectory()) return sourceFilesIn(path);
-      return SOURCE_FILE.test(entry.name) && !/\.(d|test|spec)\.[cm]?[jt]s$/.test(entry.name) && mentionsService(path)
+      if (entry.isDirectory()) return sourceFilesIn(path, isWanted);
+      return SOURCE_FILE.test(entry.name) && !/\.(d|test|spec)\.[cm]?[jt]s$/.test(entry.name) && isWanted(path)
         ? [path]
         : [];
     });
@@ -51,11 +52,13 @@ export class ComponentFiles {
     try {
       isFolder = statSync(file).isDirectory();
     } catch (cause) {
+      noteUse('file', file);
       throw new ContractError(describeFileProblem(cause), { file, cause });
     }
     if (!isFolder && !SOURCE_FILE.test(file))
       throw new ContractError('a component is a TypeScript or JavaScript file', { file });
 
+    if (isFolder) noteUse('folder', file);
     const found: ComponentDefinition[] = [];
     for (const path of isFolder ? sourceFilesIn(file) : [file]) found.push(...(await this.read(path)));
     if (found.length === 0)

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { Jiti } from 'jiti';
 import type { ComponentDefinition } from '../contract/component.js';
 import { ContractError, messageOf, type SourcePosition } from '../support/errors.js';
+import { noteUse } from '../support/file-use.js';
 import { getOwn, isObject } from '../support/objects.js';
 import { decodeSource } from '../support/source-text.js';
 import { importWhenNeeded } from './lazy-import.js';
@@ -62,7 +63,11 @@ function thrownAt(error: unknown, component: string): SourcePosition | undefined
   return undefined;
 }
 
-export function startFailure(error: unknown, { position }: ComponentDefinition, what: string): ContractError {
+export function startFailure(
+  error: unknown,
+  { position }: Pick<ComponentDefinition, 'position'>,
+  what: string,
+): ContractError {
   if (error instanceof ContractError && error.file !== undefined && error.line !== undefined) return error;
   const message = `${what}: ${messageOf(error).split('\n', 1)[0]?.trim()}`;
   const { file, line } = missingImport(error) ?? thrownAt(error, position.file) ?? position;
@@ -71,6 +76,7 @@ export function startFailure(error: unknown, { position }: ComponentDefinition, 
 
 /** Runs a TypeScript or JavaScript file, with no build step. */
 export async function importFile(file: string): Promise<unknown> {
+  noteUse('source', file);
   sharedLoader ??= createLoader();
   const loader = await sharedLoader;
   const bytes = readFileSync(file);

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { refusal } from '../bindings/protection.js';
 import { CastileError } from '../support/errors.js';
 import { A_POSITIVE_NUMBER, checkOptions } from '../support/options.js';
+import { hasRole } from '../support/worker-role.js';
 
 /** Remembers what has been seen, so that a request cannot be replayed. */
 export interface NonceStore {
@@ -54,7 +55,7 @@ class MemoryNonceStore implements NonceStore {
   }
 
   weakness(): string | undefined {
-    return cluster.isWorker
+    return cluster.isWorker && !hasRole('sole')
       ? 'each worker has its own nonces in memory, so a request can be replayed to another; give the option nonces a redisNonceStore'
       : undefined;
   }

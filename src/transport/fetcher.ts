@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { ContractError, codeOf, messageOf } from '../support/errors.js';
+import { noteUse } from '../support/file-use.js';
 import { decodeXml } from '../xml/encoding.js';
 import { asContractError } from '../xml/tree.js';
 
@@ -32,6 +33,7 @@ export function describeFileProblem(error: unknown): string {
 
 export async function fetchFile(path: string): Promise<FetchedDocument> {
   if (isRemote(path)) throw new MissingDocumentError('it is not on disk, and the network is not used', { file: path });
+  noteUse('file', path);
   let bytes: Uint8Array;
   try {
     bytes = await readFile(path);

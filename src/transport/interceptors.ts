@@ -1,7 +1,7 @@
 import { usageError } from '../support/errors.js';
 import { isRecord } from '../support/objects.js';
 import { textOrBytes } from './bodies.js';
-import type { Send } from './deadline.js';
+import type { Flight, Send } from './deadline.js';
 import { normalizeHeaders } from './headers.js';
 import type { HttpRequest, HttpResponse } from './http.js';
 import type { Interceptor } from './options.js';
@@ -22,13 +22,26 @@ function checkedResponse(response: HttpResponse): HttpResponse {
   return { ...response, headers: Object.fromEntries(headers) };
 }
 
+const flights = new WeakMap<object, Flight>();
+
+/** For an interceptor that answers in place of a server: fires when the call that gave it this `next` is given up. */
+export function signalOf(next: Parameters<Interceptor>[1]): AbortSignal {
+  const controller = new AbortController();
+  flights.get(next)?.onStop((reason) => controller.abort(reason));
+  return controller.signal;
+}
+
 /** Each interceptor gets a request of its own, so that a change does not reach a retry or a redirect. */
 export function withInterceptors(send: Send, interceptors: readonly Interceptor[]): Send {
   return (first, flight) => {
     const run = async (index: number, given: HttpRequest): Promise<HttpResponse> => {
       const request = checkedRequest(given);
       const interceptor = interceptors[index];
-      if (interceptor) return checkedResponse(await interceptor(request, (passed) => run(index + 1, passed)));
+      if (interceptor) {
+        const next = (passed: HttpRequest): Promise<HttpResponse> => run(index + 1, passed);
+        flights.set(next, flight);
+        return checkedResponse(await interceptor(request, next));
+      }
       const response = await send(request, flight);
       return { ...response, body: textOrBytes(response.body, response.headers) };
     };

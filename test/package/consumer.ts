@@ -25,11 +25,15 @@ const CALL = `async function main() {
     console.log(await greeter.greet('Ada', visits), visits.value, fault instanceof SoapFault);
   }
   await app.close();
+  const mock = await mockService('./Greeter.ts', { overrides: { greet: { reply: { greetReturn: 'Hello, Ada', visits: 2 } } } });
+  const { greetReturn, visits } = await mock.proxy.greet('Ada', 1);
+  console.log(greetReturn, visits, mock.calls.length === 1);
 }
 main();`;
 
 const TYPED = `import { getService, Holder, type ServiceProxy } from 'castile';
 import { castile } from 'castile/fastify';
+import { mockService } from 'castile/testing';
 import fastify from 'fastify';
 
 interface Greeter {
@@ -43,6 +47,9 @@ export async function main(): Promise<string> {
   const greeter: ServiceProxy<Greeter> = await getService<Greeter>('./Greeter.ts', { timeout: 1000 });
   // @ts-expect-error: a name is a string.
   await greeter.greet(1, new Holder(1));
+  const mock = await mockService<Greeter>('./Greeter.ts');
+  // @ts-expect-error: there is no such operation.
+  mock.override({ great: { delay: 1 } });
   return greeter.greet('Ada', new Holder(1));
 }`;
 
@@ -51,10 +58,12 @@ export const CONSUMER = {
   'Greeter.ts': GREETER,
   'call.mjs': `import { getService, Holder, SoapFault } from 'castile';
     import { castile } from 'castile/fastify';
+    import { mockService } from 'castile/testing';
     import fastify from 'fastify';
     ${CALL}`,
   'call.cjs': `const { getService, Holder, SoapFault } = require('castile');
     const { castile } = require('castile/fastify');
+    const { mockService } = require('castile/testing');
     const fastify = require('fastify');
     ${CALL}`,
   'typed.mts': TYPED,

@@ -94,9 +94,12 @@ describe.each([
     expect([find(xml, 'greetReturn').text, find(xml, 'visits').text]).toEqual(['Hello, Ada', '2']);
   });
 
-  it.each(['call.mjs', 'call.cjs'])('calls the command, a local component and the plugin from %s', async (script) => {
-    expect(await succeed(project, process.execPath, script, wsdl)).toBe('Hello, Ada 2 true\n'.repeat(3));
-  });
+  it.each(['call.mjs', 'call.cjs'])(
+    'calls the command, a local component, the plugin and a mock from %s',
+    async (script) => {
+      expect(await succeed(project, process.execPath, script, wsdl)).toBe('Hello, Ada 2 true\n'.repeat(4));
+    },
+  );
 
   it.each([
     ['typed.mts', 'nodenext'],

@@ -32,6 +32,16 @@ function stringsFor(name: string, random: Random): string[] {
   return [`Sample ${wordsOf(name)}`.trim()];
 }
 
+/** A flag that tells how a call went says that it went well. */
+function booleansFor(name: string, random: Random): string[] {
+  const either = random.rotate(['true', 'false']);
+  const words = wordsOf(name);
+  if (/\b(errors?|faults?|failed|failure|invalid|not)\b/.test(words)) return ['false', 'true'];
+  return /\b(success(ful)?|succeeded|ok|valid)\b/.test(words) ? ['true', 'false'] : either;
+}
+
+export const meansSuccess = (text: string): boolean => /^(ok|success(ful)?|succeeded)$/i.test(text);
+
 /** Texts of a built-in type that a person would find natural for something with this name, likeliest first. */
 export function plausibleTexts(builtIn: string, name: string, random: Random): string[] {
   const month = `2026-${twoDigits(random.between(1, 12))}`;
@@ -40,7 +50,7 @@ export function plausibleTexts(builtIn: string, name: string, random: Random): s
   const whole = /year$/i.test(name) ? 2026 : random.between(1, /(id|number|no)$/i.test(name) ? 9999 : 20);
   const zoned = (text: string): string[] => [text, `${text}Z`, `${text}+01:00`];
   const byType: Readonly<Record<string, string[]>> = {
-    boolean: random.rotate(['true', 'false']),
+    boolean: booleansFor(name, random),
     dateTime: [
       `${month}-${day}T${time}Z`,
       ...zoned(`${month}-${day}T${time}`),

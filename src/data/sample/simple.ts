@@ -8,7 +8,7 @@ import { literalContext, unlessMismatch } from '../../schema/values/restricted.j
 import { simpleCodec } from '../../schema/values/simple-codec.js';
 import { DOCUMENT_SCOPE, type NamespaceScope } from '../../xml/scope.js';
 import { textMatching } from './pattern-text.js';
-import { plausibleTexts } from './plausible.js';
+import { meansSuccess, plausibleTexts } from './plausible.js';
 import type { Random } from './random.js';
 
 const LONGEST = 100_000;
@@ -124,7 +124,9 @@ function* sampleTexts(type: SimpleType, name: string, random: Random): Iterable<
 export function sampleSimple(type: SimpleType, name: string, random: Random, taken?: Set<string>): unknown {
   if (isSwaRef(type) && facetSteps(type).length === 0) return new TextEncoder().encode(`Sample ${name}`);
   // An enumeration's QNames need the prefixes of their schema.
-  const listed = random.rotate(nearestFacets(type, 'enumeration'));
+  const listed = random
+    .rotate(nearestFacets(type, 'enumeration'))
+    .sort((a, b) => Number(meansSuccess(b.text)) - Number(meansSuccess(a.text)));
   const texts = listed.length > 0 ? listed : inDocumentScope(take(sampleTexts(type, name, random), MOST_TRIES));
   let first: unknown;
   for (const { text, scope } of texts) {

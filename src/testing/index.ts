@@ -1,0 +1,3 @@
+export type { RecordedCall } from './recorder.js';
+export { hostService, mockService } from './services.js';
+export type { MockOptions, MockService, Overrides, TestService } from './types.js';
