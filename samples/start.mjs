@@ -32,6 +32,7 @@ const app = fastify({ logger: { level: 'warn' } });
 await app.register(castile, {
   services: FOLDERS.map((folder) => new URL(folder, import.meta.url)),
   properties: { ratesUrl: `${base}/ExchangeRateService` },
+  explorer: true,
 });
 await app.listen({ host: HOST, port }).catch((error) => {
   const cause = error.code === 'EADDRINUSE' ? 'is already in use' : `cannot be used (${error.code})`;
@@ -44,6 +45,8 @@ const request =
 
 console.log(`The samples are served at:
 ${SERVICES.map((name) => `  ${base}/${name}?wsdl`).join('\n')}
+
+Open ${base}/ in a browser to try them.
 
 In another terminal, try:
   ${port === 8080 ? '' : `PORT=${port} `}node samples/weather/client.mjs

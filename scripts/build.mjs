@@ -30,4 +30,5 @@ function isInstalled() {
 if (!isInstalled()) run('npm', 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
 for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
 run(process.execPath, 'node_modules/typescript/bin/tsc');
+await import('./bundle-explorer.mjs');
 await import('./bundle.mjs');

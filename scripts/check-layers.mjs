@@ -5,7 +5,7 @@ import { posix } from 'node:path';
 /** From the top down. A folder may import those below it, and of its own row only what SIDEWAYS lists. */
 const LAYERS = [
   ['index.ts'],
-  ['cli', 'fastify', 'generated', 'security', 'testing'],
+  ['cli', 'explorer', 'fastify', 'generated', 'security', 'testing'],
   ['mock'],
   ['runtime'],
   ['bindings'],
@@ -17,7 +17,7 @@ const LAYERS = [
   ['xml'],
   ['support'],
 ];
-const SIDEWAYS = ['cli > fastify'];
+const SIDEWAYS = ['cli > fastify', 'fastify > explorer'];
 /** These read the Contract, and never each other. */
 const APART = ['bindings > annotations', 'bindings > wsdl', 'bindings > codegen', 'bindings > diff'];
 

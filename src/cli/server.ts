@@ -24,6 +24,7 @@ export interface ServerFlags extends ContractFlags {
   readonly config?: string;
   readonly health: string;
   readonly trustProxy?: boolean | string;
+  readonly explorer: boolean;
   readonly quiet?: boolean;
 }
 
@@ -42,6 +43,7 @@ export function withServerFlags(verb: Command): Command {
     .option('--config <file>', 'a module that exports options, such as security')
     .option('--health <path>', 'the path of the health route', routePath, '/health')
     .option('--trust-proxy [addresses]', 'honour forwarded headers: from anyone, or from these addresses')
+    .option('--no-explorer', 'give browsers no page for trying the services')
     .option('--quiet', 'print only warnings and errors');
 }
 
@@ -104,7 +106,9 @@ export async function runServer(
   const deployment = await deploy({ ...options, onWarning, logger: usableLogger(app.log) });
   isRepeating = false;
   const lifecycle = { stopping: false };
-  await app.register(async (scope) => addRoutes(scope, deployment, { health: flags.health, lifecycle }));
+  await app.register(async (scope) =>
+    addRoutes(scope, deployment, { health: flags.health, explorer: flags.explorer, lifecycle }),
+  );
   if (!flags.trustProxy) addShortcut(app, deployment, lifecycle, nextRequestId);
   const announcement = (port: number): string =>
     deployment.endpoints

@@ -72,15 +72,22 @@ function describeMessage(
   };
 }
 
+/** As a proxy has it, in TypeScript. Parameters that pass `width` together get a line each. */
+export function signatureText(operation: Operation, table: TypeTable, width = Infinity): string {
+  const [shape] = new MethodWriter(table, operation).forCaller();
+  const line = shape?.parameters.join(', ') ?? '';
+  const parameters = line.length > width ? `\n  ${shape?.parameters.join(',\n  ')},\n` : line;
+  return `${methodNameOf(operation.name)}(${parameters}): ${shape?.result}`.replace(/\bcastile\./g, '');
+}
+
 function describeOperation(operation: Operation, table: TypeTable): OperationDescription {
   const { name, documentation, action, style } = operation;
   try {
     const { input, output, faults } = operation;
     const { parameters, outputs } = signatureOf(operation, table.model);
-    const [shape] = new MethodWriter(table, operation).forCaller();
     return {
       ...{ name, documentation, action, style },
-      signature: `${methodNameOf(name)}(${shape?.parameters.join(', ')}): ${shape?.result}`.replace(/\bcastile\./g, ''),
+      signature: signatureText(operation, table),
       oneWay: !output,
       input: describeMessage(
         input,

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { DEPLOYMENT_RULES, type DeploymentOptions, deploy, type ServiceSource } from '../runtime/deployment.js';
 import { usageError } from '../support/errors.js';
-import { checkOptions, type OptionRules, rule } from '../support/options.js';
+import { A_BOOLEAN, checkOptions, type OptionRules, rule } from '../support/options.js';
 import { addRoutes } from './routes.js';
 import { usableLogger } from './wire-request.js';
 
@@ -12,10 +12,13 @@ export interface CastilePluginOptions extends Omit<DeploymentOptions, 'logger'> 
   readonly services: readonly ServiceSource[];
   /** The path of a health route, below the prefix. By default there is none. */
   readonly health?: string | undefined;
+  /** Whether a browser gets a page at each service's address, and a list of them at the prefix. By default it does not. */
+  readonly explorer?: boolean | undefined;
 }
 
 const RULES: OptionRules<CastilePluginOptions> = {
   ...DEPLOYMENT_RULES,
+  explorer: A_BOOLEAN,
   services: rule('an array', Array.isArray),
   health: rule('a path such as /health', (value) => typeof value === 'string' && value.startsWith('/')),
 };
@@ -29,8 +32,9 @@ export async function castile(app: FastifyInstance, options: CastilePluginOption
   if (options.services === undefined) throw usageError('the plugin needs the option "services"');
   const logger = usableLogger(app.log);
   const onWarning = options.onWarning ?? ((message: string) => logger.warn(message));
-  addRoutes(app, await deploy(options.services, { ...options, logger, onWarning }), {
+  await addRoutes(app, await deploy(options.services, { ...options, logger, onWarning }), {
     health: options.health,
+    explorer: options.explorer,
     lifecycle: { stopping: false },
   });
 }

@@ -12,6 +12,7 @@ import { usageError } from '../support/errors.js';
 import { formatContentType, parseContentType } from '../transport/http.js';
 import { answerCall, httpAnswer, type Lifecycle } from './answer.js';
 import { RefusedBody, readRequestBody } from './body.js';
+import type { ExplorerRoutes } from './explorer.js';
 
 const HOST = /^(?:[\w-]+(?:\.[\w-]+)*\.?|\[[0-9a-f:.]+\])(?::\d{1,5})?$/i;
 
@@ -20,6 +21,7 @@ const OTHER_METHODS = ['PUT', 'PATCH', 'DELETE'];
 export interface RouteOptions {
   readonly health: string | undefined;
   readonly lifecycle: Lifecycle;
+  readonly explorer?: boolean | undefined;
 }
 
 function send(reply: FastifyReply, response: WireResponse, lifecycle: Lifecycle): void {
@@ -55,13 +57,15 @@ function routeOf(request: FastifyRequest, isBelow: boolean): Route {
   return { method: request.method, address: originOf(request) + ownPath, subpath: ['', ...below].join('/'), query };
 }
 
-function addEndpoint(app: FastifyInstance, endpoint: Endpoint, lifecycle: Lifecycle): void {
+function addEndpoint(app: FastifyInstance, endpoint: Endpoint, lifecycle: Lifecycle, explorer?: ExplorerRoutes): void {
   const { path, kinds } = endpoint;
   const hasRest = kinds.includes('rest');
   const callRoute = (isBelow: boolean): Pick<FastifyRouteOptions, 'handler' | 'errorHandler'> => {
     const handler = (request: FastifyRequest, reply: FastifyReply): void => {
       const route = hasRest ? routeOf(request, isBelow) : undefined;
-      answerCall(endpoint, request, reply.raw, (response) => send(reply, response, lifecycle), route);
+      const converted = isBelow ? undefined : explorer?.answer(endpoint, request);
+      if (converted) send(reply, converted, lifecycle);
+      else answerCall(endpoint, request, reply.raw, (response) => send(reply, response, lifecycle), route);
     };
     const errorHandler = (error: FastifyError, request: FastifyRequest, reply: FastifyReply): void => {
       // Only what the body parser refuses is ours to answer; the application's hooks keep their own errors.
@@ -76,7 +80,9 @@ function addEndpoint(app: FastifyInstance, endpoint: Endpoint, lifecycle: Lifecy
     app.route({ method: ['GET', 'POST', ...OTHER_METHODS], url: `${path.replace(/\/$/, '')}/*`, ...callRoute(true) });
   app.get(path, (request, reply) => {
     const { address, query } = routeOf(request, false);
-    send(reply.header('x-content-type-options', 'nosniff'), endpoint.describe(address, query), lifecycle);
+    if (explorer && query === '') reply.header('vary', [reply.getHeader('vary') ?? [], 'accept'].flat().join(', '));
+    const response = explorer?.answer(endpoint, request) ?? endpoint.describe(address, query);
+    send(reply.header('x-content-type-options', 'nosniff'), response, lifecycle);
   });
   app.route({
     method: OTHER_METHODS,
@@ -86,11 +92,9 @@ function addEndpoint(app: FastifyInstance, endpoint: Endpoint, lifecycle: Lifecy
 }
 
 /** Adds a deployment's routes to an encapsulated context, whose body parsers it replaces. */
-export function addRoutes(
-  app: FastifyInstance,
-  { domain, endpoints }: Deployment,
-  { health, lifecycle }: RouteOptions,
-): void {
+export async function addRoutes(app: FastifyInstance, deployment: Deployment, options: RouteOptions): Promise<void> {
+  const { domain, endpoints } = deployment;
+  const { health, lifecycle } = options;
   const { limits } = domain.handlerOptions;
   app.removeAllContentTypeParsers();
   // Fastify remembers the parser for a type that it was told of, and searches each time for any other.
@@ -101,10 +105,15 @@ export function addRoutes(
     quoteParameters(request);
     done(null, payload);
   });
+  const explorer = options.explorer
+    ? new (await import('./explorer.js')).ExplorerRoutes(app, deployment, (reply, response) =>
+        send(reply, response, lifecycle),
+      )
+    : undefined;
   for (const endpoint of endpoints) {
     if (endpoint.path === health)
       throw usageError(`${endpoint.target.name} is served at ${health}; give the health route another path`);
-    addEndpoint(app, endpoint, lifecycle);
+    addEndpoint(app, endpoint, lifecycle, explorer);
   }
   if (health !== undefined) {
     app.get(health, (_request, reply) => {

@@ -1,0 +1,31 @@
+import type { CodecSettings } from '../bindings/soap/codec.js';
+import type { Operation } from '../contract/model.js';
+import type { Endpoint } from '../runtime/endpoint.js';
+import type { Binding, Problem } from './protocol.js';
+
+/** The operation that a message is converted for. */
+export interface Subject {
+  readonly endpoint: Endpoint;
+  readonly operation: Operation;
+  readonly binding: Binding;
+  /** They do not validate: a request that breaks a rule is for the service to refuse. */
+  readonly settings: CodecSettings;
+}
+
+const ENVELOPE_PARTS = ['Envelope', 'Header', 'Body'];
+
+/** A problem at a path, if that is a path in the operation's request. */
+export function problemAt({ operation, settings }: Subject, message: string, path = '', line?: number): Problem {
+  const { element, spread, headers } = operation.input;
+  const [root = ''] = path.split(/[/[]/, 1);
+  const plan = settings.model.typePlan(element.type);
+  const within = (jsonPath: string | undefined): Problem => ({ message, path, jsonPath, line });
+  if (spread && plan.kind === 'complex' && plan.keys.has(root)) return within(path);
+  if (root === element.name) {
+    const rest = path.slice(root.length);
+    return within(plan.kind === 'complex' ? rest.slice(1) : `value${rest}`);
+  }
+  if (headers.some((header) => header.element.name === root)) return within(`$headers/${path}`);
+  if (root === 'Header') return within(`$headers${path.slice(root.length)}`);
+  return ENVELOPE_PARTS.includes(root) ? within(undefined) : { message, line };
+}
