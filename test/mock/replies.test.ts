@@ -15,6 +15,10 @@ const pathOf = writeFiles({
       list: ['', '<element name="line" type="t:Line" maxOccurs="unbounded"/>'],
       note: [string('text', OPTIONAL), `${string('text', OPTIONAL)}<element name="number" type="int"/>`],
       send: ['', '<element name="result" type="t:Result"/>'],
+      open: [
+        '',
+        `<element name="box" maxOccurs="2"><complexType><sequence>${string('tag')}<any namespace="##other"/></sequence></complexType></element>`,
+      ],
       nest: ['', '<element name="item" type="t:Nest"/>'],
       badReply: ['', '<element name="what" type="t:Missing"/>'],
       badRequest: ['<element name="what" type="t:Missing"/>', ''],
@@ -95,6 +99,16 @@ describe('an override', () => {
       extra: [],
       part: [],
     });
+  });
+
+  it('gets content for a required wildcard, in every item', async () => {
+    desk.override({ open: { reply: [{ tag: 'a' }, { tag: 'b' }] } });
+    await desk.proxy.$with({ strict: true }).open();
+    const boxes = find(parse(desk.calls[0].response), 'openResponse').children;
+    expect(boxes.map(({ children }) => [children[0].text, children.length])).toEqual([
+      ['a', 2],
+      ['b', 2],
+    ]);
   });
 
   it('may be the whole response, as castile sample prints it', async () => {

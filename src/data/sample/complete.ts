@@ -4,7 +4,7 @@ import { constraintValue } from '../../schema/values/simple-codec.js';
 import { type Fields, getOwn, isObject, isRecord, setOwn } from '../../support/objects.js';
 import type { DataModel } from '../model.js';
 import { planOf } from '../object/data-object.js';
-import { ANY_KEY, candidatesFor, type ElementProperty, NIL_KEY, TYPE_KEY, VALUE_KEY } from '../plan/layout.js';
+import { candidatesFor, type ElementProperty, NIL_KEY, TEXT_KEY, TYPE_KEY, VALUE_KEY } from '../plan/layout.js';
 import type { ComplexPlan } from '../plan/plans.js';
 import { concreteSubtypes } from '../subtypes.js';
 import { Random } from './random.js';
@@ -69,7 +69,10 @@ class Completion {
     const { model } = this;
     const as = (type: ComplexType, object: Fields): Fields => {
       const plan = model.typePlan(type);
-      return plan.kind === 'complex' ? this.object(plan, object, planOf(sample) === plan ? sample : {}, seed) : object;
+      if (plan.kind !== 'complex') return object;
+      const needsOwn = planOf(sample) !== plan && plan.layout.wildcards.length > 0;
+      const example = needsOwn ? unlessBroken(() => sampleValue(model, { ...element, type }, seed)) : sample;
+      return this.object(plan, object, isRecord(example) && planOf(example) === plan ? example : {}, seed);
     };
     const label = given[TYPE_KEY];
     const own = planOf(given);
@@ -113,8 +116,9 @@ class Completion {
     if (type.simpleContent && !has(VALUE_KEY))
       changes[VALUE_KEY] = sample[VALUE_KEY] ?? sampleSimple(type.simpleContent, VALUE_KEY, new Random(seed));
     // A sample has wildcard content only where that is required.
-    if (sample[ANY_KEY] !== undefined && Object.keys(given).every((key) => plan.keys.has(key)))
-      changes[ANY_KEY] = sample[ANY_KEY];
+    const isOpen = (key: string): boolean => !plan.keys.has(key) && key !== TYPE_KEY && key !== TEXT_KEY;
+    if (!Object.keys(given).some(isOpen))
+      for (const key of Object.keys(sample).filter(isOpen)) setOwn(changes, key, sample[key]);
     return Object.keys(changes).length === 0 ? given : { ...given, ...changes };
   }
 }
