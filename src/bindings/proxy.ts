@@ -34,6 +34,8 @@ export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> 
   readonly soapVersion?: SoapVersion | undefined;
   /** Over REST, what is sent and asked for. The default is `'json'`. */
   readonly format?: 'json' | 'xml' | undefined;
+  /** Over JSON-RPC, how parameters are sent. The default is `'by-name'`. */
+  readonly paramStructure?: 'by-name' | 'by-position' | undefined;
   /** Whether requests carry WS-Addressing headers, in place of what the WSDL asks for. */
   readonly addressing?: boolean | undefined;
   /** Whether binary values travel as MTOM parts, in place of what the WSDL asks for. */
@@ -60,6 +62,7 @@ export const CALL_RULES: OptionRules<CallOptions> = {
   parameterStyle: oneOf('wrapped', 'bare'),
   soapVersion: oneOf('1.1', '1.2'),
   format: oneOf('json', 'xml'),
+  paramStructure: oneOf('by-name', 'by-position'),
   addressing: A_BOOLEAN,
   mtom: A_BOOLEAN,
   attachments: rule('an array of { id, contentType, bytes }', Array.isArray),

@@ -1,4 +1,5 @@
 // Reads a reply that the browser has received, to show it as JSON and to point out a fault's place in the request.
+import { settleNumbers } from '../bindings/json/long-numbers.js';
 import { isJsonType, parseJsonBody } from '../bindings/json/text.js';
 import { fromXml } from '../bindings/json/values.js';
 import { readBody } from '../bindings/soap/body.js';
@@ -61,7 +62,13 @@ function decode(subject: Subject, body: Uint8Array, contentType: string, failed:
   const { limits, model } = settings;
   const type = parseContentType(contentType);
   if (isJsonType(type.mediaType))
-    return { fault: jsonFault(subject, fieldsOf(parseJsonBody(body, undefined, limits)), failed) };
+    return {
+      fault: jsonFault(
+        subject,
+        fieldsOf(settleNumbers(parseJsonBody(body, undefined, limits), undefined, settings)),
+        failed,
+      ),
+    };
   const { text, parts } = unpack(body, type, limits);
   if (binding === 'soap') return decodeEnvelope(subject, new Envelope(text, limits).attach(parts).open().checkLinks());
   if (failed) return decodeEnvelope(subject, new Envelope(writeEnvelope(SOAP11, [], text), limits).open());

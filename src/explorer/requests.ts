@@ -1,4 +1,5 @@
 // Turns the editor's text into the HTTP request that the browser then sends. Nothing here calls anything.
+import { settleNumbers } from '../bindings/json/long-numbers.js';
 import { HEADERS_FIELD } from '../bindings/json/messages.js';
 import { asciiJson, JSON_TYPE, parseJsonBody } from '../bindings/json/text.js';
 import { fromXml } from '../bindings/json/values.js';
@@ -128,7 +129,9 @@ export function prepareRequest(subject: Subject, format: Format, text: string, a
     }
   };
   const json = attempt(() =>
-    format === 'xml' ? jsonFromXml(subject, text) : parseJsonBody(text, undefined, settings.limits),
+    format === 'xml'
+      ? jsonFromXml(subject, text)
+      : settleNumbers(parseJsonBody(text, undefined, settings.limits), undefined, settings),
   );
   const request = json === undefined ? undefined : attempt(() => splitJson(subject, json));
   const xml = format === 'xml' ? text : request && attempt(() => xmlFromJson(subject, request, address));

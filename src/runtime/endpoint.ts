@@ -1,3 +1,4 @@
+import { constants, unzipSync } from 'node:zlib';
 import { PlainService } from '../bindings/json/service.js';
 import { isJsonType, JSON_TYPE } from '../bindings/json/text.js';
 import { describeOpenRpc } from '../bindings/jsonrpc/description.js';
@@ -35,8 +36,17 @@ export interface Exposure {
   readonly position: SourcePosition;
 }
 
-function isJsonRpc({ body }: WireRequest): boolean {
-  return typeof body === 'string' ? body.includes('"jsonrpc"') : asBuffer(body).includes('"jsonrpc"');
+/** Whether JSON has the key `jsonrpc`. Of a compressed body, only the start is looked at. */
+function isJsonRpc({ body, headers }: WireRequest): boolean {
+  const key = /"jsonrpc"\s*:/;
+  if (typeof body === 'string') return key.test(body);
+  if (headerOf(headers, 'content-encoding') === undefined) return key.test(asBuffer(body).toString('latin1'));
+  try {
+    return key.test(unzipSync(body.subarray(0, 2048), { finishFlush: constants.Z_SYNC_FLUSH }).toString('latin1'));
+  } catch {
+    // The handler says what is wrong with it.
+    return false;
+  }
 }
 
 /** A service at a path, over each of its bindings there, with their descriptions. It knows no web framework. */
@@ -90,14 +100,10 @@ export class Endpoint {
   describe(url: string, query: string): WireResponse {
     const { target, location = url } = this;
     const parameters = new Map([...new URLSearchParams(query)].map(([name, value]) => [name.toLowerCase(), value]));
-    const json = (document: unknown): WireResponse => ({
-      status: 200,
-      contentType: JSON_TYPE,
-      body: JSON.stringify(document),
-    });
+    const json = (body: string): WireResponse => ({ status: 200, contentType: JSON_TYPE, body });
     if (this.jsonrpc && parameters.has('openrpc')) return json(describeOpenRpc(target, location));
     if (this.rest && parameters.has('openapi'))
-      return json(describeOpenApi(target, location, this.guard !== undefined));
+      return json(JSON.stringify(describeOpenApi(target, location, this.guard !== undefined)));
     // A proxy of any binding takes its types from the WSDL, which it finds at ?contract.
     const wantsEntry = parameters.has('contract') || (this.soap && parameters.has('wsdl'));
     const fileName =

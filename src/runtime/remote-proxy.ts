@@ -59,7 +59,11 @@ export async function remoteProxy(
   const address = isAddress ? target.replace(/\?open(?:rpc|api)$/i, '') : undefined;
   const contract =
     typeof target === 'string'
-      ? await loadWsdl(address === undefined ? target : `${address}?contract`, options, http)
+      ? await loadWsdl(
+          address === undefined ? target : `${address}${address.includes('?') ? '&' : '?'}contract`,
+          options,
+          http,
+        )
       : target;
   const port = selectPort(contract, options.port);
   return connect(contract, port, kind === 'soap' ? undefined : (address ?? port.address));

@@ -1,4 +1,5 @@
 import { messageOf, usageError } from './errors.js';
+import { type Fields, isObject, setOwn } from './objects.js';
 
 const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 /** Any number of fewer digits, and with no exponent, is exact. */
@@ -12,7 +13,7 @@ function significant(number: string): string {
 }
 
 /** Whether a text is a JSON number that JavaScript would round. */
-export function isRounded(text: string): boolean {
+function isRounded(text: string): boolean {
   if (!MAY_BE_ROUNDED.test(text) || !NUMBER.test(text)) return false;
   const number = Number(text);
   return (
@@ -28,11 +29,19 @@ export function endOfString(json: string, start: number): number {
   return end;
 }
 
+/** `exact` is the same JSON as `rounded`, but for the numbers that it has as strings. */
+function markNumbers(rounded: unknown, exact: unknown, mark: (digits: string) => unknown): unknown {
+  if (typeof rounded === 'number' && typeof exact === 'string') return mark(exact);
+  if (isObject(exact))
+    for (const key of Object.keys(exact)) setOwn(exact, key, markNumbers((rounded as Fields)[key], exact[key], mark));
+  return exact;
+}
+
 /**
  * Parses JSON. A number that JavaScript would round becomes a string, which a long or a decimal takes exactly.
- * @param rounded Receives those strings.
+ * @param mark Gives what stands for such a number, in place of the string.
  */
-export function parseExactJson(text: string, rounded = new Set<string>()): unknown {
+export function parseExactJson(text: string, mark?: (digits: string) => unknown): unknown {
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -47,10 +56,11 @@ export function parseExactJson(text: string, rounded = new Set<string>()): unkno
     const [token] = match;
     if (token === '"') tokens.lastIndex = endOfString(text, match.index) + 1;
     else if (isRounded(token)) {
-      rounded.add(token);
       quoted += `${text.slice(copied, match.index)}"${token}"`;
       copied = tokens.lastIndex;
     }
   }
-  return copied === 0 ? value : JSON.parse(quoted + text.slice(copied));
+  if (copied === 0) return value;
+  const exact: unknown = JSON.parse(quoted + text.slice(copied));
+  return mark ? markNumbers(value, exact, mark) : exact;
 }

@@ -14,6 +14,8 @@ import { overNetwork } from './network.js';
 import type { TransportOptions } from './options.js';
 import { withRetries } from './retry.js';
 
+/** An envelope, or a fault as the bindings without one write it. */
+const FAULT_START = /<(?:[\w.-]+:)?(?:Envelope|Fault)\b|"(?:data|fault)":\{"code":"Client"/;
 const MOST_REDIRECTS = 10;
 
 export interface Exchange {
@@ -102,8 +104,8 @@ export class HttpClient {
       const login = ownLogin ?? (trusted && (trusted.login ?? this.home?.login));
       const send = this.stages(options, trusted !== undefined, login);
       const response = await send({ method, url, headers, body }, flight);
-      // A SOAP fault says more than its status does.
-      if (response.status === 401 && !(isCall && /<(?:[\w.-]+:)?Envelope\b/.test(previewOf(response.body))))
+      // A fault says more than its status does.
+      if (response.status === 401 && !(isCall && FAULT_START.test(previewOf(response.body))))
         throw unauthorized(url, response, presentedBy(options, login ?? this.home?.login, trusted !== undefined));
       address = redirectTarget(request, address, response);
       if (!address) return { response, url };

@@ -1,74 +1,90 @@
-import type { Ajv, AnySchemaObject, ErrorObject, SchemaValidateFunction, ValidateFunction } from 'ajv';
-import type { DataModel } from '../../data/model.js';
-import type { ElementDeclaration } from '../../schema/model.js';
-import commonjs from '../../support/commonjs.cjs';
-import { ValidationError } from '../../support/errors.js';
-import { isRounded } from '../../support/exact-json.js';
-import { cached } from '../../support/objects.js';
-import { describeValue } from '../../support/wording.js';
-import { JsonSchemas, tidy } from './schema.js';
-import { FLOATING_KEYWORD } from './simple-schema.js';
+// Each complex type has a JSON Schema of its own level, which ajv compiles when a message first holds that type.
+// One schema for a whole request would compile thousands of types for one call, and try each subtype at each level.
 
-const takeAsNumber: SchemaValidateFunction = (_schema, data: unknown, _parent, place) => {
-  if (typeof data === 'string' && place?.parentData && isRounded(data))
-    place.parentData[place.parentDataProperty] = Number(data);
-  return true;
+import type { Ajv, ErrorObject, ValidateFunction } from 'ajv';
+import type { DataModel } from '../../data/model.js';
+import { isRepeated, stepTo } from '../../data/object/entries.js';
+import { ANY_KEY, NIL_KEY, TEXT_KEY, TYPE_KEY } from '../../data/plan/layout.js';
+import type { ComplexPlan } from '../../data/plan/plans.js';
+import { takesAnyValue } from '../../data/subtypes.js';
+import type { SchemaType } from '../../schema/model.js';
+import { Mismatch, within } from '../../schema/values/primitive.js';
+import commonjs from '../../support/commonjs.cjs';
+import { cached, isObject, isRecord } from '../../support/objects.js';
+import { describeValue, quote } from '../../support/wording.js';
+import { itemType, memberType, planOfJson } from './members.js';
+import { objectSchema, TEXTS } from './schema.js';
+import { acceptedTypes, type JsonSchema } from './simple-schema.js';
+
+// Without allErrors, ajv nests a block for each property, which a wide type would overflow.
+const OPTIONS = {
+  strict: false,
+  meta: false,
+  validateSchema: false,
+  ownProperties: true,
+  verbose: true,
+  allErrors: true,
 };
 
-function createAjv(): Ajv {
-  const options = {
-    strict: false,
-    meta: false,
-    validateSchema: false,
-    ownProperties: true,
-    verbose: true,
-    inlineRefs: false,
-  };
-  return new (commonjs.ajv().Ajv)(options).addKeyword({
-    keyword: FLOATING_KEYWORD,
-    modifying: true,
-    errors: false,
-    validate: takeAsNumber,
-  });
+function valueSchema(type: SchemaType | undefined, model: DataModel, mayBeNull: boolean): JsonSchema {
+  if (!type || takesAnyValue(type)) return {};
+  const simple = type.kind === 'simple' ? type : type.simpleContent;
+  // A subtype of a simple type may add attributes, and text with attributes may be given as the text alone.
+  const types = simple ? acceptedTypes(simple) : model.typePlan(type).kind === 'array' ? ['array'] : [];
+  return { type: [...types, 'object', ...(mayBeNull ? ['null'] : [])] };
 }
 
-const validators = new WeakMap<DataModel, WeakMap<ElementDeclaration, ValidateFunction>>();
+/** Counts and facets are left to the writer, which checks them exactly, and without a backtracking expression. */
+function levelSchema(plan: ComplexPlan, encoded: boolean): JsonSchema {
+  const { layout, model, type } = plan;
+  const members = [...plan.keys].map((key): [string, JsonSchema] => {
+    const property = layout.byKey.get(key);
+    const mayBeNull = property?.kind === 'element' && (encoded || property.declaration.nillable);
+    const item = valueSchema(memberType(plan, key), model, mayBeNull);
+    return [key, isRepeated(plan, key) ? { type: 'array', items: item } : item];
+  });
+  const marks = { [TYPE_KEY]: { type: 'string' }, [NIL_KEY]: { type: 'boolean' }, [TEXT_KEY]: TEXTS, [ANY_KEY]: TEXTS };
+  const isOpen = layout.wildcards.length > 0 || type.attributeWildcard !== undefined;
+  return { ...objectSchema([...members, ...Object.entries(marks)]), additionalProperties: isOpen };
+}
 
-function validatorOf(model: DataModel, element: ElementDeclaration): ValidateFunction {
-  return cached(
-    cached(validators, model, () => new WeakMap()),
-    element,
-    () => {
-      const schemas = new JsonSchemas(model, 'accepted', '#/$defs/');
-      const root = { properties: { value: schemas.element(element) } };
-      return createAjv().compile(tidy({ ...root, $defs: schemas.definitions() }) as AnySchemaObject);
-    },
+const compilers = new WeakMap<DataModel, Ajv>();
+const validators = { literal: new WeakMap<ComplexPlan, ValidateFunction>(), encoded: new WeakMap() };
+
+function validatorOf(plan: ComplexPlan, encoded: boolean): ValidateFunction {
+  return cached(validators[encoded ? 'encoded' : 'literal'], plan, () =>
+    cached(compilers, plan.model, () => new (commonjs.ajv().Ajv)(OPTIONS)).compile(levelSchema(plan, encoded)),
   );
 }
 
-function toValidationError(
-  { instancePath, message = 'is wrong', data }: ErrorObject,
-  rootName: string,
-): ValidationError {
-  const steps = instancePath.split('/').slice(2);
-  const path = rootName + steps.map((step) => (/^\d+$/.test(step) ? `[${Number(step) + 1}]` : `/${step}`)).join('');
-  const actual = describeValue(data);
-  return new ValidationError({
-    path,
-    expected: message.replace(/^must (be )?/, ''),
-    actual,
-    reason: `${message}, but is ${actual}`,
-  });
+function toMismatch({ instancePath, message = 'is wrong', data, params }: ErrorObject): unknown {
+  const stranger: unknown = params['additionalProperty'];
+  if (typeof stranger === 'string') return new Mismatch('only the properties of its type', quote(stranger));
+  const [, key = '', index] = instancePath.split('/').map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
+  const mismatch = new Mismatch(message.replace(/^must be /, 'a JSON '), describeValue(data));
+  return within(mismatch, stepTo(key, index === undefined ? undefined : Number(index)));
 }
 
-/** Checks the JSON form of an element's value against its JSON Schema. It may mend numbers, so use the value that it gives. */
-export function checkJson(
-  model: DataModel,
-  element: ElementDeclaration,
-  json: unknown,
-): { value: unknown; flaw: ValidationError | undefined } {
-  const validate = validatorOf(model, element);
-  const holder = { value: json };
-  const [error] = validate(holder) ? [] : (validate.errors ?? []);
-  return { value: holder.value, flaw: error && toValidationError(error, element.name) };
+/** Checks each object in a value against the JSON Schema of its type. Throws a `Mismatch`. */
+export function checkJson(json: unknown, declared: SchemaType | undefined, model: DataModel, encoded: boolean): void {
+  if (!isObject(json) || !declared) return;
+  const type = itemType(declared, model);
+  if (Array.isArray(json)) for (const item of json) checkJson(item, type, model, encoded);
+  const plan = isRecord(json) && planOfJson(json, type, model);
+  if (!plan) return;
+  const validate = validatorOf(plan, encoded);
+  const [error] = validate(json) ? [] : (validate.errors ?? []);
+  if (error) throw toMismatch(error);
+  for (const [key, held] of Object.entries(json)) {
+    if (!isObject(held)) continue;
+    const many = Array.isArray(held) && isRepeated(plan, key);
+    const member = memberType(plan, key);
+    for (const [index, item] of (many ? held : [held]).entries()) {
+      try {
+        checkJson(item, member, model, encoded);
+      } catch (flaw) {
+        throw within(flaw, stepTo(key, many ? index : undefined));
+      }
+    }
+  }
 }

@@ -10,9 +10,9 @@ import { firstThatFits } from '../overloads.js';
 import type { Caller, CallOptions } from '../proxy.js';
 import type { CodecSettings } from '../soap/codec.js';
 import { isTracing, traceCall } from '../tracing.js';
-import { readHeaderField, writeHeaderField } from './messages.js';
+import { readHeaderField, writeHeaderField } from './headers.js';
 import { parseJsonBody } from './text.js';
-import { delivered } from './values.js';
+import { outgoing } from './values.js';
 
 /** One call, as a binding without an envelope makes it. */
 export interface PlainCall {
@@ -84,7 +84,8 @@ export class PlainClient implements Caller {
     options: CallOptions,
     trace?: Record<string, string>,
   ): Promise<unknown> {
-    const { model } = this.contract;
+    const { contract } = this;
+    const { model } = contract;
     const { location, responseHeaders } = options;
     if (options.security?.length)
       throw usageError(`binding.${this.protocol.name} cannot carry WS-Security; use the option auth`);
@@ -95,18 +96,24 @@ export class PlainClient implements Caller {
     const settings = { model, validate: options.validate ?? true, limits: resolveLimits(options.limits) };
     const { operation, signature, value } = firstThatFits(overloads, (operation) => {
       const signature = signatureOf(operation, model, options.parameterStyle);
-      return {
-        operation,
-        signature,
-        value: delivered(operation.input.element, requestFor(operation, signature, args), settings),
-      };
+      const { element, encoded } = operation.input;
+      const value = outgoing(element, requestFor(operation, signature, args), { ...settings, encoded });
+      return { operation, signature, value };
     });
-    const { request, read } = this.protocol.prepare(this.port, operation, value, location, settings, options);
-    Object.assign(request.headers, writeHeaderField(options.headers ?? {}, operation.input.headers, settings), trace);
+    const { input, output } = operation;
+    const writing = { ...settings, encoded: input.encoded };
+    const { request, read } = this.protocol.prepare(this.port, operation, value, location, writing, options);
+    Object.assign(request.headers, writeHeaderField(options.headers ?? {}, input.headers, contract, settings), trace);
     const exchange = await this.http.exchange(request, options, true);
-    const reading = { ...settings, validate: options.strict ?? false };
+    const reading = { ...settings, validate: options.strict ?? false, encoded: output?.encoded };
     if (responseHeaders)
-      responseHeaders.value = readHeaderField(exchange.response.headers, operation.output?.headers ?? [], reading);
+      responseHeaders.value = readHeaderField(
+        exchange.response.headers,
+        output?.headers ?? [],
+        contract,
+        reading,
+        'proxy',
+      );
     return resultFrom(signature, args, read(exchange, reading));
   }
 }

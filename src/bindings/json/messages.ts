@@ -1,18 +1,16 @@
-// How an operation's messages, headers and faults look in JSON, for both of the bindings that use it.
+// How an operation's messages and faults look in JSON, for both of the bindings that use it.
 
-import { SoapHeader } from '../../contract/call-context.js';
-import type { DeclaredHeader, Operation } from '../../contract/model.js';
+import type { Operation } from '../../contract/model.js';
 import { signatureOf } from '../../contract/signature.js';
 import { markReceived, SoapFault } from '../../contract/soap-fault.js';
 import type { DataModel } from '../../data/model.js';
 import { type Json, toJson } from '../../data/object/json.js';
 import { ValidationError } from '../../support/errors.js';
-import { type Fields, getOwn, isRecord } from '../../support/objects.js';
-import { quote, suggest } from '../../support/wording.js';
-import { type HeaderFields, headerOf } from '../../transport/http.js';
+import { getOwn, isRecord } from '../../support/objects.js';
+import { quote } from '../../support/wording.js';
 import type { CodecSettings } from '../soap/codec.js';
-import { asciiJson, parseJsonBody } from './text.js';
-import { delivered, readJson } from './values.js';
+import { settleNumbers } from './long-numbers.js';
+import { outgoing, readJson } from './values.js';
 
 /** The HTTP header that carries, as a JSON object, what SOAP headers would. */
 export const HEADERS_FIELD = 'castile-headers';
@@ -31,54 +29,9 @@ export function responseFromResult(operation: Operation, result: unknown, model:
   const { outputs } = signatureOf(operation, model);
   const [only, another] = outputs ?? [];
   if (!outputs || another) return result;
-  const isAbsent = result === undefined || (result === null && (only?.many || !only?.declaration.nillable));
+  const isAbsent =
+    result === undefined || (result === null && (only?.many || (only?.min === 0 && !only.declaration.nillable)));
   return only && !isAbsent ? { [only.key]: result } : {};
-}
-
-function declaredHeader(key: string, declared: readonly DeclaredHeader[]): DeclaredHeader | undefined {
-  return declared.find(({ element }) => element.name === key) ?? declared.find(({ name }) => name === key);
-}
-
-export function writeHeaderField(
-  headers: Readonly<Fields>,
-  declared: readonly DeclaredHeader[],
-  settings: CodecSettings,
-): Record<string, string> {
-  const entries = Object.entries(headers).flatMap(([key, given]) => {
-    const value = given instanceof SoapHeader ? given.value : given;
-    if (value === undefined) return [];
-    const element = declaredHeader(key, declared)?.element;
-    return [
-      element
-        ? [element.name, toJson(delivered(element, value, settings), element.type, settings.model)]
-        : [key, toJson(value)],
-    ];
-  });
-  return entries.length === 0 ? {} : { [HEADERS_FIELD]: asciiJson(Object.fromEntries(entries)) };
-}
-
-/** A service refuses a header that the operation does not declare, as it has no type to check it by. */
-export function readHeaderField(
-  fields: HeaderFields,
-  declared: readonly DeclaredHeader[],
-  settings: CodecSettings,
-): Fields {
-  const text = headerOf(fields, HEADERS_FIELD);
-  const json = text === undefined ? {} : parseJsonBody(text, undefined, settings.limits);
-  if (!isRecord(json))
-    throw new ValidationError({ path: 'Header', expected: 'an object of headers by name', actual: quote(text ?? '') });
-  return Object.fromEntries(
-    Object.entries(json).map(([key, value]) => {
-      const element = declaredHeader(key, declared)?.element;
-      if (element) return [element.name, readJson(element, value, settings)];
-      if (!settings.validate) return [key, value];
-      const reason = `the operation has no header ${quote(key)}${suggest(
-        key,
-        declared.map((header) => header.element.name),
-      )}`;
-      throw new ValidationError({ path: 'Header', expected: 'the name of a header', actual: quote(key), reason });
-    }),
-  );
 }
 
 export const blamesCaller = ({ code }: SoapFault): boolean => /^(?:[\w.-]+:)?(?:Client|Sender)\b/.test(code);
@@ -86,14 +39,18 @@ export const blamesCaller = ({ code }: SoapFault): boolean => /^(?:[\w.-]+:)?(?:
 /** All of a fault but its reason. Throws where a declared fault's detail does not fit. */
 export function faultToData(fault: SoapFault, operation: Operation | undefined, settings: CodecSettings): Json {
   const { faultName, actor, subcodes } = fault;
-  const element = operation?.faults.find(({ name }) => name === faultName)?.element;
+  const { element, encoded } = operation?.faults.find(({ name }) => name === faultName) ?? {};
   if (faultName !== undefined && !element)
     throw new ValidationError({ path: 'Fault', expected: 'a declared fault', actual: quote(faultName) });
   const detail = element
-    ? toJson(delivered(element, fault.detail ?? {}, settings), element.type, settings.model)
+    ? toJson(outgoing(element, fault.detail ?? {}, { ...settings, encoded }), element.type, settings.model)
     : fault.detail;
   const code = fault.code.replace(/^Sender\b/, 'Client').replace(/^Receiver\b/, 'Server');
   return toJson({ code, subcodes: subcodes.length > 0 ? subcodes : undefined, faultName, detail, actor });
+}
+
+export function foreignFault(reason: string, data: unknown, code: string, settings: CodecSettings): SoapFault {
+  return markReceived(new SoapFault({ code, reason, detail: settleNumbers(data, undefined, settings) }));
 }
 
 /** @param fallbackCode For an error that is not one of Castile's, whose whole data is then the detail. */
@@ -104,14 +61,16 @@ export function faultFromData(
   operation: Operation,
   settings: CodecSettings,
 ): SoapFault {
-  if (!isRecord(data) || typeof data['code'] !== 'string')
-    return markReceived(new SoapFault({ code: fallbackCode, reason, detail: data }));
+  if (!isRecord(data) || typeof data['code'] !== 'string') return foreignFault(reason, data, fallbackCode, settings);
   const { code, subcodes, faultName, actor } = data;
   const declared = operation.faults.find(({ name }) => name === faultName);
-  let typed: { faultName?: string; detail: unknown } = { detail: data['detail'] };
+  let typed: { faultName?: string; detail: unknown } = { detail: settleNumbers(data['detail'], undefined, settings) };
   try {
     if (declared)
-      typed = { faultName: declared.name, detail: readJson(declared.element, data['detail'] ?? {}, settings) };
+      typed = {
+        faultName: declared.name,
+        detail: readJson(declared.element, data['detail'] ?? {}, { ...settings, encoded: declared.encoded }),
+      };
   } catch (error) {
     // A detail that does not fit its type must not hide the fault.
     if (settings.validate || !(error instanceof ValidationError)) throw error;

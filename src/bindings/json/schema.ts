@@ -1,3 +1,4 @@
+import type { ServiceTarget } from '../../contract/service-side.js';
 import type { DataModel } from '../../data/model.js';
 import type { Json } from '../../data/object/json.js';
 import { ANY_KEY, type ElementProperty, NIL_KEY, TEXT_KEY, TYPE_KEY, VALUE_KEY } from '../../data/plan/layout.js';
@@ -8,29 +9,52 @@ import { unlessBroken } from '../../schema/schema-set.js';
 import { cached } from '../../support/objects.js';
 import { XSD_NAMESPACE } from '../../xml/names.js';
 import type { XmlElement } from '../../xml/tree.js';
-import { type JsonSchema, type SchemaUse, simpleSchema } from './simple-schema.js';
+import { type JsonSchema, simpleSchema } from './simple-schema.js';
 
-const TEXTS = { type: 'array', items: { type: 'string' } };
+export const TEXTS = { type: 'array', items: { type: 'string' } };
+/** A nil element that has attributes. */
+const NIL = { type: 'object', properties: { [NIL_KEY]: { const: true } }, required: [NIL_KEY] };
+
+/** An object of these members. Validators pass over a property named `__proto__`, and find it only by a pattern. */
+export function objectSchema(
+  members: readonly (readonly [key: string, schema: JsonSchema])[],
+): JsonSchema & { properties: JsonSchema } {
+  const [, odd] = members.find(([key]) => key === '__proto__') ?? [];
+  const properties = Object.fromEntries(members.filter(([key]) => key !== '__proto__'));
+  return { type: 'object', properties, ...(odd && { patternProperties: { '^__proto__$': odd } }) };
+}
+
+const hasAttributes = (type: SchemaType): boolean =>
+  type.kind === 'complex' && (type.attributes.length > 0 || type.attributeWildcard !== undefined);
 
 function documentationOf({ source }: { readonly source: XmlElement | undefined }): string | undefined {
   return source?.children.find(({ name }) => name === 'annotation')?.allText() || undefined;
 }
 
+const requiredKeys = (elements: readonly ElementProperty[]): string[] =>
+  elements.filter(({ min }) => min > 0).map(({ key }) => key);
+
 /** Without the keywords that are undefined. */
 export const tidy = (schema: object): Json => JSON.parse(JSON.stringify(schema));
 
-/** The JSON Schema of a contract's values, in the part of the language that drafts 7 and 2020-12 share. */
+/** The JSON Schema of a service's values, in the part of the language that drafts 7 and 2020-12 share. */
 export class JsonSchemas {
   private readonly keys = new Map<SchemaType, string>();
   private readonly taken = new Set<string>();
+  private readonly families = new Map<SchemaType, JsonSchema>();
+  private readonly unions: [string, JsonSchema][] = [];
+  private readonly model: DataModel;
+  /** SOAP encoding lets any element be null. */
+  private readonly encoded: boolean;
 
   /** @param base Where `definitions` will stand, such as `#/components/schemas/`. */
   constructor(
-    private readonly model: DataModel,
-    private readonly use: SchemaUse,
+    { contract, port }: Pick<ServiceTarget, 'contract' | 'port'>,
     private readonly base: string,
     reserved: readonly string[] = [],
   ) {
+    this.model = contract.model;
+    this.encoded = port.operations.some((operation) => unlessBroken(() => operation.input.encoded));
     for (const key of reserved) this.taken.add(key);
   }
 
@@ -39,14 +63,17 @@ export class JsonSchemas {
     const entries: [string, JsonSchema][] = [];
     // The map grows as definitions refer to further types, and the loop follows.
     for (const [type, key] of this.keys)
-      entries.push([key, { description: this.describe(type), ...unlessBroken(() => this.define(type)) }]);
-    return Object.fromEntries(entries);
+      entries.push([key, { description: documentationOf(type), ...unlessBroken(() => this.define(type)) }]);
+    return Object.fromEntries([...entries, ...this.unions]);
   }
 
   element(declaration: ElementDeclaration): JsonSchema {
+    const { nillable } = declaration;
     const schema = unlessBroken(() => this.withSubtypes(declaration.type)) ?? {};
-    const nullable = declaration.nillable ? { anyOf: [schema, { type: 'null' }] } : schema;
-    return { ...nullable, description: this.describe(declaration) };
+    const mayBeMarked =
+      nillable && unlessBroken(() => [declaration.type, ...this.subtypesOf(declaration.type)].some(hasAttributes));
+    const choices = [schema, { type: 'null' }, ...(mayBeMarked ? [NIL] : [])];
+    return { ...(nillable || this.encoded ? { anyOf: choices } : schema), description: documentationOf(declaration) };
   }
 
   property({ declaration, many, min, max }: ElementProperty): JsonSchema {
@@ -57,49 +84,50 @@ export class JsonSchemas {
 
   /** An object of these elements. */
   properties(elements: readonly ElementProperty[]): JsonSchema & { properties: JsonSchema } {
-    const required = elements.filter(({ min }) => min > 0).map(({ key }) => key);
-    return {
-      type: 'object',
-      properties: Object.fromEntries(elements.map((property) => [property.key, this.property(property) as Json])),
-      required: required.length > 0 ? required : undefined,
-    };
+    const required = requiredKeys(elements);
+    return { ...objectSchema(this.members(elements)), required: required.length > 0 ? required : undefined };
   }
 
-  private describe(component: { readonly source: XmlElement | undefined }): string | undefined {
-    return this.use === 'published' ? documentationOf(component) : undefined;
+  private members(elements: readonly ElementProperty[]): [string, JsonSchema][] {
+    return elements.map((property) => [property.key, this.property(property)]);
+  }
+
+  private freeKey(name: string): string {
+    const stem = name.replace(/[^A-Za-z0-9.-]+/g, '_');
+    let free = stem;
+    for (let number = 2; this.taken.has(free); number++) free = `${stem}${number}`;
+    this.taken.add(free);
+    return free;
   }
 
   private refer(type: SchemaType): JsonSchema {
     if (takesAnyValue(type)) return {};
-    if (
-      type.kind === 'simple' &&
-      (type.name === undefined || type.namespace === XSD_NAMESPACE || this.use === 'accepted')
-    )
+    if (type.kind === 'simple' && (type.name === undefined || type.namespace === XSD_NAMESPACE))
       return this.define(type);
-    const key = cached(this.keys, type, () => {
-      const stem = (type.name ?? type.owner ?? 'Type').replace(/[^A-Za-z0-9.-]+/g, '_');
-      let free = stem;
-      for (let number = 2; this.taken.has(free); number++) free = `${stem}${number}`;
-      this.taken.add(free);
-      return free;
-    });
-    return { $ref: this.base + key };
+    return { $ref: this.base + cached(this.keys, type, () => this.freeKey(type.name ?? type.owner ?? 'Type')) };
   }
 
-  private withSubtypes(type: SchemaType): JsonSchema {
+  private subtypesOf(type: SchemaType): SchemaType[] {
     const hasFamily = type.kind === 'complex' && !takesAnyValue(type) && this.model.typePlan(type).kind === 'complex';
-    const subtypes = hasFamily ? concreteSubtypes(type, this.model.schemas) : [];
-    if (subtypes.length === 0) return this.refer(type);
-    // Trying each subtype at each level of a message would take exponential time. The writer goes by `$type`.
-    if (this.use === 'accepted') return { type: 'object' };
-    return {
-      anyOf: [...(type.kind === 'complex' && type.abstract ? [] : [type]), ...subtypes].map((each) => this.refer(each)),
-    };
+    return hasFamily ? concreteSubtypes(type, this.model.schemas) : [];
+  }
+
+  /** A family is listed once, as it may have thousands of members and as many uses. */
+  private withSubtypes(type: SchemaType): JsonSchema {
+    return cached(this.families, type, () => {
+      const subtypes = this.subtypesOf(type);
+      if (subtypes.length === 0) return this.refer(type);
+      const isAbstract = type.kind === 'complex' && type.abstract;
+      const key = this.freeKey(isAbstract ? `${type.name}` : `${type.name}OrSubtype`);
+      const anyOf = [...(isAbstract ? [] : [type]), ...subtypes].map((each) => this.refer(each));
+      this.unions.push([key, { description: documentationOf(type), anyOf }]);
+      return { $ref: this.base + key };
+    });
   }
 
   private define(type: SchemaType): JsonSchema {
     const plan = this.model.typePlan(type);
-    if (plan.kind === 'simple') return simpleSchema(plan.type, this.use, (inner) => this.refer(inner));
+    if (plan.kind === 'simple') return simpleSchema(plan.type, (inner) => this.refer(inner));
     return plan.kind === 'array' ? this.defineArray(plan) : this.defineObject(plan);
   }
 
@@ -110,31 +138,23 @@ export class JsonSchemas {
   }
 
   private defineObject({ type, layout, attributes, mixed }: ComplexPlan): JsonSchema {
-    const { properties, required = [] } = this.properties(layout.elements);
-    const own = attributes.map(({ key, declaration }) => [
-      key,
-      { ...this.refer(declaration.type), description: this.describe(declaration) },
-    ]);
-    const content = type.simpleContent ? [[VALUE_KEY, this.refer(type.simpleContent)]] : [];
-    const isSubtype = type.name !== undefined && type.base?.kind === 'complex' && !takesAnyValue(type.base);
-    const isOpen = layout.wildcards.length > 0 || type.attributeWildcard !== undefined;
-    const isLenient = this.use === 'accepted';
-    const marks = {
-      [TYPE_KEY]: isLenient ? { type: 'string' } : isSubtype ? { const: this.model.typeLabel(type) } : undefined,
-      [NIL_KEY]: attributes.length > 0 || isOpen ? { type: 'boolean' } : undefined,
-      [TEXT_KEY]: mixed ? TEXTS : undefined,
-      [ANY_KEY]: layout.wildcards.length > 0 ? TEXTS : undefined,
-    };
-    const needed = [
-      ...(required as string[]),
-      ...attributes.filter((each) => each.required && !each.constraint).map(({ key }) => key),
+    const members = this.members(layout.elements);
+    for (const { key, declaration } of attributes)
+      members.push([key, { ...this.refer(declaration.type), description: documentationOf(declaration) }]);
+    if (type.simpleContent) members.push([VALUE_KEY, this.refer(type.simpleContent)]);
+    if (type.name !== undefined && type.base?.kind === 'complex' && !takesAnyValue(type.base))
+      members.push([TYPE_KEY, { const: this.model.typeLabel(type) }]);
+    if (mixed) members.push([TEXT_KEY, TEXTS]);
+    if (layout.wildcards.length > 0) members.push([ANY_KEY, TEXTS]);
+    const required = [
+      ...requiredKeys(layout.elements),
+      ...attributes.filter((attribute) => attribute.required).map(({ key }) => key),
+      ...(type.simpleContent ? [VALUE_KEY] : []),
     ];
+    const isOpen = layout.wildcards.length > 0 || type.attributeWildcard !== undefined;
     return {
-      // Text with attributes may be given as the text alone.
-      type: isLenient && type.simpleContent ? undefined : 'object',
-      properties: { ...properties, ...Object.fromEntries([...own, ...content]), ...marks },
-      // An element with attributes may be nil, and then has no children.
-      required: needed.length === 0 || (isLenient && marks[NIL_KEY]) ? undefined : needed,
+      ...objectSchema(members),
+      required: required.length > 0 ? required : undefined,
       additionalProperties: isOpen ? undefined : false,
     };
   }

@@ -12,9 +12,13 @@ import { headerOf } from '../../transport/http.js';
 import { reportIncident } from '../incident.js';
 import { challengeHeaders, isRefusal, REFUSAL_REASON, type ServiceGuard } from '../protection.js';
 import type { CodecSettings } from '../soap/codec.js';
+import { NotUnderstoodError } from '../soap/read-request.js';
+import { SOAP11 } from '../soap/versions.js';
+import { writeFault } from '../soap/write-fault.js';
 import { type HandlerOptions, WireCallContext, type WireRequest } from '../wire.js';
-import { faultToData, readHeaderField, writeHeaderField } from './messages.js';
-import { delivered } from './values.js';
+import { readHeaderField, writeHeaderField } from './headers.js';
+import { faultToData } from './messages.js';
+import { outgoing, type ValueSettings } from './values.js';
 
 /** Why a call has no result. Each binding has its own status or code for each kind. */
 export class Failure {
@@ -92,7 +96,11 @@ export class PlainService {
    * Calls the first operation of this name whose request `read` can give. Rejects with a `Failure`.
    * @param read Gives the value of the request's element, or throws a `ValidationError`.
    */
-  async call(admitted: Admitted, name: string, read: (operation: Operation) => unknown): Promise<Outcome> {
+  async call(
+    admitted: Admitted,
+    name: string,
+    read: (operation: Operation, settings: ValueSettings) => unknown,
+  ): Promise<Outcome> {
     const overloads = this.byName.get(name);
     if (!overloads)
       throw callersMistake('unknown', `there is no operation ${quote(name)}${suggest(name, this.byName.keys())}`);
@@ -100,7 +108,11 @@ export class PlainService {
     for (const operation of overloads) {
       let given: [value: unknown, headers: Fields];
       try {
-        given = [read(operation), readHeaderField(admitted.request.headers, operation.input.headers, this.settings)];
+        const { headers, encoded } = operation.input;
+        given = [
+          read(operation, { ...this.settings, encoded }),
+          readHeaderField(admitted.request.headers, headers, this.target.contract, this.settings, 'service'),
+        ];
       } catch (error) {
         first ??= this.failureOf(error, admitted.request, operation);
         continue;
@@ -123,6 +135,8 @@ export class PlainService {
         challengeHeaders(name),
       );
     }
+    if (error instanceof NotUnderstoodError)
+      return new Failure('invalid', new SoapFault({ code: 'MustUnderstand', reason: error.message }), operation);
     if (!(error instanceof ValidationError))
       return new Failure('incident', reportIncident(error, log, name, operation?.name), operation);
     const kind = error.code.endsWith('_MALFORMED') ? 'malformed' : 'invalid';
@@ -145,19 +159,23 @@ export class PlainService {
       return { operation, response: undefined, headers: {} };
     }
     const responseHeaders = (): Record<string, string> =>
-      writeHeaderField(context.responseHeaders, output.headers, resultSettings);
+      writeHeaderField(context.responseHeaders, output.headers, target.contract, resultSettings);
     try {
       const result = await work();
       if (context.responseAttachments.length > 0) throw usageError('only SOAP can carry responseAttachments');
       return {
         operation,
-        response: target.relays ? result : delivered(output.element, result, resultSettings),
+        response: target.relays
+          ? result
+          : outgoing(output.element, result, { ...resultSettings, encoded: output.encoded }),
         headers: responseHeaders(),
       };
     } catch (error) {
       let failure: Failure | undefined;
       try {
         const fault = visibleFault(error, operation, resultSettings.model);
+        // What SOAP could not carry is an incident on every binding.
+        if (fault && !target.relays) writeFault(SOAP11, fault, operation, resultSettings);
         if (fault) faultToData(fault, operation, resultSettings);
         failure = fault && new Failure('fault', fault, operation, responseHeaders(), error);
       } catch (flaw) {

@@ -1,17 +1,12 @@
 import type { Json } from '../../data/object/json.js';
 import { toJson } from '../../data/object/json.js';
 import type { FacetName, SimpleType } from '../../schema/model.js';
+import { isSwaRef } from '../../schema/values/attachment-ref.js';
 import { nearestFacets } from '../../schema/values/facets.js';
 import { literalContext, unlessMismatch } from '../../schema/values/restricted.js';
 import { simpleCodec } from '../../schema/values/simple-codec.js';
 
 export type JsonSchema = Readonly<Record<string, unknown>>;
-
-/** `published` says what is sent, for others' tools. `accepted` is what ajv checks: it also takes a number for a long. */
-export type SchemaUse = 'published' | 'accepted';
-
-/** Marks the schemas of floating-point types, which take back a number that parsing has turned into a string. */
-export const FLOATING_KEYWORD = 'floating';
 
 const RANGES: Readonly<Record<string, readonly [number, number]>> = {
   int: [-(2 ** 31), 2 ** 31 - 1],
@@ -61,33 +56,37 @@ function published(type: SimpleType, builtIn: string): JsonSchema {
     return { anyOf: [numeric(type, { type: 'number' }), { type: 'string', enum: ['INF', '-INF', 'NaN'] }] };
   if (LONG.test(builtIn)) return { type: 'string', pattern: '^[+-]?[0-9]+$' };
   if (builtIn === 'decimal') return { type: 'string', pattern: '^[+-]?([0-9]+(\\.[0-9]*)?|\\.[0-9]+)$' };
-  if (builtIn === 'base64Binary') return { type: 'string', contentEncoding: 'base64' };
+  if (builtIn === 'base64Binary' || isSwaRef(type)) return { type: 'string', contentEncoding: 'base64' };
   if (builtIn === 'hexBinary') return { type: 'string', contentEncoding: 'base16' };
+  if (builtIn === 'QName' || builtIn === 'NOTATION') return { type: 'string' };
   return { type: 'string', ...lengths(type, 'minLength', 'maxLength') };
 }
 
-/** Facets are left to the writer, which checks them exactly, and without a backtracking expression. */
-function accepted(builtIn: string): JsonSchema {
-  if (RANGES[builtIn]) return { type: 'integer' };
-  if (builtIn === 'float' || builtIn === 'double') return { type: ['number', 'string'], [FLOATING_KEYWORD]: true };
-  if (LONG.test(builtIn)) return { type: ['string', 'integer'] };
-  return { type: builtIn === 'decimal' ? ['string', 'number'] : builtIn === 'boolean' ? 'boolean' : 'string' };
+/** The JSON types that a service takes for a simple type: more than it sends, as a number will do for a long. */
+export function acceptedTypes({ variety }: SimpleType): string[] {
+  if (variety.kind === 'list') return ['array'];
+  if (variety.kind === 'union') return [...new Set(variety.members.flatMap(acceptedTypes))];
+  const { builtIn } = variety;
+  if (RANGES[builtIn]) return ['integer'];
+  if (LONG.test(builtIn)) return ['string', 'integer'];
+  if (/^(decimal|float|double)$/.test(builtIn)) return ['string', 'number'];
+  return [builtIn === 'boolean' ? 'boolean' : 'string'];
 }
 
-export function simpleSchema(type: SimpleType, use: SchemaUse, refer: (inner: SimpleType) => JsonSchema): JsonSchema {
+export function simpleSchema(type: SimpleType, refer: (inner: SimpleType) => JsonSchema): JsonSchema {
   const { variety } = type;
   if (variety.kind === 'list')
     return { type: 'array', items: refer(variety.item), ...lengths(type, 'minItems', 'maxItems') };
-  if (variety.kind === 'union') return use === 'accepted' ? {} : { anyOf: variety.members.map(refer) };
+  if (variety.kind === 'union') return { anyOf: variety.members.map(refer) };
   const { builtIn } = variety;
-  if (use === 'accepted') return accepted(builtIn);
   const schema = published(type, builtIn);
-  const patterns = nearestFacets(type, 'pattern').map(({ text }) => text);
+  const pattern = nearestFacets(type, 'pattern').map(({ text }) => text);
+  const matching = pattern.length > 0 ? ` that matches ${pattern.join('|')}` : '';
+  const saysAll = matching === '' && (schema['type'] !== 'string' || builtIn === 'string');
   return {
     ...schema,
     enum: SEVERAL_SPELLINGS.test(builtIn) ? undefined : choicesOf(type),
-    // JSON Schema's own formats and patterns mean something a little different.
-    'x-xsd-type': schema['type'] === 'string' && builtIn !== 'string' ? builtIn : undefined,
-    'x-xsd-pattern': patterns.length > 0 ? patterns.join('|') : undefined,
+    // JSON Schema's own formats and patterns mean something a little different, and strict tools refuse new keywords.
+    $comment: saysAll ? undefined : `xs:${builtIn}${matching}`,
   };
 }

@@ -3,8 +3,10 @@ import { asBuffer } from '../../schema/values/binary.js';
 import { messageOf, ValidationError } from '../../support/errors.js';
 import { endOfString, parseExactJson } from '../../support/exact-json.js';
 import { type Limits, limitExceeded } from '../../support/limits.js';
+import { isObject } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
 import { decodeXml } from '../../xml/encoding.js';
+import { LongNumber } from './long-numbers.js';
 
 export const JSON_TYPE = 'application/json';
 
@@ -38,26 +40,34 @@ function decode(body: Uint8Array, charset: string | undefined): string {
   }
 }
 
-/**
- * Parses a message within the limits. A number that JavaScript would round becomes a string.
- * @param rounded Receives those strings.
- */
-export function parseJsonBody(
-  body: string | Uint8Array,
-  charset: string | undefined,
-  limits: Limits,
-  rounded?: Set<string>,
-): unknown {
+/** Parses a message within the limits. A number that JavaScript would round becomes a `LongNumber`. */
+export function parseJsonBody(body: string | Uint8Array, charset: string | undefined, limits: Limits): unknown {
   const text = (typeof body === 'string' ? body : decode(body, charset)).replace(/^\uFEFF/, '');
   checkLimits(text, limits);
   try {
-    return parseExactJson(text, rounded);
+    return parseExactJson(text, (digits) => new LongNumber(digits));
   } catch (cause) {
     throw notJson(messageOf(cause), cause);
   }
 }
 
+function holdsNegativeZero(json: unknown): boolean {
+  return isObject(json) ? Object.values(json).some(holdsNegativeZero) : Object.is(json, -0);
+}
+
+function withSignedZeros(json: unknown): string {
+  if (!isObject(json)) return Object.is(json, -0) ? '-0.0' : JSON.stringify(json);
+  if (Array.isArray(json)) return `[${json.map(withSignedZeros)}]`;
+  const entries = Object.entries(json).filter(([, value]) => value !== undefined);
+  return `{${entries.map(([key, value]) => `${JSON.stringify(key)}:${withSignedZeros(value)}`)}}`;
+}
+
+/** As `JSON.stringify`, which would drop the sign of a double's zero. */
+export function jsonText(json: unknown): string {
+  return holdsNegativeZero(json) ? withSignedZeros(json) : JSON.stringify(json);
+}
+
 /** JSON that an HTTP header can carry. */
 export function asciiJson(value: unknown): string {
-  return JSON.stringify(value).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return jsonText(value).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

@@ -1,8 +1,8 @@
 import { toJson } from '../../data/object/json.js';
 import { isRecord } from '../../support/objects.js';
 import { jsonOf, type PlainProtocol, unexpectedReply } from '../json/client.js';
-import { faultFromData, responseFromResult } from '../json/messages.js';
-import { JSON_TYPE } from '../json/text.js';
+import { faultFromData, foreignFault, responseFromResult } from '../json/messages.js';
+import { JSON_TYPE, jsonText } from '../json/text.js';
 import { readJson } from '../json/values.js';
 import { INVALID_PARAMS, INVALID_REQUEST, METHOD_NOT_FOUND, PARSE_ERROR } from './codes.js';
 import { paramsOf } from './parameters.js';
@@ -10,16 +10,23 @@ import { paramsOf } from './parameters.js';
 const WHAT = 'JSON-RPC reply';
 const CALLERS_CODES: readonly unknown[] = [PARSE_ERROR, INVALID_REQUEST, METHOD_NOT_FOUND, INVALID_PARAMS];
 
+const FAULT_KEYS = new Set(['code', 'subcodes', 'faultName', 'detail', 'actor', 'path']);
+
 let lastId = 0;
 
 /** A one-way operation is sent as a notification. */
 export const JSON_RPC: PlainProtocol = {
   name: 'jsonrpc',
-  prepare(_port, operation, value, url, { model }) {
+  prepare(_port, operation, value, url, { model }, { paramStructure }) {
     const { name: method, input, output } = operation;
     const id = output && ++lastId;
-    const params = paramsOf(operation, toJson(value, input.element.type, model), model);
-    const body = JSON.stringify({ jsonrpc: '2.0', id, method, params });
+    const params = paramsOf(
+      operation,
+      toJson(value, input.element.type, model),
+      model,
+      paramStructure === 'by-position',
+    );
+    const body = jsonText({ jsonrpc: '2.0', id, method, params });
     return {
       request: { method: 'POST', url, headers: { 'content-type': JSON_TYPE, accept: JSON_TYPE }, body },
       read(exchange, settings) {
@@ -29,7 +36,11 @@ export const JSON_RPC: PlainProtocol = {
         const { error, result, id: answered } = isRecord(reply) ? reply : ({} as Record<string, undefined>);
         if (isRecord(error) && typeof error['code'] === 'number') {
           const code = `${CALLERS_CODES.includes(error['code']) ? 'Client' : 'Server'}.${error['code']}`;
-          throw faultFromData(String(error['message'] ?? ''), error['data'], code, operation, settings);
+          const { message, data } = error;
+          const reason = typeof message === 'string' ? message : '';
+          throw isRecord(data) && Object.keys(data).every((key) => FAULT_KEYS.has(key))
+            ? faultFromData(reason, data, code, operation, settings)
+            : foreignFault(reason, data, code, settings);
         }
         if (status >= 300 || (output && (result === undefined || answered !== id)))
           throw unexpectedReply(exchange, `${WHAT} to this request`);

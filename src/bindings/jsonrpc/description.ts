@@ -2,9 +2,9 @@ import type { Operation } from '../../contract/model.js';
 import type { ServiceTarget } from '../../contract/service-side.js';
 import { signatureOf } from '../../contract/signature.js';
 import type { DataModel } from '../../data/model.js';
-import type { Json } from '../../data/object/json.js';
+import { cached } from '../../support/objects.js';
 import { describedOperations, resultSchema } from '../json/operations.js';
-import { JsonSchemas, tidy } from '../json/schema.js';
+import { JsonSchemas } from '../json/schema.js';
 import { FAULT } from './codes.js';
 
 function describeMethod(operation: Operation, schemas: JsonSchemas, model: DataModel): object {
@@ -33,16 +33,20 @@ function describeMethod(operation: Operation, schemas: JsonSchemas, model: DataM
   };
 }
 
-/** The service's OpenRPC document. */
-export function describeOpenRpc(target: ServiceTarget, url: string | undefined): Json {
+const bodies = new WeakMap<ServiceTarget, string>();
+
+/** The text of the service's OpenRPC document. All but its address is made once, as anybody may ask for it. */
+export function describeOpenRpc(target: ServiceTarget, url: string | undefined): string {
   const { name, contract } = target;
-  const schemas = new JsonSchemas(contract.model, 'published', '#/components/schemas/');
-  const methods = describedOperations(target).map((operation) => describeMethod(operation, schemas, contract.model));
-  return tidy({
+  const body = cached(bodies, target, () => {
+    const schemas = new JsonSchemas(target, '#/components/schemas/');
+    const methods = describedOperations(target).map((operation) => describeMethod(operation, schemas, contract.model));
+    return JSON.stringify({ methods, components: { schemas: schemas.definitions() } });
+  });
+  const head = JSON.stringify({
     openrpc: '1.3.2',
     info: { title: name, description: contract.documentation, version: '1' },
     servers: url === undefined ? undefined : [{ name, url }],
-    methods,
-    components: { schemas: schemas.definitions() },
   });
+  return `${head.slice(0, -1)},${body.slice(1)}`;
 }

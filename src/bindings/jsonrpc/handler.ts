@@ -1,11 +1,11 @@
-import type { Json } from '../../data/object/json.js';
 import { ValidationError } from '../../support/errors.js';
 import { limitExceeded } from '../../support/limits.js';
 import { type Fields, isObject, isRecord } from '../../support/objects.js';
 import { headerOf, parseContentType } from '../../transport/http.js';
+import { LongNumber } from '../json/long-numbers.js';
 import { faultToData, resultToJson } from '../json/messages.js';
 import { type Admitted, callersMistake, type Failure, type PlainService } from '../json/service.js';
-import { isJsonType, JSON_TYPE, parseJsonBody } from '../json/text.js';
+import { isJsonType, JSON_TYPE, jsonText, parseJsonBody } from '../json/text.js';
 import { acceptJson } from '../json/values.js';
 import { isTracing, traceService } from '../tracing.js';
 import type { WireHandler, WireRequest, WireResponse } from '../wire.js';
@@ -37,13 +37,21 @@ interface Answer extends Pick<WireResponse, 'operation' | 'fault' | 'headers'> {
   readonly text: string | undefined;
 }
 
-const isId = (id: unknown): boolean => id === null || typeof id === 'string' || typeof id === 'number';
+const isId = (id: unknown): boolean =>
+  id === null || typeof id === 'string' || typeof id === 'number' || id instanceof LongNumber;
+
+/** A request's id as JSON text, with all its digits. */
+function idOf(call: unknown): string {
+  const id = isRecord(call) && isId(call['id']) ? call['id'] : null;
+  return id instanceof LongNumber ? id.text : JSON.stringify(id);
+}
 
 function flawOf(call: Fields): string | undefined {
   const { jsonrpc, method, params, id } = call;
   if (jsonrpc !== '2.0') return '"jsonrpc" must be "2.0"';
   if (typeof method !== 'string') return '"method" must be a string';
-  if (params !== undefined && !isObject(params)) return '"params" must be an array or an object';
+  if (params !== undefined && (!isObject(params) || params instanceof LongNumber))
+    return '"params" must be an array or an object';
   return id === undefined || isId(id) ? undefined : '"id" must be a string, a number or null';
 }
 
@@ -81,58 +89,66 @@ export class JsonRpcHandler implements WireHandler {
     if (request.headers['origin'] !== undefined && !isJsonType(mediaType))
       return this.refuse(request, `the Content-Type must be ${JSON_TYPE}`, 415);
     const admitted = await service.admit(request);
-    const rounded = new Set<string>();
-    const message = parseJsonBody(admitted.body, parameters.get('charset'), limits, rounded);
-    if (!Array.isArray(message)) return toResponse(await this.answer(message, admitted, rounded));
+    const message = parseJsonBody(admitted.body, parameters.get('charset'), limits);
+    if (!Array.isArray(message)) return toResponse(await this.answer(message, admitted, false));
     if (message.length === 0) return this.refuse(request, 'a batch must hold a request', 200);
     if (message.length > limits.maxBatchSize)
       throw limitExceeded('maxBatchSize', limits.maxBatchSize, 'requests in a batch');
 
     const texts: string[] = [];
+    let size = 0;
     for (const call of message) {
-      const { text } = await this.answer(call, admitted, rounded);
+      // A small request may have a large reply, and a batch would multiply that.
+      const { text } = await this.answer(call, admitted, size > limits.maxMessageSize);
       if (text !== undefined) texts.push(text);
+      size += text?.length ?? 0;
     }
     return toResponse({ text: texts.length > 0 ? `[${texts.join(',')}]` : undefined, operation: 'rpc.batch' });
   }
 
-  private async answer(call: unknown, admitted: Admitted, rounded: ReadonlySet<string>): Promise<Answer> {
+  /** @param isFull The batch's reply has no room left, so only a notification is still run. */
+  private async answer(call: unknown, admitted: Admitted, isFull: boolean): Promise<Answer> {
     const { service } = this;
-    const { settings } = service;
-    const given = isRecord(call) && isId(call['id']) ? call['id'] : null;
-    const id = typeof given === 'string' && rounded.has(given) ? given : JSON.stringify(given);
+    const { model, limits } = service.settings;
+    const id = idOf(call);
     const flaw = isRecord(call) ? flawOf(call) : 'a request must be an object';
     if (flaw !== undefined || !isRecord(call))
       return this.failed(id, callersMistake('invalid', flaw ?? ''), INVALID_REQUEST);
 
     const { method, params = [] } = call as { method: string; params?: unknown[] | Fields };
-    const succeeded = (result: Json | undefined): string =>
-      `{"jsonrpc":"2.0","id":${id},"result":${JSON.stringify(result ?? null)}}`;
-    let answer: Answer;
+    const isNotification = call['id'] === undefined;
+    const succeeded = (result: string): string => `{"jsonrpc":"2.0","id":${id},"result":${result}}`;
     try {
-      if (method === 'rpc.discover' && !service.has(method))
-        answer = { text: succeeded(describeOpenRpc(service.target, undefined)) };
-      else {
-        const { operation, response, headers } = await service.call(admitted, method, (candidate) =>
-          acceptJson(candidate.input.element, requestFromParams(candidate, params, settings.model), settings),
-        );
-        answer = {
-          text: succeeded(resultToJson(operation, response, settings.model)),
-          operation: operation.name,
-          headers,
-        };
+      if (isFull && !isNotification) {
+        const { reason } = limitExceeded('maxMessageSize', limits.maxMessageSize, 'bytes of replies to a batch');
+        throw callersMistake('tooLarge', `this request was not run: ${reason}`);
       }
+      if (method === 'rpc.discover' && !service.has(method))
+        return { text: isNotification ? undefined : succeeded(describeOpenRpc(service.target, undefined)) };
+      const { operation, response, headers } = await service.call(admitted, method, (candidate, settings) =>
+        acceptJson(candidate.input.element, requestFromParams(candidate, params, model), settings),
+      );
+      const text = isNotification ? undefined : succeeded(jsonText(resultToJson(operation, response, model) ?? null));
+      return { text, operation: operation.name, headers };
     } catch (error) {
-      answer = this.failed(id, service.failureOf(error, admitted.request));
+      const failure = service.failureOf(error, admitted.request);
+      const answer = this.failed(id, failure);
+      if (!isNotification) return answer;
+      // Its sender is never told. An incident is in the log already.
+      if (failure.kind !== 'incident')
+        admitted.request.log.warn(
+          { service: service.target.name, operation: answer.operation, fault: answer.fault },
+          'a notification failed',
+        );
+      return { ...answer, text: undefined };
     }
-    return call['id'] === undefined ? { ...answer, text: undefined } : answer;
   }
 
   /** @param id As JSON text. */
   private failed(id: string, { kind, fault, operation, headers, cause }: Failure, code = CODES[kind]): Answer {
     const place = kind === 'invalid' && cause instanceof ValidationError ? { path: cause.path } : {};
     const data = Object.assign({}, faultToData(fault, operation, this.service.resultSettings), place);
-    const error = JSON.stringify({ code, message: fault.reason, data });
+    const error = jsonText({ code, message: fault.reason, data });
     return {
       text: `{"jsonrpc":"2.0","id":${id},"error":${error}}`,
       operation: operation?.name,

@@ -36,6 +36,10 @@ export function requestFromParams(operation: Operation, params: unknown[] | Fiel
   );
 }
 
-export function paramsOf(operation: Operation, request: Json, model: DataModel): Json {
-  return signatureOf(operation, model).parameters && isRecord(request) ? request : [request];
+export function paramsOf(operation: Operation, request: Json, model: DataModel, byPosition = false): unknown {
+  const { parameters } = signatureOf(operation, model);
+  if (!parameters || !isRecord(request)) return [request];
+  if (!byPosition) return request;
+  const values = parameters.map(({ property }) => getOwn(request, property.key));
+  return values.slice(0, values.findLastIndex((value) => value !== undefined) + 1).map((value) => value ?? null);
 }

@@ -41,9 +41,11 @@ const header = (name: string): object => ({ name, in: 'header', schema: TEXT });
 
 class Paths {
   readonly schemas: JsonSchemas;
+  private readonly model: DataModel;
 
-  constructor(private readonly model: DataModel) {
-    this.schemas = new JsonSchemas(model, 'published', BASE, ['Problem']);
+  constructor(target: ServiceTarget) {
+    this.model = target.contract.model;
+    this.schemas = new JsonSchemas(target, BASE, ['Problem']);
   }
 
   ofOperation(operation: Operation, takesGet: boolean): object {
@@ -149,7 +151,7 @@ class Paths {
 /** The service's OpenAPI 3.1 document. */
 export function describeOpenApi(target: ServiceTarget, url: string, needsPassword: boolean): Json {
   const { name, contract, port, relays } = target;
-  const paths = new Paths(contract.model);
+  const paths = new Paths(target);
   const resource = relays ? undefined : resourceOf(port, contract.model);
   const verbs = Object.values(resource ?? {}).map((method) => method?.operation);
   const operations = describedOperations(target)

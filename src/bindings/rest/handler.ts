@@ -4,7 +4,7 @@ import { type Fields, setOwn } from '../../support/objects.js';
 import { listOf, quote, suggest } from '../../support/wording.js';
 import { resultToJson } from '../json/messages.js';
 import { type Admitted, callersMistake, type Outcome, type PlainService } from '../json/service.js';
-import { JSON_TYPE } from '../json/text.js';
+import { JSON_TYPE, jsonText } from '../json/text.js';
 import { delivered, toXml } from '../json/values.js';
 import { isTracing, traceService } from '../tracing.js';
 import type { Route, WireHandler, WireRequest, WireResponse } from '../wire.js';
@@ -99,9 +99,9 @@ export class RestHandler implements WireHandler {
         ? ['GET', 'POST']
         : ['POST'];
     if (service.has(name) && !methods.includes(method)) return this.notAllowed(request, methods);
-    const outcome = await service.call(admitted, name, (operation) =>
+    const outcome = await service.call(admitted, name, (operation, reading) =>
       method === 'POST'
-        ? readBody(operation.input.element, body, request.headers, settings)
+        ? readBody(operation.input.element, body, request.headers, reading)
         : this.readQuery(operation, query),
     );
     return this.respond(outcome, format);
@@ -140,7 +140,10 @@ export class RestHandler implements WireHandler {
     const common = { headers, operation: name };
     if (!output || result === undefined)
       return { ...common, status: output ? 204 : 202, contentType: undefined, body: '' };
-    const body = format === 'xml' ? toXml(output.element, response, resultSettings) : JSON.stringify(result);
+    const body =
+      format === 'xml'
+        ? toXml(output.element, response, { ...resultSettings, encoded: output.encoded })
+        : jsonText(result);
     return { ...common, status: 200, contentType: CONTENT_TYPES[format], body };
   }
 

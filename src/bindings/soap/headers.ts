@@ -107,7 +107,7 @@ function findHeader(key: string, headers: readonly DeclaredHeader[]): Part | und
 }
 
 /** What a key names: one of the message's headers, any of the contract's, a global element, or an undeclared `{namespace}name`. */
-function partFor(key: string, value: unknown, declared: readonly DeclaredHeader[], contract: Contract): Part {
+export function partFor(key: string, value: unknown, declared: readonly DeclaredHeader[], contract: Contract): Part {
   const known = findHeader(key, declared) ?? findHeader(key, allHeadersOf(contract));
   if (known) return known;
   const name = parseName(key);

@@ -99,7 +99,9 @@ function bigInteger(min?: bigint, max?: bigint): Primitive<bigint> {
     accept(value) {
       if (typeof value === 'bigint') return inRange(value);
       if (typeof value === 'number') return Number.isSafeInteger(value) ? inRange(BigInt(value)) : undefined;
-      return typeof value === 'string' ? parse(value) : undefined;
+      if (typeof value !== 'string') return undefined;
+      // Millions of digits take seconds to convert, and 21 are beyond every type that has both bounds.
+      return min !== undefined && max !== undefined && /[1-9]\d{20}/.test(value) ? undefined : parse(value);
     },
   };
 }

@@ -1,0 +1,43 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { JsonSchemas, tidy } from '../../build/bindings/json/schema.js';
+import { jsonText, parseJsonBody } from '../../build/bindings/json/text.js';
+import { fromXml, readJson } from '../../build/bindings/json/values.js';
+import { toJson } from '../../build/data/object/json.js';
+import { loadWsdl } from '../../build/runtime/load-wsdl.js';
+import { DEFAULT_LIMITS as limits } from '../../build/support/limits.js';
+import { validatorOf } from '../json/support.js';
+import { echoContract, entriesOf } from '../proxy/values.js';
+import { writeFiles } from '../support/files.js';
+import { schema } from '../support/schemas.js';
+import { randomDocument } from './random-document.js';
+import { RandomSchema } from './random-schema.js';
+import { anyDice, runs } from './runs.js';
+
+it('gives each value a JSON form that its published schema allows, and that reads back as the value', () =>
+  fc.assert(
+    fc.asyncProperty(anyDice, fc.context(), async (dice, context) => {
+      const { files, root } = new RandomSchema(dice);
+      const wsdl = echoContract(schema('<xs:import namespace="urn:a" schemaLocation="a.xsd"/>'), root.tag).replace(
+        'xmlns:v',
+        'xmlns:a="urn:a" xmlns:b="urn:b" xmlns:v',
+      );
+      const contract = await loadWsdl(writeFiles({ ...files, 'main.wsdl': wsdl })('main.wsdl'), {});
+      const { model } = contract;
+      const [port] = contract.services[0].ports;
+      const { element } = port.operations[0].input;
+      const schemas = new JsonSchemas({ contract, port }, '#/components/schemas/');
+      const published = tidy(schemas.element(element));
+      const flawsOf = validatorOf({ components: { schemas: schemas.definitions() } }, published);
+      const { xml, value } = randomDocument(dice, root);
+      const read = fromXml(element, xml, { model, limits, validate: true });
+      const text = jsonText(toJson(read, element.type, model));
+      context.log([...Object.values(files), xml, text].join(' '));
+
+      expect(flawsOf(JSON.parse(text))).toEqual([]);
+      const json = parseJsonBody(text, undefined, limits);
+      expect(entriesOf(readJson(element, json, { model, limits, validate: false }))).toEqual(entriesOf(read));
+      expect(readJson(element, json, { model, limits, validate: true })).toEqual(value);
+    }),
+    runs(40),
+  ));
