@@ -2,7 +2,6 @@ import type { Contract, Port } from '../contract/model.js';
 import { both, type Change, changed, match, type Pair, type Verdict } from './change.js';
 import { Graph } from './graph.js';
 import { compareOperations } from './operations.js';
-import { comparePolicies, requiredBy } from './policy.js';
 
 export type { Change, ChangeKind, Place } from './change.js';
 
@@ -11,10 +10,11 @@ export interface ContractPort {
   readonly port: Port;
 }
 
-/** `Service/Port`. */
+/** `Service/Port`. A binding that stands in for a missing port has no service but one named after its file. */
 function labelOf({ contract, port }: ContractPort): string {
   const service = contract.services.find(({ ports }) => ports.includes(port));
-  return service ? `${service.name}/${port.name}` : port.name;
+  const isBinding = port.address === undefined && port.name === port.bindingName;
+  return service && !isBinding ? `${service.name}/${port.name}` : port.name;
 }
 
 function report(graph: Graph, at: ContractPort, verdict: Verdict | undefined): void {
@@ -35,7 +35,7 @@ function comparePorts(graph: Graph, sides: Pair<ContractPort>, byName: boolean):
   const versions = both(ports, ({ soapVersion }) => soapVersion);
   if (versions[0] !== versions[1])
     report(graph, sides[0], { kind: 'soapVersion', breaking: true, message: changed('the SOAP version', versions) });
-  report(graph, sides[0], comparePolicies(both(ports, (port) => requiredBy(port))));
+
   compareOperations(graph, ports, labelOf(sides[0]), byName);
 }
 

@@ -7,7 +7,7 @@ import { formatName } from '../xml/names.js';
 import { both, changed, match, type Pair, type Place, type Verdict } from './change.js';
 import { Graph } from './graph.js';
 import { compareMessage, compareMessages } from './messages.js';
-import { comparePolicies, requiredBy } from './policy.js';
+import { comparePolicies } from './policy.js';
 
 const NOWHERE: Place = { operation: undefined, direction: undefined, path: undefined, ports: [] };
 
@@ -91,11 +91,8 @@ function compareOperation(graph: Graph, ports: Pair<Port>, place: Place, operati
     report({ kind: 'operation', breaking: wasUsable, message });
   }
   if (!wasUsable || !isStillUsable) return;
-  for (const verdict of compareActions(graph, ports, operations)) report(verdict);
-  if (before.policy ?? after.policy) {
-    const own = comparePolicies(both(operations, (operation, side) => requiredBy(ports[side], operation)));
-    if (own?.message !== comparePolicies(both(ports, (port) => requiredBy(port)))?.message) report(own, 'policy');
-  }
+  for (const verdict of compareActions(graph, ports, operations)) report(verdict, 'action');
+
   if (before.style !== after.style) {
     const breaking = breaks(graph, (trial) => compareMessages(trial, NOWHERE, operations));
     report({ kind: 'style', breaking, message: changed('the style', [before.style, after.style]) }, 'style');
@@ -136,6 +133,7 @@ export function compareOperations(graph: Graph, ports: Pair<Port>, portName: str
     pairs.some(([one]) => one.name === name) ? 'an overload' : 'the operation';
   for (const operation of removed) report(operation, true, `${nounFor(operation)} was removed`);
   for (const operation of added) report(operation, false, `${nounFor(operation)} was added`);
+  comparePolicies(graph, ports, pairs, { ...NOWHERE, ports: [portName] });
   for (const [before, after] of pairs) {
     if (before.name !== after.name)
       report(before, false, `the operation is now called ${quote(after.name)}, which does not show on the wire`);

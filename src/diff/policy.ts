@@ -1,13 +1,14 @@
 import type { Operation, Port } from '../contract/model.js';
 import { allOf, inWords, type Policy, type Requirement, unmet } from '../contract/policy.js';
 import { listOf } from '../support/wording.js';
-import type { Pair, Verdict } from './change.js';
+import { both, type Pair, type Place, type Verdict } from './change.js';
+import type { Graph } from './graph.js';
 
 /** Each further one doubles the combinations to try. */
 const MOST_VARIED = 12;
 
 /** All that a port, and one of its operations, ask of a request. */
-export function requiredBy(port: Port, operation?: Operation): Policy {
+function requiredBy(port: Port, operation?: Operation): Policy {
   return allOf([port.policy ?? [], operation?.policy ?? [], port.addressing ? ('addressing' as const) : []].flat());
 }
 
@@ -34,10 +35,28 @@ function lacking(met: Policy, wanted: Policy): readonly Requirement[] {
   return [];
 }
 
-export function comparePolicies([before, after]: Pair<Policy>): Verdict | undefined {
+function verdictOn([before, after]: Pair<Policy>): Verdict | undefined {
   const [added, dropped] = [lacking(before, after), lacking(after, before)].map((lack) =>
     listOf(lack.map(inWords), 'and'),
   );
   if (added) return { kind: 'policy', breaking: true, message: `the policy now requires ${added}` };
   return dropped ? { kind: 'policy', breaking: false, message: `the policy no longer requires ${dropped}` } : undefined;
+}
+
+/** Where a policy is attached makes no difference. A change for all operations is given as one of the port. */
+export function comparePolicies(
+  graph: Graph,
+  ports: Pair<Port>,
+  pairs: readonly Pair<Operation>[],
+  place: Place,
+): void {
+  const common = verdictOn(both(ports, (port) => requiredBy(port)));
+  const verdicts = pairs.map((pair) =>
+    pair.some(({ policy }) => policy) ? verdictOn(both(pair, (one, side) => requiredBy(ports[side], one))) : common,
+  );
+  const isPortWide = verdicts.every((verdict) => verdict?.message === verdicts[0]?.message);
+  for (const [index, verdict] of (isPortWide ? verdicts.slice(0, 1) : verdicts).entries()) {
+    const operation = isPortWide ? undefined : pairs[index]?.[0].name;
+    if (verdict) graph.start({ ...place, operation }).report({ ...verdict, subject: 'policy' });
+  }
 }

@@ -3,6 +3,7 @@ import { countOf, group, hasEmptyBody, isOnce, keyOf, mayBeEmpty, ONCE, type Ter
 
 /** A greater count is not worth a state for each repetition. */
 const LARGE = 40;
+const LONG = 2000;
 const MOST_PERMUTED = 5;
 
 const once = (term: Term): Term => ({ ...term, ...ONCE });
@@ -74,7 +75,14 @@ function ordered(root: Term, inexact: 'more' | 'fewer'): Term {
 const isLarge = ({ max }: Term): boolean => max > LARGE && max < Infinity;
 const unbounded = (term: Term): Term => ({ ...term, max: Infinity });
 
+/** Whether the lengths alone tell them apart, at a length that a search would be slow to reach. */
+function differsWhenLong(inner: Term, outer: Term): boolean {
+  const [own, allowed] = [countOf(inner, [...inner.symbols]), countOf(outer, [...outer.symbols])];
+  return (own.max > allowed.max && allowed.max > LONG) || (own.min < allowed.min && own.min > LONG);
+}
+
 function searchCounted(inner: Term, outer: Term): Inclusion {
+  if (differsWhenLong(inner, outer)) return { holds: false };
   // A bound that no word of `inner` can pass may as well not be there.
   const loose = rewrite(outer, (term) =>
     isLarge(term) && countOf(inner, [...term.symbols]).max <= term.max ? unbounded(term) : term,

@@ -59,6 +59,7 @@ export function valuesFit(values: readonly Literal[], inner: SimpleType, outer: 
     (text: string) => ` ${text} `,
     (text: string) => text.replace(' ', '\t'),
     (text: string) => text.replace(/^-?/, '$&0'),
+    (text: string) => text.replace(/^-?/, `$&${'0'.repeat(50)}`),
     (text: string) => `+${text}`,
     (text: string) => (text.includes('.') ? `${text}0` : `${text}.0`),
     (text: string) => `${text}E0`,
@@ -82,6 +83,13 @@ function matches(inner: SimpleType, pattern: string, outer: SimpleType): Answer 
   for (const known of knownPatterns(inner)) {
     const result = patternInclusion(known, pattern);
     if (result.holds) return YES;
+    const isWholeType =
+      isText(inner) &&
+      facetSteps(inner)
+        .flat()
+        .every(({ text }) => text === known) &&
+      hasFacets(inner);
+    if (isWholeType && result.holds === false && !result.word) answer = NO;
     const example = result.holds === false ? result.word?.join('') : undefined;
     if (example !== undefined && accepts(inner, literal(example)) && !accepts(outer, literal(example)))
       answer = answer.holds === false ? answer : { holds: false, example };

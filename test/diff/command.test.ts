@@ -1,0 +1,106 @@
+import { describe, expect, it } from 'vitest';
+import { castileCommand } from '../support/command.js';
+import { writeFiles } from '../support/files.js';
+import { element, schema, sequence } from '../support/schemas.js';
+import { stubServer } from '../support/servers.js';
+import {
+  binding,
+  bound,
+  definitions,
+  message,
+  operation,
+  PING,
+  port,
+  portType,
+  service,
+  types,
+  wrapper,
+} from '../wsdl/support.js';
+
+const NAMES = Array.from({ length: 300 }, (_, index) => `op${index}`);
+const sharing = (type: string) =>
+  definitions(
+    types(
+      `<xs:complexType name="Key">${sequence(element('id', type))}</xs:complexType>`,
+      ...NAMES.map((name) => wrapper(name, element('key', 't:Key'))),
+    ) +
+      NAMES.map((name) => message(name, { body: `t:${name}` })).join('') +
+      portType(...NAMES.map((name) => operation(name, name, false))) +
+      binding(NAMES.map((name) => bound(name)).join('')),
+  );
+const at = (address: string) => definitions(PING + service(port('A', address)));
+
+const pathOf = writeFiles({
+  'int.wsdl': sharing('xs:int'),
+  'long.wsdl': sharing('xs:long'),
+  'ping.wsdl': at('http://127.0.0.1/ping'),
+  'cut.wsdl': at('').slice(0, 300),
+  'types.xsd': schema(''),
+  'Shop.ts': `
+    export class SoldOut extends Error { item = ''; }
+    interface Item { name: string; kind?: 'book' | 'disc'; parts: Item[]; note: string | null }
+    /**
+     * @service
+     * @binding.soap
+     * @addressing
+     */
+    export class Shop {
+      /** @throws {SoldOut} */
+      order(items: Item[], at?: Date): Item[][] { return [items]; }
+      /** @oneWay */
+      tell(text: string): void {}
+    }`,
+});
+const diff = (...args: string[]) => castileCommand(['diff', ...args], { cwd: pathOf() });
+
+describe.concurrent('castile diff', () => {
+  it('exits 1 on a breaking change, and keeps one in a shared type short', async () => {
+    const { code, stdout } = await diff('long.wsdl', 'int.wsdl');
+    expect(code).toBe(1);
+    expect(stdout.split('\n')).toEqual([
+      'breaking  op0 request op0/key/id: the type changed from long to int',
+      ...[1, 2, 3].map((index) => `          also op${index} request op${index}/key/id`),
+      `          also in ${NAMES.slice(4, 16).join(', ')} and 284 more`,
+      '',
+      '1 breaking change, 0 safe',
+      '',
+    ]);
+  });
+
+  it('exits 0 on a safe change, and gives every operation in JSON', async () => {
+    const { code, stdout } = await diff('int.wsdl', 'long.wsdl', '--json');
+    const { breaking, changes } = JSON.parse(stdout);
+    expect([code, breaking]).toEqual([0, false]);
+    expect(changes).toMatchObject([
+      { breaking: false, kind: 'value', operation: 'op0', direction: 'request', path: 'op0/key/id' },
+    ]);
+    expect(changes[0].alsoAt.map(({ operation }) => operation)).toEqual(NAMES.slice(1));
+  });
+
+  it('shows nothing between a component and its WSDL', async () => {
+    expect((await castileCommand(['wsdl', 'Shop.ts', '--out', 'out'], { cwd: pathOf() })).stdout).toContain(
+      'Shop.wsdl',
+    );
+    expect(await diff('out/Shop.wsdl', 'Shop.ts')).toEqual({ code: 0, stdout: '', stderr: '' });
+  });
+
+  it('takes a URL, and passes over the address that its server wrote', async () => {
+    const server = await stubServer(() => at(`${server.base}/here`));
+    expect(await diff(`${server.base}/here?wsdl`, 'ping.wsdl')).toEqual({ code: 0, stdout: '', stderr: '' });
+  });
+
+  it.each([
+    [['ping.wsdl'], 'missing required argument'],
+    [['ping.wsdl', 'ping.wsdl', '--jsno'], 'unknown option'],
+    [['ping.wsdl', 'ping.wsdl', '--limit', 'none=1'], 'none'],
+    [['ping.wsdl', 'gone.wsdl'], 'gone.wsdl'],
+    [['cut.wsdl', 'ping.wsdl'], 'cut.wsdl'],
+    [['types.xsd', 'ping.wsdl'], 'no operations'],
+  ])('exits 2 on %j', async (args, text) => {
+    expect(await diff(...args)).toEqual({ code: 2, stdout: '', stderr: expect.stringContaining(text) });
+  });
+
+  it('exits 0 on --help', async () => {
+    expect(await diff('--help')).toMatchObject({ code: 0, stdout: expect.stringContaining('2 on an error') });
+  });
+});
