@@ -20,6 +20,7 @@ export type ChangeKind =
   | 'parameters'
   | 'header'
   | 'fault'
+  | 'attachment'
   | 'element'
   | 'attribute'
   | 'namespace'

@@ -1,4 +1,4 @@
-import type { DeclaredFault, DeclaredHeader, Message, Operation } from '../contract/model.js';
+import type { DeclaredFault, DeclaredHeader, Message, MimeContent, Operation } from '../contract/model.js';
 import { defineSequence } from '../schema/built-in-types.js';
 import type { SchemaType } from '../schema/model.js';
 import { formatName } from '../xml/names.js';
@@ -48,9 +48,25 @@ function compareParts(graph: Graph, place: Place, kind: 'header' | 'fault', part
   }
 }
 
+/** What the attachments hold is compared with the other parts. This is about how they travel. */
+function compareAttachments(scope: Scope, messages: Pair<Message>): void {
+  const contents = both(messages, ({ mime }) => mime?.contents ?? []);
+  const { pairs, removed, added } = match(contents, ({ element }) => element.name);
+  const report = ({ element }: MimeContent, breaking: boolean, message: string): void =>
+    scope.report({ kind: 'attachment', breaking, message, step: `/${element.name}`, subject: element.name });
+  for (const content of removed) report(content, true, 'the part is no longer an attachment');
+  for (const content of added) report(content, true, 'the part is now an attachment');
+  for (const pair of pairs) {
+    const types = both(pair, ({ contentType }) => contentType?.toLowerCase());
+    if (types[0] !== types[1]) report(pair[0], scope.roles(types)[1] !== undefined, changed('the content type', types));
+  }
+}
+
 export function compareMessage(graph: Graph, at: Place, direction: Direction, messages: Pair<Message>): void {
   const place = { ...at, direction };
-  compareTypes(open(graph, place, messages), both(messages, bodyOf));
+  const scope = open(graph, place, messages);
+  compareTypes(scope, both(messages, bodyOf));
+  compareAttachments(scope, messages);
   compareParts(
     graph,
     { ...place, path: 'Header' },

@@ -52,6 +52,11 @@ const WRAPPED =
   message('fIn', { body: 't:f' }) +
   portType(operation('f', 'fIn', false)) +
   binding(bound('f'));
+const attached = (type: string) =>
+  rpc('literal', '', 'a=xs:base64Binary').replace(
+    /<soap:body[^>]*>/,
+    `<m:multipartRelated xmlns:m="http://schemas.xmlsoap.org/wsdl/mime/"><m:part>$&</m:part><m:part><m:content part="a" type="${type}"/></m:part></m:multipartRelated>`,
+  );
 const ADDRESSED = guarded('<wsam:Addressing/>');
 
 describe('ports and operations', () => {
@@ -122,6 +127,8 @@ describe('ports and operations', () => {
     ["an encoded array's items", array('xs:int[]'), array('xs:long[]'), 'safe', 'breaking'],
     ["an inner array's items", array('xs:int[][]'), array('xs:long[][]'), 'safe', 'breaking'],
     ["an encoded array's rank", array('xs:int[]'), array('xs:int[,]'), 'breaking', 'breaking'],
+    ['an attachment', rpc('literal', '', 'a=xs:base64Binary'), attached('image/png'), 'breaking', 'breaking'],
+    ["an attachment's type", attached('image/png'), attached('*/*'), 'safe', 'breaking'],
     ["a port's policy", guarded(''), guarded(TOKEN), 'breaking', 'safe'],
     ["an operation's policy", guarded(''), guarded('', TOKEN), 'breaking', 'safe'],
     ['an alternative in a policy', guarded(TOKEN), guarded(oneOf(TOKEN, transport(TIMESTAMP))), 'safe', 'breaking'],

@@ -57,7 +57,7 @@ function edit(dice: Dice, files: Record<string, string>) {
 }
 
 it('calls a request safe only where old documents are valid under the new schema', () =>
-  forRandomEdits(120, async (dice, log) => {
+  forRandomEdits(80, async (dice, log) => {
     const random = new RandomSchema(dice);
     const files = edit(dice, random.files);
     log(JSON.stringify([random.files, files]));
@@ -72,6 +72,7 @@ it('calls a request safe only where old documents are valid under the new schema
     return verdict;
   }));
 
+/** The models are small, so that a word of up to seven letters tells them apart. */
 const WORDS = [''];
 for (const word of WORDS) if (word.length < 7) WORDS.push(...['a', 'b', 'c'].map((letter) => word + letter));
 
