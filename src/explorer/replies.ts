@@ -1,6 +1,5 @@
 // Reads a reply that the browser has received, to show it as JSON and to point out a fault's place in the request.
-import { settleNumbers } from '../bindings/json/long-numbers.js';
-import { isJsonType, parseJsonBody } from '../bindings/json/text.js';
+import { isJsonType, jsonText, parseJsonBody } from '../bindings/json/text.js';
 import { fromXml } from '../bindings/json/values.js';
 import { readBody } from '../bindings/soap/body.js';
 import { Envelope, writeEnvelope } from '../bindings/soap/envelope.js';
@@ -46,14 +45,14 @@ function decodeEnvelope(subject: Subject, envelope: Envelope): DecodedReply {
     const headers = shown(readFaultHeaders(envelope, output?.headers ?? [], settings));
     const fault = readFault(envelope, operation.faults, settings);
     return {
-      json: JSON.stringify(faultToJson(fault, headers, model)),
+      json: jsonText(faultToJson(fault, headers, model)),
       fault: faultOf(subject, fault.faultName ?? fault.code.replace(/^\{[^}]*\}/, ''), fault.reason),
     };
   }
   if (!output) return {};
   const headers = shown(readHeaders(envelope, output.headers, settings));
   return {
-    json: JSON.stringify(messageToJson(readBody(envelope, operation, output, settings), headers, output, model)),
+    json: jsonText(messageToJson(readBody(envelope, operation, output, settings), headers, output, model)),
   };
 }
 
@@ -62,20 +61,12 @@ function decode(subject: Subject, body: Uint8Array, contentType: string, failed:
   const { limits, model } = settings;
   const type = parseContentType(contentType);
   if (isJsonType(type.mediaType))
-    return {
-      fault: jsonFault(
-        subject,
-        fieldsOf(settleNumbers(parseJsonBody(body, undefined, limits), undefined, settings)),
-        failed,
-      ),
-    };
+    return { fault: jsonFault(subject, fieldsOf(parseJsonBody(body, undefined, limits)), failed) };
   const { text, parts } = unpack(body, type, limits);
   if (binding === 'soap') return decodeEnvelope(subject, new Envelope(text, limits).attach(parts).open().checkLinks());
   if (failed) return decodeEnvelope(subject, new Envelope(writeEnvelope(SOAP11, [], text), limits).open());
   const { output } = operation;
-  return output
-    ? { json: JSON.stringify(messageToJson(fromXml(output.element, text, settings), {}, output, model)) }
-    : {};
+  return output ? { json: jsonText(messageToJson(fromXml(output.element, text, settings), {}, output, model)) } : {};
 }
 
 /** Of a reply that cannot be read, such as a proxy's error page, nothing is said: the page shows it as it came. */

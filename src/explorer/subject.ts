@@ -1,6 +1,9 @@
 import type { CodecSettings } from '../bindings/soap/codec.js';
 import type { Operation } from '../contract/model.js';
+import type { Json } from '../data/object/json.js';
 import type { Endpoint } from '../runtime/endpoint.js';
+import type { Fields } from '../support/objects.js';
+import { ADDRESSING_NAMESPACE } from '../xml/names.js';
 import type { Binding, Problem } from './protocol.js';
 
 /** The operation that a message is converted for. */
@@ -12,7 +15,18 @@ export interface Subject {
   readonly settings: CodecSettings;
 }
 
+/** A request in its JSON form. */
+export interface RequestJson {
+  readonly value: Json;
+  readonly headers: Fields;
+}
+
 const ENVELOPE_PARTS = ['Envelope', 'Header', 'Body'];
+
+export function isAddressed({ endpoint, operation }: Subject): boolean {
+  const declares = operation.input.headers.some(({ element }) => element.namespace === ADDRESSING_NAMESPACE);
+  return declares || endpoint.target.port.addressing === true;
+}
 
 /** A problem at a path, if that is a path in the operation's request. */
 export function problemAt({ operation, settings }: Subject, message: string, path = '', line?: number): Problem {

@@ -1,19 +1,14 @@
 import { stringLiteral } from '../codegen/text.js';
+import { policyOf, unmet } from '../contract/policy.js';
 import { selectPort } from '../contract/ports.js';
 import { methodNameOf, signatureOf } from '../contract/signature.js';
 import type { DataModel } from '../data/model.js';
 import type { Json } from '../data/object/json.js';
 import { describingPlan, propertyType } from '../data/object/property-type.js';
 import type { SchemaType } from '../schema/model.js';
-import { type Fields, getOwn, isRecord } from '../support/objects.js';
+import { getOwn, isRecord } from '../support/objects.js';
 import { loginFor } from './login.js';
-import type { Subject } from './subject.js';
-
-/** A request in its JSON form. */
-export interface RequestJson {
-  readonly value: Json;
-  readonly headers: Fields;
-}
+import type { RequestJson, Subject } from './subject.js';
 
 const IDENTIFIER = /^[A-Za-z_$][\w$]*$/;
 const WIDTH = 60;
@@ -49,7 +44,7 @@ function literal(json: unknown, type: SchemaType | undefined, model: DataModel):
       json.map((item) => literal(item, type, model)),
       ']',
     );
-  if (!isRecord(json)) return String(json);
+  if (!isRecord(json)) return Object.is(json, -0) ? '-0' : String(json);
   const plan = describingPlan(json, type, model);
   const members = Object.entries(json).map(
     ([key, value]) => `${keyOf(key)}: ${literal(value, plan && propertyType(plan, key), model)}`,
@@ -68,6 +63,12 @@ function measuresFor({ endpoint, binding }: Subject): string[] {
     replies.includes('signature') && "requireSignature({ trust: pem('service.pem') })",
     replies.includes('encryption') && "requireEncryption({ key: pem('client.key') })",
   ].filter((measure) => typeof measure === 'string');
+}
+
+/** A mock, for one, states the policy of its contract and does not enforce it. A proxy would then refuse to call. */
+function statesMoreThanItChecks({ endpoint: { target, guard }, operation }: Subject): boolean {
+  const met = ['addressing', 'mtom', ...(guard?.statement.requests ?? [])];
+  return unmet(policyOf(target.port, operation), (requirement) => met.includes(requirement)).length > 0;
 }
 
 function callOf({ operation, settings: { model } }: Subject, value: Json): string {
@@ -94,6 +95,7 @@ export function typescriptSnippet(subject: Subject, { value, headers }: RequestJ
     'location',
     selectPort(contract) !== port && `port: ${stringLiteral(port.name)}`,
     Object.keys(headers).length > 0 && `headers: ${literal(headers, undefined, contract.model)}`,
+    binding === 'soap' && statesMoreThanItChecks(subject) && 'checkPolicy: false',
     basic && 'auth: credentials',
     measures.length > 0 && `security: ${enclosed('[', measures, ']')}`,
   ].filter((option) => typeof option === 'string');

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { startCastile } from '../support/command.js';
 import { serve, stubServer } from '../support/servers.js';
 import { envelope, find, findAll, parse, post, SOAP12 } from '../support/soap.js';
 import { convert, converted, detailsOf, echoService, HOSTILE, hostileService, ORDER, shop } from './support.js';
@@ -73,6 +74,17 @@ describe('an operation', () => {
   });
 });
 
+it("says of a mock's broken operation that it is broken, and names no file", async () => {
+  const operations = { good: '', bad: '<xs:complexContent><xs:extension base="t:Absent"/></xs:complexContent>' };
+  const mock = await startCastile(['mock', echoService('/S', { operations }).service.contract]);
+  const response = await fetch(`${mock.base}/S?explorer=operation&operation=bad`);
+  expect([response.status, await response.text()]).toEqual([
+    422,
+    expect.stringMatching(/^The contract is broken[^/]*$/),
+  ]);
+  expect((await detailsOf(`${mock.base}/S`, 'good')).example).toBe('{}');
+});
+
 describe('a request', () => {
   it('keeps every digit from JSON to XML and back, and calls nothing', async () => {
     const before = calls.length;
@@ -94,8 +106,17 @@ describe('a request', () => {
 
   it('takes a double with more digits than it can hold', async () => {
     const json = '{ "shape": [{ "$type": "Circle", "radius": 3.14159265358979323846 }], "a": 1 }';
-    const { xml } = await converted(shapesUrl, { operation: 'draw' }, json);
+    const { xml, problem } = await converted(shapesUrl, { operation: 'draw' }, json);
+    expect(problem).toBeUndefined();
     expect(Number(find(parse(xml), 'radius').text)).toBe(Math.PI);
+  });
+
+  it('keeps the sign of a zero', async () => {
+    const json = '{ "shape": [{ "$type": "Circle", "radius": -0 }], "a": 1 }';
+    const { xml, typescript } = await converted(shapesUrl, { operation: 'draw' }, json);
+    expect(typescript).toContain('radius: -0');
+    const back = await converted(shapesUrl, { operation: 'draw', format: 'xml' }, xml);
+    expect(JSON.parse(back.json).shape[0].radius).toBe(-0);
   });
 
   it('has the headers of WS-Addressing, for this address, and leaves them out of its JSON', async () => {
@@ -140,6 +161,12 @@ describe('a request', () => {
     [{}, ' '.repeat(600_000), 413],
   ])('is refused with %j', async (parameters, text, status) => {
     expect((await convert(url, { operation: 'place', ...parameters }, text)).status).toBe(status);
+  });
+
+  it('is not laid out where that would make it many times as large', async () => {
+    const text = `{"order":${'{"parent":'.repeat(12)}{"lines":[${Array(20_000).fill('{}')}]}${'}'.repeat(12)}}`;
+    const { call, typescript } = await place(text, { binding: 'rest' });
+    expect([call.body, typescript]).toEqual([[text], undefined]);
   });
 
   it("is held to the server's limit of size", async () => {

@@ -11,11 +11,21 @@ import {
 } from 'castile/security';
 import { transformSync } from 'esbuild';
 import { describe, expect, it } from 'vitest';
-import { converted, detailsOf, HOSTILE, hostileService, ORDER, shop, soapOnly } from '../explorer/support.js';
+import {
+  converted,
+  detailsOf,
+  echoService,
+  HOSTILE,
+  hostileService,
+  ORDER,
+  shop,
+  soapOnly,
+} from '../explorer/support.js';
 import { alice, bank } from '../security/parties.js';
 import { run } from '../support/command.js';
 import { ROOT, writeFiles } from '../support/files.js';
 import { serve } from '../support/servers.js';
+import { policy, sp } from '../wsdl/policies.js';
 
 const [USER, PASSWORD] = ['tél<ler', `p'a"s$s<&> é`];
 const users = { [USER]: PASSWORD };
@@ -33,7 +43,9 @@ const modules: string[] = [];
 async function execute(language: string, snippet: string) {
   const options = { cwd: pathOf(), env: { ...process.env, SERVICE_USER: USER, SERVICE_PASSWORD: PASSWORD } };
   if (language === 'curl') return run('sh', [], { ...options, input: snippet });
-  writeFileSync(pathOf(`${modules.push(`${modules.length + 1}.ts`)}.ts`), snippet);
+  const file = `snippet${modules.length}.ts`;
+  modules.push(file);
+  writeFileSync(pathOf(file), snippet);
   const { code } = transformSync(snippet, { loader: 'ts' });
   return run(process.execPath, ['--input-type=module'], { ...options, input: code });
 }
@@ -96,6 +108,17 @@ it('signs and encrypts in TypeScript', async () => {
     '{"text":"hi"}',
   );
   expect(await execute('typescript', typescript)).toMatchObject({ code: 0, stdout: expect.stringContaining("'hi'") });
+});
+
+it('calls a service that states a policy and does not enforce it', async () => {
+  const { service } = echoService('/Lax', {
+    operations: { ask: '' },
+    binding: policy(sp('SupportingTokens', sp('UsernameToken'))),
+  });
+  const url = `${(await serve(service, { explorer: true })).base}/Lax`;
+  const { typescript } = await converted(url, { operation: 'ask' }, '{}');
+  expect(typescript).toContain('checkPolicy: false');
+  expect(await execute('typescript', typescript)).toMatchObject({ code: 0 });
 });
 
 it('writes TypeScript that the compiler accepts', async () => {

@@ -85,6 +85,21 @@ describe('trying an operation', () => {
     expect(calls).toHaveLength(before);
   });
 
+  it('keeps the indentation and the caret in sight as lines are added, and can undo them', async () => {
+    const page = await visit(`${root}/Shop#echo`, { viewport: { width: 1280, height: 400 } });
+    await editor(page).fill('  a');
+    await page.keyboard.type('\n'.repeat(15));
+    expect(await editor(page).inputValue()).toBe(`  a${'\n  '.repeat(15)}`);
+    const [hidden, shift] = await editor(page).evaluate((area) => {
+      const frame = area.closest('.editor');
+      return [frame.scrollHeight - frame.scrollTop - frame.clientHeight, area.scrollTop];
+    });
+    expect(hidden).toBeLessThan(20);
+    expect(shift).toBe(0);
+    await page.keyboard.press('Control+z');
+    expect((await editor(page).inputValue()).split('\n').length).toBeLessThan(16);
+  });
+
   it('calls over each binding, and copies the snippet of the latest text', async () => {
     const page = await visit(`${root}/Shop#echo`, { permissions: ['clipboard-read', 'clipboard-write'] });
     await editor(page).fill('{ "text": "hello" }');

@@ -20,12 +20,10 @@ export class Editor {
 
   constructor(onEdit: () => void) {
     this.root = element('div', { class: 'editor' }, element('div', {}, this.copy, this.input));
-    this.input.addEventListener('input', () => {
+    this.input.addEventListener('input', (event) => {
+      if (event instanceof InputEvent && event.inputType === 'insertLineBreak') this.indentLine();
       this.paint();
       onEdit();
-    });
-    this.input.addEventListener('keydown', (event) => {
-      if (event.key === 'Enter' && !event.ctrlKey && !event.metaKey && !event.isComposing) this.breakLine(event);
     });
   }
 
@@ -63,10 +61,10 @@ export class Editor {
     this.copy.replaceChildren(highlight(this.text, this.format, marked), '\n');
   }
 
-  private breakLine(event: KeyboardEvent): void {
-    const before = this.text.slice(0, this.input.selectionStart);
+  private indentLine(): void {
+    const before = this.text.slice(0, this.input.selectionStart - 1);
     const [margin] = /^[ \t]*/.exec(before.slice(before.lastIndexOf('\n') + 1)) ?? [];
     // No other way of inserting text can be undone.
-    if (margin && document.execCommand('insertText', false, `\n${margin}`)) event.preventDefault();
+    if (margin) document.execCommand('insertText', false, margin);
   }
 }

@@ -41,11 +41,14 @@ export class Snippets {
     this.request = request;
     const text = request[this.kind];
     this.copyButton.disabled = text === undefined;
+    const lack = request.problem
+      ? 'There is no code for this request until it is mended.'
+      : 'This request is too large.';
     fill(this.status);
     fill(
       this.content,
       text === undefined
-        ? element('p', { class: 'empty' }, 'There is no code for this request until it is mended.')
+        ? element('p', { class: 'empty' }, lack)
         : codeBlock('Code', text, this.kind === 'curl' ? 'shell' : 'typescript'),
     );
   }

@@ -74,6 +74,7 @@ export class Workbench {
       const request = await this.refresh();
       if (!request.call) {
         this.reply.say('Not sent: mend the request first.');
+        this.problem.scrollIntoView({ block: 'nearest' });
         this.editor.scrollToMark();
         return;
       }

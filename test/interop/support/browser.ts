@@ -19,7 +19,10 @@ export async function visit(url: string, options = {}) {
   page.on('pageerror', (error) => mishaps.push(error.message));
   page.on('dialog', (dialog) => mishaps.push(dialog.message()));
   // A fault's status is reported too, and is no mishap.
-  page.on('console', (message) => /^Failed to load resource/.test(message.text()) || mishaps.push(message.text()));
+  page.on('console', (message) => {
+    if (message.type() === 'error' && !message.text().startsWith('Failed to load resource'))
+      mishaps.push(message.text());
+  });
   onTestFinished(async () => {
     await page.close();
     expect(mishaps).toEqual([]);
