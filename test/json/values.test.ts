@@ -56,6 +56,8 @@ describe('a service', () => {
     ['anyType', LONG, { $type: 'integer', value: LONG }],
     ['anyType', FINE, { $type: 'decimal', value: FINE }],
     ['shape', `{"$type":"Circle","name":"","radius":${FINE}}`, { $type: 'Circle', name: '', radius: Number(FINE) }],
+    ['prose', '{"b":["1"],"i":["2"],"$order":["b","i"]}', { b: ['1'], i: ['2'] }],
+    ['prose', '{"b":["1"],"i":["2"],"$order":["i","b"]}', { b: ['1'], i: ['2'], $order: ['i', 'b'] }],
     ['open', '{"known":[9007199254740993]}', { known: ['9007199254740993'] }],
   ])('takes for a %s also %s', async (key, text, expected) => {
     expect((await echo(`"${key}":${text}`)).result).toEqual({ [key]: expected });
@@ -89,6 +91,8 @@ describe('a service', () => {
     ['shape', '{"name":"s","$nil":"yes"}'],
     ['clash', '{"id":"x","tags":"one"}'],
     ['prose', '{"$text":"one"}'],
+    ['prose', '{"$order":[1]}'],
+    ['shape', '{"name":"s","$order":["name"]}'],
     ['open', '{"$any":["<a>"]}'],
   ])('refuses for a %s %s', async (key, text) => {
     const { error } = await echo(`"${key}":${text}`);
@@ -136,6 +140,7 @@ describe('a service', () => {
       '"$nil"',
       '"$any"',
       '"$text"',
+      '"$order"',
       '"__proto__"',
       '"value"',
       '"Circle"',

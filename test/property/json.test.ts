@@ -1,20 +1,23 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { toWireJson } from '../../build/bindings/json/order.js';
 import { JsonSchemas, tidy } from '../../build/bindings/json/schema.js';
 import { jsonText, parseJsonBody } from '../../build/bindings/json/text.js';
-import { fromXml, readJson } from '../../build/bindings/json/values.js';
-import { toJson } from '../../build/data/object/json.js';
+import { fromXml, readJson, toXml } from '../../build/bindings/json/values.js';
 import { loadWsdl } from '../../build/runtime/load-wsdl.js';
 import { DEFAULT_LIMITS as limits } from '../../build/support/limits.js';
 import { validatorOf } from '../json/support.js';
 import { echoContract, entriesOf } from '../proxy/values.js';
 import { writeFiles } from '../support/files.js';
 import { schema } from '../support/schemas.js';
+import { parse } from '../support/soap.js';
 import { randomDocument } from './random-document.js';
 import { RandomSchema } from './random-schema.js';
 import { anyDice, runs } from './runs.js';
 
-it('gives each value a JSON form that its published schema allows, and that reads back as the value', () =>
+const outlineOf = ({ name, children }) => [name, ...children.map(outlineOf)];
+
+it('gives each value a JSON form that its published schema allows, and that reads back as the value, in its order', () =>
   fc.assert(
     fc.asyncProperty(anyDice, fc.context(), async (dice, context) => {
       const { files, root } = new RandomSchema(dice);
@@ -31,13 +34,19 @@ it('gives each value a JSON form that its published schema allows, and that read
       const flawsOf = validatorOf({ components: { schemas: schemas.definitions() } }, published);
       const { xml, value } = randomDocument(dice, root);
       const read = fromXml(element, xml, { model, limits, validate: true });
-      const text = jsonText(toJson(read, element.type, model));
+      const text = jsonText(toWireJson(read, element.type, model));
       context.log([...Object.values(files), xml, text].join(' '));
 
       expect(flawsOf(JSON.parse(text))).toEqual([]);
       const json = parseJsonBody(text, undefined, limits);
       expect(entriesOf(readJson(element, json, { model, limits, validate: false }))).toEqual(entriesOf(read));
       expect(readJson(element, json, { model, limits, validate: true })).toEqual(value);
+      for (const validate of [false, true]) {
+        const back = readJson(element, json, { model, limits, validate });
+        expect(outlineOf(parse(toXml(element, back, { model, limits, validate: true })))).toEqual(
+          outlineOf(parse(xml)),
+        );
+      }
     }),
     runs(40),
   ));

@@ -80,6 +80,16 @@ describe.each([['LocalProxy', { logger }, 'Client', 'Server'], ...REMOTE])(
         expect((await values.echo({ dateTime })).toJSON()).toEqual({ dateTime: text });
       });
 
+      it('keeps the order of mixed content', async () => {
+        const prose = values.createDataObject('urn:v', 'Prose');
+        const sequence = prose.getSequence();
+        for (const key of ['i', 'b', 'i']) {
+          sequence.insertText(`before ${key}`);
+          sequence.insert(key, String(sequence.length));
+        }
+        expect([...(await values.echo({ prose })).prose.getSequence()]).toEqual([...sequence]);
+      });
+
       it("gives an absent attribute's default", async () => {
         expect((await values.echo({ price: 2 })).price.rate).toBe(1n);
       });

@@ -28,7 +28,7 @@ const TYPES = `<xs:schema targetNamespace="${HOSTILE}">${element('twin')}</xs:sc
   ${type('Shape', sequence(element('name')))}
   ${extension('Circle', 'v:Shape', sequence(element('radius', 'xs:double'), element('serial', 'xs:long', OPTIONAL)))}
   ${type('Open', `${sequence(`<xs:any processContents="lax" ${MANY}/>`)}<xs:anyAttribute processContents="lax"/>`)}
-  ${type('Prose', sequence(element('b', 'xs:string', MANY)), 'mixed="true"')}
+  ${type('Prose', `<xs:choice ${MANY}>${element('b')}${element('i')}</xs:choice>`, 'mixed="true"')}
   ${type('Tree', sequence(element('child', 'v:Tree', MANY), element('leaf', 'xs:long', OPTIONAL)))}
   ${type('Odd', sequence(...['__proto__', 'constructor', 'toJSON', 'twin'].map((name) => element(name, 'xs:int', OPTIONAL)), `<xs:element ref="h:twin" ${OPTIONAL}/>`))}
   ${type('Tagged', sequence(element('part')) + attribute('why'))}
@@ -165,7 +165,7 @@ export const ROWS: [key: string, value: unknown, json?: unknown][] = [
   ['open', { '@{urn:o}note': 'n', known: [8n] }, { '@{urn:o}note': 'n', known: ['8'] }],
   ['open', { $any: ['<o:x xmlns:o="urn:o" a="1">t</o:x>'] }],
   ['open', { extra: [{ $type: 'long', value: 1n }] }, { extra: [{ $type: 'long', value: '1' }] }],
-  ['prose', { $text: ['a ', ' c'], b: ['b'] }],
+  ['prose', { $text: ['a ', ' c'], b: ['b'], i: [] }],
   ['tree', { child: [{ leaf: 1n, child: [] }] }, { child: [{ leaf: '1', child: [] }] }],
   ['odd', JSON.parse(ODD)],
   ['odd', { twin: 1, [`{${HOSTILE}}twin`]: 'other' }],

@@ -1,9 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { run } from '../support/command.js';
 import { ROOT } from '../support/files.js';
 
-/** The packages that a fresh process has loaded, as ESM or as CommonJS, once it has run `code`. */
-async function packagesLoadedBy(code: string) {
+/** The files that a fresh process has loaded, as ESM or as CommonJS, once it has run `code`. */
+async function filesLoadedBy(code: string): Promise<string[]> {
   const script = `
     import { Session } from 'node:inspector';
     ${code}
@@ -15,11 +16,24 @@ async function packagesLoadedBy(code: string) {
     console.log(JSON.stringify(urls));`;
   const { stdout, stderr } = await run(process.execPath, ['--input-type=module', '-e', script], { cwd: ROOT });
   expect(stderr).toBe('');
-  return [...new Set(JSON.parse(stdout).flatMap((url) => /node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(url)?.[1] ?? []))];
+  return JSON.parse(stdout);
+}
+
+async function packagesLoadedBy(code: string) {
+  const urls = await filesLoadedBy(code);
+  return [...new Set(urls.flatMap((url) => /node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(url)?.[1] ?? []))];
 }
 
 test("import 'castile' loads no package at all", async () => {
   expect(await packagesLoadedBy("import 'castile';")).toEqual([]);
+});
+
+test('the JSON bindings load with a server, and ajv only with a call', async () => {
+  const holdsBindings = (url) =>
+    /^file:.*\.js$/.test(url) && readFileSync(new URL(url), 'utf8').includes('castile-headers');
+  expect((await filesLoadedBy("import 'castile';")).filter(holdsBindings)).toEqual([]);
+  const server = await filesLoadedBy("import 'castile/fastify';");
+  expect([server.some(holdsBindings), server.some((url) => url.includes('/ajv/'))]).toEqual([true, false]);
 });
 
 test('a component loads the compiler, which shows that the probe sees it', async () => {

@@ -11,7 +11,7 @@ afterAll(() => Promise.all(closers.map((close) => close())));
 export async function serve(services, options = {}, serverOptions = {}) {
   const logs = [];
   const logger = { level: 'warn', stream: { write: (line: string) => logs.push(JSON.parse(line)) } };
-  const app = fastify({ logger, forceCloseConnections: true, ...serverOptions });
+  const app = fastify({ logger, forceCloseConnections: true, pluginTimeout: 0, ...serverOptions });
   closers.push(() => app.close());
   await app.register(castile, { services: [services].flat(), ...options });
   return { app, logs, base: await app.listen({ host: '127.0.0.1', port: 0 }) };

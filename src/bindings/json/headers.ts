@@ -1,7 +1,6 @@
 // SOAP headers as a JSON object in an HTTP header. They pass through SOAP's own writer and reader, so the same rules hold.
 
 import type { Contract, DeclaredHeader } from '../../contract/model.js';
-import { toJson } from '../../data/object/json.js';
 import { ANY_KEY } from '../../data/plan/layout.js';
 import { ValidationError } from '../../support/errors.js';
 import { type Fields, isRecord, setOwn } from '../../support/objects.js';
@@ -14,6 +13,7 @@ import { NotUnderstoodError } from '../soap/read-request.js';
 import { SOAP11 } from '../soap/versions.js';
 import { LongNumber, settleNumbers } from './long-numbers.js';
 import { HEADERS_FIELD } from './messages.js';
+import { restoreOrder, toWireJson } from './order.js';
 import { asciiJson, parseJsonBody } from './text.js';
 import { exactModel } from './values.js';
 
@@ -44,7 +44,7 @@ export function writeHeaderField(
     else {
       texts.push(...[unknown].flat());
       for (const value of Object.values(typed))
-        setOwn(json, key, toJson(value, partFor(key, value, declared, contract).element.type, model));
+        setOwn(json, key, toWireJson(value, partFor(key, value, declared, contract).element.type, model));
     }
   }
   if (texts.length > 0) json[ANY_KEY] = texts;
@@ -73,7 +73,7 @@ export function readHeaderField(
   try {
     const entries = Object.entries(given).map(([key, json]) => {
       const type = key === ANY_KEY ? undefined : partFor(key, json, declared, contract).element.type;
-      return [key, settleNumbers(json, type, settings)];
+      return [key, restoreOrder(settleNumbers(json, type, settings), type, model)];
     });
     const envelope = envelopeWith(Object.fromEntries(entries), declared, contract, settings);
     const strangers = side === 'service' ? notUnderstood(envelope, declared, model) : [];

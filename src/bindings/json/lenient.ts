@@ -1,5 +1,6 @@
-import { type DataObject, isInheritedKey, newDataObject } from '../../data/object/data-object.js';
+import { annotationsOf, type DataObject, isInheritedKey, newDataObject } from '../../data/object/data-object.js';
 import { stepTo } from '../../data/object/entries.js';
+import { recordOrder, type Slot } from '../../data/object/order.js';
 import { bracedKey, NIL_KEY, TYPE_KEY, VALUE_KEY } from '../../data/plan/layout.js';
 import type { ComplexPlan } from '../../data/plan/plans.js';
 import { takesAnyValue } from '../../data/subtypes.js';
@@ -10,7 +11,7 @@ import { detachedFormatting } from '../../schema/values/codec.js';
 import { Mismatch, within } from '../../schema/values/primitive.js';
 import { literalContext } from '../../schema/values/restricted.js';
 import { simpleCodec } from '../../schema/values/simple-codec.js';
-import { type Fields, isRecord, setOwn } from '../../support/objects.js';
+import { cached, type Fields, getOwn, isRecord, setOwn } from '../../support/objects.js';
 import { describeValue } from '../../support/wording.js';
 import { DOCUMENT_SCOPE } from '../../xml/scope.js';
 import type { CodecSettings } from '../soap/codec.js';
@@ -46,6 +47,15 @@ function readMember(held: unknown, key: string, plan: ComplexPlan, object: Field
   return !property && plan.layout.openMany && Array.isArray(held) && !key.startsWith('@') ? held.map(step) : step(held);
 }
 
+/** The slots with the values that they hold, by which the order follows later edits. */
+function slotsOf(object: Fields, slots: readonly Slot[]): Slot[] {
+  const values = new Map<string, Iterator<unknown>>();
+  return slots.map(({ key }) => ({
+    key,
+    value: cached(values, key, () => [getOwn(object, key)].flat().values()).next().value,
+  }));
+}
+
 /** Its keys come in the order that the XML reader gives them: `$type` first, and empty arrays last. */
 function readObject(
   json: Fields,
@@ -66,6 +76,8 @@ function readObject(
   }
   if (json[NIL_KEY] !== true)
     for (const { key } of plan.arrays) if (!Object.hasOwn(object, key)) setOwn(object, key, []);
+  const order = annotationsOf(json)?.order;
+  if (order) recordOrder(object, { slots: slotsOf(object, order.slots), deliberate: false });
   return object;
 }
 

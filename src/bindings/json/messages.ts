@@ -10,6 +10,7 @@ import { getOwn, isRecord } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
 import type { CodecSettings } from '../soap/codec.js';
 import { settleNumbers } from './long-numbers.js';
+import { toWireJson } from './order.js';
 import { outgoing, readJson } from './values.js';
 
 /** The HTTP header that carries, as a JSON object, what SOAP headers would. */
@@ -19,7 +20,7 @@ export const HEADERS_FIELD = 'castile-headers';
 export function resultToJson(operation: Operation, response: unknown, model: DataModel): Json | undefined {
   const { outputs } = signatureOf(operation, model);
   if (!operation.output || outputs?.length === 0) return undefined;
-  const json = toJson(response, operation.output.element.type, model);
+  const json = toWireJson(response, operation.output.element.type, model);
   const [only, another] = outputs ?? [];
   return only && !another && isRecord(json) ? (getOwn(json, only.key) as Json | undefined) : json;
 }
@@ -43,7 +44,7 @@ export function faultToData(fault: SoapFault, operation: Operation | undefined, 
   if (faultName !== undefined && !element)
     throw new ValidationError({ path: 'Fault', expected: 'a declared fault', actual: quote(faultName) });
   const detail = element
-    ? toJson(outgoing(element, fault.detail ?? {}, { ...settings, encoded }), element.type, settings.model)
+    ? toWireJson(outgoing(element, fault.detail ?? {}, { ...settings, encoded }), element.type, settings.model)
     : fault.detail;
   const code = fault.code.replace(/^Sender\b/, 'Client').replace(/^Receiver\b/, 'Server');
   return toJson({ code, subcodes: subcodes.length > 0 ? subcodes : undefined, faultName, detail, actor });

@@ -9,6 +9,7 @@ import { unlessBroken } from '../../schema/schema-set.js';
 import { cached } from '../../support/objects.js';
 import { XSD_NAMESPACE } from '../../xml/names.js';
 import type { XmlElement } from '../../xml/tree.js';
+import { ORDER_KEY } from './order.js';
 import { type JsonSchema, simpleSchema } from './simple-schema.js';
 
 export const TEXTS = { type: 'array', items: { type: 'string' } };
@@ -137,13 +138,14 @@ export class JsonSchemas {
     return schema;
   }
 
-  private defineObject({ type, layout, attributes, mixed }: ComplexPlan): JsonSchema {
+  private defineObject({ type, layout, attributes, mixed, sequenced }: ComplexPlan): JsonSchema {
     const members = this.members(layout.elements);
     for (const { key, declaration } of attributes)
       members.push([key, { ...this.refer(declaration.type), description: documentationOf(declaration) }]);
     if (type.simpleContent) members.push([VALUE_KEY, this.refer(type.simpleContent)]);
     if (type.name !== undefined && type.base?.kind === 'complex' && !takesAnyValue(type.base))
       members.push([TYPE_KEY, { const: this.model.typeLabel(type) }]);
+    if (sequenced) members.push([ORDER_KEY, TEXTS]);
     if (mixed) members.push([TEXT_KEY, TEXTS]);
     if (layout.wildcards.length > 0) members.push([ANY_KEY, TEXTS]);
     const required = [

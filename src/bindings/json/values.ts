@@ -16,6 +16,7 @@ import type { CodecSettings } from '../soap/codec.js';
 import { checkJson } from './check.js';
 import { readLeniently } from './lenient.js';
 import { settleNumbers } from './long-numbers.js';
+import { restoreOrder } from './order.js';
 
 export interface ValueSettings extends CodecSettings {
   /** The value is SOAP-encoded, so anything in it may be null, and an array may stand where any type may. */
@@ -90,7 +91,7 @@ export function outgoing(element: ElementDeclaration, value: unknown, settings: 
 /** The value of an element, from JSON that a service receives. */
 export function acceptJson(element: ElementDeclaration, json: unknown, settings: ValueSettings): unknown {
   const { model, validate, encoded = false } = settings;
-  const settled = settleNumbers(json, element.type, settings);
+  const settled = restoreOrder(settleNumbers(json, element.type, settings), element.type, model);
   // The writer goes first: its errors say more, and it stops at the first.
   const value = copyThroughXml(element, settled, settings, model);
   if (validate) reporting(() => checkJson(settled, element.type, model, encoded), element.name);
@@ -101,5 +102,6 @@ export function acceptJson(element: ElementDeclaration, json: unknown, settings:
 export function readJson(element: ElementDeclaration, json: unknown, settings: ValueSettings): unknown {
   if (settings.validate) return acceptJson(element, json, settings);
   const { type, name } = element;
-  return reporting(() => readLeniently(settleNumbers(json, type, settings), type, settings), name);
+  const settled = restoreOrder(settleNumbers(json, type, settings), type, settings.model);
+  return reporting(() => readLeniently(settled, type, settings), name);
 }

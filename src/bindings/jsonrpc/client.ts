@@ -1,7 +1,7 @@
-import { toJson } from '../../data/object/json.js';
 import { isRecord } from '../../support/objects.js';
 import { jsonOf, type PlainProtocol, unexpectedReply } from '../json/client.js';
 import { faultFromData, foreignFault, responseFromResult } from '../json/messages.js';
+import { toWireJson } from '../json/order.js';
 import { JSON_TYPE, jsonText } from '../json/text.js';
 import { readJson } from '../json/values.js';
 import { INVALID_PARAMS, INVALID_REQUEST, METHOD_NOT_FOUND, PARSE_ERROR } from './codes.js';
@@ -22,7 +22,7 @@ export const JSON_RPC: PlainProtocol = {
     const id = output && ++lastId;
     const params = paramsOf(
       operation,
-      toJson(value, input.element.type, model),
+      toWireJson(value, input.element.type, model),
       model,
       paramStructure === 'by-position',
     );

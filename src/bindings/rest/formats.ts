@@ -7,6 +7,7 @@ import { simpleCodec } from '../../schema/values/simple-codec.js';
 import { charsetOf, type HeaderFields, headerOf, parseContentType } from '../../transport/http.js';
 import { decodeXml } from '../../xml/encoding.js';
 import { DOCUMENT_SCOPE } from '../../xml/scope.js';
+import { toWireJson } from '../json/order.js';
 import { isJsonType, JSON_TYPE, jsonText, parseJsonBody } from '../json/text.js';
 import { acceptJson, fromXml, toXml } from '../json/values.js';
 import type { CodecSettings } from '../soap/codec.js';
@@ -63,7 +64,7 @@ export function writeBody(
   format: Format,
   settings: CodecSettings,
 ): string {
-  return format === 'xml' ? toXml(element, value, settings) : jsonText(toJson(value, element.type, settings.model));
+  return format === 'xml' ? toXml(element, value, settings) : jsonText(toWireJson(value, element.type, settings.model));
 }
 
 /** The root of an entity's document. It is named after its type, so that what one reads can be written back. */
