@@ -26,7 +26,7 @@ const FOREIGN_TAGS = new Set(
     'defaultValue deprecated description enum event example experimental exports extends external file fires format function global ' +
     'group hidden ignore implements import inheritdoc inheritDoc inner instance interface internal kind license link member memberof ' +
     'method module name override overload package param private prop property protected public readonly remarks requires return returns ' +
-    'satisfies sealed see since static summary template this throws title todo type typedef typeParam version virtual yields'
+    'satisfies sealed see since static summary template this throws title todo type typedef typeParam unit version virtual yields'
   ).split(' '),
 );
 

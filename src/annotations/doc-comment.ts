@@ -21,7 +21,8 @@ export const CLASS_TAGS =
 export const FIELD_TAGS = 'reference binding.local binding.soap binding.jsonrpc binding.rest location property'.split(
   ' ',
 );
-export const METHOD_TAGS = 'param return returns throws exception oneWay internal'.split(' ');
+export const LIFECYCLE_TAGS = ['init', 'destroy'] as const;
+export const METHOD_TAGS = [...'param return returns throws exception oneWay internal'.split(' '), ...LIFECYCLE_TAGS];
 export const FACET_TAGS = 'minLength maxLength pattern minimum maximum'.split(' ');
 export const OWN_TAGS: ReadonlySet<string> = new Set([...CLASS_TAGS, ...FIELD_TAGS, ...METHOD_TAGS, ...FACET_TAGS]);
 

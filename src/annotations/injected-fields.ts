@@ -14,9 +14,9 @@ import {
   tagsNamed,
   wordsOf,
 } from './doc-comment.js';
-import { builtInFor } from './map-simple.js';
 import type { FieldNode, Member } from './members.js';
 import type { SourceProgram } from './program.js';
+import { referenceTypeOf, shapeOf } from './shapes.js';
 
 const BINDING_TAGS = ['binding.local', 'binding.soap', 'binding.jsonrpc', 'binding.rest'];
 
@@ -61,7 +61,13 @@ function describeField({ name, node }: Member<FieldNode>, tag: string): Injected
   };
 }
 
-export function referencesIn(fields: readonly Member<FieldNode>[]): ReferenceDefinition[] {
+/** In JavaScript, `field = null` says nothing of the type. */
+function typeOfField({ node }: Member<FieldNode>, { checker }: SourceProgram): ts.Type {
+  const type = checker.getTypeAtLocation(node);
+  return type.flags & (ts.TypeFlags.Null | ts.TypeFlags.Undefined) ? checker.getAnyType() : type;
+}
+
+export function referencesIn(fields: readonly Member<FieldNode>[], program: SourceProgram): ReferenceDefinition[] {
   return fields.flatMap((member) => {
     const { doc } = member;
     const [stray] = hasTag(doc, 'reference') ? [] : tagsNamed(doc, ...BINDING_TAGS, 'location');
@@ -75,7 +81,8 @@ export function referencesIn(fields: readonly Member<FieldNode>[]): ReferenceDef
     const locationTag = singleTag(doc, 'location');
     if (locationTag && (!binding || binding.kind === 'local'))
       throw tagError(locationTag, '@location on a reference needs @binding.soap, or another remote binding');
-    return { ...describeField(member, 'reference'), binding, location: locationIn(doc) };
+    const type = referenceTypeOf(typeOfField(member, program), program.checker);
+    return { ...describeField(member, 'reference'), binding, location: locationIn(doc), type };
   });
 }
 
@@ -83,8 +90,9 @@ export function propertiesIn(fields: readonly Member<FieldNode>[], program: Sour
   return fields
     .filter(({ doc }) => hasTag(doc, 'property'))
     .map((member) => {
-      const { checker } = program;
-      const type = checker.getNonNullableType(checker.getTypeAtLocation(member.node));
-      return { ...describeField(member, 'property'), builtIn: builtInFor(type, checker)?.name };
+      const type = typeOfField(member, program);
+      // The type of `readonly size = 1` is that one value, which is only its default.
+      const widened = member.node.type || type.isUnion() ? type : program.checker.getBaseTypeOfLiteralType(type);
+      return { ...describeField(member, 'property'), shape: shapeOf(widened, program.checker) };
     });
 }

@@ -1,6 +1,6 @@
 import { ts } from '@ts-morph/common';
 import { checkTags } from './check-tags.js';
-import { type DocComment, docOf, errorAt, hasTag } from './doc-comment.js';
+import { type DocComment, docOf, errorAt, hasTag, LIFECYCLE_TAGS } from './doc-comment.js';
 import { isPublic } from './object-types.js';
 import { isBuiltIn, type SourceProgram } from './program.js';
 
@@ -13,9 +13,12 @@ export interface Member<Node extends ts.Node> {
 export type FieldNode = ts.PropertyDeclaration | ts.ParameterDeclaration;
 
 export interface Members {
-  /** The public instance methods that are not `@internal`. An overloaded one is there once for each signature. */
+  /** The public instance methods that are operations. An overloaded one is there once for each signature. */
   readonly methods: readonly Member<ts.MethodDeclaration>[];
   readonly fields: readonly Member<FieldNode>[];
+  /** The names of the methods with these tags, in the order in which they run; undefined for none. */
+  readonly init: readonly string[] | undefined;
+  readonly destroy: readonly string[] | undefined;
 }
 
 /** The class and those that it extends, oldest first. */
@@ -38,9 +41,20 @@ function nameOf({ name }: ts.ClassElement | ts.ParameterDeclaration): string | u
     : undefined;
 }
 
+function checkLifecycleMethod(name: string, method: ts.MethodDeclaration, tag: string): void {
+  if (ts.isPrivateIdentifier(method.name))
+    throw errorAt(method, `nothing can call ${name} for @${tag}; drop the #, and write "private" if you like`);
+  if (ts.getCombinedModifierFlags(method) & ts.ModifierFlags.Static)
+    throw errorAt(method, `@${tag} needs an instance method; drop "static"`);
+  if (method.parameters.some((parameter) => !parameter.questionToken && !parameter.initializer))
+    throw errorAt(method, `${name} is called with no arguments for @${tag}; use a @property in place of its parameter`);
+}
+
 export function membersOf(node: ts.ClassLikeDeclaration, program: SourceProgram): Members {
   const methods = new Map<string, Member<ts.MethodDeclaration>[]>();
   const fields = new Map<string, Member<FieldNode>>();
+  // A method that overrides one of these has its role too.
+  const lifecycle = { init: new Set<string>(), destroy: new Set<string>() };
   for (const owner of lineageOf(node, program)) {
     const parameters = owner.members.filter(ts.isConstructorDeclaration).flatMap(({ parameters }) => [...parameters]);
     for (const member of [...owner.members, ...parameters]) {
@@ -48,6 +62,10 @@ export function membersOf(node: ts.ClassLikeDeclaration, program: SourceProgram)
       if (name === undefined) continue;
       if (ts.isMethodDeclaration(member)) {
         const doc = checkTags(docOf(member), 'method');
+        for (const tag of LIFECYCLE_TAGS.filter((tag) => hasTag(doc, tag))) {
+          checkLifecycleMethod(name, member, tag);
+          lifecycle[tag].add(name);
+        }
         const overloads = methods.get(name)?.filter((other) => other.node.parent === owner) ?? [];
         if (isPublic(member)) methods.set(name, [...overloads, { name, node: member, doc }]);
       } else if (ts.isPropertyDeclaration(member) || ts.isParameter(member)) {
@@ -60,6 +78,13 @@ export function membersOf(node: ts.ClassLikeDeclaration, program: SourceProgram)
       }
     }
   }
+  const { init, destroy } = lifecycle;
+  for (const name of [...init, ...destroy]) methods.delete(name);
   const offered = [...methods.values()].filter((overloads) => !overloads.some(({ doc }) => hasTag(doc, 'internal')));
-  return { methods: offered.flat(), fields: [...fields.values()] };
+  return {
+    methods: offered.flat(),
+    fields: [...fields.values()],
+    init: init.size > 0 ? [...init] : undefined,
+    destroy: destroy.size > 0 ? [...destroy].reverse() : undefined,
+  };
 }

@@ -29,6 +29,7 @@ export interface CallContext<RequestHeaders = {}, ResponseHeaders = {}> {
   ${HEADER_PROPERTIES[0]}: RequestHeaders;
   ${HEADER_PROPERTIES[1]}: ResponseHeaders;
 }
+export type ServiceProxy<Service = unknown> = Service;
 export type DataObject<Shape = unknown> = Shape;
 export declare function createDataObject<Shape = unknown>(namespace: string, type: string): Shape;
 export declare class SoapFault<Detail = unknown> extends Error { readonly detail: Detail; }

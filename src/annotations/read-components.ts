@@ -1,26 +1,16 @@
 import { ts } from '@ts-morph/common';
-import type { BindingKind, ComponentDefinition } from '../contract/component.js';
+import type { BindingKind, ClassRequest, ComponentDefinition } from '../contract/component.js';
 import type { Contract } from '../contract/model.js';
 import type { DocumentStore } from '../schema/documents.js';
 import { ContractError } from '../support/errors.js';
-import { nearest } from '../support/wording.js';
-import { checkTags } from './check-tags.js';
 import { contractFromSignatures, type LoadSettings, POLICY_TAGS } from './code-first.js';
-import {
-  type DocComment,
-  docOf,
-  errorAt,
-  hasTag,
-  positionOf,
-  singleTag,
-  tagError,
-  tagsNamed,
-  wordsOf,
-} from './doc-comment.js';
+import { type DocComment, positionOf, singleTag, type Tag, tagError, tagsNamed, wordsOf } from './doc-comment.js';
+import { requestedClassIn, type ServiceClass, serviceClassesIn } from './find-classes.js';
 import { loadTagged } from './imported-schemas.js';
 import { locationIn, propertiesIn, referencesIn } from './injected-fields.js';
-import { type Member, membersOf } from './members.js';
+import { membersOf } from './members.js';
 import { SourceProgram } from './program.js';
+import { methodShapesOf } from './shapes.js';
 
 export interface ReadSettings extends LoadSettings {
   readWsdl(documents: DocumentStore, location: string): Promise<Contract>;
@@ -32,41 +22,7 @@ export interface ComponentFile {
   readonly dependencies: readonly string[];
 }
 
-type ServiceClass = Member<ts.ClassLikeDeclaration>;
-
 const BINDINGS: readonly BindingKind[] = ['soap', 'jsonrpc', 'rest'];
-
-/** The class that a top-level statement declares, also as in `module.exports = class Name {}`. */
-function classIn(statement: ts.Statement): ts.ClassLikeDeclaration | undefined {
-  if (ts.isClassDeclaration(statement)) return statement;
-  const assigned =
-    ts.isExpressionStatement(statement) && ts.isBinaryExpression(statement.expression)
-      ? statement.expression.right
-      : undefined;
-  const value =
-    assigned ??
-    (ts.isVariableStatement(statement) ? statement.declarationList.declarations[0]?.initializer : undefined);
-  return value && ts.isClassExpression(value) ? value : undefined;
-}
-
-function serviceClassIn(statement: ts.Statement): ServiceClass | undefined {
-  const doc = docOf(statement);
-  const node = classIn(statement);
-  const isMeant = doc.tags.some(({ name }) => /^(binding\.|wsdl$)/i.test(name) || nearest(name, ['service'], 2));
-  if (!node && hasTag(doc, 'service')) throw errorAt(statement, '@service must stand directly before a class');
-  if (!node || !isMeant) return undefined;
-  checkTags(doc, 'class');
-  if (!hasTag(doc, 'service')) {
-    const [sign] = doc.tags.filter(({ name }) => name.startsWith('binding.') || name === 'wsdl');
-    if (sign) throw tagError(sign, `@${sign.name} needs @service beside it`);
-    return undefined;
-  }
-  const name = node.name?.text ?? (ts.isVariableDeclaration(node.parent) ? node.parent.name.getText() : undefined);
-  if (name === undefined) throw errorAt(node, 'a @service class needs a name, which becomes that of its service');
-  if (ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Abstract)
-    throw errorAt(node, `${name} is abstract, so it cannot be a @service`);
-  return { name, node, doc };
-}
 
 function bindingsIn(doc: DocComment): ComponentDefinition['bindings'] {
   return BINDINGS.flatMap((kind) => {
@@ -89,10 +45,16 @@ function scopeIn(doc: DocComment): ComponentDefinition['scope'] {
   throw new ContractError(`@scope is composite or stateless, not "${scope}"`, tag?.position);
 }
 
+function interfacesOf({ heritageClauses }: ts.ClassLikeDeclaration): string[] {
+  const clause = heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ImplementsKeyword);
+  return clause?.types.map(({ expression }) => expression.getText().replace(/^.*\./, '')) ?? [];
+}
+
 async function readComponent(
   service: ServiceClass,
   program: SourceProgram,
   settings: ReadSettings,
+  wsdl: ClassRequest['wsdl'],
 ): Promise<ComponentDefinition> {
   const { name, node, doc } = service;
   const members = membersOf(node, program);
@@ -103,40 +65,49 @@ async function readComponent(
     bindings: bindingsIn(doc),
     location: locationIn(doc),
     scope: scopeIn(doc),
-    references: referencesIn(members.fields),
+    references: referencesIn(members.fields, program),
     properties: propertiesIn(members.fields, program),
+    init: members.init,
+    destroy: members.destroy,
+    interfaces: interfacesOf(node),
   };
   const wsdlTag = singleTag(doc, 'wsdl');
-  if (!wsdlTag)
+  if (!wsdlTag && !wsdl)
     return {
       ...common,
       portName: undefined,
       contract: await contractFromSignatures(service, members, program, settings),
     };
 
-  const [conflict] = ['namespace', ...POLICY_TAGS].flatMap((tag) => tagsNamed(doc, tag));
+  const [conflict] = [...(wsdlTag ? ['namespace'] : []), ...POLICY_TAGS].flatMap((tag) => tagsNamed(doc, tag));
   if (conflict) {
     const what = conflict.name === 'namespace' ? 'namespace' : 'policy';
-    throw tagError(conflict, `@${conflict.name} has no effect beside @wsdl, whose own ${what} holds; drop it`);
+    const source = wsdlTag ? '@wsdl' : '<interface.wsdl>';
+    throw tagError(conflict, `@${conflict.name} has no effect beside ${source}, whose own ${what} holds; drop it`);
   }
-  const [reference = '', portName] = wordsOf(wsdlTag, 'file.wsdl [port]', 1, 2);
   const documents = settings.createStore();
-  const contract = await settings.readWsdl(documents, (await loadTagged(documents, wsdlTag, reference)).location);
+  if (wsdl?.text !== undefined) documents.add(wsdl.location, wsdl.text);
+  const [reference = '', portName] = wsdlTag && !wsdl ? wordsOf(wsdlTag, 'file.wsdl [port]', 1, 2) : [];
+  const { location } = wsdl ?? (await loadTagged(documents, wsdlTag as Tag, reference));
+  const contract = await settings.readWsdl(documents, location);
   for (const tag of tagsNamed(doc, 'types')) {
     await contract.model.schemas.add(
       (await loadTagged(documents, tag, wordsOf(tag, 'namespace file.xsd', 2)[1] ?? '')).root,
     );
   }
-  return { ...common, portName, contract };
+  const signatures = wsdl && methodShapesOf(program.checker.getTypeAtLocation(node), program.checker);
+  return { ...common, portName, contract, signatures };
 }
 
-/** The `@service` classes of one file. There may be none. */
-export async function readComponents(path: string, settings: ReadSettings): Promise<ComponentFile> {
+/** The `@service` classes of one file, of which there may be none; or the one class that is requested. */
+export async function readComponents(
+  path: string,
+  settings: ReadSettings,
+  request?: ClassRequest,
+): Promise<ComponentFile> {
   const program = new SourceProgram(path);
   const components: ComponentDefinition[] = [];
-  for (const statement of program.file.statements) {
-    const service = serviceClassIn(statement);
-    if (service) components.push(await readComponent(service, program, settings));
-  }
+  for (const service of request ? [requestedClassIn(program.file, request.className)] : serviceClassesIn(program.file))
+    components.push(await readComponent(service, program, settings, request?.wsdl));
   return { components, dependencies: program.dependencies };
 }

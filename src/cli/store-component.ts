@@ -69,18 +69,23 @@ export async function storeComponent(
   // The list grows as local references bring in further components, and the loop follows.
   for (const definition of definitions) {
     const own: StoredReference[] = [];
-    for (const reference of definition.references) own.push(await storeReference(reference));
+    for (const reference of definition.references)
+      own.push({ ...(await storeReference(reference)), many: reference.type?.many || undefined });
     references.push(own);
   }
 
   const components = definitions.map((definition, index): StoredComponent<LazyImport> => {
-    const { className, methods, location, scope, position } = definition;
+    const { className, methods, location, scope, position, init, destroy } = definition;
     return {
-      ...{ className, methods, location, scope },
+      ...{ className, methods, location, scope, init, destroy },
       portName: implementedPort(definition),
       load: referred.has(definition) ? new LazyImport(specifierOf(position.file, folder)) : undefined,
       bindings: definition.bindings.map(({ kind, path }) => ({ kind, path })),
-      properties: definition.properties.map(({ field, optional, builtIn }) => ({ field, optional, builtIn })),
+      properties: definition.properties.map(({ field, optional, shape }) =>
+        shape.kind === 'simple' && !shape.choices
+          ? { field, optional, builtIn: shape.builtIn }
+          : { field, optional, shape },
+      ),
       references: references[index] ?? [],
       documents: definition === root ? undefined : documentsOf(definition),
     };

@@ -1,5 +1,6 @@
 import type { SourcePosition } from '../support/errors.js';
 import type { Contract } from './model.js';
+import type { MethodShape, Shape } from './shape.js';
 
 export type BindingKind = 'soap' | 'jsonrpc' | 'rest';
 
@@ -24,6 +25,30 @@ export interface ComponentDefinition {
   readonly scope: 'composite' | 'stateless';
   readonly references: readonly ReferenceDefinition[];
   readonly properties: readonly PropertyDefinition[];
+  /** The `@init` and `@destroy` methods, in the order in which they run. */
+  readonly init?: readonly string[] | undefined;
+  readonly destroy?: readonly string[] | undefined;
+  /** The names of the interfaces that it implements. */
+  readonly interfaces?: readonly string[] | undefined;
+  /** The signatures of its methods, where a composite has chosen its contract. */
+  readonly signatures?: readonly MethodShape[] | undefined;
+}
+
+/** A class as a composite asks for it. It need not be tagged `@service`. */
+export interface ClassRequest {
+  /** Undefined for the file's only service, or else its only exported class. */
+  readonly className: string | undefined;
+  /** The WSDL that is to be its contract. Its `text` takes the place of the file's. */
+  readonly wsdl: { readonly location: string; readonly text: string | undefined } | undefined;
+}
+
+/** What the type of a `@reference` field says of its target. */
+export interface ReferenceType {
+  /** Whether it is an array; undefined where it has no type. */
+  readonly many: boolean | undefined;
+  readonly methods: readonly MethodShape[];
+  /** The class that it names. */
+  readonly class: { readonly file: string; readonly name: string; readonly isService: boolean } | undefined;
 }
 
 export interface InjectedField {
@@ -40,9 +65,10 @@ export interface ReferenceDefinition extends InjectedField {
     | { readonly kind: BindingKind; readonly target: string | Contract }
     | undefined;
   readonly location: string | undefined;
+  readonly type?: ReferenceType | undefined;
 }
 
 export interface PropertyDefinition extends InjectedField {
-  /** The built-in schema type to which a value given as text is converted. */
-  readonly builtIn: string | undefined;
+  /** What a value given as text is converted to. */
+  readonly shape: Shape;
 }

@@ -1,4 +1,5 @@
 import type { BindingKind, ComponentDefinition } from './component.js';
+import type { Shape } from './shape.js';
 import { isSoapFault, type SoapFault } from './soap-fault.js';
 
 // Generated modules hold these shapes, and must open in every later release: add to them, and never change them.
@@ -22,6 +23,8 @@ export interface StoredReference {
   /** The binding by which that service is called, where it is not SOAP. */
   readonly kind?: BindingKind | undefined;
   readonly location?: string | undefined;
+  /** The field is an array. */
+  readonly many?: boolean | undefined;
 }
 
 export interface StoredComponent<Loader> {
@@ -40,7 +43,11 @@ export interface StoredComponent<Loader> {
     readonly field: string;
     readonly optional: boolean;
     readonly builtIn?: string | undefined;
+    /** The field's type, where `builtIn` cannot say it. */
+    readonly shape?: Shape | undefined;
   }[];
+  readonly init?: readonly string[] | undefined;
+  readonly destroy?: readonly string[] | undefined;
 }
 
 export interface StoredContract<Loader = () => Promise<unknown>> {

@@ -128,5 +128,5 @@ export async function addRoutes(app: FastifyInstance, deployment: Deployment, op
   app.addHook('preClose', async () => {
     lifecycle.stopping = true;
   });
-  app.addHook('onClose', () => domain.drain());
+  app.addHook('onClose', () => domain.stop());
 }

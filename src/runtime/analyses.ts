@@ -1,9 +1,10 @@
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
-import type { ComponentDefinition } from '../contract/component.js';
+import type { ClassRequest, ComponentDefinition } from '../contract/component.js';
 import { type ContractOptions, documentStores } from '../data/loading.js';
 import { noteUse } from '../support/file-use.js';
+import { cached } from '../support/objects.js';
 import { distinctWarnings, type WarningListener } from '../support/warnings.js';
 import type { TransportOptions } from '../transport/options.js';
 import { Publication } from '../wsdl/publication.js';
@@ -32,10 +33,14 @@ class Analysis {
   private listener: WarningListener | undefined;
   private warn: WarningListener;
 
-  constructor(path: string, options: Options) {
+  constructor(
+    readonly path: string,
+    options: Options,
+    request: ClassRequest | undefined,
+  ) {
     this.listener = options.onWarning;
     this.warn = distinctWarnings(options.onWarning);
-    this.components = this.read(path, options);
+    this.components = this.read(path, options, request);
   }
 
   /** The files that have changed since they were read, or while they were. */
@@ -55,7 +60,11 @@ class Analysis {
     for (const message of this.warnings) this.warn(message);
   }
 
-  private async read(path: string, options: Options): Promise<readonly ComponentDefinition[]> {
+  private async read(
+    path: string,
+    options: Options,
+    request: ClassRequest | undefined,
+  ): Promise<readonly ComponentDefinition[]> {
     const { readComponents } = await importWhenNeeded<typeof import('../annotations/read-components.js')>(
       '../annotations/read-components.js',
     );
@@ -64,11 +73,15 @@ class Analysis {
       this.warn(message);
     };
     const integersAsNumbers = options.integers === 'number';
-    const { components, dependencies } = await readComponents(path, {
-      createStore: await documentStores({ ...options, onWarning }, path),
-      integersAsNumbers,
-      readWsdl: (documents, location) => readWsdl(documents, location, integersAsNumbers),
-    });
+    const { components, dependencies } = await readComponents(
+      path,
+      {
+        createStore: await documentStores({ ...options, onWarning }, path),
+        integersAsNumbers,
+        readWsdl: (documents, location) => readWsdl(documents, location, integersAsNumbers),
+      },
+      request,
+    );
     for (const file of [...dependencies, ...components.flatMap(documentsOf)]) this.stamps.set(file, stampOf(file));
     return components;
   }
@@ -77,18 +90,22 @@ class Analysis {
 const analyses = new Map<string, Analysis>();
 
 /** The `@service` classes of a file. The compiler is loaded for the first file, and runs again only after a change. */
-export async function componentsIn(path: string, options: Options): Promise<readonly ComponentDefinition[]> {
+export async function componentsIn(
+  path: string,
+  options: Options,
+  request?: ClassRequest,
+): Promise<readonly ComponentDefinition[]> {
   noteUse('source', path);
   const { integers, offline, catalog, httpHeaders, limits } = options;
-  const key = JSON.stringify([path, integers === 'number', offline === true, catalog, httpHeaders, limits]);
-  let analysis = analyses.get(key);
-  const changed = analysis?.changedFiles() ?? [];
-  // The loader keeps its modules here, and a new contract must not meet the old class.
-  if (changed.length > 0) for (const file of [path, ...changed]) delete createRequire(path).cache[file];
-  if (!analysis || changed.length > 0) {
-    analysis = new Analysis(path, options);
-    analyses.set(key, analysis);
+  const key = JSON.stringify([path, integers === 'number', offline === true, catalog, httpHeaders, limits, request]);
+  for (const [otherKey, other] of analyses) {
+    const changed = other.path === path ? other.changedFiles() : [];
+    if (changed.length === 0) continue;
+    // The loader keeps its modules here, and a new contract must not meet the old class.
+    for (const file of [path, ...changed]) delete createRequire(path).cache[file];
+    analyses.delete(otherKey);
   }
+  const analysis = cached(analyses, key, () => new Analysis(path, options, request));
   analysis.reportTo(options.onWarning);
   try {
     return await analysis.components;

@@ -2,84 +2,103 @@ import { localClient } from '../bindings/local/client.js';
 import { CALL_RULES, type CallOptions, createProxy, type ProxyMethods } from '../bindings/proxy.js';
 import type { HandlerOptions } from '../bindings/wire.js';
 import type {
+  BindingKind,
   ComponentDefinition,
   InjectedField,
   PropertyDefinition,
   ReferenceDefinition,
 } from '../contract/component.js';
+import { convertSettings } from '../contract/configured-value.js';
+import type { Contract } from '../contract/model.js';
 import type { ContractOptions } from '../data/loading.js';
-import { builtInType } from '../schema/built-in-types.js';
-import { parseLiteral, simpleCodec } from '../schema/values/simple-codec.js';
-import { ContractError, usageError } from '../support/errors.js';
+import { ContractError } from '../support/errors.js';
+import { KeyedOption } from '../support/keyed-option.js';
 import type { Limits } from '../support/limits.js';
 import { FALLBACK_LOGGER, type Logger } from '../support/logger.js';
-import { type Fields, getOwn } from '../support/objects.js';
+import type { Fields } from '../support/objects.js';
 import { checkOptions, resolveLimits, withoutUndefined } from '../support/options.js';
-import { suggest } from '../support/wording.js';
 import { isRemote } from '../transport/fetcher.js';
-import { DOCUMENT_SCOPE } from '../xml/scope.js';
 import { Component } from './component.js';
 import { ComponentFiles } from './component-files.js';
 import { deferProxy } from './deferred-proxy.js';
+import { Instances } from './instances.js';
+import { Lifecycle } from './lifecycle.js';
 import { loadClass } from './load-class.js';
 import { remoteProxy } from './remote-proxy.js';
 
 export interface DomainOptions extends ContractOptions {
-  /** Values for `@property` fields, by `field` or by `ClassName.field`. */
+  /** Values for `@property` fields, by `field`, `ClassName.field` or a composite's `Component.field`. */
   readonly properties?: Readonly<Fields> | undefined;
-  /** Call options for `@reference` fields, such as `location` and `security`, by `field` or by `ClassName.field`. */
+  /** Call options for `@reference` fields, such as `location` and `security`, by the same kinds of name. */
   readonly references?: Readonly<Record<string, CallOptions>> | undefined;
   readonly validate?: boolean | undefined;
   readonly limits?: Partial<Limits> | undefined;
   readonly logger?: Logger | undefined;
 }
 
-/** Components that run together. Each class has one `Component` here, however many references lead to it. */
+export interface Fakes {
+  /** Objects that stand in for references, by `Component.field`, or for whole components of a composite. */
+  readonly fakes?: Readonly<Record<string, object>> | undefined;
+}
+
+const keysOf = ({ name, definition }: Instances, field: string): string[] => [
+  `${name}.${field}`,
+  `${definition.className}.${field}`,
+  field,
+];
+
+/**
+ * Components that run together. A class has one `Component` here, however many annotations lead to it, and a further
+ * one for each use in a composite.
+ */
 export class Domain {
   readonly files: ComponentFiles;
   readonly handlerOptions: HandlerOptions;
-  private readonly components = new Map<ComponentDefinition, Component>();
-  private readonly oneWayCalls = new Set<Promise<unknown>>();
-  private readonly fieldNames = { properties: new Set<string>(), references: new Set<string>() };
+  readonly lifecycle: Lifecycle;
+  readonly properties: KeyedOption;
+  readonly fakes: KeyedOption;
+  private readonly references: KeyedOption;
+  private readonly byClass = new Map<ComponentDefinition, Component>();
+  private readonly members: Instances[] = [];
 
-  constructor(private readonly options: DomainOptions) {
+  constructor(readonly options: DomainOptions & Fakes) {
     this.files = new ComponentFiles(options);
-    const track = (work: Promise<unknown>): void => {
-      this.oneWayCalls.add(work);
-      void work.then(() => this.oneWayCalls.delete(work));
-    };
+    this.lifecycle = new Lifecycle(options.logger ?? FALLBACK_LOGGER);
+    this.properties = new KeyedOption(options.properties, 'no component has the @property');
+    this.references = new KeyedOption(options.references, 'no component has the @reference');
+    this.fakes = new KeyedOption(options.fakes, 'no component or reference is there for the fake');
+    const { track } = this.lifecycle;
     this.handlerOptions = { validate: options.validate ?? true, limits: resolveLimits(options.limits), track };
   }
 
   /** @param instance One that the application has built; without it, the class is loaded from its file. */
   async add(definition: ComponentDefinition, instance?: object): Promise<Component> {
-    const known = this.components.get(definition);
+    const known = this.byClass.get(definition);
     if (known && !instance) return known;
-    const component = new Component(definition, instance ?? (await loadClass(definition)));
+    const component = new Component(definition, await this.addNamed(definition.className, definition, instance));
     // An instance that was handed in may be served twice, and never answers for its class's file.
-    this.components.set(instance ? { ...definition } : definition, component);
+    if (!instance) this.byClass.set(definition, component);
     return component;
   }
 
-  /** Wires every component, then constructs them. No proxy needs an instance, so references may form cycles. */
-  async start(): Promise<void> {
-    // The map grows as references bring in further components, and the loop follows.
-    for (const component of this.components.values()) await this.wire(component);
-    for (const [kind, tag] of [
-      ['properties', '@property'],
-      ['references', '@reference'],
-    ] as const) {
-      const names = this.fieldNames[kind];
-      const stranger = Object.keys(this.options[kind] ?? {}).find((name) => !names.has(name));
-      if (stranger !== undefined)
-        throw usageError(`no component has the ${tag} "${stranger}"${suggest(stranger, names)}`);
-    }
-    for (const component of this.components.values()) component.start();
+  /** A use of a class that no annotation leads to. Annotations and options fill the fields that its caller does not. */
+  async addNamed(name: string, definition: ComponentDefinition, instance?: object): Promise<Instances> {
+    const member = new Instances(name, definition, instance ?? (await loadClass(definition)));
+    this.members.push(member);
+    return member;
   }
 
-  /** Waits for the one-way calls that are still at work, and for those that they make. */
-  async drain(): Promise<void> {
-    while (this.oneWayCalls.size > 0) await Promise.all(this.oneWayCalls);
+  /** Wires every component, then starts them. No proxy needs an instance, so references may form cycles. */
+  async start(): Promise<void> {
+    // The list grows as references bring in further components, and the loop follows.
+    for (const member of this.members) await this.wire(member).catch((error) => Promise.reject(member.explain(error)));
+    for (const option of [this.properties, this.references, this.fakes]) option.refuseStrangers();
+    await this.lifecycle.start(this.members);
+  }
+
+  /** Waits for the one-way calls that are still at work, and then runs the `@destroy` methods. */
+  stop(): Promise<void> {
+    return this.lifecycle.stop();
   }
 
   localProxy(component: Component, options: CallOptions & ContractOptions = {}): ProxyMethods {
@@ -88,13 +107,36 @@ export class Domain {
     return createProxy('LocalProxy', client, { validate, limits, ...options, location: undefined });
   }
 
-  private async wire(component: Component): Promise<void> {
-    const { definition, injections, implementation } = component;
+  remoteProxy(
+    kind: BindingKind,
+    target: string | Contract,
+    settings: Parameters<typeof remoteProxy>[2],
+  ): Promise<ProxyMethods> {
+    const { offline, catalog, integers, onWarning, limits, validate } = this.options;
+    const shared = { offline, catalog, integers, onWarning, limits, validate };
+    return remoteProxy(kind, target, { ...shared, ...withoutUndefined(settings) });
+  }
+
+  /** What the option `properties` gives a field. */
+  configuredValue(member: Instances, field: string): unknown {
+    return this.properties.get(...keysOf(member, field));
+  }
+
+  /** What the option `references` gives a field. */
+  callOptions(member: Instances, field: string): CallOptions {
+    const settings = this.references.get(...keysOf(member, field)) ?? {};
+    checkOptions(settings, CALL_RULES, `references.${field}.`);
+    return withoutUndefined(settings);
+  }
+
+  private async wire(member: Instances): Promise<void> {
+    const { definition, injections, implementation } = member;
+    const isOpen = ({ field }: InjectedField): boolean => !injections.has(field);
     const isUnset = ({ field }: InjectedField): boolean =>
       typeof implementation === 'function' || Reflect.get(implementation, field) === undefined;
-    for (const property of definition.properties) {
-      const value = this.propertyValue(definition, property);
-      if (value !== undefined) injections.set(property.field, value);
+    for (const property of definition.properties.filter(isOpen)) {
+      const value = this.propertyValue(member, property);
+      if (value !== undefined) injections.set(property.field, () => value);
       else if (!property.optional && isUnset(property)) {
         throw new ContractError(
           `the @property ${property.field} has no value; configure one, or give the field an initial value`,
@@ -102,32 +144,22 @@ export class Domain {
         );
       }
     }
-    for (const reference of definition.references.filter(isUnset)) {
-      const proxy = await this.proxyFor(reference, component);
-      if (proxy) injections.set(reference.field, proxy);
+    for (const reference of definition.references.filter(isOpen).filter(isUnset)) {
+      const fake = this.fakes.get(`${member.name}.${reference.field}`);
+      const proxy = fake ?? (await this.proxyFor(reference, member));
+      if (proxy) injections.set(reference.field, () => (reference.type?.many ? [proxy].flat() : proxy));
     }
   }
 
-  private configured(kind: 'properties' | 'references', { className }: ComponentDefinition, field: string): unknown {
-    const names = [`${className}.${field}`, field];
-    for (const name of names) this.fieldNames[kind].add(name);
-    return names.map((name) => getOwn(this.options[kind] ?? {}, name)).find((candidate) => candidate !== undefined);
-  }
-
-  private propertyValue(definition: ComponentDefinition, { field, builtIn, position }: PropertyDefinition): unknown {
-    const value = this.configured('properties', definition, field);
-    if (typeof value !== 'string' || builtIn === undefined) return value;
-    return parseLiteral(
-      simpleCodec(builtInType(builtIn)),
-      { text: value, scope: DOCUMENT_SCOPE },
-      { position },
-      `the @property ${field}`,
-    );
+  private propertyValue(member: Instances, { field, shape, position }: PropertyDefinition): unknown {
+    const text = this.configuredValue(member, field);
+    if (typeof text !== 'string') return text;
+    return convertSettings([{ text, parts: [], position }], shape, `the @property ${field}`);
   }
 
   private async proxyFor(
     { field, binding, location, optional, position }: ReferenceDefinition,
-    owner: Component,
+    owner: Instances,
   ): Promise<object | undefined> {
     if (!binding) {
       if (optional) return undefined;
@@ -137,25 +169,13 @@ export class Domain {
       );
     }
     const { kind, target } = binding;
-    const settings = (this.configured('references', owner.definition, field) ?? {}) as CallOptions;
-    checkOptions(settings, CALL_RULES, `references.${field}.`);
-    if (kind === 'local')
-      return this.localProxy(
-        await this.add(typeof target === 'string' ? await this.files.one(target) : target),
-        settings,
-      );
-    const { offline, catalog, integers, onWarning, limits, validate } = this.options;
-    const load = (): Promise<ProxyMethods> =>
-      remoteProxy(kind, target, {
-        offline,
-        catalog,
-        integers,
-        onWarning,
-        limits,
-        validate,
-        location,
-        ...withoutUndefined(settings),
-      });
+    const settings = this.callOptions(owner, field);
+    if (kind === 'local') {
+      const component = await this.add(typeof target === 'string' ? await this.files.one(target) : target);
+      owner.dependencies.add(component.instances);
+      return this.localProxy(component, settings);
+    }
+    const load = (): Promise<ProxyMethods> => this.remoteProxy(kind, target, { location, ...settings });
     if (typeof target !== 'string' || !isRemote(target)) return load();
     const { proxy, prepare } = deferProxy(target, load);
     owner.preparations.push(prepare);

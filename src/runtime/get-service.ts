@@ -37,6 +37,17 @@ const RULES: OptionRules<ServiceConfig> = {
   logger: rule('a logger, such as console', (value) => isObject(value) && typeof value['error'] === 'function'),
 };
 
+const unstopped: Domain[] = [];
+
+/** A LocalProxy has no end of its own, so its components last until the process has nothing else to do. */
+function stopAtExit(domain: Domain): void {
+  if (unstopped.push(domain) > 1) return;
+  process.once('beforeExit', async () => {
+    // A failure has been logged.
+    for (const each of unstopped.splice(0).reverse()) await each.stop().catch(() => {});
+  });
+}
+
 async function connect(
   target: unknown,
   binding: unknown,
@@ -75,6 +86,7 @@ async function connect(
   const definition = await domain.files.one(location);
   const component = await domain.add(definition);
   await domain.start();
+  if (domain.lifecycle.hasDestroyMethods) stopAtExit(domain);
   return domain.localProxy(component, options);
 }
 

@@ -1,5 +1,6 @@
 import type { ComponentDefinition, ReferenceDefinition } from '../contract/component.js';
 import type { Contract } from '../contract/model.js';
+import { ANY_SHAPE } from '../contract/shape.js';
 import type { GeneratedContract, StoredContract, StoredReference } from '../contract/stored.js';
 import type { ContractOptions } from '../data/loading.js';
 import { usageError } from '../support/errors.js';
@@ -25,13 +26,19 @@ export async function componentOf(
 ): Promise<ComponentDefinition | undefined> {
   const { components = [], integers } = generated.stored;
   const definitions: (ComponentDefinition & { references: ReferenceDefinition[] })[] = [];
-  for (const { className, documents, load, portName, methods, bindings, location, scope, properties } of components) {
+  for (const component of components) {
+    const { className, documents, load, portName, methods, bindings, location, scope, init, destroy } = component;
     const position = { file: `the contract generated for ${className}` };
     definitions.push({
-      ...{ className, position, load, portName, methods, location, scope },
+      ...{ className, position, load, portName, methods, location, scope, init, destroy },
       contract: await (documents ? readStored(documents, integers === 'number') : contractOf(generated, options)),
       bindings: bindings.map(({ kind, path }) => ({ kind, path, position })),
-      properties: properties.map(({ field, optional, builtIn }) => ({ field, optional, builtIn, position })),
+      properties: component.properties.map(({ field, optional, builtIn, shape = ANY_SHAPE }) => ({
+        field,
+        optional,
+        position,
+        shape: builtIn === undefined ? shape : { kind: 'simple', builtIn },
+      })),
       references: [],
     });
   }
@@ -46,8 +53,9 @@ export async function componentOf(
   };
   for (const [index, { references, position }] of definitions.entries()) {
     for (const reference of components[index]?.references ?? []) {
-      const { field, optional, location } = reference;
-      references.push({ field, optional, location, position, binding: await bindingOf(reference) });
+      const { field, optional, location, many } = reference;
+      const type = { many, methods: [], class: undefined };
+      references.push({ field, optional, location, position, type, binding: await bindingOf(reference) });
     }
   }
   return definitions[0];

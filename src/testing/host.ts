@@ -76,7 +76,7 @@ export class Host {
     const { server } = this;
     this.server = undefined;
     if (server) await new Promise((resolve) => server.then((open) => open.close(resolve).closeAllConnections()));
-    await this.domain.drain();
+    await this.domain.stop();
   }
 
   private async serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
