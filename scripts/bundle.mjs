@@ -14,6 +14,7 @@ const ENTRIES = [
   'annotations/read-components',
   'annotations/imports',
   'runtime/prepare-source',
+  'domain/run',
 ];
 /** It stays a file of its own, so that a user's bundler sees its `require` calls. */
 const COMMONJS = 'support/commonjs.cjs';

@@ -5,9 +5,11 @@ import { posix } from 'node:path';
 /** From the top down. A folder may import those below it, and of its own row only what SIDEWAYS lists. */
 const LAYERS = [
   ['index.ts'],
+  ['domain'],
   ['cli', 'explorer', 'fastify', 'generated', 'security', 'testing'],
   ['mock'],
   ['runtime'],
+  ['composite'],
   ['bindings'],
   ['annotations', 'wsdl', 'codegen', 'diff'],
   ['contract'],

@@ -13,6 +13,7 @@ export { getPath, setPath } from './data/graph/paths.js';
 export { type PropertyInfo, type TypeInfo, typeOf } from './data/graph/reflection.js';
 export type { DataObject } from './data/object/data-object.js';
 export type { Sequence } from './data/object/sequence.js';
+export { type DomainConfig, type RunningDomain, startDomain } from './domain/start.js';
 export { createDataObject } from './runtime/current-component.js';
 export { getService, type ServiceConfig } from './runtime/get-service.js';
 export type { ServiceProxy } from './runtime/proxy-types.js';

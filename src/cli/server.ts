@@ -106,9 +106,10 @@ export async function runServer(
   const deployment = await deploy({ ...options, onWarning, logger: usableLogger(app.log) });
   isRepeating = false;
   const lifecycle = { stopping: false };
-  await app.register(async (scope) =>
+  const routes = app.register(async (scope) =>
     addRoutes(scope, deployment, { health: flags.health, explorer: flags.explorer, lifecycle }),
   );
+  await deployment.domain.stopIfFails(routes);
   if (!flags.trustProxy) addShortcut(app, deployment, lifecycle, nextRequestId);
   const announcement = (port: number): string =>
     deployment.endpoints
@@ -121,7 +122,7 @@ export async function runServer(
   // Fastify would log the address, which is announced below.
   const { level } = app.log;
   if (level !== undefined) app.log.level = 'warn';
-  const port = await listen(app, flags.host, flags.port);
+  const port = await deployment.domain.stopIfFails(listen(app, flags.host, flags.port));
   if (level !== undefined) app.log.level = level;
   stopOnSignal(() => drain(app, lifecycle));
   if (!flags.quiet) print(announcement(port));

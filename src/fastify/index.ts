@@ -8,7 +8,7 @@ import { usableLogger } from './wire-request.js';
 export type { BuiltService } from '../runtime/deployment.js';
 
 export interface CastilePluginOptions extends Omit<DeploymentOptions, 'logger'> {
-  /** Components' files, folders of them, or built services. A relative path starts from the working directory. */
+  /** Components' files, composites, folders of either, or built services. A relative path starts from the working directory. */
   readonly services: readonly ServiceSource[];
   /** The path of a health route, below the prefix. By default there is none. */
   readonly health?: string | undefined;
@@ -32,11 +32,13 @@ export async function castile(app: FastifyInstance, options: CastilePluginOption
   if (options.services === undefined) throw usageError('the plugin needs the option "services"');
   const logger = usableLogger(app.log);
   const onWarning = options.onWarning ?? ((message: string) => logger.warn(message));
-  await addRoutes(app, await deploy(options.services, { ...options, logger, onWarning }), {
+  const deployment = await deploy(options.services, { ...options, logger, onWarning });
+  const routes = addRoutes(app, deployment, {
     health: options.health,
     explorer: options.explorer,
     lifecycle: { stopping: false },
   });
+  await deployment.domain.stopIfFails(routes);
 }
 
 export default castile;

@@ -96,6 +96,7 @@ export async function addRoutes(app: FastifyInstance, deployment: Deployment, op
   const { domain, endpoints } = deployment;
   const { health, lifecycle } = options;
   const { limits } = domain.handlerOptions;
+  app.addHook('onClose', () => domain.stop());
   app.removeAllContentTypeParsers();
   // Fastify remembers the parser for a type that it was told of, and searches each time for any other.
   app.addContentTypeParser(['text/xml', 'application/soap+xml', '*'], (request, payload, done) => {
@@ -128,5 +129,4 @@ export async function addRoutes(app: FastifyInstance, deployment: Deployment, op
   app.addHook('preClose', async () => {
     lifecycle.stopping = true;
   });
-  app.addHook('onClose', () => domain.stop());
 }

@@ -1,9 +1,10 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { readFileSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { ComponentDefinition } from '../contract/component.js';
 import type { ContractOptions } from '../data/loading.js';
 import { ContractError } from '../support/errors.js';
 import { noteUse } from '../support/file-use.js';
+import { filesBelow } from '../support/folders.js';
 import { cached } from '../support/objects.js';
 import { suggest } from '../support/wording.js';
 import { describeFileProblem, isRemote } from '../transport/fetcher.js';
@@ -27,16 +28,9 @@ export function mentionsService(path: string): boolean {
 }
 
 export function sourceFilesIn(folder: string, isWanted = mentionsService): string[] {
-  return readdirSync(folder, { withFileTypes: true })
-    .filter(({ name }) => !name.startsWith('.') && name !== 'node_modules')
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .flatMap((entry) => {
-      const path = join(folder, entry.name);
-      if (entry.isDirectory()) return sourceFilesIn(path, isWanted);
-      return SOURCE_FILE.test(entry.name) && !/\.(d|test|spec)\.[cm]?[jt]s$/.test(entry.name) && isWanted(path)
-        ? [path]
-        : [];
-    });
+  return filesBelow(folder).filter(
+    (path) => SOURCE_FILE.test(path) && !/\.(d|test|spec)\.[cm]?[jt]s$/.test(path) && isWanted(path),
+  );
 }
 
 /** Finds components by their files. A class keeps one definition here, even if its file changes meanwhile. */

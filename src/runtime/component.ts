@@ -31,6 +31,8 @@ export class Component implements ServiceTarget {
   readonly contract: Contract;
   readonly port: Port;
   readonly implementation: object;
+  /** The components of a composite that it is inside, innermost first. */
+  readonly enclosing: readonly string[];
   private readonly methods: ReadonlyMap<Operation, string>;
 
   /** @param instances Services with different contracts may share them. */
@@ -40,6 +42,7 @@ export class Component implements ServiceTarget {
   ) {
     const { port, methods } = cached(implementations, definition, () => checkedImplementation(definition));
     this.name = instances.name;
+    this.enclosing = [...this.name.matchAll(/\//g)].map(({ index }) => this.name.slice(0, index)).reverse();
     this.implementation = instances.implementation;
     this.contract = definition.contract;
     this.port = port;

@@ -1,3 +1,4 @@
+import { holdsComposites } from '../composite/contribution.js';
 import type { ComponentDefinition } from '../contract/component.js';
 import { type GeneratedContract, isGeneratedContract } from '../contract/stored.js';
 import { CONTRACT_RULES } from '../data/loading.js';
@@ -6,10 +7,11 @@ import { isObject } from '../support/objects.js';
 import { A_BOOLEAN, A_STRING, AN_OBJECT, checkOptions, type OptionRules, rule } from '../support/options.js';
 import { distinctWarnings } from '../support/warnings.js';
 import { describeValue } from '../support/wording.js';
+import { Assembly, type ComponentExposure } from './assembly/assembly.js';
 import { resolveTarget } from './calling-file.js';
 import type { Component } from './component.js';
 import { isComponentPath } from './component-files.js';
-import { Domain, type DomainOptions } from './domain.js';
+import { Domain, type DomainOptions, type Fakes } from './domain.js';
 import { type Endpoint, endpointsOf } from './endpoint.js';
 import { guardsOf, SECURITY_RULE, type ServiceSecurity } from './guards.js';
 import { loadWsdl } from './load-wsdl.js';
@@ -27,7 +29,7 @@ export interface BuiltService {
   readonly port?: string | undefined;
 }
 
-/** A component's file, a folder of them, or a built service. */
+/** A component's file, a folder of them, a composite, a contribution's folder, or a built service. */
 export type ServiceSource = string | URL | BuiltService;
 
 export interface DeploymentOptions extends DomainOptions {
@@ -121,32 +123,71 @@ async function defineBuilt(
   };
 }
 
-/** Loads, wires and starts services. Relative paths start from the working directory. */
-export async function deploy(services: readonly ServiceSource[], options: DeploymentOptions): Promise<Deployment> {
-  const domain = new Domain(options);
-  const components: Component[] = [];
+export interface StartedDeployment extends Deployment {
+  /** A service of a composite, as a target names it; or one that is in no composite, by its class's name. */
+  serviceNamed(name: string): Promise<Component>;
+}
+
+/** The components that are given by their files or instances, and the paths that hold composites. */
+async function addServices(
+  services: readonly ServiceSource[],
+  domain: Domain,
+): Promise<{ components: Component[]; composites: string[] }> {
+  const components = new Set<Component>();
+  const composites: string[] = [];
   for (const service of services) {
     if (typeof service === 'string' || service instanceof URL) {
-      for (const definition of await domain.files.all(resolveTarget(service, process.cwd())))
-        components.push(await domain.add(definition));
+      const path = resolveTarget(service, process.cwd());
+      if (holdsComposites(path)) composites.push(path);
+      else for (const definition of await domain.files.all(path)) components.add(await domain.add(definition));
     } else if (isObject(service))
-      components.push(await domain.add(await defineBuilt(service, domain, options), service.implementation));
+      components.add(await domain.add(await defineBuilt(service, domain, domain.options), service.implementation));
     else
       throw usageError(
         `a service is a component's file or { contract, implementation }, not ${describeValue(service)}`,
       );
   }
-  const served = components.filter(({ definition }) => definition.bindings.length > 0);
+  return { components: [...components], composites };
+}
+
+function exposuresOf(target: Component): ComponentExposure[] {
+  const { bindings, location } = target.definition;
+  return bindings.map(({ kind, path = `/${target.name}`, position }) => ({ target, kind, path, position, location }));
+}
+
+/**
+ * Loads, wires and starts services. Relative paths start from the working directory.
+ * @param mustServe It is an error if none of them has a binding.
+ */
+export async function deploy(
+  services: readonly ServiceSource[],
+  options: DeploymentOptions & Fakes,
+  mustServe = true,
+): Promise<StartedDeployment> {
+  const domain = new Domain(options);
+  const { components, composites } = await addServices(services, domain);
+  const assembly = await Assembly.load(composites, domain);
+  const namesake = components.find(({ name }) => assembly.componentNames.includes(name));
+  if (namesake)
+    throw new ContractError(
+      `a composite has a component called ${namesake.name} too, and options could not tell them apart; rename one`,
+      namesake.definition.position,
+    );
+
+  const exposures = [...components.flatMap(exposuresOf), ...assembly.exposures];
+  const served = [...new Set(exposures.map(({ target }) => target))];
   const guards = await guardsOf(served, options.security, distinctWarnings(options.onWarning));
-  const exposures = [...new Set(served)].flatMap((target) =>
-    target.definition.bindings.map(({ kind, path = `/${target.name}`, position }) => {
-      return { target, kind, path, position, location: target.definition.location, guard: guards.get(target) };
-    }),
-  );
-  const endpoints = endpointsOf(exposures, domain.handlerOptions);
-  const [first] = components;
-  if (first && endpoints.length === 0)
-    throw new ContractError(`${first.name} has no binding to serve; add @binding.soap`, first.definition.position);
+  const guarded = exposures.map((exposure) => ({ ...exposure, guard: guards.get(exposure.target) }));
+  const endpoints = endpointsOf(guarded, domain.handlerOptions);
+  if (mustServe && endpoints.length === 0) {
+    const [[first], [file]] = [components, composites];
+    if (first)
+      throw new ContractError(`${first.name} has no binding to serve; add @binding.soap`, first.definition.position);
+    if (file)
+      throw new ContractError('nothing here has a binding to serve; add <binding.ws/> to a <service>', { file });
+  }
   await domain.start();
-  return { domain, endpoints };
+  const serviceNamed = async (name: string): Promise<Component> =>
+    components.find((component) => component.name === name) ?? assembly.serviceNamed(name);
+  return { domain, endpoints, serviceNamed };
 }

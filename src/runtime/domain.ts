@@ -101,6 +101,16 @@ export class Domain {
     return this.lifecycle.stop();
   }
 
+  /** For the steps after the start: what has been started must not be left behind by a server that never runs. */
+  async stopIfFails<Result>(work: PromiseLike<Result>): Promise<Result> {
+    try {
+      return await work;
+    } catch (error) {
+      await this.stop().catch(() => {});
+      throw error;
+    }
+  }
+
   localProxy(component: Component, options: CallOptions & ContractOptions = {}): ProxyMethods {
     const { validate, limits, logger = FALLBACK_LOGGER } = this.options;
     const client = localClient(component, this.handlerOptions, logger, options.integers === 'number');

@@ -4,8 +4,8 @@ import { type ContractTypes, type GeneratedContract, isGeneratedContract } from 
 import { CONTRACT_RULES, type ContractOptions } from '../data/loading.js';
 import { usageError } from '../support/errors.js';
 import type { Logger } from '../support/logger.js';
-import { type Fields, isObject } from '../support/objects.js';
-import { A_STRING, AN_OBJECT, checkOptions, type OptionRules, rule } from '../support/options.js';
+import type { Fields } from '../support/objects.js';
+import { A_LOGGER, A_STRING, AN_OBJECT, checkOptions, type OptionRules } from '../support/options.js';
 import { describeValue, suggest } from '../support/wording.js';
 import { callingFolder, resolveTarget } from './calling-file.js';
 import { isComponentPath } from './component-files.js';
@@ -34,7 +34,7 @@ const RULES: OptionRules<ServiceConfig> = {
   ...CONTRACT_RULES,
   port: A_STRING,
   properties: AN_OBJECT,
-  logger: rule('a logger, such as console', (value) => isObject(value) && typeof value['error'] === 'function'),
+  logger: A_LOGGER,
 };
 
 const unstopped: Domain[] = [];

@@ -7,8 +7,8 @@ import { rule } from '../support/options.js';
 import type { WarningListener } from '../support/warnings.js';
 import { listOf, suggest } from '../support/wording.js';
 
-/** A service, with the class or the instance whose code it runs, if any. */
-type Served = ServiceTarget & { readonly implementation?: object };
+/** A service, with the class or the instance whose code it runs, and the components that it is inside. */
+type Served = ServiceTarget & { readonly implementation?: object; readonly enclosing?: readonly string[] };
 
 type Measures = readonly SecurityMeasure[];
 
@@ -45,7 +45,12 @@ export async function guardsOf<Component extends Served>(
   warn: WarningListener,
 ): Promise<Map<Component, ServiceGuard>> {
   const lists = new Map<string, Measures>(Array.isArray(security) ? [['*', security]] : Object.entries(security));
-  const names = served.map(({ name }) => name);
+  const namesOf = ({ name, enclosing = [] }: Served): string[] => [name, ...enclosing];
+  const ownList = (service: Served): Measures | undefined =>
+    namesOf(service)
+      .map((name) => lists.get(name))
+      .find(Boolean);
+  const names = served.flatMap(namesOf);
   const stranger = [...lists.keys()].find((name) => name !== '*' && !names.includes(name));
   if (stranger !== undefined)
     throw usageError(`the option "security" names "${stranger}", which is no service here${suggest(stranger, names)}`);
@@ -53,12 +58,12 @@ export async function guardsOf<Component extends Served>(
   const assembled = new Map<Measures, ServiceGuard>();
   const guards = new Map<Component, ServiceGuard>();
   for (const component of served) {
-    const twin = served.find((other) => lists.get(other.name)?.length && runsCodeOf(component, other));
-    if (twin && !lists.has(component.name))
+    const twin = served.find((other) => ownList(other)?.length && runsCodeOf(component, other));
+    if (twin && !ownList(component))
       throw usageError(
         `${component.name} serves the code of ${twin.name}, which is protected; name it too in the option "security"`,
       );
-    const measures = lists.get(component.name) ?? lists.get('*') ?? [];
+    const measures = ownList(component) ?? lists.get('*') ?? [];
     const [first] = measures;
     if (first)
       guards.set(

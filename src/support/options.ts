@@ -1,6 +1,6 @@
 import { usageError } from './errors.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
-import { isRecord } from './objects.js';
+import { isObject, isRecord } from './objects.js';
 import { describeValue, listOf, suggest } from './wording.js';
 
 /** Says what an option must be, or returns undefined where `value` is that. */
@@ -18,6 +18,10 @@ export const A_STRING = rule('a string', (value) => typeof value === 'string');
 export const A_BOOLEAN = rule('true or false', (value) => typeof value === 'boolean');
 export const A_FUNCTION = rule('a function', (value) => typeof value === 'function');
 export const AN_OBJECT = rule('an object', isRecord);
+export const A_LOGGER = rule(
+  'a logger, such as console',
+  (value) => isObject(value) && typeof value['error'] === 'function',
+);
 export const A_POSITIVE_NUMBER = rule('a number above zero', (value) => typeof value === 'number' && value > 0);
 
 export function oneOf(...choices: readonly string[]): OptionRule {

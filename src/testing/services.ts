@@ -14,8 +14,8 @@ import { remoteProxy } from '../runtime/remote-proxy.js';
 import { componentOf, contractOf } from '../runtime/stored-contracts.js';
 import { usageError } from '../support/errors.js';
 import { FALLBACK_LOGGER } from '../support/logger.js';
-import { type Fields, isObject, isTable } from '../support/objects.js';
-import { A_STRING, checkOptions, type OptionRules, rule } from '../support/options.js';
+import { type Fields, isTable } from '../support/objects.js';
+import { A_LOGGER, A_STRING, checkOptions, type OptionRules, rule } from '../support/options.js';
 import { describeValue } from '../support/wording.js';
 import { Host } from './host.js';
 import type { MockOptions, MockService, TestService } from './types.js';
@@ -24,7 +24,7 @@ const isPath = (value: unknown): value is string | URL => typeof value === 'stri
 
 const HOST_RULES: OptionRules<DeploymentOptions> = {
   ...DEPLOYMENT_RULES,
-  logger: rule('a logger, such as console', (value) => isObject(value) && typeof value['error'] === 'function'),
+  logger: A_LOGGER,
 };
 const { properties: _properties, references: _references, ...SHARED_RULES } = HOST_RULES;
 const MOCK_RULES: OptionRules<MockOptions> = {

@@ -1,0 +1,6 @@
+/** @service */
+export class Adder {
+  sum(values: number[]): number {
+    return values.reduce((total, value) => total + value, 0);
+  }
+}

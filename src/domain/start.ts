@@ -1,0 +1,30 @@
+import type { CallOptions } from '../bindings/proxy.js';
+import { callingFolder } from '../runtime/calling-file.js';
+import type { DeploymentOptions } from '../runtime/deployment.js';
+import type { Fakes } from '../runtime/domain.js';
+import { importWhenNeeded } from '../runtime/lazy-import.js';
+import type { ServiceProxy, UntypedOperations } from '../runtime/proxy-types.js';
+
+export interface DomainConfig extends DeploymentOptions, Fakes {
+  /** Serves the bindings on this port; 0 takes a free one. Without it, nothing listens. */
+  readonly port?: number | undefined;
+  /** The address to listen on. The default is 127.0.0.1. */
+  readonly host?: string | undefined;
+}
+
+/** Components that have been wired and started. */
+export interface RunningDomain {
+  /** The origin at which the bindings are served; undefined without the option `port`. */
+  readonly url: string | undefined;
+  /** A LocalProxy to `Component/Service`, to a component's only service, or to a service that a composite promotes. */
+  getService<Service = UntypedOperations>(name: string, options?: CallOptions): Promise<ServiceProxy<Service>>;
+  /** Stops listening, waits for the one-way calls, and runs the `@destroy` methods. */
+  stop(): Promise<void>;
+}
+
+/** Starts a composite, or the composites of a contribution's folder. A relative path starts from the calling file. */
+export async function startDomain(fileOrFolder: string | URL, config: DomainConfig = {}): Promise<RunningDomain> {
+  const folder = callingFolder(startDomain);
+  const { runDomain } = await importWhenNeeded<typeof import('./run.js')>('../domain/run.js');
+  return runDomain(fileOrFolder, config, folder);
+}

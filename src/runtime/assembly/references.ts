@@ -1,0 +1,255 @@
+import type { CallOptions, ProxyMethods } from '../../bindings/proxy.js';
+import { uriOf } from '../../composite/environment.js';
+import { bindingKindOf, placeOfUri } from '../../composite/exposures.js';
+import { partsOf } from '../../composite/grammar.js';
+import { methodsOf } from '../../composite/interfaces.js';
+import { asMethodName, mismatchOf } from '../../composite/mismatch.js';
+import { type Declaration, memberOf, refusal, type ServiceEnd, within } from '../../composite/model.js';
+import { multiplicityOf, type Target } from '../../composite/wiring.js';
+import type { NamedPort } from '../../composite/wsdl-names.js';
+import type { BindingKind, ReferenceDefinition } from '../../contract/component.js';
+import type { Contract, Port } from '../../contract/model.js';
+import { selectPort } from '../../contract/ports.js';
+import { plural, quote, suggest } from '../../support/wording.js';
+import { isRemote } from '../../transport/fetcher.js';
+import { displayUrl } from '../../transport/http.js';
+import type { Component } from '../component.js';
+import { isComponentPath } from '../component-files.js';
+import { deferProxy } from '../deferred-proxy.js';
+import { loadWsdl } from '../load-wsdl.js';
+import { matchMethods } from '../match-methods.js';
+import type { Assembly } from './assembly.js';
+import type { Script } from './scripts.js';
+
+interface Offered {
+  readonly contract: Contract;
+  readonly port: Port;
+}
+
+/** A class implements the operation `GetRate` as `getRate`, and a field of that class's type calls it so. */
+function withMethodNames(proxy: ProxyMethods): ProxyMethods {
+  const aliases = Object.entries(proxy).filter(
+    ([name]) => !(asMethodName(name) in proxy) && asMethodName(name) !== 'then',
+  );
+  if (aliases.length === 0) return proxy;
+  const { $with } = proxy;
+  for (const [name, value] of aliases) Object.defineProperty(proxy, asMethodName(name), { value });
+  return Object.defineProperty(proxy, '$with', { value: (options: CallOptions) => withMethodNames($with(options)) });
+}
+
+/** Wires one `@reference` field of a composite's component. */
+export class ReferenceBuilder {
+  private readonly name: string;
+  private readonly settings: CallOptions;
+  /** Its `<reference>`, or else its component. */
+  private readonly place: Declaration;
+
+  constructor(
+    private readonly assembly: Assembly,
+    private readonly script: Script,
+    private readonly reference: ReferenceDefinition,
+  ) {
+    this.name = `${script.node.path}/${reference.field}`;
+    this.settings = assembly.domain.callOptions(script.instances, reference.field);
+    this.place = memberOf(script.node, 'reference', reference.field) ?? script.node;
+  }
+
+  async inject(): Promise<void> {
+    const { name, place, script } = this;
+    const { field, type, binding, optional } = this.reference;
+    const stated = multiplicityOf(place);
+    if (stated?.many && type?.many === false)
+      throw refusal(place, `the reference ${name} has many targets, so its field must be an array`);
+    const many = type?.many ?? stated?.many ?? false;
+    const choose = binding ? undefined : this.suitable.bind(this);
+    const { targets, declarations } = await this.assembly.wirer.wiringOf(script.node, field, { many, choose });
+    const [first, second] = targets;
+    if (second && !many)
+      throw refusal(
+        second.by,
+        `the reference ${name} has ${plural(targets.length, 'target')}; keep one, or make its field an array`,
+      );
+    const wanted = await this.interfacesIn(declarations);
+    const proxies: unknown[] = [];
+    for (const target of first ? targets : this.bareBindings(declarations))
+      proxies.push(await target.by.trail.follow(() => this.connect(target, wanted, declarations)));
+
+    const { injections } = script.instances;
+    if (proxies.length > 0) injections.set(field, () => (many ? [...proxies] : proxies[0]));
+    else if (binding) return;
+    else if (
+      optional ||
+      (declarations.some((each) => multiplicityOf(each)?.required === false) && type?.many !== false)
+    )
+      injections.set(field, (initial) => initial ?? (many ? [] : initial));
+    else {
+      const mend = many ? 'multiplicity="0..n"' : 'its field a ?';
+      throw refusal(
+        place,
+        `nothing wires the reference ${name}; give it a target or a binding with a uri, or if it is optional, give ${many ? 'it ' : ''}${mend}`,
+      );
+    }
+  }
+
+  /** With no target at all, a binding that has no `uri` means the address in the WSDL. */
+  private bareBindings(declarations: readonly Declaration[]): Target[] {
+    const holder = declarations.findLast(({ element }) => partsOf(element, 'binding.').some(bindingKindOf));
+    const binding = partsOf(holder?.element, 'binding.').find(bindingKindOf);
+    return holder && binding ? [{ kind: 'address', by: within(holder, binding) }] : [];
+  }
+
+  private async interfacesIn(declarations: readonly Declaration[]): Promise<NamedPort[]> {
+    const ports: NamedPort[] = [];
+    for (const declaration of declarations) {
+      const named = await this.assembly.wsdls.interfaceOf(declaration);
+      if (named) ports.push(named);
+    }
+    return ports;
+  }
+
+  private isOwnClass({ definition }: Component): boolean {
+    const named = this.reference.type?.class;
+    return named?.name === definition.className && named.file === definition.position.file.replaceAll('\\', '/');
+  }
+
+  private mismatch({ contract, port }: Offered, wanted: readonly NamedPort[], isOwnClass = false): string | undefined {
+    const { type } = this.reference;
+    const style = this.settings.parameterStyle;
+    const offered = methodsOf(contract, port, style);
+    const declared = type?.methods ?? [];
+    // A class may have public methods that its WSDL leaves out.
+    const shared = declared.filter(({ name }) =>
+      offered.some((other) => asMethodName(other.name) === asMethodName(name)),
+    );
+    const methods = type?.class && contract.origin.kind === 'wsdl' && shared.length > 0 ? shared : declared;
+    const problems = wanted.map((named) => mismatchOf(methodsOf(named.contract, named.port, style), offered));
+    return problems.find(Boolean) ?? (isOwnClass ? undefined : mismatchOf(methods, offered));
+  }
+
+  private refuseMismatch(by: Declaration, target: string, problem: string | undefined): void {
+    if (problem)
+      throw refusal(by, `the interface of the reference ${this.name} does not match that of ${target}: ${problem}`);
+  }
+
+  /** For autowire: the services of the very class or interface that the field names, or else all that fit. */
+  private async suitable(ends: ServiceEnd[], declarations: readonly Declaration[]): Promise<ServiceEnd[]> {
+    const wanted = await this.interfacesIn(declarations);
+    if (wanted.length === 0 && !this.reference.type?.methods.length)
+      throw refusal(this.place, `autowire needs the interface of ${this.name}; give its field a type with methods`);
+    const fitting: { end: ServiceEnd; isOwnClass: boolean }[] = [];
+    for (const end of ends) {
+      const service = await this.assembly.serviceAt(end);
+      const isOwnClass = this.isOwnClass(service);
+      if (!this.mismatch(service, wanted, isOwnClass)) fitting.push({ end, isOwnClass });
+    }
+    const exact = this.reference.type?.many ? [] : fitting.filter(({ isOwnClass }) => isOwnClass);
+    return (exact.length > 0 ? exact : fitting).map(({ end }) => end);
+  }
+
+  private async connect(
+    target: Target,
+    wanted: readonly NamedPort[],
+    declarations: readonly Declaration[],
+  ): Promise<unknown> {
+    if (target.kind === 'fake') return target.fake;
+    const { by } = target;
+    if (target.kind === 'service') {
+      const service = await this.assembly.serviceAt(target.end);
+      const bindings = declarations.includes(by) ? partsOf(by.element, 'binding.') : [];
+      const kinds = this.assembly.exposures
+        .filter((each) => each.target.instances === service.instances)
+        .map(({ kind }) => kind);
+      if (bindings.length > 0 && !bindings.map(bindingKindOf).some((kind) => !kind || kinds.includes(kind)))
+        throw refusal(
+          by,
+          `the reference ${this.name} asks for <${bindings[0]?.name}>, which ${target.name} does not have`,
+        );
+      return this.local(service, target.name, by, wanted);
+    }
+    const kind = bindingKindOf(by.element) as BindingKind;
+    const named = (await this.assembly.wsdls.ofBinding(by)) ?? wanted.at(-1);
+    const uri = uriOf(by.element);
+    if (uri !== undefined && !/^[a-z][\w+.-]*:/i.test(uri))
+      return this.local(this.servedAt(uri, kind, by), uri, by, wanted);
+    const address = uri ?? this.settings.location ?? named?.port.address;
+    if (address === undefined)
+      throw refusal(by, `nothing gives the reference ${this.name} an address; give <${by.element.name}> a uri`);
+    if (!isRemote(address) || !URL.canParse(address))
+      throw refusal(
+        by,
+        `the address of a reference is an http or https URL or a path on this server, not ${quote(address)}`,
+      );
+    return this.remote(kind, address.replace(/\?(wsdl|openrpc|openapi)$/i, ''), by, named, wanted);
+  }
+
+  private servedAt(uri: string, kind: BindingKind, by: Declaration): Component {
+    const { path } = placeOfUri(uri, by);
+    const served = this.assembly.exposures.filter((exposure) => exposure.kind === kind);
+    const found = served.find((exposure) => exposure.path === path);
+    if (found) return found.target;
+    throw refusal(
+      by,
+      `no service has a <${by.element.name}> at ${path}${suggest(
+        path,
+        served.map((each) => each.path),
+      )}`,
+    );
+  }
+
+  private local(service: Component, name: string, by: Declaration, wanted: readonly NamedPort[]): ProxyMethods {
+    this.refuseMismatch(by, name, this.mismatch(service, wanted, this.isOwnClass(service)));
+    this.script.instances.dependencies.add(service.instances);
+    return withMethodNames(this.assembly.domain.localProxy(service, this.settings));
+  }
+
+  /** The contract that the class itself has for the field: that of its binding tag, or of the service that its type names. */
+  private async declaredContract(): Promise<(Offered & { readonly isOwnClass: boolean }) | undefined> {
+    const { binding, type } = this.reference;
+    const { files, options } = this.assembly.domain;
+    const tagged = typeof binding?.target === 'string' && !isRemote(binding.target) ? binding.target : undefined;
+    const typed = type?.class?.isService ? `${type.class.file}#${type.class.name}` : undefined;
+    const source = tagged ?? typed;
+    if (source === undefined) return undefined;
+    if (!isComponentPath(source)) {
+      const contract = await loadWsdl(source, options);
+      return { contract, port: selectPort(contract), isOwnClass: false };
+    }
+    const definition = await files.one(source);
+    return { contract: definition.contract, port: matchMethods(definition).port, isOwnClass: source === typed };
+  }
+
+  private async remote(
+    kind: BindingKind,
+    address: string,
+    by: Declaration,
+    named: NamedPort | undefined,
+    wanted: readonly NamedPort[],
+  ): Promise<object> {
+    const { domain } = this.assembly;
+    const [wireFormat] = partsOf(by.element, 'wireFormat.');
+    const format = wireFormat && (wireFormat.name === 'wireFormat.xml' ? 'xml' : 'json');
+    const settings = { location: address, format, ...this.settings } as const;
+    const connect = async ({ contract, port }: Offered, isOwnClass = false): Promise<ProxyMethods> => {
+      const others = wanted.filter((other) => other.port !== port);
+      this.refuseMismatch(by, displayUrl(settings.location), this.mismatch({ contract, port }, others, isOwnClass));
+      const service = contract.services.find(({ ports }) => ports.includes(port));
+      return withMethodNames(
+        await domain.remoteProxy(kind, contract, { ...settings, port: `${service?.name}/${port.name}` }),
+      );
+    };
+    if (named) return connect(named);
+    const declared = await this.declaredContract();
+    if (declared) return connect(declared, declared.isOwnClass);
+
+    const url = `${settings.location}${settings.location.includes('?') ? '&' : '?'}${kind === 'soap' ? 'wsdl' : 'contract'}`;
+    const { proxy, prepare } = deferProxy(url, async () => {
+      const contract = await loadWsdl(url, { ...domain.options, ...settings });
+      const served = contract.services
+        .flatMap(({ ports }) => ports)
+        .find((port) => port.address === settings.location && port.soapVersion === '1.1');
+      return connect({ contract, port: served ?? selectPort(contract) });
+    });
+    this.script.instances.preparations.push(prepare);
+    return proxy;
+  }
+}
