@@ -161,6 +161,7 @@ describe('a reference with a uri', () => {
 
 describe('security', () => {
   const guard = [requireBasicAuth({ users: { ada: 'secret' } })];
+  const logger = { error() {}, warn() {} };
 
   it('covers every path to a component, and all that is inside one', async () => {
     const top = (name, target) => `<service name="${name}" promote="${target}"><binding.ws/></service>`;
@@ -170,7 +171,7 @@ describe('security', () => {
       nested('N', 'Box') +
       top('ToN', 'N') +
       script('A', 'One', reference('next', 'B'));
-    const domain = await start(body, { port: 0, security: { B: guard, N: guard } });
+    const domain = await start(body, { port: 0, logger, security: { B: guard, N: guard } });
     for (const path of ['all', 'ToB', 'ToN', 'N', 'N/Out', 'N/In', 'N/In/Word'])
       expect([path, await soapSays(`${domain.url}/${path}`)]).toEqual([path, 401]);
     expect((await fetch(`${domain.url}/all/say`)).status).toBe(401);
@@ -182,7 +183,7 @@ describe('security', () => {
     const body = exposed('B', '<binding.ws/>') + nested('N', 'Box');
     expect(await refusal(body, { security: { Word: guard } })).toContain('names "Word", which is no service here');
     expect(await refusal(body, { security: { 'N/In': guard } })).toContain('B serves the code of N/In');
-    const { url } = await start(body, { port: 0, security: { 'N/In': guard, B: [] } });
+    const { url } = await start(body, { port: 0, logger, security: { 'N/In': guard, B: [] } });
     expect([await soapSays(`${url}/B`), await soapSays(`${url}/N`)]).toEqual(['B', 401]);
   });
 

@@ -129,7 +129,7 @@ describe('outside a composite, they run', () => {
 
   it('from a generated contract', async () => {
     expect((await castileCommand(['generate', pathOf('Solo.ts'), '--out', pathOf('out')])).code).toBe(0);
-    const contract = Object.values(await import(pathOf('out/Solo.contract.ts'))).find((value) => value.stored);
+    const contract = Object.values(await import(pathOf('out/solo.contract.ts'))).find((value) => value.stored);
     const { Solo } = await import(pathOf('Solo.ts'));
     await (await serve({ contract, implementation: Solo }, { properties: { sizes: '1,2' } })).app.close();
     expect(events()).toBe('open[1,2] close');
