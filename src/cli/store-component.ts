@@ -1,6 +1,6 @@
 import { relative, resolve } from 'node:path';
 import { type ContractSource, LazyImport } from '../codegen/modules.js';
-import type { ComponentDefinition, ReferenceDefinition } from '../contract/component.js';
+import { type ComponentDefinition, defaultAddress, type ReferenceDefinition } from '../contract/component.js';
 import { selectPort } from '../contract/ports.js';
 import type { StoredComponent, StoredDocuments, StoredReference } from '../contract/stored.js';
 import type { ContractOptions } from '../data/loading.js';
@@ -9,14 +9,6 @@ import { loadWsdl } from '../runtime/load-wsdl.js';
 import { matchMethods } from '../runtime/match-methods.js';
 import { isRemote } from '../transport/fetcher.js';
 import { storeDocuments } from '../wsdl/stored.js';
-
-/** The address that a component's WSDL gives where no request says better. */
-export function defaultAddress({ location, bindings, className }: ComponentDefinition): string {
-  return (
-    location ??
-    `http://127.0.0.1:8080${encodeURI(bindings.find(({ kind }) => kind === 'soap')?.path ?? `/${className}`)}`
-  );
-}
 
 /** The port of a hand-written WSDL that the class implements, where that is not the default. */
 function implementedPort(definition: ComponentDefinition): string | undefined {

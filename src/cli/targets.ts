@@ -1,3 +1,4 @@
+import type { ComponentDefinition } from '../contract/component.js';
 import type { Contract } from '../contract/model.js';
 import { type ContractOptions, documentStores } from '../data/loading.js';
 import { DataModel } from '../data/model.js';
@@ -18,25 +19,33 @@ export async function loadTargets(
   targets: readonly string[],
   options: LoadOptions,
   http?: HttpClient,
-): Promise<{ model: DataModel; contract?: Contract }> {
+): Promise<{ model: DataModel; contract?: Contract; component?: ComponentDefinition | undefined }> {
   const locations = targets.map(locate);
   const [first = ''] = locations;
   const integersAsNumbers = options.integers === 'number';
   const documents = (await documentStores(options, first, http))();
   if (isComponentPath(first) || (await documents.load(first)).root.name !== 'schema') {
     if (locations.length > 1) throw usageError('give one WSDL or one component; only schemas can be given together');
-    const contract = isComponentPath(first)
-      ? (await new ComponentFiles(options).one(first)).contract
-      : await readWsdl(documents, first, integersAsNumbers);
-    return { model: contract.model, contract };
+    const component = isComponentPath(first) ? await new ComponentFiles(options).one(first) : undefined;
+    const contract = component?.contract ?? (await readWsdl(documents, first, integersAsNumbers));
+    return { model: contract.model, contract, component };
   }
   const schemas = new SchemaSet(documents);
   for (const location of locations) await schemas.add((await documents.load(location)).root);
   return { model: new DataModel(schemas, integersAsNumbers) };
 }
 
-export async function loadContract(target: string, options: LoadOptions, http?: HttpClient): Promise<Contract> {
-  const { contract } = await loadTargets([target], options, http);
+/** A contract, with its component if the target is one. */
+export async function loadService(
+  target: string,
+  options: LoadOptions,
+  http?: HttpClient,
+): Promise<{ contract: Contract; component: ComponentDefinition | undefined }> {
+  const { contract, component } = await loadTargets([target], options, http);
   if (!contract) throw usageError(`${target} is an XML Schema, which has no operations; give a WSDL`);
-  return contract;
+  return { contract, component };
+}
+
+export async function loadContract(target: string, options: LoadOptions, http?: HttpClient): Promise<Contract> {
+  return (await loadService(target, options, http)).contract;
 }

@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
+import { defaultAddress } from '../contract/component.js';
 import { ComponentFiles } from '../runtime/component-files.js';
 import { matchMethods } from '../runtime/match-methods.js';
 import { usageError } from '../support/errors.js';
@@ -9,7 +10,6 @@ import { listOf, quote } from '../support/wording.js';
 import { isRemote } from '../transport/fetcher.js';
 import { Publication } from '../wsdl/publication.js';
 import { type ContractFlags, contractOptions, contractVerb } from './flags.js';
-import { defaultAddress } from './store-component.js';
 import { print, warn } from './terminal.js';
 
 interface Flags extends ContractFlags {

@@ -72,3 +72,11 @@ export interface PropertyDefinition extends InjectedField {
   /** What a value given as text is converted to. */
   readonly shape: Shape;
 }
+
+/** The address that a component's WSDL gives where no request says better. */
+export function defaultAddress({ location, bindings, className }: ComponentDefinition): string {
+  return (
+    location ??
+    `http://127.0.0.1:8080${encodeURI(bindings.find(({ kind }) => kind === 'soap')?.path ?? `/${className}`)}`
+  );
+}

@@ -9,6 +9,7 @@ export function both<Item, Result>(
 }
 
 export type ChangeKind =
+  | 'binding'
   | 'port'
   | 'address'
   | 'soapVersion'
@@ -50,6 +51,8 @@ export interface Place {
   readonly ports: readonly string[];
 }
 
+export const NOWHERE: Place = { operation: undefined, direction: undefined, path: undefined, ports: [] };
+
 /** One change, with the first place where it shows. */
 export interface Change extends Verdict, Place {
   /** One place for each further message that it shows in. */
@@ -60,6 +63,14 @@ export interface Change extends Verdict, Place {
 export function changed(what: string, [before, after]: Pair<string | undefined>): string {
   if (before === undefined) return `${what} ${after} was added`;
   return after === undefined ? `${what} ${before} was removed` : `${what} changed from ${before} to ${after}`;
+}
+
+/** The verdict on something that only one of the contracts has in a readable form. */
+export function readability(what: string, wasReadable: boolean): Omit<Verdict, 'kind'> {
+  const message = wasReadable
+    ? `${what} can no longer be read from the contract`
+    : `${what} could not be read from the old contract, so nothing was compared`;
+  return { breaking: wasReadable, message };
 }
 
 /** Pairs the items of two lists by the first key, then what is left by the next. An undefined key matches nothing. */
@@ -80,5 +91,9 @@ export function match<Item>(
       added.delete(partner);
     }
   }
-  return { pairs: [...partners], removed: before.filter((item) => !partners.has(item)), added: [...added] };
+  const pairs = before.flatMap((item): Pair<Item>[] => {
+    const partner = partners.get(item);
+    return partner === undefined ? [] : [[item, partner]];
+  });
+  return { pairs, removed: before.filter((item) => !partners.has(item)), added: [...added] };
 }

@@ -1,6 +1,7 @@
 import type { Contract, Port } from '../contract/model.js';
-import { both, type Change, changed, match, type Pair, type Verdict } from './change.js';
-import { Graph } from './graph.js';
+import { compareAddresses, compareBindings, type Offer } from './addresses.js';
+import { both, type Change, changed, match, NOWHERE, type Pair, type Verdict } from './change.js';
+import { type DiffOptions, Graph } from './graph.js';
 import { compareOperations } from './operations.js';
 
 export type { Change, ChangeKind, Place } from './change.js';
@@ -18,16 +19,7 @@ function labelOf({ contract, port }: ContractPort): string {
 }
 
 function report(graph: Graph, at: ContractPort, verdict: Verdict | undefined): void {
-  const place = { operation: undefined, direction: undefined, path: undefined, ports: [labelOf(at)] };
-  if (verdict) graph.start(place).report({ ...verdict, subject: verdict.kind });
-}
-
-/** A server writes its own address into the WSDL that it serves, which says nothing about the contract. */
-function statedAddress({ contract, port: { address } }: ContractPort): string | undefined {
-  const { location } = contract.origin.document;
-  if (address === undefined || !URL.canParse(address)) return address;
-  const { href, host } = new URL(address);
-  return /^https?:/i.test(location) && new URL(location).host === host ? undefined : href;
+  if (verdict) graph.start({ ...NOWHERE, ports: [labelOf(at)] }).report({ ...verdict, subject: verdict.kind });
 }
 
 function comparePorts(graph: Graph, sides: Pair<ContractPort>, byName: boolean): void {
@@ -40,11 +32,15 @@ function comparePorts(graph: Graph, sides: Pair<ContractPort>, byName: boolean):
 }
 
 /** Every change from one contract to another, as existing callers see it. The breaking ones come first. */
-export function diffContracts(before: Contract, after: Contract): Change[] {
-  const graph = new Graph([before, after]);
+export function diffContracts(before: Offer, after: Offer, options: DiffOptions = {}): Change[] {
+  const graph = new Graph([before.contract, after.contract], options);
   const ports = both(graph.contracts, (contract) =>
     contract.services.flatMap((service) => service.ports.map((port) => ({ contract, port }))),
   );
+  if (before.component && after.component) {
+    const scope = graph.start(NOWHERE);
+    for (const verdict of compareBindings([before.component, after.component])) scope.report(verdict);
+  }
   const offering = ({ port }: ContractPort): string =>
     `${port.soapVersion} ${port.operations.map(({ name }) => name).sort()}`;
   const { pairs, removed, added } = match(
@@ -64,9 +60,7 @@ export function diffContracts(before: Contract, after: Contract): Change[] {
     const [oldName, newName] = both(sides, labelOf);
     const message = `the port is now called ${newName}, which does not show on the wire`;
     if (oldName !== newName) report(graph, sides[0], { kind: 'port', breaking: false, message });
-    const addresses = both(sides, statedAddress);
-    if (!addresses.includes(undefined) && addresses[0] !== addresses[1])
-      report(graph, sides[0], { kind: 'address', breaking: true, message: changed('the address', addresses) });
+    report(graph, sides[0], compareAddresses([before, after], [sides[0].port, sides[1].port]));
     comparePorts(graph, sides, false);
   }
   return graph.changes();
@@ -77,7 +71,7 @@ export function diffContracts(before: Contract, after: Contract): Change[] {
  * part, and operations go by their names.
  */
 export function canStandIn(offered: ContractPort, expected: ContractPort): { compatible: boolean; changes: Change[] } {
-  const graph = new Graph([expected.contract, offered.contract]);
+  const graph = new Graph([expected.contract, offered.contract], {});
   comparePorts(graph, [expected, offered], true);
   const changes = graph.changes();
   return { compatible: !changes.some(({ breaking }) => breaking), changes };

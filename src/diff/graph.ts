@@ -1,6 +1,7 @@
 import type { Contract } from '../contract/model.js';
+import { ContractError } from '../support/errors.js';
 import { cached } from '../support/objects.js';
-import type { Change, Pair, Place, Verdict } from './change.js';
+import { both, type Change, type Pair, type Place, type Verdict } from './change.js';
 
 export interface Finding extends Verdict {
   /** What it adds to the path, such as `/name`. */
@@ -15,6 +16,13 @@ export interface Flow {
   readonly encoded: boolean;
 }
 
+export interface DiffOptions {
+  /** Callers validate replies, so that any addition to one breaks them. */
+  readonly strict?: boolean | undefined;
+  /** Hears of each part of the old contract that cannot be read, and so is not compared. */
+  readonly onUnread?: (error: ContractError) => void;
+}
+
 type Comparison = (scope: Scope) => void;
 
 /** One comparison of two things. It is made once, however many paths lead to it. */
@@ -23,7 +31,7 @@ export class Scope {
   readonly parents: { readonly scope: Scope; readonly step: string }[] = [];
 
   constructor(
-    private readonly graph: Graph,
+    readonly graph: Graph,
     readonly flow: Flow,
     /** Set where it is the start of a path. */
     readonly place?: Place,
@@ -31,6 +39,11 @@ export class Scope {
 
   get contracts(): Pair<Contract> {
     return this.graph.contracts;
+  }
+
+  /** The message's reader passes over elements and attributes that it does not know. */
+  get isLenient(): boolean {
+    return !this.flow.isRequest && !this.graph.options.strict;
   }
 
   /** The side that writes the message, then the side that must accept it. */
@@ -55,7 +68,23 @@ export class Graph {
   private readonly pending: (() => void)[] = [];
   private readonly ids = new Map<unknown, number>();
 
-  constructor(readonly contracts: Pair<Contract>) {}
+  constructor(
+    readonly contracts: Pair<Contract>,
+    readonly options: DiffOptions,
+  ) {}
+
+  /** Reads the same from both sides, and gives undefined for one that is broken there. */
+  read<Item, Result>(items: Pair<Item>, read: (item: Item) => Result): Pair<Result | undefined> {
+    return both(items, (item, side) => {
+      try {
+        return read(item);
+      } catch (error) {
+        if (!(error instanceof ContractError)) throw error;
+        if (side === 0) this.options.onUnread?.(error);
+        return undefined;
+      }
+    });
+  }
 
   start(place: Place, flow: Flow = { isRequest: true, encoded: false }): Scope {
     const scope = new Scope(this, flow, place);

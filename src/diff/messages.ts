@@ -2,6 +2,7 @@ import type { DeclaredFault, DeclaredHeader, Message, MimeContent, Operation } f
 import { defineSequence } from '../schema/built-in-types.js';
 import type { SchemaType } from '../schema/model.js';
 import { formatName } from '../xml/names.js';
+import { passedOver } from './additions.js';
 import { both, changed, match, type Pair, type Place } from './change.js';
 import type { Graph, Scope } from './graph.js';
 import { compareTypes, followElements } from './schema/elements.js';
@@ -37,14 +38,15 @@ function compareParts(graph: Graph, place: Place, kind: 'header' | 'fault', part
     const elements = both(pair, ({ element }) => element);
     followElements(open(graph, place, pair), `/${elements[0].name}`, elements);
   }
+  const lost = removed.map(({ element }) => element.name);
   for (const part of [...removed, ...added]) {
     const isAdded = added.includes(part);
     // A receiver passes over a header that it does not know, but counts on one that is declared.
     const breaking = isAdded !== (place.direction === 'response');
     const message = `the ${kind} was ${isAdded ? 'added' : 'removed'}`;
-    graph
-      .start(place)
-      .report({ kind, breaking, message, step: `/${part.element.name}`, subject: formatName(part.element) });
+    const isPassedOver = kind === 'fault' && isAdded && !graph.options.strict;
+    const verdict = isPassedOver ? passedOver(message, lost) : { breaking, message };
+    graph.start(place).report({ kind, ...verdict, step: `/${part.element.name}`, subject: formatName(part.element) });
   }
 }
 

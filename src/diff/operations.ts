@@ -4,32 +4,24 @@ import { signatureOf } from '../contract/signature.js';
 import { unlessBroken } from '../schema/schema-set.js';
 import { quote } from '../support/wording.js';
 import { formatName } from '../xml/names.js';
-import { both, changed, match, type Pair, type Place, type Verdict } from './change.js';
+import { both, changed, match, NOWHERE, type Pair, type Place, readability, type Verdict } from './change.js';
 import { Graph } from './graph.js';
 import { compareMessage, compareMessages } from './messages.js';
 import { comparePolicies } from './policy.js';
 
-const NOWHERE: Place = { operation: undefined, direction: undefined, path: undefined, ports: [] };
-
-const isUsable = (operation: Operation): boolean =>
-  unlessBroken(() => [operation.input, operation.output]) !== undefined;
+const messagesOf = ({ input, output, faults }: Operation): unknown[] => [input, output, faults];
 
 /** Tries a comparison apart from the others. */
-function breaks({ contracts }: Graph, compare: (trial: Graph) => void): boolean {
-  const trial = new Graph(contracts);
+function breaks({ contracts, options }: Graph, compare: (trial: Graph) => void): boolean {
+  const trial = new Graph(contracts, options);
   compare(trial);
   return trial.changes().some(({ breaking }) => breaking);
 }
 
-const breaksRequest = (graph: Graph, operations: Pair<Operation>): boolean =>
-  breaks(graph, (trial) =>
-    compareMessage(
-      trial,
-      NOWHERE,
-      'request',
-      both(operations, ({ input }) => input),
-    ),
-  );
+function breaksRequest(graph: Graph, operations: Pair<Operation>): boolean {
+  const requests = both(operations, ({ input }) => input);
+  return breaks(graph, (trial) => compareMessage(trial, NOWHERE, 'request', requests));
+}
 
 function parameterShift(graph: Graph, operations: Pair<Operation>): Verdict | undefined {
   const signatures = both(operations, (one, side) => unlessBroken(() => signatureOf(one, graph.contracts[side].model)));
@@ -47,19 +39,10 @@ function parameterShift(graph: Graph, operations: Pair<Operation>): Verdict | un
 }
 
 function compareActions({ contracts }: Graph, ports: Pair<Port>, operations: Pair<Operation>): Verdict[] {
-  const differing = (what: string, actions: Pair<string>): Verdict[] =>
-    actions[0] === actions[1]
-      ? []
-      : [
-          {
-            kind: 'action',
-            breaking: true,
-            message: changed(
-              what,
-              both(actions, (action) => JSON.stringify(action)),
-            ),
-          },
-        ];
+  const differing = (what: string, actions: Pair<string>): Verdict[] => {
+    const quoted = both(actions, (action) => JSON.stringify(action));
+    return actions[0] === actions[1] ? [] : [{ kind: 'action', breaking: true, message: changed(what, quoted) }];
+  };
   const soap = both(operations, ({ action }) => action);
   const verdicts = differing('the SOAP action', soap);
   if (!ports.every(({ addressing }) => addressing)) return verdicts;
@@ -85,12 +68,11 @@ function compareOperation(graph: Graph, ports: Pair<Port>, place: Place, operati
   const report = (verdict: Verdict | undefined, subject = before.name): void => {
     if (verdict) scope.report({ ...verdict, subject });
   };
-  const [wasUsable, isStillUsable] = both(operations, isUsable);
-  if (wasUsable !== isStillUsable) {
-    const message = `its messages ${wasUsable ? 'can no longer' : 'can now'} be read from the contract`;
-    report({ kind: 'operation', breaking: wasUsable, message });
+  const [old, now] = graph.read(operations, messagesOf);
+  if (!old || !now) {
+    if (old ?? now) report({ kind: 'operation', ...readability('its messages', !now) });
+    return;
   }
-  if (!wasUsable || !isStillUsable) return;
   for (const verdict of compareActions(graph, ports, operations)) report(verdict, 'action');
 
   if (before.style !== after.style) {
@@ -122,7 +104,7 @@ export function compareOperations(graph: Graph, ports: Pair<Port>, portName: str
     ...([2, 1, 0] as const).map((detail) => (operation: Operation) => `${operation.name} ${keyOf(operation, detail)}`),
     ({ name }) => name,
     (operation) => {
-      const key = byName || !isUsable(operation) || operation.input.spread ? undefined : keyOf(operation, 0);
+      const key = byName || unlessBroken(() => operation.input.spread) ? undefined : keyOf(operation, 0);
       return key && `${operation.action} ${key}`;
     },
   );

@@ -16,6 +16,7 @@ import {
   types,
   wrapper,
 } from '../wsdl/support.js';
+import { holding, model } from './support.js';
 
 const NAMES = Array.from({ length: 300 }, (_, index) => `op${index}`);
 const sharing = (type: string) =>
@@ -30,18 +31,13 @@ const sharing = (type: string) =>
   );
 const at = (address: string) => definitions(PING + service(port('A', address)));
 
-const pathOf = writeFiles({
-  'int.wsdl': sharing('xs:int'),
-  'long.wsdl': sharing('xs:long'),
-  'ping.wsdl': at('http://127.0.0.1/ping'),
-  'cut.wsdl': at('').slice(0, 300),
-  'types.xsd': schema(''),
-  'Shop.ts': `
+const SHOP = `
     export class SoldOut extends Error { item = ''; }
     interface Item { name: string; kind?: 'book' | 'disc'; parts: Item[]; note: string | null }
     /**
      * @service
      * @binding.soap
+     * @binding.jsonrpc /rpc
      * @addressing
      */
     export class Shop {
@@ -49,7 +45,21 @@ const pathOf = writeFiles({
       order(items: Item[], at?: Date): Item[][] { return [items]; }
       /** @oneWay */
       tell(text: string): void {}
-    }`,
+    }`;
+
+const pathOf = writeFiles({
+  'int.wsdl': sharing('xs:int'),
+  'long.wsdl': sharing('xs:long'),
+  'ping.wsdl': at('http://127.0.0.1/ping'),
+  'default.wsdl': at('http://127.0.0.1:8080/Shop'),
+  'cut.wsdl': at('').slice(0, 300),
+  'types.xsd': schema(''),
+  'plain.wsdl': definitions(holding(model('a'))),
+  'optional.wsdl': definitions(holding(model('a,b?'))),
+  'required.wsdl': definitions(holding(model('a,b'))),
+  'broken.wsdl': definitions(holding(sequence(element('a', 't:Gone')))),
+  'Shop.ts': SHOP,
+  'Moved.ts': SHOP.replace('.soap', '.soap /v2').replace('.jsonrpc /rpc', '.rest /api'),
 });
 const diff = (...args: string[]) => castileCommand(['diff', ...args], { cwd: pathOf() });
 
@@ -81,12 +91,49 @@ describe.concurrent('castile diff', () => {
     expect((await castileCommand(['wsdl', 'Shop.ts', '--out', 'out'], { cwd: pathOf() })).stdout).toContain(
       'Shop.wsdl',
     );
-    expect(await diff('out/Shop.wsdl', 'Shop.ts')).toEqual({ code: 0, stdout: '', stderr: '' });
+    expect(await diff('out/Shop.wsdl', 'Shop.ts')).toEqual({ code: 0, stdout: '', stderr: 'no change\n' });
+  });
+
+  it("compares a component's path with the default address in a WSDL", async () => {
+    expect(await diff('default.wsdl', 'Moved.ts')).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining(
+        'the address changed from http://127.0.0.1:8080/Shop to http://127.0.0.1:8080/v2',
+      ),
+    });
+  });
+
+  it("shows a component's bindings and their paths", async () => {
+    const { code, stdout } = await diff('Shop.ts', 'Moved.ts');
+    expect([code, ...stdout.split('\n').slice(0, 3)]).toEqual([
+      1,
+      'breaking  the component: @binding.jsonrpc at /rpc was removed',
+      'breaking  the component: the path of @binding.soap changed from /Shop to /v2',
+      'safe      the component: @binding.rest at /api was added',
+    ]);
+  });
+
+  it.each([
+    [['optional.wsdl'], 0],
+    [['optional.wsdl', '--strict'], 1],
+    [['required.wsdl'], 1],
+  ])('judges a new field of a type that travels both ways: %j', async (args, code) => {
+    expect(await diff('plain.wsdl', ...args)).toMatchObject({ code, stdout: expect.stringContaining('r/b') });
+  });
+
+  it('warns of what it could not compare', async () => {
+    expect(await diff('broken.wsdl', 'broken.wsdl')).toEqual({
+      code: 0,
+      stdout: '',
+      stderr: expect.stringMatching(
+        /^warning: .* not compared: .*broken\.wsdl:\d+: .*Gone.*\nno change in what could be read\n$/,
+      ),
+    });
   });
 
   it('takes a URL, and passes over the address that its server wrote', async () => {
     const server = await stubServer(() => at(`${server.base}/here`));
-    expect(await diff(`${server.base}/here?wsdl`, 'ping.wsdl')).toEqual({ code: 0, stdout: '', stderr: '' });
+    expect(await diff(`${server.base}/here?wsdl`, 'ping.wsdl')).toEqual({ code: 0, stdout: '', stderr: 'no change\n' });
   });
 
   it.each([

@@ -17,7 +17,7 @@ import {
   types,
   wrapper,
 } from '../wsdl/support.js';
-import { contractOf, diff, lines, verdictOf } from './support.js';
+import { contractOf, diff, holding, lines, model, strictDiff, verdictOf } from './support.js';
 
 const SERVED = PING + service(port('A', 'http://127.0.0.1/a'));
 const edited = (from: string | RegExp, to: string, text = SERVED) => text.replaceAll(from, to);
@@ -92,7 +92,8 @@ describe('ports and operations', () => {
     ['a response header', SERVED, withHeader('output'), 'safe', 'breaking'],
     ["a request header's type", withHeader('input'), toLong(withHeader('input')), 'safe', 'breaking'],
     ["a response header's type", withHeader('output'), toLong(withHeader('output')), 'breaking', 'safe'],
-    ['a fault', SERVED, WITH_FAULT, 'breaking', 'safe'],
+    ['a fault', SERVED, WITH_FAULT, 'safe', 'safe'],
+    ['a fault in place of another', WITH_FAULT, edited(/(name="|t:)x"/g, '$1y"', WITH_FAULT), 'breaking', 'breaking'],
     ["a fault's detail", WITH_FAULT, toLong(WITH_FAULT), 'breaking', 'safe'],
     ["a fault's name", WITH_FAULT, edited('"F"', '"G"', WITH_FAULT), 'none', 'none'],
     ['an overload', rpc('literal', '', 'a=xs:int'), rpc('literal', '', 'b=xs:int', 'a=xs:int'), 'safe', 'breaking'],
@@ -145,12 +146,41 @@ describe('ports and operations', () => {
     expect([verdictOf(await diff(before, after)), verdictOf(await diff(after, before))]).toEqual([forward, back]);
   });
 
+  it('calls a new fault breaking where callers validate', async () => {
+    expect(lines(await strictDiff(SERVED, WITH_FAULT))).toEqual(['breaking ping fault x - the fault was added']);
+  });
+
+  it.each([
+    ['a response header', withHeader('output'), 'safe'],
+    ["a fault's detail", WITH_FAULT, 'safe'],
+    ['a request header', withHeader('input'), 'breaking'],
+  ])('judges a field that is added to %s', async (_name, text, verdict) => {
+    const [before, after] = ['', element('b')].map((more) =>
+      edited(element('x', 'xs:int'), wrapper('x', element('a'), more), text),
+    );
+    expect([verdictOf(await diff(before, after)), verdictOf(await strictDiff(before, after))]).toEqual([
+      verdict,
+      'breaking',
+    ]);
+  });
+
+  it('warns of an old message that cannot be read', async () => {
+    const unread = [];
+    const changes = await diff(edited('t:pingIn', 't:gone'), SERVED, {
+      onUnread: ({ message }) => unread.push(message),
+    });
+    expect(lines(changes)).toEqual([
+      'safe ping - its messages could not be read from the old contract, so nothing was compared',
+    ]);
+    expect(unread).toEqual([expect.stringContaining('gone')]);
+  });
+
   it('sees no change in a schema that moves to a file of its own', async () => {
     const imported = `<types>${schema('<xs:import namespace="urn:t" schemaLocation="t.xsd"/>')}</types>`;
     const split = await contractOf(edited(types(PING_ELEMENTS), imported), {
       't.xsd': schema(PING_ELEMENTS, qualified('urn:t')),
     });
-    expect(diffContracts(await contractOf(SERVED), split)).toEqual([]);
+    expect(diffContracts({ contract: await contractOf(SERVED) }, { contract: split })).toEqual([]);
   });
 
   it('notes a shift of the positional parameters, and not a new last one', async () => {
@@ -203,6 +233,10 @@ describe('canStandIn', () => {
       compatible: false,
       changes: [{ message: 'the operation was removed' }],
     });
+  });
+
+  it('takes a port whose replies say more', async () => {
+    expect(canStandIn(await side(holding(model('a,b?'))), await side(holding(model('a')))).compatible).toBe(true);
   });
 
   it('knows operations by their names', async () => {

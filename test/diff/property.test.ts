@@ -7,7 +7,7 @@ import { PREFIXES, RandomSchema } from '../property/random-schema.js';
 import { anyDice, type Dice, runs } from '../property/runs.js';
 import { dasOf, dasOfFiles, schema } from '../support/schemas.js';
 import { types } from '../wsdl/support.js';
-import { contractOf, diff, echoing, holding, model, simple, verdicts } from './support.js';
+import { contractOf, diff, echoing, holding, model, simple, strictDiff, verdicts } from './support.js';
 
 function isValid(das, xml: string) {
   try {
@@ -63,9 +63,14 @@ it('calls a request safe only where old documents are valid under the new schema
     log(JSON.stringify([random.files, files]));
     const imports = `<types>${schema('<xs:import namespace="urn:a" schemaLocation="a.xsd"/>')}</types>`;
     const wsdl = echoing(imports, random.root.tag).replaceAll('<part ', `<part ${PREFIXES} `);
-    const [before, after] = [await contractOf(wsdl, random.files), await contractOf(wsdl, files)];
-    const [verdict] = verdicts(diffContracts(before, after));
-    expect(verdicts(diffContracts(after, before))[1] === 'breaking' || verdict !== 'breaking').toBe(true);
+    const [before, after] = [
+      { contract: await contractOf(wsdl, random.files) },
+      { contract: await contractOf(wsdl, files) },
+    ];
+    const [verdict] = verdicts(diffContracts(before, after, { strict: true }));
+    expect(verdicts(diffContracts(after, before, { strict: true }))[1] === 'breaking' || verdict !== 'breaking').toBe(
+      true,
+    );
     const das = verdict === 'breaking' ? undefined : await dasOfFiles(files).catch(() => undefined);
     for (const { xml } of das ? dice.several(10, 10, () => randomDocument(dice, random.root)) : [])
       expect(isValid(das, xml), xml).toBe(true);
@@ -90,7 +95,7 @@ it('judges content models as regular expressions do', () =>
     log(models.join(' → '));
     const [before, after] = models.map((text) => new RegExp(`^${text.replace(/,(?!\d)/g, '')}$`));
     const loses = (from: RegExp, to: RegExp) => WORDS.some((word) => from.test(word) && !to.test(word));
-    const found = verdicts(await diff(holding(model(models[0])), holding(model(models[1]))));
+    const found = verdicts(await strictDiff(holding(model(models[0])), holding(model(models[1]))));
     const [lost, gained] = [loses(before, after), loses(after, before)];
     expect(found).toEqual([lost, gained].map((breaks) => (breaks ? 'breaking' : lost || gained ? 'safe' : 'none')));
     return found[0];

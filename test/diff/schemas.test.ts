@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { element, sequence } from '../support/schemas.js';
 import { types } from '../wsdl/support.js';
-import { diff, echoing, holding, lines, model, simple, verdicts } from './support.js';
+import { diff, echoing, holding, lines, model, simple, strictDiff, verdicts } from './support.js';
 
-/** By how the second contract stands to the first: the verdicts on a request and a response. */
+/** By how the second contract stands to the first: the strict verdicts on a request and a response. */
 const EXPECTED = {
   same: ['none', 'none'],
   wider: ['safe', 'breaking'],
@@ -13,8 +13,8 @@ const EXPECTED = {
 
 function table(build: (text: string) => string, rows: string[][]) {
   it.each(rows)('%s: %s → %s', async (relation, before, after) => {
-    expect(verdicts(await diff(build(before), build(after)))).toEqual(EXPECTED[relation]);
-    expect(verdicts(await diff(build(after), build(before)))).toEqual(EXPECTED[relation].toReversed());
+    expect(verdicts(await strictDiff(build(before), build(after)))).toEqual(EXPECTED[relation]);
+    expect(verdicts(await strictDiff(build(after), build(before)))).toEqual(EXPECTED[relation].toReversed());
   });
 }
 
@@ -216,6 +216,90 @@ describe('named definitions', () => {
       ['same', tree('T', 'xs:int'), tree('U', 'xs:int')],
     ],
   );
+});
+
+describe('additions to a reply, by default', () => {
+  const replies = async (before: string, after: string) =>
+    lines((await diff(before, after)).filter(({ direction }) => direction === 'response'));
+
+  it.each([
+    ['safe', 'a', 'a,b?'],
+    ['safe', 'a,b', 'x,a,y+,b'],
+    ['safe', 'a', 'a,(x|y)'],
+    ['safe', 'a|b', '(a,x)|b'],
+    ['safe', '(a,b)*', '(a,x,b)*'],
+    ['safe', 'a&b', 'x&a&b'],
+    ['safe', 'a,~*', 'x?,a,~*'],
+    ['safe', 'a?,b', 'a,x,b'],
+    ['breaking', 'a|b', 'a|b|x'],
+    ['breaking', '(a|b)*', '(a|b|x)*'],
+    ['breaking', 'a?', '(a|(x,y))?'],
+    ['breaking', 'a,b', 'b,x,a'],
+    ['breaking', 'a,b', 'a?,x,b'],
+    ['breaking', 'a', 'a+,x'],
+    ['breaking', 'a,b', 'a,x,b,a'],
+    ['breaking', 'a,b?', 'a,x?'],
+  ])('%s: %s → %s', async (verdict, before, after) => {
+    expect(verdicts(await diff(holding(model(before)), holding(model(after))))[1]).toBe(verdict);
+  });
+
+  const attribute = (name: string, use = 'optional') => `<xs:attribute name="${name}" use="${use}"/>`;
+  const nested = sequence(`<xs:element name="a"><xs:complexType>${model('x?')}</xs:complexType></xs:element>`);
+  it.each([
+    [
+      model('a'),
+      model('a,x'),
+      'safe echo response r/x - the required element was added; a caller that validates replies would refuse it',
+    ],
+    [
+      '',
+      attribute('x', 'required'),
+      'safe echo response r/@x - the required attribute was added; a caller that validates replies would refuse it',
+    ],
+    [
+      attribute('a'),
+      attribute('x'),
+      'breaking echo response r/@x - the optional attribute was added in place of @a, which callers still look for',
+    ],
+    [
+      attribute('a'),
+      model('a?'),
+      'breaking echo response r/a - the optional element was added in place of @a, which callers still look for',
+    ],
+    [
+      model('a'),
+      nested,
+      'breaking echo response r/a/x - the optional element was added in place of the text, which callers still look for',
+    ],
+    [
+      model('a,b?'),
+      model('a'),
+      'safe echo response r/b - the optional element was removed; a caller that reads it will find it absent',
+    ],
+  ])('says why (%#)', async (before, after, line) => {
+    expect(await replies(holding(before), holding(after))).toContain(line);
+  });
+
+  it('gives a new branch as one change', async () => {
+    expect(await replies(holding(model('a|b')), holding(model('a|b|x')))).toEqual([
+      'breaking echo response r/x - the alternative element was added',
+    ]);
+  });
+
+  it('does not take a broken subtype for one that came or went', async () => {
+    const [good, broken] = [model('b'), '<xs:group ref="t:Gone"/>'].map((content) =>
+      holding(
+        '',
+        `<xs:complexType name="S"><xs:complexContent><xs:extension base="t:R">${content}</xs:extension></xs:complexContent></xs:complexType>`,
+      ),
+    );
+    expect(lines(await diff(good, broken))).toEqual([
+      'breaking echo request r(S) - the subtype can no longer be read from the contract',
+    ]);
+    const unread = new Set();
+    await diff(broken, good, { onUnread: ({ message }) => unread.add(message) });
+    expect([...unread]).toEqual([expect.stringContaining('Gone')]);
+  });
 });
 
 describe('what a change says', () => {

@@ -10,8 +10,10 @@ export const contractOf = (content: string, files = {}) =>
     onWarning() {},
   });
 
-export const diff = async (before: string, after: string) =>
-  diffContracts(await contractOf(before), await contractOf(after));
+export const diff = async (before: string, after: string, options = {}) =>
+  diffContracts({ contract: await contractOf(before) }, { contract: await contractOf(after) }, options);
+
+export const strictDiff = (before: string, after: string) => diff(before, after, { strict: true });
 
 /** A contract whose one operation, `echo`, takes and returns one element. */
 export const echoing = (schemas: string, root = 't:r') =>

@@ -81,6 +81,20 @@ export function countOf(term: Term, symbols: readonly string[]): Range {
   return { min: min * term.min, max: times(max, term.max) };
 }
 
+/** `term` without the branches that a choice offers in place of those that have symbols of `other`. */
+export function withoutRivals(term: Term, other: Term): Term {
+  const sharedIn = ({ symbols }: Term): string[] => [...symbols].filter((symbol) => other.symbols.has(symbol));
+  const shared = sharedIn(term);
+  if (shared.length === 0 || shared.length === term.symbols.size) return term;
+  if (term.kind === 'leaf') return leaf(shared, term);
+  const kept = term.children.filter((child) => term.kind !== 'choice' || sharedIn(child).length > 0);
+  return group(
+    term.kind,
+    kept.map((child) => withoutRivals(child, other)),
+    term,
+  );
+}
+
 /** The words of `term`, with these symbols struck out. */
 export function without(term: Term, struck: ReadonlySet<string>): Term {
   const kept = [...term.symbols].filter((symbol) => !struck.has(symbol));

@@ -3,6 +3,7 @@ import type { AttributeDeclaration, ComplexType } from '../../schema/model.js';
 import { unlessBroken } from '../../schema/schema-set.js';
 import { allowsNamespace, type Wildcard } from '../../schema/wildcard.js';
 import { formatName } from '../../xml/names.js';
+import { neverSent, passedOver } from '../additions.js';
 import { both, changed, match, type Pair } from '../change.js';
 import type { Scope } from '../graph.js';
 import { compareNamespaces } from './names.js';
@@ -27,6 +28,7 @@ function compareLone(
   attribute: AttributeDeclaration,
   side: 0 | 1,
   wildcards: Pair<Wildcard | undefined>,
+  lost: readonly string[],
 ): void {
   const other = side === 0 ? 1 : 0;
   const step = `/@${attribute.name}`;
@@ -40,26 +42,24 @@ function compareLone(
   const global = process && process !== 'skip' ? unlessBroken(() => schemas.findAttribute(attribute)) : undefined;
   const isCarried = process !== undefined && (process !== 'strict' || global !== undefined);
   const message = `the ${attribute.required ? 'required' : 'optional'} attribute was ${side === 0 ? 'removed' : 'added'}`;
-  scope.report({
-    kind: 'attribute',
-    breaking: isSent ? !isCarried : attribute.required,
-    message,
-    step,
-    subject: attribute,
-  });
+  const breaking = isSent ? !isCarried : attribute.required;
+  let verdict = { breaking, message };
+  if (breaking && isSent && scope.isLenient) verdict = passedOver(message, lost);
+  else if (!breaking && side === 0 && !scope.flow.isRequest) verdict.message = neverSent(message);
+  scope.report({ kind: 'attribute', ...verdict, step, subject: attribute });
   if (!isCarried || (!isSent && allows[side])) return;
   const open = global?.type ?? ANY_SIMPLE_TYPE;
   const types = side === 0 ? ([attribute.type, open] as const) : ([open, attribute.type] as const);
   if (global || !isSent) scope.follow(step, [attribute, open], (inner) => compareSimple(inner, types, undefined));
 }
 
-export function compareAttributes(scope: Scope, types: Pair<ComplexType>): void {
+export function compareAttributes(scope: Scope, types: Pair<ComplexType>, lost: readonly string[]): void {
   const lists = both(types, ({ attributes }) => attributes);
   const { pairs, removed, added } = match(lists, formatName, ({ name }) => name);
   for (const pair of pairs) scope.follow(`/@${pair[0].name}`, pair, (inner) => compareAttribute(inner, pair));
   const wildcards = both(types, ({ attributeWildcard }) => attributeWildcard);
-  for (const attribute of removed) compareLone(scope, attribute, 0, wildcards);
-  for (const attribute of added) compareLone(scope, attribute, 1, wildcards);
+  for (const attribute of removed) compareLone(scope, attribute, 0, wildcards, lost);
+  for (const attribute of added) compareLone(scope, attribute, 1, wildcards, lost);
 
   const texts = both(wildcards, (wildcard) => wildcard && `(${wildcardInWords(wildcard)})`);
   if (texts[0] === texts[1]) return;

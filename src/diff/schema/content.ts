@@ -3,11 +3,21 @@ import { type ComplexType, declareElement, type ElementDeclaration } from '../..
 import { unlessBroken } from '../../schema/schema-set.js';
 import { listOf } from '../../support/wording.js';
 import { parseName } from '../../xml/names.js';
-import { both, changed, type Pair } from '../change.js';
+import { neverSent, passedOver } from '../additions.js';
+import { both, changed, type Pair, type Verdict } from '../change.js';
 import type { Finding, Scope } from '../graph.js';
 import { inclusion } from '../language/inclusion.js';
-import { countOf, isSameRange, isWithin, keyOf, type Range, type Term, without } from '../language/term.js';
-import { type Child, Models } from './models.js';
+import {
+  countOf,
+  isSameRange,
+  isWithin,
+  keyOf,
+  type Range,
+  type Term,
+  without,
+  withoutRivals,
+} from '../language/term.js';
+import type { Child, Models } from './models.js';
 import { refusal, UNDECIDED } from './simple.js';
 import { strictnessOf, wildcardInWords } from './wildcards.js';
 
@@ -41,11 +51,14 @@ class ContentComparison {
   private readonly findings: Finding[] = [];
   /** The symbols whose change has been reported. */
   private readonly explained = new Set<string>();
+  /** The symbols of the added elements that a reply's reader passes over. */
+  private readonly ignored = new Set<string>();
 
   constructor(
     private readonly scope: Scope,
     private readonly types: Pair<ComplexType>,
     private readonly models: Models,
+    private readonly lost: readonly string[],
   ) {}
 
   run(): void {
@@ -72,24 +85,21 @@ class ContentComparison {
     }
   }
 
-  private exceeds(symbols: readonly string[]): boolean {
-    const [sent, accepted] = this.scope.roles(both(this.models.terms, (term) => countOf(term, symbols)));
+  private exceeds(symbol: string): boolean {
+    const [sent, accepted] = this.scope.roles(both(this.models.terms, (term) => countOf(term, [symbol])));
     return !isWithin(sent, accepted);
   }
 
   private reportChild(
     { element, particle, symbol }: Child,
     kind: Finding['kind'],
-    message: string,
-    isRefused = false,
+    verdict: Omit<Verdict, 'kind'>,
   ): void {
     // The parts of a message are made anew for each binding.
     const subject = this.types[0].source ? particle : symbol;
-    const breaking = isRefused || this.exceeds([symbol]);
     this.findings.push({
       kind,
-      breaking,
-      message,
+      ...verdict,
       step: `/${element.name}`,
       subject: particle.term === element ? subject : element,
     });
@@ -98,13 +108,14 @@ class ContentComparison {
 
   private compareCounts(child: Child, declared: Pair<Term>): void {
     const ranges = both(declared, (term) => countOf(term, [child.symbol]));
-    if (!isSameRange(...ranges)) this.reportChild(child, 'occurs', occursInWords(ranges));
+    if (!isSameRange(...ranges))
+      this.reportChild(child, 'occurs', { breaking: this.exceeds(child.symbol), message: occursInWords(ranges) });
   }
 
   /** A name that one side alone declares. A wildcard on the other side may stand in for it. */
   private compareLone(child: Child, side: 0 | 1, declared: Pair<Term>): void {
     const { scope, models } = this;
-    const { element, particle, symbol } = child;
+    const { element } = child;
     const other = side === 0 ? 1 : 0;
     const isSent = scope.roles([0, 1])[0] === side;
     const wildcards = models.wildcardsFor(other, element.namespace);
@@ -113,14 +124,7 @@ class ContentComparison {
       ? unlessBroken(() => scope.contracts[other].model.schemas.findElement(element))
       : undefined;
     const isUnknown = !global && wildcards.some(({ process }) => process === 'strict');
-    const role =
-      particle.term !== element ? 'substitute' : countOf(declared[side], [symbol]).min > 0 ? 'required' : 'optional';
-    this.reportChild(
-      child,
-      'element',
-      `the ${role} element was ${side === 0 ? 'removed' : 'added'}`,
-      isSent && isUnknown,
-    );
+    this.reportChild(child, 'element', this.verdictOnLone(child, side, declared, isSent && isUnknown));
     const takesOver = !isSent && wildcards.length > 0 && models.wildcardsFor(side, element.namespace).length === 0;
     const open = isSent
       ? global
@@ -129,6 +133,32 @@ class ContentComparison {
         : undefined;
     if (open)
       this.elements.push({ step: `/${element.name}`, elements: side === 0 ? [element, open] : [open, element] });
+  }
+
+  private verdictOnLone(
+    { element, particle, symbol }: Child,
+    side: 0 | 1,
+    declared: Pair<Term>,
+    isRefused: boolean,
+  ): Omit<Verdict, 'kind'> {
+    const { scope, models } = this;
+    const isRival = !withoutRivals(declared[side], declared[side === 0 ? 1 : 0]).symbols.has(symbol);
+    const isRequired = countOf(declared[side], [symbol]).min > 0;
+    const role =
+      particle.term !== element ? 'substitute' : isRival ? 'alternative' : isRequired ? 'required' : 'optional';
+    const message = `the ${role} element was ${side === 0 ? 'removed' : 'added'}`;
+    const breaking = isRefused || this.exceeds(symbol);
+    if (scope.flow.isRequest || isRival) return { breaking, message };
+    if (side === 0)
+      return {
+        breaking,
+        message: breaking ? message : neverSent(message),
+      };
+    // A wildcard may take the name, though not in this position.
+    const isValid = !breaking && inclusion(...scope.roles(models.terms)).holds;
+    if (!scope.isLenient || isValid) return { breaking, message };
+    this.ignored.add(symbol);
+    return passedOver(message, this.lost);
   }
 
   private compareWildcards(): void {
@@ -143,7 +173,7 @@ class ContentComparison {
       const readsAlike = sent.join() === accepted.join();
       if (readsAlike && isSameRange(...both(models.terms, (term) => countOf(term, [symbol])))) continue;
       isChanged = true;
-      breaking ||= this.exceeds([symbol]) || (!readsAlike && Math.max(...accepted) > Math.min(...sent));
+      breaking ||= this.exceeds(symbol) || (!readsAlike && Math.max(...accepted) > Math.min(...sent));
       this.explained.add(symbol);
     }
     if (!isChanged) return;
@@ -167,28 +197,33 @@ class ContentComparison {
   private compareStructure(): void {
     const { scope, findings, models } = this;
     const isBroken = findings.some(({ breaking }) => breaking);
-    const terms = isBroken ? both(models.terms, (term) => without(term, this.explained)) : models.terms;
-    const [sent, accepted] = scope.roles(terms);
+    const aside = isBroken ? this.explained : this.ignored;
+    const [own, other] = scope.roles(models.terms);
+    const [sent, accepted] = both([isBroken ? withoutRivals(own, other) : own, other], (term) => without(term, aside));
     const result = inclusion(sent, accepted);
     if (result.holds ? findings.length > 0 || inclusion(accepted, sent).holds : isBroken && result.holds === undefined)
       return;
     const parts = ['the order or grouping of the elements changed'];
     if (result.holds === undefined) parts.push(UNDECIDED);
     else if (result.holds === false && result.word)
-      parts.push(refusal(scope, wordInWords(result.word) + (isBroken ? ', other changes aside,' : '')));
+      parts.push(refusal(scope, wordInWords(result.word) + (aside.size > 0 ? ', other changes aside,' : '')));
     // Subtypes that inherit the change share their first child.
     const subject = this.types[0].source ? models.pairs[0]?.[0].particle : models.pairs[0]?.[0].symbol;
     findings.push({ kind: 'content', breaking: !result.holds, message: parts.join('; '), subject });
   }
 }
 
-/** Reports how two content models differ, and gives what is left to compare. */
-export function compareContent(scope: Scope, types: Pair<ComplexType>): { elements: ElementPair[]; models: Models } {
-  const models = new Models(
-    types,
-    both(scope.contracts, ({ model }) => model.schemas),
-  );
-  const comparison = new ContentComparison(scope, types, models);
+/**
+ * Reports how two content models differ, and gives what is left to compare.
+ * @param lost What the new type no longer holds.
+ */
+export function compareContent(
+  scope: Scope,
+  types: Pair<ComplexType>,
+  models: Models,
+  lost: readonly string[],
+): ElementPair[] {
+  const comparison = new ContentComparison(scope, types, models, lost);
   comparison.run();
-  return { elements: comparison.elements, models };
+  return comparison.elements;
 }

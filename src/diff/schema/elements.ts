@@ -1,6 +1,7 @@
 import { ANY_TYPE } from '../../schema/built-in-types.js';
 import {
   type Blocked,
+  type ComplexType,
   declareElement,
   derivationSteps,
   type ElementDeclaration,
@@ -11,12 +12,13 @@ import {
 import { type SchemaSet, unlessBroken } from '../../schema/schema-set.js';
 import { allowsNamespace, type Wildcard } from '../../schema/wildcard.js';
 import { formatName } from '../../xml/names.js';
-import { both, changed, match, type Pair } from '../change.js';
+import { both, changed, match, type Pair, readability } from '../change.js';
 import type { Scope } from '../graph.js';
 import { accepts, literal } from '../values/domain.js';
 import { compareAttributes } from './attributes.js';
 import { compareContent } from './content.js';
 import { compareIdentity } from './identity.js';
+import { Models } from './models.js';
 import { compareNamespaces } from './names.js';
 import { asComplex, encodedArrayOf, textOf, typeOf } from './shape.js';
 import { compareConstraints, compareSimple } from './simple.js';
@@ -44,10 +46,9 @@ function compareElements(scope: Scope, elements: Pair<ElementDeclaration>): void
     scope.report({ kind: 'nillable', breaking: sent.nillable, message, subject });
   }
   compareIdentity(scope, elements);
-  const [before, after] = both(elements, typeOf);
+  const [before, after] = scope.graph.read(elements, typeOf);
   if (!before || !after) {
-    const message = `its type ${before ? 'can no longer' : 'can now'} be read from the contract`;
-    if (before ?? after) scope.report({ kind: 'type', breaking: !after, message, subject });
+    if (before ?? after) scope.report({ kind: 'type', ...readability('its type', !after), subject });
     return;
   }
   const types = [before, after] as const;
@@ -125,6 +126,13 @@ function compareFamilies(
   const [unknown] = scope.roles([removed, added]);
   for (const subtype of [...removed, ...added]) {
     const step = `(${subtype.name})`;
+    // One that is broken on a side is missing from that side's list.
+    const name = { namespace: subtype.namespace, name: labelOf(subtype) };
+    const [old, now] = scope.graph.read(schemas, (set) => [set.findType(name)]);
+    if (!old || !now) {
+      scope.report({ kind: 'subtype', ...readability('the subtype', !now), step, subject: subtype });
+      continue;
+    }
     const isDeclared = unknown.includes(subtype) && nameOf(subtype) === nameOf(accepted) && !isAbstract(accepted);
     if (isDeclared) followTypes(scope, step, scope.roles([subtype, accepted]), fixed);
     const message = `the subtype ${subtype.name} ${added.includes(subtype) ? 'can now' : 'can no longer'} stand here`;
@@ -148,6 +156,17 @@ function compareText(scope: Scope, types: Pair<SchemaType>, fixed: ValueConstrai
   }
 }
 
+/** What the old type holds and the new one does not. */
+function lostFrom([before, after]: Pair<ComplexType>, models: Models): string[] {
+  const attributes = before.attributes.filter(({ name }) => !after.attributes.some((other) => other.name === name));
+  const losesText = before.simpleContent ? !after.simpleContent : before.mixed && !textOf(after);
+  return [
+    ...models.lone[0].map(({ element }) => element.name),
+    ...attributes.map(({ name }) => `@${name}`),
+    ...(losesText ? ['the text'] : []),
+  ];
+}
+
 /** Compares what two types hold, whatever they are called. */
 export function compareTypes(scope: Scope, types: Pair<SchemaType>, fixed?: ValueConstraint): void {
   const arrays = both(types, (type, side) => encodedArrayOf(type, schemasOf(scope)[side]));
@@ -161,9 +180,10 @@ export function compareTypes(scope: Scope, types: Pair<SchemaType>, fixed?: Valu
   }
   const complex = both(types, asComplex);
   compareText(scope, types, fixed);
-  compareAttributes(scope, complex);
-  const { elements, models } = compareContent(scope, complex);
-  for (const pair of elements) followElements(scope, pair.step, pair.elements);
+  const models = new Models(complex, schemasOf(scope));
+  const lost = lostFrom(complex, models);
+  compareAttributes(scope, complex, lost);
+  for (const pair of compareContent(scope, complex, models, lost)) followElements(scope, pair.step, pair.elements);
   const [sent, accepted] = scope.roles(models.wildcards);
   for (const { term } of sent) {
     for (const { term: other } of term.process === 'skip' ? [] : accepted.filter((one) => one.term.process !== 'skip'))

@@ -2,13 +2,12 @@ import { planArray } from '../../data/plan/arrays.js';
 import type { ArrayPlan } from '../../data/plan/plans.js';
 import { ANY_SIMPLE_TYPE, defineSequence } from '../../schema/built-in-types.js';
 import type { ComplexType, ElementDeclaration, SchemaType, SimpleType } from '../../schema/model.js';
-import { type SchemaSet, unlessBroken } from '../../schema/schema-set.js';
+import type { SchemaSet } from '../../schema/schema-set.js';
 import { SOAP_ENCODING_NAMESPACE } from '../../xml/names.js';
 
-/** An element's type; undefined where it is broken. SOAP encoding's `string` and the like are their simple types. */
-export function typeOf(element: ElementDeclaration): SchemaType | undefined {
-  const type = unlessBroken(() => element.type);
-  return (type?.kind === 'complex' && type.namespace === SOAP_ENCODING_NAMESPACE && type.simpleContent) || type;
+/** An element's type. SOAP encoding's `string` and the like are their simple types. */
+export function typeOf({ type }: ElementDeclaration): SchemaType {
+  return (type.kind === 'complex' && type.namespace === SOAP_ENCODING_NAMESPACE && type.simpleContent) || type;
 }
 
 /** On the wire, a simple type is a complex one with simple content and no attributes. */

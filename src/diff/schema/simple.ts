@@ -3,7 +3,7 @@ import { unlessBroken } from '../../schema/schema-set.js';
 import { simpleCodec } from '../../schema/values/simple-codec.js';
 import { cached } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
-import { both, changed, type Pair } from '../change.js';
+import { both, changed, type Pair, readability } from '../change.js';
 import type { Scope } from '../graph.js';
 import { baseOf, differencesOf, fingerprintOf } from '../values/differences.js';
 import { accepts, enumerationOf, literal, spaceOf, valueKey } from '../values/domain.js';
@@ -30,7 +30,13 @@ function answerFor(inner: SimpleType, outer: SimpleType): Answer {
 /** @param fixed The one value that is sent, if there is only one. */
 export function compareSimple(scope: Scope, types: Pair<SimpleType>, subject: unknown, fixed?: ValueConstraint): void {
   const [before, after] = types;
-  if (before === after || unlessBroken(() => fingerprintOf(before) === fingerprintOf(after)) !== false) return;
+  if (before === after) return;
+  const [old, now] = scope.graph.read(types, fingerprintOf);
+  if (old === now) return;
+  if (!old || !now) {
+    scope.report({ kind: 'type', ...readability('its type', !now), subject });
+    return;
+  }
   const [sent, accepted] = scope.roles(types);
   const { holds, example } =
     (fixed && unlessBroken(() => valuesFit([fixed], sent, accepted))) ?? answerFor(sent, accepted);

@@ -1,0 +1,51 @@
+import { type ComponentDefinition, defaultAddress } from '../contract/component.js';
+import type { Contract, Port } from '../contract/model.js';
+import { both, changed, match, type Pair, type Verdict } from './change.js';
+
+/** A contract, with its component if it was read from one. */
+export interface Offer {
+  readonly contract: Contract;
+  readonly component?: ComponentDefinition | undefined;
+}
+
+/** A server writes its own address into the WSDL that it serves, which says nothing about the contract. */
+function statedAddress({ contract, component }: Offer, port: Port): string | undefined {
+  const address = component?.location ?? port.address;
+  const { location } = contract.origin.document;
+  if (address === undefined || !URL.canParse(address)) return address;
+  const { href, host } = new URL(address);
+  return /^https?:/i.test(location) && new URL(location).host === host ? undefined : href;
+}
+
+/** A component that states no address has a stand-in for one in the WSDL that is written for it, with its true path. */
+function standInAddress({ component }: Offer, other: string | undefined): string | undefined {
+  const address = component && new URL(defaultAddress(component));
+  return address && other?.startsWith(`${address.origin}/`) ? address.href : undefined;
+}
+
+export function compareAddresses(offers: Pair<Offer>, ports: Pair<Port>): Verdict | undefined {
+  const stated = both(offers, (offer, side) => statedAddress(offer, ports[side]));
+  const addresses = both(stated, (address, side) => address ?? standInAddress(offers[side], stated[1 - side]));
+  if (addresses.includes(undefined) || addresses[0] === addresses[1]) return undefined;
+  return { kind: 'address', breaking: true, message: changed('the address', addresses) };
+}
+
+/** The wires that two components are served on, and at which paths. */
+export function compareBindings(components: Pair<ComponentDefinition>): Verdict[] {
+  const routes = both(components, ({ bindings, className }) =>
+    bindings.map(({ kind, path = `/${className}` }) => ({ tag: `@binding.${kind}`, path })),
+  );
+  const { pairs, removed, added } = match(
+    routes,
+    ({ tag, path }) => `${tag} ${path}`,
+    ({ tag }) => tag,
+  );
+  const verdict = (breaking: boolean, message: string): Verdict => ({ kind: 'binding', breaking, message });
+  return [
+    ...removed.map(({ tag, path }) => verdict(true, `${tag} at ${path} was removed`)),
+    ...added.map(({ tag, path }) => verdict(false, `${tag} at ${path} was added`)),
+    ...pairs
+      .filter(([before, after]) => before.path !== after.path)
+      .map(([before, after]) => verdict(true, changed(`the path of ${before.tag}`, [before.path, after.path]))),
+  ];
+}
