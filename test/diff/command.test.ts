@@ -51,7 +51,7 @@ const pathOf = writeFiles({
   'int.wsdl': sharing('xs:int'),
   'long.wsdl': sharing('xs:long'),
   'ping.wsdl': at('http://127.0.0.1/ping'),
-  'default.wsdl': at('http://127.0.0.1:8080/Shop'),
+  'default.wsdl': definitions(PING + service(port('ShopPort', 'http://127.0.0.1:8080/Shop'))),
   'cut.wsdl': at('').slice(0, 300),
   'types.xsd': schema(''),
   'plain.wsdl': definitions(holding(model('a'))),
