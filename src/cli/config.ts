@@ -9,10 +9,11 @@ import { checkOptions, type OptionRule } from '../support/options.js';
 import { describeFileProblem } from '../transport/fetcher.js';
 import { type ContractFlags, contractOptions } from './flags.js';
 
+export type Rules = Readonly<Record<string, OptionRule>>;
 type Flags = ContractFlags & { readonly config?: string };
 type Configured<Options> = Options & ReturnType<typeof contractOptions>;
 
-async function readConfig(file: string, rules: Readonly<Record<string, OptionRule>>): Promise<object> {
+async function readConfig(file: string, rules: Rules): Promise<object> {
   try {
     statSync(file);
   } catch (cause) {
@@ -38,12 +39,12 @@ async function readConfig(file: string, rules: Readonly<Record<string, OptionRul
 /** The options of the `--config` file, with those of the flags on top. */
 async function configured<Options extends Pick<CallOptions, 'limits'>>(
   flags: Flags,
-  rules: Readonly<Record<string, OptionRule>>,
+  rules: Rules,
 ): Promise<Configured<Options>> {
   const options = (flags.config === undefined ? {} : await readConfig(flags.config, rules)) as Options;
   return { ...options, ...contractOptions(flags, options.limits) };
 }
 
-export const serverConfig = (flags: Flags): Promise<Configured<DeploymentOptions>> =>
-  configured(flags, DEPLOYMENT_RULES);
+export const serverConfig = (flags: Flags, rules: Rules = DEPLOYMENT_RULES): Promise<Configured<DeploymentOptions>> =>
+  configured(flags, rules);
 export const callConfig = (flags: Flags): Promise<Configured<CallOptions>> => configured(flags, CALL_RULES);

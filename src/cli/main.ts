@@ -6,6 +6,7 @@ import { addCall } from './call.js';
 import { addDecode } from './decode.js';
 import { addDescribe } from './describe.js';
 import { addDiff } from './diff.js';
+import { addGateway } from './gateway.js';
 import { addGenerate } from './generate.js';
 import { addMock } from './mock.js';
 import { addSample } from './sample.js';
@@ -18,7 +19,18 @@ const { version } = createRequire(import.meta.url)('../../package.json') as { ve
 const program = new Command('castile')
   .description('SOAP services from classes, and proxies from WSDL.')
   .version(version);
-for (const addVerb of [addServe, addWsdl, addGenerate, addDescribe, addSample, addDecode, addCall, addMock, addDiff])
+for (const addVerb of [
+  addServe,
+  addWsdl,
+  addGenerate,
+  addDescribe,
+  addSample,
+  addDecode,
+  addCall,
+  addMock,
+  addDiff,
+  addGateway,
+])
   addVerb(program);
 
 // A reader such as `head` may close the pipe early, which is no failure.

@@ -8,7 +8,7 @@ import { messageOf, usageError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import type { WarningListener } from '../support/warnings.js';
 import { hasRole } from '../support/worker-role.js';
-import { serverConfig } from './config.js';
+import { type Rules, serverConfig } from './config.js';
 import { type ContractFlags, wholeNumber } from './flags.js';
 import { drain, listen, listenForWorkers, localOrigin, stopOnSignal } from './listen.js';
 import { print } from './terminal.js';
@@ -89,12 +89,13 @@ async function superviseWorkers(flags: ServerFlags): Promise<void> {
 export async function runServer(
   flags: ServerFlags,
   deploy: (options: DeploymentOptions) => Promise<Deployment>,
+  configRules?: Rules,
 ): Promise<void> {
   const sharedPort = workerPort();
   if ((flags.workers !== undefined || flags.watch) && sharedPort === undefined) return superviseWorkers(flags);
   if (flags.watch) await reportFileUses();
 
-  const options = await serverConfig(flags);
+  const options = await serverConfig(flags, configRules);
   let requests = 0;
   const nextRequestId = (): string => `req-${(++requests).toString(36)}`;
   const app = await createServer(flags, options.limits, nextRequestId);

@@ -14,10 +14,21 @@ export interface ServiceTarget {
   readonly port: Port;
   /** It passes calls on to another service, whose replies it has read leniently. They are not checked again. */
   readonly relays?: boolean;
+  /** Takes what callers must not learn, such as that other service's address, out of the contract's documentation. */
+  conceal?(text: string): string;
   /** Whether a mandatory header that the contract does not know is let through unread. */
   ignores?(header: XmlName): boolean;
   /** Takes the value of the request's element, and gives that of the response's, or a promise of it. */
   invoke(operation: Operation, request: unknown, context: CallContext): unknown;
+}
+
+/** Some of a contract's documentation, as the target's callers may see it. */
+export const shown = (target: ServiceTarget, text: string | undefined): string | undefined =>
+  text && (target.conceal?.(text) ?? text);
+
+/** A replacer for `JSON.stringify`, which does that to the strings under these keys. */
+export function concealing(target: ServiceTarget, keys: readonly string[]): (key: string, value: unknown) => unknown {
+  return (key, value) => (typeof value === 'string' && keys.includes(key) ? shown(target, value) : value);
 }
 
 /** The method's arguments: the request's children by position, with a `Holder` for each INOUT one. */

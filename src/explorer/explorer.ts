@@ -1,6 +1,7 @@
 // All of the explorer answers at a service's own address, by the query `explorer`. It knows no web framework.
 import type { WireResponse } from '../bindings/wire.js';
 import type { Operation, Port } from '../contract/model.js';
+import { concealing } from '../contract/service-side.js';
 import type { Endpoint } from '../runtime/endpoint.js';
 import { ContractError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
@@ -55,12 +56,13 @@ export function show(
   const parameters = new URLSearchParams(query);
   const part = parameters.get('explorer');
   if (part === null) return undefined;
+  const replacer = concealing(endpoint.target, ['documentation', 'action']);
   if (part === 'operation')
-    return withOperation(endpoint, parameters, (operation) => jsonResponse(detailsOf(endpoint, operation)));
+    return withOperation(endpoint, parameters, (operation) => jsonResponse(detailsOf(endpoint, operation), replacer));
   if (part === 'type') {
     return withOperation(endpoint, parameters, (operation) => {
       const nodes = typesBelow(operation, endpoint.target.contract.model, parameters.get('place') ?? '');
-      return nodes ? jsonResponse(nodes) : refusal(404, 'The operation has no such type.');
+      return nodes ? jsonResponse(nodes, replacer) : refusal(404, 'The operation has no such type.');
     });
   }
   return assetResponse(part, headers) ?? refusal(404, 'The explorer has no such part.');

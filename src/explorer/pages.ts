@@ -1,5 +1,6 @@
 // The two pages. Every link in them is relative, so they work under any prefix and behind any proxy.
 import type { Operation } from '../contract/model.js';
+import { shown } from '../contract/service-side.js';
 import type { Endpoint } from '../runtime/endpoint.js';
 import { plural } from '../support/wording.js';
 import { escapeAttribute, replaceForbiddenCharacters } from '../xml/escape.js';
@@ -48,8 +49,12 @@ function summaryOf(documentation = ''): string {
   return documentation.replace(/\s+/g, ' ').trim().slice(0, SUMMARY_LENGTH);
 }
 
-function documentationOf({ target: { contract, port } }: Endpoint): string | undefined {
-  return contract.services.find(({ ports }) => ports.includes(port))?.documentation ?? contract.documentation;
+function documentationOf({ target }: Endpoint): string | undefined {
+  const { contract, port } = target;
+  return shown(
+    target,
+    contract.services.find(({ ports }) => ports.includes(port))?.documentation ?? contract.documentation,
+  );
 }
 
 function labelOf({ target }: Endpoint, kind: Binding): string {
@@ -78,8 +83,8 @@ function sealingNotice(endpoint: Endpoint): Content {
 This page has no keys, so the service will refuse what it sends. The TypeScript snippet makes such a request.</p>`;
 }
 
-function operationItem([id, { name, documentation }]: readonly [string, Operation]): Markup {
-  const summary = summaryOf(documentation);
+function operationItem({ target }: Endpoint, [id, { name, documentation }]: readonly [string, Operation]): Markup {
+  const summary = summaryOf(shown(target, documentation));
   const href = `#${encodeURIComponent(id.toWellFormed())}`;
   return html`<li><a href="${href}" tabindex="-1"><b>${name}</b>${summary && html`<span>${summary}</span>`}</a></li>\n`;
 }
@@ -107,7 +112,7 @@ ${documentation && html`<p class="about">${documentation.trim()}</p>`}
 </div>
 <p id="count" role="status">${plural(operations.size, 'operation')}</p>
 <ul id="operations">
-${[...operations].map(operationItem)}</ul>
+${[...operations].map((entry) => operationItem(endpoint, entry))}</ul>
 </nav>
 <main>
 <a class="back" href="#">All operations</a>

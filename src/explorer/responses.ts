@@ -29,7 +29,8 @@ function response(status: number, mediaType: string, body: string): WireResponse
 }
 
 export const htmlResponse = (page: string): WireResponse => response(200, 'text/html', page);
-export const jsonResponse = (value: unknown): WireResponse => response(200, 'application/json', JSON.stringify(value));
+export const jsonResponse = (value: unknown, replacer?: (key: string, value: unknown) => unknown): WireResponse =>
+  response(200, 'application/json', JSON.stringify(value, replacer));
 export const refusal = (status: number, reason: string): WireResponse => response(status, 'text/plain', `${reason}\n`);
 
 const ASSETS = new Map(

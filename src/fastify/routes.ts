@@ -63,7 +63,7 @@ function addEndpoint(app: FastifyInstance, endpoint: Endpoint, lifecycle: Lifecy
   const callRoute = (isBelow: boolean): Pick<FastifyRouteOptions, 'handler' | 'errorHandler'> => {
     const handler = (request: FastifyRequest, reply: FastifyReply): void => {
       const route = hasRest ? routeOf(request, isBelow) : undefined;
-      const converted = isBelow ? undefined : explorer?.answer(endpoint, request);
+      const converted = isBelow || request.method !== 'POST' ? undefined : explorer?.answer(endpoint, request);
       if (converted) send(reply, converted, lifecycle);
       else answerCall(endpoint, request, reply.raw, (response) => send(reply, response, lifecycle), route);
     };
@@ -75,19 +75,24 @@ function addEndpoint(app: FastifyInstance, endpoint: Endpoint, lifecycle: Lifecy
     };
     return { handler, errorHandler };
   };
-  app.route({ method: 'POST', url: path, ...callRoute(false) });
+  const atPath = callRoute(false);
+  app.route({ method: 'POST', url: path, ...atPath });
   if (hasRest)
     app.route({ method: ['GET', 'POST', ...OTHER_METHODS], url: `${path.replace(/\/$/, '')}/*`, ...callRoute(true) });
   app.get(path, (request, reply) => {
     const { address, query } = routeOf(request, false);
     if (explorer && query === '') reply.header('vary', [reply.getHeader('vary') ?? [], 'accept'].flat().join(', '));
-    const response = explorer?.answer(endpoint, request) ?? endpoint.describe(address, query);
-    send(reply.header('x-content-type-options', 'nosniff'), response, lifecycle);
+    const page = explorer?.answer(endpoint, request);
+    if (!page && endpoint.isForCollection(request.method, query)) atPath.handler.call(app, request, reply);
+    else send(reply.header('x-content-type-options', 'nosniff'), page ?? endpoint.describe(address, query), lifecycle);
   });
   app.route({
     method: OTHER_METHODS,
     url: path,
-    handler: (_request, reply) => reply.code(405).header('allow', 'POST').send(),
+    handler: (request, reply) => {
+      if (endpoint.isForCollection(request.method, '')) atPath.handler.call(app, request, reply);
+      else reply.code(405).header('allow', 'POST').send();
+    },
   });
 }
 

@@ -25,7 +25,9 @@ export function addShortcut(
 ): void {
   const { limits } = domain.handlerOptions;
   const byUrl = new Map(
-    endpoints.filter(({ kinds }) => kinds.includes('soap')).map((endpoint) => [encodeURI(endpoint.path), endpoint]),
+    endpoints
+      .filter(({ kinds }) => kinds.includes('soap') && !kinds.includes('rest'))
+      .map((endpoint) => [encodeURI(endpoint.path), endpoint]),
   );
   app.server.removeAllListeners('request').on('request', (request: IncomingMessage, connection: ServerResponse) => {
     const { method, url = '', headers, socket } = request;

@@ -5,7 +5,7 @@ import { describeOpenRpc } from '../bindings/jsonrpc/description.js';
 import { JsonRpcHandler } from '../bindings/jsonrpc/handler.js';
 import type { ServiceGuard } from '../bindings/protection.js';
 import { describeOpenApi } from '../bindings/rest/description.js';
-import { XML_TYPE } from '../bindings/rest/formats.js';
+import { isEnvelope, XML_TYPE } from '../bindings/rest/formats.js';
 import { RestHandler } from '../bindings/rest/handler.js';
 import { SoapHandler } from '../bindings/soap/handler.js';
 import type { HandlerOptions, WireHandler, WireRequest, WireResponse } from '../bindings/wire.js';
@@ -74,7 +74,7 @@ export class Endpoint {
     const plain = new PlainService(target, options, guard);
     this.soap = this.kinds.includes('soap') ? new SoapHandler(target, options, guard) : undefined;
     this.jsonrpc = this.kinds.includes('jsonrpc') ? new JsonRpcHandler(plain) : undefined;
-    this.rest = this.kinds.includes('rest') ? new RestHandler(plain) : undefined;
+    this.rest = this.kinds.includes('rest') ? new RestHandler(plain, location) : undefined;
     this.publication = new Publication(target.contract, target.port, guard?.statement);
   }
 
@@ -93,7 +93,15 @@ export class Endpoint {
     const { mediaType } = parseContentType(headerOf(headers, 'content-type'));
     const collection = rest?.resource?.create && rest;
     if (isJsonType(mediaType)) return (jsonrpc && (!collection || isJsonRpc(request)) ? jsonrpc : rest) ?? only;
-    return (mediaType === XML_TYPE && collection) || only;
+    if (!collection || !route || (mediaType !== XML_TYPE && mediaType !== 'text/xml')) return only;
+    return soap && (isEnvelope(request.body) ?? mediaType !== XML_TYPE) ? soap : collection;
+  }
+
+  /** Whether a request to the path itself, other than a POST, is for a resource's collection. */
+  isForCollection(method: string, query: string): boolean {
+    const { resource } = this.rest ?? {};
+    if (method !== 'GET' && method !== 'HEAD') return (resource?.list ?? resource?.create) !== undefined;
+    return resource?.list !== undefined && !/(?:^|&)(?:wsdl|xsd|contract|openapi|openrpc)(?:[=&]|$)/i.test(query);
   }
 
   /** @param url The endpoint's address as the caller sees it, without the query. */
@@ -108,6 +116,13 @@ export class Endpoint {
     const wantsEntry = parameters.has('contract') || (this.soap && parameters.has('wsdl'));
     const fileName =
       parameters.get('xsd') ?? (parameters.get('wsdl') || (wantsEntry ? this.publication.entryName : undefined));
+    // A relayed service's WSDL has its addresses in more places than could be rewritten.
+    if (fileName !== undefined && target.relays)
+      return {
+        status: 404,
+        contentType: TEXT,
+        body: `${target.name} is a gateway, and is described only at ?openapi.\n`,
+      };
     if (fileName !== undefined) return this.document(fileName, url);
     const kind = this.kinds.length === 1 && this.soap ? 'a SOAP service' : 'a service';
     const links = this.descriptions.map((description) => url + description).join(' or ');

@@ -8,7 +8,10 @@ import type { WarningListener } from '../support/warnings.js';
 import { listOf, suggest } from '../support/wording.js';
 
 /** A service, with the class or the instance whose code it runs, and the components that it is inside. */
-type Served = ServiceTarget & { readonly implementation?: object; readonly enclosing?: readonly string[] };
+type Served = Pick<ServiceTarget, 'name' | 'port'> & {
+  readonly implementation?: object;
+  readonly enclosing?: readonly string[];
+};
 
 type Measures = readonly SecurityMeasure[];
 

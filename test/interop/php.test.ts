@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { startServer } from '../support/command.js';
+import { openApiAt, send } from '../rest/support.js';
+import { startCastile, startServer } from '../support/command.js';
 import { writeFiles } from '../support/files.js';
 import { Encoded } from './services/Encoded.js';
 import { describePeerClient, SPARSE_TREE } from './support/peer-client.js';
@@ -112,5 +113,34 @@ describePeer('PHP', 'php-cli php-soap', [['php', '--ri', 'soap']], () => {
     ])('%j where any type may stand', async (value, typed) => {
       expect(await call('echoAny', value)).toEqual(typed);
     });
+  });
+
+  it('answers through the gateway', async () => {
+    const { base } = await startCastile(['gateway', `${peer}/encoded/1.1?wsdl`, '--location', `${peer}/encoded/1.1`]);
+    const url = `${base}/EncodedService`;
+    const { expectDescribed } = await openApiAt(url);
+    const rows = await send('POST', `${url}/reverseRows`, { rows: [[1, 2], []] });
+    expect(rows.json).toEqual([[2, 1], []]);
+    expectDescribed('post', '/reverseRows', rows);
+    expect((await send('POST', `${url}/reverse`, { words: ['a', null, '<'] })).json).toEqual(['<', null, 'a']);
+    const item = { sku: 'A-1', count: '9007199254740995', price: '19.90' };
+    const reserve = (amount: string) =>
+      send(
+        'POST',
+        `${url}/reserve`,
+        { item, amount, note: 'soon' },
+        { 'castile-headers': '{"Session":{"token":"t"}}' },
+      );
+    expect(await reserve('2')).toMatchObject({
+      json: { item: { ...item, count: '9007199254740993' } },
+      headers: { 'castile-headers': '{"Session":{"token":"t+"}}' },
+    });
+    expect((await reserve('9007199254740996')).json).toMatchObject({
+      status: 422,
+      fault: { detail: { missing: '1' } },
+    });
+    const ring = (accept: string) => send('POST', `${url}/ring`, { words: ['a', 'b'] }, { accept });
+    expect((await ring('application/json')).json[0].next.next).toEqual({ $ref: '#/0' });
+    expect((await ring('application/xml')).status).toBe(502);
   });
 });

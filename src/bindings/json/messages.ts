@@ -20,9 +20,11 @@ export const HEADERS_FIELD = 'castile-headers';
 export function resultToJson(operation: Operation, response: unknown, model: DataModel): Json | undefined {
   const { outputs } = signatureOf(operation, model);
   if (!operation.output || outputs?.length === 0) return undefined;
-  const json = toWireJson(response, operation.output.element.type, model);
   const [only, another] = outputs ?? [];
-  return only && !another && isRecord(json) ? (getOwn(json, only.key) as Json | undefined) : json;
+  if (!only || another || !isRecord(response)) return toWireJson(response, operation.output.element.type, model);
+  // On its own, so that the `$ref` of a cycle starts from the result.
+  const value = getOwn(response, only.key);
+  return value === undefined ? undefined : toWireJson(value, only.declaration.type, model);
 }
 
 /** The JSON of the response's element, from that of a result. Null stands for an absent output that cannot be nil. */

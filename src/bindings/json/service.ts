@@ -95,11 +95,13 @@ export class PlainService {
   /**
    * Calls the first operation of this name whose request `read` can give. Rejects with a `Failure`.
    * @param read Gives the value of the request's element, or throws a `ValidationError`.
+   * @param inspect Sees the response before it is checked, and may throw a fault in its place.
    */
   async call(
     admitted: Admitted,
     name: string,
     read: (operation: Operation, settings: ValueSettings) => unknown,
+    inspect?: (response: unknown) => void,
   ): Promise<Outcome> {
     const overloads = this.byName.get(name);
     if (!overloads)
@@ -117,7 +119,7 @@ export class PlainService {
         first ??= this.failureOf(error, admitted.request, operation);
         continue;
       }
-      return this.invoke(admitted, operation, ...given);
+      return this.invoke(admitted, operation, ...given, inspect);
     }
     throw first;
   }
@@ -148,26 +150,31 @@ export class PlainService {
     operation: Operation,
     value: unknown,
     headers: Fields,
+    inspect?: (response: unknown) => void,
   ): Promise<Outcome> {
     const { target, resultSettings } = this;
     const { output } = operation;
-    const context = new WireCallContext(operation.name, headers, user, request, output === undefined);
+    // A relay waits even for a one-way call, whose failure its caller would otherwise never learn of.
+    const isDetached = !output && !target.relays;
+    const context = new WireCallContext(operation.name, headers, user, request, isDetached);
     const work = async (): Promise<unknown> => target.invoke(operation, value, context);
     const incident = (error: unknown): SoapFault => reportIncident(error, request.log, target.name, operation.name);
-    if (!output) {
+    if (isDetached) {
       this.options.track(work().catch(incident));
       return { operation, response: undefined, headers: {} };
     }
     const responseHeaders = (): Record<string, string> =>
-      writeHeaderField(context.responseHeaders, output.headers, target.contract, resultSettings);
+      writeHeaderField(context.responseHeaders, output?.headers ?? [], target.contract, resultSettings);
     try {
       const result = await work();
+      inspect?.(result);
       if (context.responseAttachments.length > 0) throw usageError('only SOAP can carry responseAttachments');
       return {
         operation,
-        response: target.relays
-          ? result
-          : outgoing(output.element, result, { ...resultSettings, encoded: output.encoded }),
+        response:
+          target.relays || !output
+            ? result
+            : outgoing(output.element, result, { ...resultSettings, encoded: output.encoded }),
         headers: responseHeaders(),
       };
     } catch (error) {

@@ -1,8 +1,11 @@
 import type { Operation, Port } from '../../contract/model.js';
 import { isSoapFault } from '../../contract/soap-fault.js';
-import { type Fields, getOwn } from '../../support/objects.js';
+import type { ElementProperty } from '../../data/plan/layout.js';
+import type { ElementDeclaration } from '../../schema/model.js';
+import { ValidationError } from '../../support/errors.js';
+import { type Fields, getOwn, isRecord } from '../../support/objects.js';
 import type { Exchange } from '../../transport/client.js';
-import type { HttpRequest } from '../../transport/http.js';
+import { type HttpRequest, headerOf } from '../../transport/http.js';
 import { jsonOf, type PlainCall, type PlainProtocol, unexpectedReply } from '../json/client.js';
 import { responseFromResult } from '../json/messages.js';
 import { JSON_TYPE } from '../json/text.js';
@@ -14,13 +17,15 @@ import {
   type Format,
   formatOf,
   formatText,
+  parseText,
+  rootOf,
   textOfXml,
   writeBody,
   XML_TYPE,
 } from './formats.js';
-import { readProblem } from './problems.js';
-import { NOT_FOUND_CODE } from './resource.js';
-import { type ResourceMethod, resourceOf, segmentOf, type Verb } from './shapes.js';
+import { NO_ENTITY_CODE, readProblem } from './problems.js';
+import { decodePercents } from './query.js';
+import { isFlag, LENIENT, type ResourceMethod, resourceOf, segmentOf, VERBS } from './shapes.js';
 
 const WHAT = 'REST reply';
 const METHODS = { create: 'POST', retrieve: 'GET', update: 'PUT', delete: 'DELETE' } as const;
@@ -51,6 +56,19 @@ function successFormat(exchange: Exchange, operation: Operation, settings: Codec
   return body.length > 0 ? format : undefined;
 }
 
+/** @param name What the root must be called, where that is known. Read leniently, any document would pass for an empty one. */
+function xmlOf(exchange: Exchange, element: ElementDeclaration, settings: CodecSettings, name?: string): unknown {
+  try {
+    const xml = textOfXml(exchange.response.body, exchange.response.headers);
+    if (name !== undefined && rootOf(xml, settings).name !== name) throw unexpectedReply(exchange, WHAT);
+    return fromXml(element, xml, settings);
+  } catch (error) {
+    throw error instanceof ValidationError && error.code === 'XML_MALFORMED'
+      ? unexpectedReply(exchange, WHAT, error)
+      : error;
+  }
+}
+
 function operationCall(
   operation: Operation,
   value: unknown,
@@ -69,9 +87,8 @@ function operationCall(
     ),
     read(exchange, reading) {
       const received = successFormat(exchange, operation, reading);
-      const { body, headers } = exchange.response;
       if (!output) return undefined;
-      if (received === 'xml') return fromXml(output.element, textOfXml(body, headers), reading);
+      if (received === 'xml') return xmlOf(exchange, output.element, reading, output.element.name);
       const result = received && jsonOf(exchange, WHAT, reading);
       return readJson(output.element, responseFromResult(operation, result, reading.model) ?? {}, reading);
     },
@@ -80,43 +97,37 @@ function operationCall(
 
 /** What a method that found no entity has returned, as far as its type tells. Undefined where it could not have. */
 function nothingFound({ verb, output }: ResourceMethod): Fields | undefined {
-  if (!output) return verb === 'delete' ? {} : undefined;
-  const { type, nillable } = output.declaration;
-  if (type.kind === 'simple' && type.variety.kind === 'atomic' && type.variety.builtIn === 'boolean')
-    return { [output.key]: false };
-  return nillable ? { [output.key]: null } : output.min === 0 ? {} : undefined;
+  if (!output || verb === 'create') return undefined;
+  if (verb !== 'retrieve' && isFlag(output)) return { [output.key]: false };
+  return output.declaration.nillable ? { [output.key]: null } : output.min === 0 ? {} : undefined;
 }
 
-function resourceCall(
-  method: ResourceMethod,
-  segment: string | undefined,
-  value: Fields,
-  url: string,
-  format: Format,
-  settings: CodecSettings,
-): PlainCall {
-  const { verb, operation, entity, output } = method;
-  const body = entity && writeBody(entityElement(entity), getOwn(value, entity.key), format, settings);
+/** What a successful reply with no body says: that it is done, or in `Location`, the new id. */
+function impliedResult({ response }: Exchange, output: ElementProperty, settings: CodecSettings): unknown {
+  if (isFlag(output)) return true;
+  const id = /([^/]+)\/?$/.exec(headerOf(response.headers, 'location')?.replace(/[?#].*/, '') ?? '')?.[1];
+  if (id !== undefined && output.declaration.type.kind === 'simple')
+    return parseText(output, decodePercents(id), settings);
+  return output.declaration.nillable ? null : undefined;
+}
+
+function readResource(method: ResourceMethod, exchange: Exchange, settings: CodecSettings): Fields {
+  const { operation, output } = method;
+  const absent = exchange.response.status === 404 && nothingFound(method);
+  if (absent) {
+    const problem = readProblem(exchange, operation, settings, true);
+    if (isSoapFault(problem) && problem.code !== NO_ENTITY_CODE) throw problem;
+    return absent;
+  }
+  const received = successFormat(exchange, operation, settings);
+  if (!output) return {};
+  if (!received) return { [output.key]: impliedResult(exchange, output, settings) };
+  const element = entityElement(output);
   return {
-    request: requestTo(url, segment, METHODS[verb], format, body),
-    read(exchange, reading) {
-      const { status, headers, body: content } = exchange.response;
-      const absent = status === 404 && verb !== 'create' ? nothingFound(method) : undefined;
-      if (absent) {
-        const problem = readProblem(exchange, operation, reading);
-        if (isSoapFault(problem) && problem.code !== NOT_FOUND_CODE) throw problem;
-        return absent;
-      }
-      const received = successFormat(exchange, operation, reading);
-      if (!output) return {};
-      if (!received) return nothingFound(method)?.[output.key] === false ? { [output.key]: true } : {};
-      const element = entityElement(output);
-      const result =
-        received === 'xml'
-          ? fromXml(element, textOfXml(content, headers), reading)
-          : readJson(element, jsonOf(exchange, WHAT, reading), reading);
-      return { [output.key]: result };
-    },
+    [output.key]:
+      received === 'xml'
+        ? xmlOf(exchange, element, settings)
+        : readJson(element, jsonOf(exchange, WHAT, settings), settings),
   };
 }
 
@@ -129,14 +140,25 @@ function asResourceCall(
   format: Format,
   settings: CodecSettings,
 ): PlainCall | undefined {
-  const method = resourceOf(port, settings.model)?.[operation.name as Verb];
-  if (method?.operation !== operation) return undefined;
-  const { id, entity } = method;
-  if ([id, entity].some((property) => property && (getOwn(value, property.key) ?? undefined) === undefined))
-    return undefined;
-  const text = id && formatText(id, getOwn(value, id.key));
-  if (text !== undefined && /^\.{0,2}$/.test(text)) return undefined;
-  return resourceCall(method, text === undefined ? undefined : segmentOf(text, port), value, url, format, settings);
+  const resource = resourceOf(port, settings.model);
+  const method = VERBS.map((verb) => resource?.[verb]).find((each) => each?.operation === operation);
+  if (!resource || !method) return undefined;
+  const { verb, id, idKey, entity, output } = method;
+  const given = entity && getOwn(value, entity.key);
+  if (entity && (given ?? undefined) === undefined) return undefined;
+  let segment: string | undefined;
+  if (verb !== 'create') {
+    const key = id ? getOwn(value, id.key) : isRecord(given) && idKey ? getOwn(given, idKey) : undefined;
+    const text = key === undefined || key === null ? '' : formatText(resource.id, key);
+    // A server or a proxy on the way may decode an escaped id, and would then call the operation of that name.
+    const isSafe = !port.operations.some(({ name }) => name === text);
+    segment = isSafe ? segmentOf(text, port) : undefined;
+    if (segment === undefined) return undefined;
+  }
+  const body = entity && writeBody(entityElement(entity), given, format, settings);
+  const request = requestTo(url, segment, METHODS[verb], format, body);
+  if (!output && verb !== 'create') request.headers['prefer'] = LENIENT;
+  return { request, read: (exchange, reading) => readResource(method, exchange, reading) };
 }
 
 export const REST: PlainProtocol = {

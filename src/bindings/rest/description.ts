@@ -1,16 +1,25 @@
-import type { Operation } from '../../contract/model.js';
-import type { ServiceTarget } from '../../contract/service-side.js';
+import type { Message, Operation } from '../../contract/model.js';
+import { concealing, type ServiceTarget } from '../../contract/service-side.js';
 import type { DataModel } from '../../data/model.js';
 import type { Json } from '../../data/object/json.js';
-import type { ElementProperty } from '../../data/plan/layout.js';
+import { unlessBroken } from '../../schema/schema-set.js';
 import { cached } from '../../support/objects.js';
 import { HEADERS_FIELD } from '../json/messages.js';
 import { describedOperations, resultSchema } from '../json/operations.js';
-import { JsonSchemas, tidy } from '../json/schema.js';
+import { JsonSchemas } from '../json/schema.js';
 import { JSON_TYPE } from '../json/text.js';
 import { XML_TYPE } from './formats.js';
 import { PROBLEM_TYPE, statusOfDeclared } from './problems.js';
-import { queryParametersOf, type Resource, type ResourceMethod, resourceOf } from './shapes.js';
+import {
+  givesEntity,
+  isFlag,
+  queryParametersOf,
+  type Resource,
+  type ResourceMethod,
+  resourceOf,
+  takesGet,
+  VERBS,
+} from './shapes.js';
 
 const BASE = '#/components/schemas/';
 const TEXT = { type: 'string' };
@@ -42,70 +51,89 @@ const header = (name: string): object => ({ name, in: 'header', schema: TEXT });
 class Paths {
   readonly schemas: JsonSchemas;
   private readonly model: DataModel;
+  /** The operation ids that are taken. */
+  private readonly ids: Set<string>;
 
   constructor(target: ServiceTarget) {
     this.model = target.contract.model;
     this.schemas = new JsonSchemas(target, BASE, ['Problem']);
+    this.ids = new Set(target.port.operations.map(({ name }) => name));
   }
 
-  ofOperation(operation: Operation, takesGet: boolean): object {
-    const { schemas, model } = this;
-    const result = resultSchema(operation, schemas, model);
-    const responses = {
-      200: result && { description: 'The result.', content: content(result.schema) },
-      202: operation.output ? undefined : { description: 'The call has started.' },
-      204: operation.output && (!result || result.mayBeAbsent) ? { description: 'There is no result.' } : undefined,
-    };
-    const query = takesGet ? queryParametersOf(operation, model) : undefined;
-    const parameters = query?.map((property) => ({
-      name: property.key,
-      in: 'query',
-      required: property.min > 0,
-      schema: schemas.property(property),
-    }));
+  ofOperation(operation: Operation, isReadable: boolean): object {
+    const requestBody = { required: true, content: content(this.schemas.element(operation.input.element)) };
     return {
-      get: parameters && this.method(operation, `${operation.name}ByQuery`, responses, parameters),
-      post: {
-        ...this.method(operation, operation.name, responses),
-        requestBody: { required: true, content: content(schemas.element(operation.input.element)) },
-      },
+      get: isReadable ? this.byQuery(operation, 'ByQuery') : undefined,
+      post: { ...this.method(operation, operation.name, this.results(operation)), requestBody },
     };
   }
 
-  ofResource({ create, retrieve, update, delete: remove }: Resource): object {
-    const missing = { 404: problem('There is no such entity.') };
-    const id = { name: 'id', in: 'path', required: true, schema: retrieve.id && this.schemas.property(retrieve.id) };
+  ofResource(resource: Resource): object {
+    const { create, retrieve, update, delete: remove, list } = resource;
+    const result = (method: ResourceMethod, description: string, more?: object): object => ({
+      description,
+      headers: { ...(givesEntity(method, resource) && ETAG), ...more },
+      content: method.output && content(this.schemas.element(method.output.declaration)),
+    });
+    const failures = { 404: problem('There is no such entity.'), 412: problem('A precondition does not hold.') };
+    const conditions = [header('If-Match'), header('If-None-Match')];
     const change = (method: ResourceMethod): object => {
-      const isFlag = method.output?.declaration.type.name === 'boolean';
-      const done =
-        method.output && !isFlag ? { 200: this.entity(method.output) } : { 204: { description: 'It is done.' } };
-      return this.verb(method, { ...done, ...missing, 412: problem('The precondition does not hold.') }, [
-        header('If-Match'),
-      ]);
+      const hasBody = method.output && !isFlag(method.output);
+      const done = (text: string): object => (hasBody ? result(method, text) : { description: text });
+      const created = method === update ? done('It is created, under If-None-Match.') : undefined;
+      return this.verb(method, { [hasBody ? 200 : 204]: done('It is done.'), 201: created, ...failures }, conditions);
     };
-    const created = create && {
-      description: 'It is created.',
-      ...(create.output && this.entity(create.output)),
-      headers: { Location: { schema: TEXT } },
-    };
-    const found = {
-      200: retrieve.output && this.entity(retrieve.output),
-      304: { description: 'It has not changed.' },
-      ...missing,
-    };
+    const post =
+      create &&
+      this.verb(create, {
+        200: create.output && isFlag(create.output) ? result(create, 'It is not created.') : undefined,
+        201: result(create, 'It is created.', { Location: { schema: TEXT } }),
+      });
+    const found = { 200: result(retrieve, 'The entity.'), 304: { description: 'It has not changed.' }, ...failures };
     return {
-      '/': create && { post: this.verb(create, { 201: created }) },
+      '/': (create || list) && { get: list && this.byQuery(list, 'Collection'), post },
       '/{id}': {
-        parameters: [id],
-        get: this.verb(retrieve, found, [header('If-None-Match')]),
+        parameters: [{ name: 'id', in: 'path', required: true, schema: this.schemas.property(resource.id) }],
+        get: this.verb(retrieve, found, conditions),
         put: update && change(update),
         delete: remove && change(remove),
       },
     };
   }
 
-  private entity({ declaration }: ElementProperty): object {
-    return { description: 'The result.', headers: ETAG, content: content(this.schemas.element(declaration)) };
+  private results(operation: Operation): object {
+    const { output } = operation;
+    if (!output) return { 202: { description: 'The call has started.' } };
+    const result = resultSchema(operation, this.schemas, this.model);
+    const own = this.soapHeaders(output);
+    const headers = own && { [HEADERS_FIELD]: own };
+    return {
+      200: result && { description: 'The result.', headers, content: content(result.schema) },
+      204: !result || result.mayBeAbsent ? { description: 'There is no result.', headers } : undefined,
+    };
+  }
+
+  private byQuery(operation: Operation, suffix: string): object {
+    const parameters = queryParametersOf(operation, this.model)?.map((property) => {
+      const { key, min, many, declaration } = property;
+      const isList = !many && declaration.type.kind === 'simple' && declaration.type.variety.kind === 'list';
+      return {
+        name: key,
+        in: 'query',
+        required: min > 0 && (many || !declaration.nillable),
+        ...(isList && { style: 'spaceDelimited', explode: false }),
+        schema: this.schemas.property(property),
+      };
+    });
+    let id = operation.name + suffix;
+    for (let number = 2; this.ids.has(id); number++) id = operation.name + suffix + number;
+    this.ids.add(id);
+    return this.method(operation, id, this.results(operation), parameters);
+  }
+
+  private soapHeaders({ headers }: Message): object | undefined {
+    const properties = Object.fromEntries(headers.map(({ element }) => [element.name, this.schemas.element(element)]));
+    return headers.length > 0 ? { content: { [JSON_TYPE]: { schema: { type: 'object', properties } } } } : undefined;
   }
 
   private verb({ operation, entity }: ResourceMethod, responses: object, parameters: readonly object[] = []): object {
@@ -124,21 +152,17 @@ class Paths {
     for (const fault of faults) cached(byStatus, statusOfDeclared(fault.name), () => []).push(fault);
     const declared = [...byStatus].map(([status, group]) => {
       const anyOf = group.map(({ name, element }) => ({
+        type: 'object',
         properties: { faultName: { const: name }, detail: schemas.element(element) },
       }));
-      const schema = { allOf: [{ $ref: `${BASE}Problem` }, { properties: { fault: { anyOf } } }] };
+      const schema = { allOf: [{ $ref: `${BASE}Problem` }, { type: 'object', properties: { fault: { anyOf } } }] };
       return [
         status,
         problem(group.map(({ name, documentation: text }) => (text ? `${name}: ${text}` : name)).join('\n\n'), schema),
       ];
     });
-    const properties = Object.fromEntries(input.headers.map(({ element }) => [element.name, schemas.element(element)]));
-    const headers = {
-      name: HEADERS_FIELD,
-      in: 'header',
-      content: { [JSON_TYPE]: { schema: { type: 'object', properties } } },
-    };
-    const parameters = [...own, ...(input.headers.length > 0 ? [headers] : [])];
+    const headers = this.soapHeaders(input);
+    const parameters = headers ? [...own, { name: HEADERS_FIELD, in: 'header', ...headers }] : own;
     return {
       operationId,
       description: documentation,
@@ -148,24 +172,35 @@ class Paths {
   }
 }
 
-/** The service's OpenAPI 3.1 document. */
-export function describeOpenApi(target: ServiceTarget, url: string, needsPassword: boolean): Json {
+function describePaths(target: ServiceTarget): { info: Json; paths: Json; schemas: Json } {
   const { name, contract, port, relays } = target;
   const paths = new Paths(target);
   const resource = relays ? undefined : resourceOf(port, contract.model);
-  const verbs = Object.values(resource ?? {}).map((method) => method?.operation);
   const operations = describedOperations(target)
-    .filter((operation) => !verbs.includes(operation))
-    .map((operation) => [`/${encodeURIComponent(operation.name)}`, paths.ofOperation(operation, !relays)]);
-  return tidy({
-    openapi: '3.1.0',
+    .filter((operation) => !VERBS.some((verb) => resource?.[verb]?.operation === operation))
+    .map((operation) => [
+      `/${encodeURIComponent(operation.name)}`,
+      unlessBroken(() => paths.ofOperation(operation, takesGet(operation, target))),
+    ]);
+  const parts = {
     info: { title: name, description: contract.documentation, version: '1' },
-    servers: [{ url }],
-    security: needsPassword ? [{ basic: [] }] : undefined,
     paths: { ...(resource && paths.ofResource(resource)), ...Object.fromEntries(operations) },
-    components: {
-      schemas: { Problem: PROBLEM, ...paths.schemas.definitions() },
-      securitySchemes: needsPassword ? { basic: { type: 'http', scheme: 'basic' } } : undefined,
-    },
-  });
+    schemas: { Problem: PROBLEM, ...paths.schemas.definitions() },
+  };
+  return JSON.parse(JSON.stringify(parts, concealing(target, ['description'])));
+}
+
+const described = new WeakMap<ServiceTarget, ReturnType<typeof describePaths>>();
+
+/** The service's OpenAPI 3.1 document. */
+export function describeOpenApi(target: ServiceTarget, url: string, needsPassword: boolean): Json {
+  const { info, paths, schemas } = cached(described, target, () => describePaths(target));
+  return {
+    openapi: '3.1.0',
+    info,
+    servers: [{ url: url.replace(/\/$/, '') }],
+    ...(needsPassword && { security: [{ basic: [] }] }),
+    paths,
+    components: { schemas, ...(needsPassword && { securitySchemes: { basic: { type: 'http', scheme: 'basic' } } }) },
+  };
 }

@@ -2,14 +2,20 @@ import { reporting } from '../../data/mismatch.js';
 import { type Json, toJson } from '../../data/object/json.js';
 import type { ElementProperty } from '../../data/plan/layout.js';
 import { declareElement, type ElementDeclaration, labelOf, type SimpleType } from '../../schema/model.js';
+import { unlessBroken } from '../../schema/schema-set.js';
 import { literalContext } from '../../schema/values/restricted.js';
 import { simpleCodec } from '../../schema/values/simple-codec.js';
+import { ValidationError } from '../../support/errors.js';
+import { quote } from '../../support/wording.js';
 import { charsetOf, type HeaderFields, headerOf, parseContentType } from '../../transport/http.js';
 import { decodeXml } from '../../xml/encoding.js';
+import { formatName, sameName, type XmlName } from '../../xml/names.js';
+import { XmlReader } from '../../xml/reader.js';
 import { DOCUMENT_SCOPE } from '../../xml/scope.js';
 import { toWireJson } from '../json/order.js';
+import type { Admitted } from '../json/service.js';
 import { isJsonType, JSON_TYPE, jsonText, parseJsonBody } from '../json/text.js';
-import { acceptJson, fromXml, toXml } from '../json/values.js';
+import { acceptJson, fromXml, toXml, type ValueSettings } from '../json/values.js';
 import type { CodecSettings } from '../soap/codec.js';
 
 export type Format = 'json' | 'xml';
@@ -26,43 +32,53 @@ export function formatOf(headers: HeaderFields): Format | undefined {
       : undefined;
 }
 
-/** The format that `Accept` likes best, and of equals that of the request. Undefined where it takes neither. */
-export function negotiate(headers: HeaderFields): Format | undefined {
-  const ranges = (headerOf(headers, 'accept')?.trim() || '*/*').split(',', 64).map((range) => parseContentType(range));
-  const quality = (...names: string[]): number => {
-    const range = names.map((name) => ranges.find(({ mediaType }) => mediaType === name)).find(Boolean);
-    return range ? Number(range.parameters.get('q') ?? 1) || 0 : 0;
-  };
-  const json = quality(JSON_TYPE, 'application/problem+json', 'application/*', '*/*');
-  const xml = quality(XML_TYPE, 'text/xml', 'application/*', '*/*');
-  if (json === xml) return json > 0 ? (formatOf(headers) ?? 'json') : undefined;
-  return json > xml ? 'json' : 'xml';
-}
-
 export function textOfXml(body: string | Uint8Array, headers: HeaderFields): string {
   return typeof body === 'string' ? body : decodeXml(body, charsetOf(headers));
 }
 
-/** The value of an element, from a request's body. */
+export function rootOf(xml: string, { limits }: CodecSettings): XmlName {
+  const reader = new XmlReader(xml, { limits, isMessage: true });
+  reader.readRoot();
+  return { namespace: reader.namespace, name: reader.name };
+}
+
+/**
+ * The value of an element, from a request's body. With no request, it is that of an empty element.
+ * @param roots The element, and those whose names it may also have. So it may that of a global element of its type.
+ */
 export function readBody(
-  element: ElementDeclaration,
-  body: string | Uint8Array,
-  headers: HeaderFields,
+  roots: readonly [ElementDeclaration, ...ElementDeclaration[]],
+  admitted: Admitted | undefined,
   settings: CodecSettings,
 ): unknown {
-  if (formatOf(headers) === 'xml') return fromXml(element, textOfXml(body, headers), settings);
-  return acceptJson(
-    element,
-    body.length === 0 ? {} : parseJsonBody(body, charsetOf(headers), settings.limits),
-    settings,
-  );
+  const [element] = roots;
+  if (!admitted) return acceptJson(element, {}, settings);
+  const { headers } = admitted.request;
+  if (formatOf(headers) !== 'xml')
+    return acceptJson(element, parseJsonBody(admitted.body, charsetOf(headers), settings.limits), settings);
+  const xml = textOfXml(admitted.body, headers);
+  const root = rootOf(xml, settings);
+  const isAlike = (): boolean =>
+    roots.length > 1 && unlessBroken(() => settings.model.schemas.findElement(root)?.type) === element.type;
+  if (roots.some((other) => sameName(other, root)) || isAlike()) return fromXml(element, xml, settings);
+  const [expected, actual] = [`the element ${quote(formatName(element))}`, quote(formatName(root))];
+  throw new ValidationError({ path: element.name, expected, actual });
+}
+
+/** The XML of a result. One that XML cannot hold, such as a cycle or an attachment, is no mistake of the caller's. */
+export function resultToXml(element: ElementDeclaration, value: unknown, settings: ValueSettings): string {
+  try {
+    return toXml(element, value, settings);
+  } catch (cause) {
+    throw new Error('the result cannot be written as plain XML; ask for JSON', { cause });
+  }
 }
 
 export function writeBody(
   element: ElementDeclaration,
   value: unknown,
   format: Format,
-  settings: CodecSettings,
+  settings: ValueSettings,
 ): string {
   return format === 'xml' ? toXml(element, value, settings) : jsonText(toWireJson(value, element.type, settings.model));
 }
@@ -82,14 +98,24 @@ export function parseText(
   { key, declaration }: ElementProperty,
   text: string,
   { model, limits }: CodecSettings,
+  path = key,
 ): unknown {
   const type = declaration.type as SimpleType;
   if (type.variety.kind === 'atomic' && type.variety.builtIn === 'QName') return text;
   const context = { ...literalContext({ text, scope: DOCUMENT_SCOPE }, false, model.integersAsNumbers), limits };
-  return reporting(() => simpleCodec(type).parse(text, context), key);
+  return reporting(() => simpleCodec(type).parse(text, context), path);
 }
 
 export function formatText({ declaration }: ElementProperty, value: unknown): string {
   const json: Json = toJson(value, declaration.type);
   return [json].flat().join(' ');
+}
+
+/** Whether a body is a SOAP envelope, by its first tag. Undefined where it starts with no tag. */
+export function isEnvelope(body: string | Uint8Array): boolean | undefined {
+  const start = typeof body === 'string' ? body.slice(0, 4096) : String.fromCharCode(...body.subarray(0, 4096));
+  // Without its zero bytes, UTF-16 reads as ASCII.
+  const text = start.replaceAll('\0', '').replace(/<\?.*?(?:\?>|$)|<!--.*?(?:-->|$)/gs, '');
+  const name = /^[\s\xBB\xBF\xEF\xFE\xFF\uFEFF]*<([^\s!/>]+)[\s/>]/.exec(text)?.[1];
+  return name === undefined ? undefined : /(?:^|:)Envelope$/.test(name);
 }

@@ -1,32 +1,29 @@
-import type { Operation } from '../../contract/model.js';
-import { ValidationError } from '../../support/errors.js';
-import { type Fields, setOwn } from '../../support/objects.js';
-import { listOf, quote, suggest } from '../../support/wording.js';
-import { resultToJson } from '../json/messages.js';
+import { listOf } from '../../support/wording.js';
 import { type Admitted, callersMistake, type Outcome, type PlainService } from '../json/service.js';
 import { JSON_TYPE, jsonText } from '../json/text.js';
-import { delivered, toXml } from '../json/values.js';
 import { isTracing, traceService } from '../tracing.js';
 import type { Route, WireHandler, WireRequest, WireResponse } from '../wire.js';
-import { CONTENT_TYPES, type Format, formatOf, negotiate, parseText, readBody, XML_TYPE } from './formats.js';
+import { resultWithDrift } from './drift.js';
+import { formatOf, readBody, resultToXml, XML_TYPE } from './formats.js';
+import { JSON_OFFER, negotiate, type Offer } from './negotiation.js';
 import { writeProblem } from './problems.js';
+import { decodePercents, readQuery } from './query.js';
 import { ResourceHandler } from './resource.js';
-import { queryParametersOf, type Resource, resourceOf } from './shapes.js';
+import { isEscapedId, queryParametersOf, type Resource, resourceOf, takesGet } from './shapes.js';
 
-function decodeSegment(segment: string): string {
-  try {
-    return decodeURIComponent(segment);
-  } catch {
-    throw callersMistake('malformed', `the path ${quote(segment)} is not encoded as UTF-8`);
-  }
-}
+const TYPES = [JSON_TYPE, XML_TYPE];
+const READS = ['GET', 'HEAD'];
 
 /** Answers REST requests for one service. One that relays to another takes only POST, as any operation may change something. */
 export class RestHandler implements WireHandler {
   readonly resource: Resource | undefined;
   private readonly entities: ResourceHandler | undefined;
 
-  constructor(private readonly service: PlainService) {
+  /** @param location The address to advertise, in place of the one that a request came to. */
+  constructor(
+    private readonly service: PlainService,
+    private readonly location?: string,
+  ) {
     const { port, contract, relays } = service.target;
     this.resource = relays ? undefined : resourceOf(port, contract.model);
     this.entities = this.resource && new ResourceHandler(service, this.resource);
@@ -34,117 +31,91 @@ export class RestHandler implements WireHandler {
 
   handle(request: WireRequest): Promise<WireResponse> {
     const receive = async (): Promise<WireResponse> => {
-      const format = negotiate(request.headers);
-      const response = await this.receive(request, format).catch((error: unknown) =>
-        writeProblem(this.service.failureOf(error, request), format ?? 'json', this.service),
+      const offer = negotiate(request.headers);
+      const response = await this.receive(request, offer).catch((error: unknown) =>
+        writeProblem(this.service.failureOf(error, request), offer ?? JSON_OFFER, this.service),
       );
-      return {
-        ...response,
-        headers: {
-          vary: 'accept',
-          'cache-control': 'no-store',
-          'x-content-type-options': 'nosniff',
-          ...response.headers,
-        },
-      };
+      const common = { vary: 'accept', 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
+      return { ...response, headers: { ...common, ...response.headers } };
     };
     return isTracing() ? traceService('rest', this.service.target.name, request.headers, receive) : receive();
   }
 
   refuse({ headers }: WireRequest, reason: string, status: number): WireResponse {
-    return writeProblem(callersMistake('invalid', reason), negotiate(headers) ?? 'json', this.service, status);
+    return writeProblem(callersMistake('invalid', reason), negotiate(headers) ?? JSON_OFFER, this.service, status);
   }
 
-  private async receive(request: WireRequest, format: Format | undefined): Promise<WireResponse> {
+  private async receive(request: WireRequest, offer: Offer | undefined): Promise<WireResponse> {
     const { headers, route } = request;
     if (!route) throw new RangeError('a REST request needs its route');
     const admitted = await this.service.admit(request);
-    const types = `${JSON_TYPE} or ${XML_TYPE}`;
-    if (!format) return this.refuse(request, `the Accept header must allow ${types}`, 406);
+    if (!offer) return this.refuse(request, `the Accept header must allow ${listOf(TYPES)}`, 406);
     // A page on another site can post a form, or nothing, here without asking, but never JSON or XML.
     const needsType = request.body.length > 0 || (route.method === 'POST' && headers['origin'] !== undefined);
-    if (needsType && !formatOf(headers)) return this.refuse(request, `the Content-Type must be ${types}`, 415);
+    if (needsType && !formatOf(headers)) {
+      const refusal = this.refuse(request, `the Content-Type must be ${listOf(TYPES)}`, 415);
+      return { ...refusal, headers: { accept: TYPES.join(', ') } };
+    }
 
     const { method, subpath } = route;
-    const { entities, resource } = this;
+    const { entities, service } = this;
     const segment = subpath.replace(/^\/|\/$/g, '');
-    const name = decodeSegment(segment);
-    const isRead = method === 'GET' || method === 'HEAD';
-    if (segment === '' && resource?.create && entities)
-      return method === 'POST'
-        ? entities.create(resource.create, admitted, format, route.address)
-        : this.notAllowed(request, ['POST']);
-    const isOperation = this.service.has(name) && encodeURIComponent(name) === segment;
-    if (isOperation || !entities || !resource || segment === '' || segment.includes('/') || method === 'POST')
-      return this.callOperation(name, admitted, route, format);
-    if (isRead) return entities.retrieve(name, admitted, format);
-    const change = method === 'PUT' ? resource.update : method === 'DELETE' ? resource.delete : undefined;
-    return change ? entities.change(change, name, admitted, format) : this.notAllowed(request, entities.methods);
+    if (segment === '') return this.atCollection(admitted, route, offer);
+    const name = decodePercents(segment);
+    if (!entities || segment.includes('/') || (service.has(name) && !isEscapedId(segment)))
+      return this.callOperation(name, admitted, route, offer);
+    if (READS.includes(method)) return entities.retrieve(name, admitted, offer);
+    const change = entities.changes.get(method);
+    if (change) return entities.change(change, name, admitted, offer);
+    // A POST to what is no entity was meant for an operation, and is told which one is nearest.
+    if (method === 'POST' && !(await entities.has(name, admitted)))
+      return this.callOperation(name, admitted, route, offer);
+    return this.notAllowed(request, [...READS, ...entities.changes.keys()]);
   }
 
-  private async callOperation(
-    name: string,
-    admitted: Admitted,
-    { method, query }: Route,
-    format: Format,
-  ): Promise<WireResponse> {
-    const { service, resource } = this;
+  private async atCollection(admitted: Admitted, route: Route, offer: Offer): Promise<WireResponse> {
+    const { create, list } = this.resource ?? {};
+    const { method, address } = route;
+    if (create && this.entities && method === 'POST')
+      return this.entities.create(create, admitted, offer, this.location ?? address);
+    if (list && READS.includes(method)) return this.callOperation(list.name, admitted, route, offer);
+    if (create || list) return this.notAllowed(admitted.request, [...(list ? READS : []), ...(create ? ['POST'] : [])]);
+    throw callersMistake('unknown', "the path must end in an operation's name; ?openapi lists them");
+  }
+
+  private async callOperation(name: string, admitted: Admitted, route: Route, offer: Offer): Promise<WireResponse> {
+    const { service } = this;
     const { settings, target } = service;
     const { request, body } = admitted;
-    const isChange = resource !== undefined && ['create', 'update', 'delete'].includes(name);
-    const takesQuery = (operation: Operation): boolean =>
-      operation.name === name && queryParametersOf(operation, settings.model) !== undefined;
-    const methods =
-      method !== 'POST' && !target.relays && !isChange && target.port.operations.some(takesQuery)
-        ? ['GET', 'POST']
-        : ['POST'];
-    if (service.has(name) && !methods.includes(method)) return this.notAllowed(request, methods);
-    const outcome = await service.call(admitted, name, (operation, reading) =>
-      method === 'POST'
-        ? readBody(operation.input.element, body, request.headers, reading)
-        : this.readQuery(operation, query),
-    );
-    return this.respond(outcome, format);
-  }
-
-  private readQuery(operation: Operation, query: string): unknown {
-    const { settings } = this.service;
-    const parameters = queryParametersOf(operation, settings.model) ?? [];
-    const given = new URLSearchParams(query);
-    const request: Fields = {};
-    for (const key of new Set(given.keys())) {
-      const property = parameters.find((candidate) => candidate.key === key);
-      if (!property) {
-        const reason = `there is no parameter ${quote(key)}${suggest(
-          key,
-          parameters.map((each) => each.key),
-        )}`;
-        throw new ValidationError({ path: operation.name, expected: 'a parameter', actual: quote(key), reason });
-      }
-      const values = given.getAll(key).map((text) => parseText(property, text, settings));
-      if (!property.many && values.length > 1)
-        throw new ValidationError({
-          path: `${operation.name}/${key}`,
-          expected: 'it once',
-          actual: `it ${values.length} times`,
-        });
-      setOwn(request, key, property.many ? values : values[0]);
+    const { method, query } = route;
+    if (method !== 'POST' && service.has(name)) {
+      const isReadable = target.port.operations.some((each) => each.name === name && takesGet(each, target));
+      if (!isReadable || !READS.includes(method))
+        return this.notAllowed(request, isReadable ? [...READS, 'POST'] : ['POST']);
     }
-    return delivered(operation.input.element, request, settings);
+    const outcome = await service.call(admitted, name, (operation, reading) =>
+      method !== 'POST' || (body.length === 0 && query !== '' && queryParametersOf(operation, settings.model))
+        ? readQuery(operation, query, reading)
+        : readBody([operation.input.element], body.length === 0 ? undefined : admitted, reading),
+    );
+    return this.respond(outcome, offer);
   }
 
-  private respond({ operation, response, headers }: Outcome, format: Format): WireResponse {
+  private respond({ operation, response, headers }: Outcome, { format, contentType }: Offer): WireResponse {
     const { resultSettings } = this.service;
     const { output, name } = operation;
-    const result = resultToJson(operation, response, resultSettings.model);
+    const { result, headers: more } = resultWithDrift(operation, response, resultSettings.model);
     const common = { headers, operation: name };
     if (!output || result === undefined)
       return { ...common, status: output ? 204 : 202, contentType: undefined, body: '' };
-    const body =
-      format === 'xml'
-        ? toXml(output.element, response, { ...resultSettings, encoded: output.encoded })
-        : jsonText(result);
-    return { ...common, status: 200, contentType: CONTENT_TYPES[format], body };
+    return format === 'xml'
+      ? {
+          ...common,
+          status: 200,
+          contentType,
+          body: resultToXml(output.element, response, { ...resultSettings, encoded: output.encoded }),
+        }
+      : { ...common, headers: { ...headers, ...more }, status: 200, contentType, body: jsonText(result) };
   }
 
   private notAllowed(request: WireRequest, methods: readonly string[]): WireResponse {

@@ -1,11 +1,13 @@
 import { STATUS_CODES } from 'node:http';
 import type { Operation } from '../../contract/model.js';
-import { markReceived } from '../../contract/soap-fault.js';
+import { markReceived, SoapFault } from '../../contract/soap-fault.js';
 import { codeOf, TransportError, ValidationError } from '../../support/errors.js';
+import { isOverLimit } from '../../support/limits.js';
 import { isRecord } from '../../support/objects.js';
 import type { Exchange } from '../../transport/client.js';
+import { isNcName, parseName } from '../../xml/names.js';
 import { jsonOf, unexpectedReply } from '../json/client.js';
-import { blamesCaller, faultFromData, faultToData } from '../json/messages.js';
+import { blamesCaller, faultFromData, faultToData, foreignFault } from '../json/messages.js';
 import type { Failure, PlainService } from '../json/service.js';
 import type { CodecSettings } from '../soap/codec.js';
 import { Envelope, writeEnvelope } from '../soap/envelope.js';
@@ -13,9 +15,13 @@ import { readFault } from '../soap/read-fault.js';
 import { SOAP11 } from '../soap/versions.js';
 import { writeFault } from '../soap/write-fault.js';
 import type { WireResponse } from '../wire.js';
-import { CONTENT_TYPES, type Format, formatOf, textOfXml } from './formats.js';
+import { formatOf, textOfXml } from './formats.js';
+import type { Offer } from './negotiation.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
+
+/** The code of the fault that says there is no such entity, by which a proxy tells it from a method's own faults. */
+export const NO_ENTITY_CODE = 'Client.NoEntity';
 
 const STATUSES: Readonly<Partial<Record<Failure['kind'], number>>> = {
   malformed: 400,
@@ -27,30 +33,43 @@ const STATUSES: Readonly<Partial<Record<Failure['kind'], number>>> = {
 
 /** The status of a declared fault, which is an outcome of the request and no failure of the server. */
 export function statusOfDeclared(faultName: string): number {
-  return /NotFound|^NoSuch/i.test(faultName) ? 404 : /Conflict|AlreadyExists|^Duplicate/i.test(faultName) ? 409 : 422;
+  if (/NotFound|NoSuch|DoesNotExist|^Unknown(?!$|Error|Exception|Fault)/i.test(faultName)) return 404;
+  return /Conflict|AlreadyExists|Duplicate/i.test(faultName) ? 409 : 422;
 }
 
-function statusOf({ kind, fault, cause }: Failure, relays: boolean): number {
+function statusOf({ kind, fault }: Failure, relays: boolean): number {
   if (kind === 'fault' && fault.faultName !== undefined) return statusOfDeclared(fault.faultName);
   if (kind === 'fault' && blamesCaller(fault)) return 400;
-  const upstream = cause instanceof TransportError && codeOf(cause) === 'TIMEOUT' ? 504 : 502;
-  return STATUSES[kind] ?? (relays && cause !== undefined ? upstream : 500);
+  const upstream = codeOf(fault.cause) === 'TIMEOUT' ? 504 : 502;
+  return STATUSES[kind] ?? (relays ? upstream : 500);
+}
+
+/** A relayed fault's code may be no XML name, such as `500`. It then stands before the reason. */
+function withWritableCode(fault: SoapFault): SoapFault {
+  const { code, reason, faultName, detail } = fault;
+  if (isNcName(parseName(code).name) || /^(?:[\w.-]+:)?(?:Client|Server|Sender|Receiver)$/.test(code)) return fault;
+  return new SoapFault({
+    code: blamesCaller(fault) ? 'Client' : 'Server',
+    reason: `${code}: ${reason}`,
+    faultName,
+    detail,
+  });
 }
 
 /** A failure as RFC 9457's problem details, or in XML as a SOAP 1.1 Fault element. */
 export function writeProblem(
   failure: Failure,
-  format: Format,
+  { format, contentType }: Offer,
   service: PlainService,
   status = statusOf(failure, service.target.relays === true),
 ): WireResponse {
   const { fault, operation, headers, cause, kind } = failure;
   const common = { status, headers, operation: operation?.name, fault: fault.code };
   if (format === 'xml') {
-    const xml = writeFault(SOAP11, fault, operation, service.resultSettings);
+    const xml = writeFault(SOAP11, withWritableCode(fault), operation, service.resultSettings);
     return {
       ...common,
-      contentType: CONTENT_TYPES.xml,
+      contentType,
       body: xml.replace('>', ` xmlns:${SOAP11.prefix}="${SOAP11.namespace}">`),
     };
   }
@@ -65,8 +84,16 @@ export function writeProblem(
   return { ...common, contentType: PROBLEM_TYPE, body: JSON.stringify(problem) };
 }
 
-/** The error that an unsuccessful reply stands for. */
-export function readProblem(exchange: Exchange, operation: Operation, settings: CodecSettings): Error {
+/**
+ * The error that an unsuccessful reply stands for.
+ * @param isEntity The request was for one, so another server's 404 says that there is none.
+ */
+export function readProblem(
+  exchange: Exchange,
+  operation: Operation,
+  settings: CodecSettings,
+  isEntity = false,
+): Error {
   const { status, headers, body } = exchange.response;
   const format = formatOf(headers);
   try {
@@ -77,17 +104,21 @@ export function readProblem(exchange: Exchange, operation: Operation, settings: 
     } else if (format === 'json') {
       const problem = jsonOf(exchange, 'REST reply', settings);
       const reason = isRecord(problem) ? (problem['detail'] ?? problem['title']) : undefined;
-      if (isRecord(problem) && typeof reason === 'string')
-        return faultFromData(
-          reason,
-          problem['fault'] ?? problem,
-          status < 500 ? 'Client' : 'Server',
-          operation,
-          settings,
-        );
+      if (isRecord(problem) && typeof reason === 'string') {
+        const code = status === 404 && isEntity ? NO_ENTITY_CODE : status < 500 ? 'Client' : 'Server';
+        return isRecord(problem['fault'])
+          ? faultFromData(reason, problem['fault'], code, operation, settings)
+          : foreignFault(reason, problem, code, settings);
+      }
     }
   } catch (error) {
-    if (!(error instanceof ValidationError) || error.code !== 'XML_MALFORMED') throw error;
+    if (error instanceof TransportError) return error;
+    if (
+      !(error instanceof ValidationError) ||
+      isOverLimit(error) ||
+      (settings.validate && error.code !== 'XML_MALFORMED')
+    )
+      throw error;
   }
   return unexpectedReply(exchange, 'REST reply');
 }

@@ -1,157 +1,128 @@
-import { createHash } from 'node:crypto';
-import { SoapFault } from '../../contract/soap-fault.js';
-import { toJson } from '../../data/object/json.js';
+import { ValidationError } from '../../support/errors.js';
 import { getOwn, isRecord } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
 import { headerOf } from '../../transport/http.js';
-import { type Admitted, callersMistake, Failure, type Outcome, type PlainService } from '../json/service.js';
-import { delivered } from '../json/values.js';
+import { toWireJson } from '../json/order.js';
+import { type Admitted, callersMistake, Failure, type PlainService } from '../json/service.js';
 import type { WireResponse } from '../wire.js';
-import { CONTENT_TYPES, entityElement, type Format, formatText, parseText, readBody, writeBody } from './formats.js';
+import { Entities, isMissing, noEntity, type Result } from './entities.js';
+import { entityElement, type Format, formatText, resultToXml, writeBody } from './formats.js';
+import type { Offer } from './negotiation.js';
+import { failedCondition, isConditional, tagsOf } from './preconditions.js';
 import { writeProblem } from './problems.js';
-import { type Resource, type ResourceMethod, segmentOf } from './shapes.js';
-
-/** The code of the fault that says there is no such entity, by which a proxy tells it from a method's own faults. */
-export const NOT_FOUND_CODE = 'Client.NotFound';
-
-interface Result extends Outcome {
-  readonly value: unknown;
-}
-
-const isMissing = (value: unknown): boolean => value === undefined || value === null;
-
-/** Whether a list of entity tags has this version, in either format. */
-function lists(header: string, version: string, allowsWeak: boolean): boolean {
-  const tags = header.split(',').map((tag) => (allowsWeak ? tag.trim().replace(/^W\//, '') : tag.trim()));
-  return tags.some((tag) => tag === '*' || tag === `"${version}"` || tag === `"${version}-xml"`);
-}
+import { givesEntity, idKeyOf, isFlag, LENIENT, type Resource, type ResourceMethod, segmentOf } from './shapes.js';
 
 /** Serves `create`, `retrieve`, `update` and `delete` under their HTTP methods. */
 export class ResourceHandler {
+  /** By HTTP method. */
+  readonly changes = new Map<string, ResourceMethod>();
+  private readonly entities: Entities;
   /** The last change to each entity that is under way. The next waits for it, so that a precondition still holds. */
-  private readonly changes = new Map<string, Promise<unknown>>();
+  private readonly underWay = new Map<string, Promise<unknown>>();
 
   constructor(
     private readonly service: PlainService,
     private readonly resource: Resource,
-  ) {}
-
-  get methods(): string[] {
-    return ['GET', 'HEAD', ...(this.resource.update ? ['PUT'] : []), ...(this.resource.delete ? ['DELETE'] : [])];
+  ) {
+    this.entities = new Entities(service, resource);
+    if (resource.update) this.changes.set('PUT', resource.update);
+    if (resource.delete) this.changes.set('DELETE', resource.delete);
   }
 
-  /** `create` gives the new id, or the entity with its id under the name that `retrieve` has for it. */
-  async create(method: ResourceMethod, admitted: Admitted, format: Format, address: string): Promise<WireResponse> {
-    const { retrieve } = this.resource;
-    const result = await this.call(method, admitted, undefined);
-    const { value } = result;
-    const id = isRecord(value) ? (getOwn(value, retrieve.id?.key ?? '') ?? value['id']) : value;
-    const location =
-      retrieve.id && !isMissing(id) && `${address}/${segmentOf(formatText(retrieve.id, id), this.service.target.port)}`;
-    return this.respond(method, result, format, 201, location ? { location } : {});
-  }
-
-  async retrieve(id: string, admitted: Admitted, format: Format): Promise<WireResponse> {
-    const { retrieve } = this.resource;
-    const result = await this.call(retrieve, admitted, id);
-    if (isMissing(result.value)) throw this.notFound(id, retrieve);
-    const response = this.respond(retrieve, result, format, 200, { 'cache-control': 'no-cache' });
-    const known = headerOf(admitted.request.headers, 'if-none-match');
-    const isUnchanged = known !== undefined && lists(known, this.versionOf(result.value), true);
-    return isUnchanged ? { ...response, status: 304, contentType: undefined, body: '' } : response;
-  }
-
-  change(method: ResourceMethod, id: string, admitted: Admitted, format: Format): Promise<WireResponse> {
-    const work = (): Promise<WireResponse> => this.changeNow(method, id, admitted, format);
-    const mine = this.changes.get(id)?.then(work, work) ?? work();
-    this.changes.set(id, mine);
-    return mine.finally(() => this.changes.get(id) === mine && this.changes.delete(id));
-  }
-
-  private async changeNow(
-    method: ResourceMethod,
-    id: string,
-    admitted: Admitted,
-    format: Format,
-  ): Promise<WireResponse> {
-    const { headers } = admitted.request;
-    const [match, noneMatch] = [headerOf(headers, 'if-match'), headerOf(headers, 'if-none-match')];
-    // A method that returns nothing cannot say that there was no such entity.
-    if (match !== undefined || noneMatch !== undefined || !method.output) {
-      const { value } = await this.call(this.resource.retrieve, admitted, id);
-      const version = isMissing(value) ? undefined : this.versionOf(value);
-      const has = (header: string, allowsWeak: boolean): boolean =>
-        version !== undefined && lists(header, version, allowsWeak);
-      if (version === undefined && !method.output) throw this.notFound(id, method);
-      if ((match !== undefined && !has(match, false)) || (noneMatch !== undefined && has(noneMatch, true)))
-        return writeProblem(
-          callersMistake('invalid', `${quote(id)} is not as the request's precondition says`),
-          format,
-          this.service,
-          412,
-        );
+  async has(id: string, admitted: Admitted): Promise<boolean> {
+    try {
+      return (await this.entities.current(id, admitted)) !== undefined;
+    } catch (error) {
+      if (error instanceof Failure && error.kind === 'invalid') return false;
+      throw error;
     }
-    const result = await this.call(method, admitted, id);
-    if (method.output && (isMissing(result.value) || result.value === false)) throw this.notFound(id, method);
-    return this.respond(method, result.value === true ? { ...result, value: undefined } : result, format, 200, {});
   }
 
-  private async call(
-    { operation, id, entity, output }: ResourceMethod,
-    admitted: Admitted,
-    idText: string | undefined,
-  ): Promise<Result> {
-    const { service } = this;
-    const { settings } = service;
-    const outcome = await service.call(admitted, operation.name, ({ input }) => {
-      const request = {
-        ...(id && { [id.key]: parseText(id, idText ?? '', settings) }),
-        ...(entity && {
-          [entity.key]: readBody(entityElement(entity), admitted.body, admitted.request.headers, settings),
-        }),
-      };
-      return delivered(input.element, request, settings);
-    });
-    return {
-      ...outcome,
-      value: output && isRecord(outcome.response) ? getOwn(outcome.response, output.key) : undefined,
-    };
+  async create(method: ResourceMethod, admitted: Admitted, offer: Offer, address: string): Promise<WireResponse> {
+    const result = await this.entities.call(method, admitted);
+    if (result.value === false) return this.respond(method, result, offer, 200);
+    const segment = this.segmentOfCreated(method, result);
+    const base = address.replace(/\/$/, '').replace(/[^!-~]+/g, encodeURI);
+    return this.respond(method, result, offer, 201, segment ? { location: `${base}/${segment}` } : {});
+  }
+
+  async retrieve(id: string, admitted: Admitted, offer: Offer): Promise<WireResponse> {
+    const { retrieve } = this.resource;
+    const result = await this.entities.call(retrieve, admitted, id);
+    const response = this.respond(retrieve, result, offer, 200, { 'cache-control': 'private, no-cache' });
+    const failed = failedCondition(admitted.request.headers, [response.headers?.['etag'] ?? '']);
+    if (failed === 'If-Match') return this.unmet(id, failed, offer);
+    return failed ? { ...response, status: 304, contentType: undefined, body: '' } : response;
+  }
+
+  change(method: ResourceMethod, id: string, admitted: Admitted, offer: Offer): Promise<WireResponse> {
+    const key = this.entities.canonical(id);
+    const work = (): Promise<WireResponse> => this.changeNow(method, id, admitted, offer);
+    const mine = this.underWay.get(key)?.then(work, work) ?? work();
+    this.underWay.set(key, mine);
+    return mine.finally(() => this.underWay.get(key) === mine && this.underWay.delete(key));
+  }
+
+  private async changeNow(method: ResourceMethod, id: string, admitted: Admitted, offer: Offer): Promise<WireResponse> {
+    const { headers } = admitted.request;
+    // A method that returns nothing cannot say that there was no such entity, so `retrieve` is asked.
+    const mustExist = !method.output && !headerOf(headers, 'prefer')?.includes(LENIENT);
+    let status = 200;
+    if (mustExist || isConditional(headers)) {
+      // What is wrong with the request itself comes first.
+      this.entities.request(method, admitted, id);
+      const entity = await this.entities.current(id, admitted);
+      const mayCreate = method.verb === 'update' && isConditional(headers);
+      if (entity === undefined && !mayCreate) throw new Failure('unknown', noEntity(id), method.operation);
+      const failed = failedCondition(headers, entity === undefined ? [] : Object.values(this.tagsOf(entity)));
+      if (failed) return this.unmet(id, failed, offer);
+      if (entity === undefined) status = 201;
+    }
+    const result = await this.entities.call(method, admitted, id);
+    return this.respond(method, result.value === true ? { ...result, value: undefined } : result, offer, status);
+  }
+
+  /** `create` gives the new id, or an entity that holds it. Where it gives neither, the request's entity may hold it. */
+  private segmentOfCreated({ entity, output }: ResourceMethod, { value, given }: Result): string | undefined {
+    const { resource } = this;
+    const { port, contract } = this.service.target;
+    const [property, holder] = output && !isFlag(output) ? [output, value] : [entity, given];
+    const key = property && idKeyOf(property, resource.id, contract.model);
+    const id = isRecord(holder) ? key && getOwn(holder, key) : property === output ? holder : undefined;
+    try {
+      return isMissing(id) ? undefined : segmentOf(this.entities.canonical(formatText(resource.id, id)), port);
+    } catch (error) {
+      if (error instanceof ValidationError) return undefined;
+      throw error;
+    }
   }
 
   private respond(
-    { operation, output }: ResourceMethod,
+    method: ResourceMethod,
     { value, headers: own }: Result,
-    format: Format,
+    { format, contentType }: Offer,
     status: number,
-    more: Record<string, string>,
+    more: Record<string, string> = {},
   ): WireResponse {
+    const { operation, output } = method;
     const headers = { ...own, ...more };
     const common = { headers, operation: operation.name };
     if (!output || isMissing(value))
       return { ...common, status: status === 200 ? 204 : status, contentType: undefined, body: '' };
-    if (
-      output.declaration.type === this.resource.retrieve.output?.declaration.type &&
-      (isRecord(value) || operation.name === 'retrieve')
-    )
-      headers['etag'] = `"${this.versionOf(value)}${format === 'xml' ? '-xml' : ''}"`;
-    return {
-      ...common,
-      status,
-      contentType: CONTENT_TYPES[format],
-      body: writeBody(entityElement(output), value, format, this.service.resultSettings),
-    };
+    if (givesEntity(method, this.resource)) headers['etag'] = this.tagsOf(value)[format];
+    const [element, settings] = [
+      entityElement(output),
+      { ...this.service.resultSettings, encoded: operation.output?.encoded },
+    ];
+    const body = format === 'xml' ? resultToXml(element, value, settings) : writeBody(element, value, format, settings);
+    return { ...common, status, contentType, body };
   }
 
-  private versionOf(entity: unknown): string {
-    const json = toJson(entity, this.resource.retrieve.output?.declaration.type, this.service.settings.model);
-    return createHash('sha256').update(JSON.stringify(json)).digest('base64url').slice(0, 22);
+  private tagsOf(entity: unknown): Record<Format, string> {
+    return tagsOf(toWireJson(entity, this.resource.output.declaration.type, this.service.settings.model));
   }
 
-  private notFound(id: string, { operation }: ResourceMethod): Failure {
-    return new Failure(
-      'unknown',
-      new SoapFault({ code: NOT_FOUND_CODE, reason: `there is no ${quote(id)}` }),
-      operation,
-    );
+  private unmet(id: string, header: string, offer: Offer): WireResponse {
+    return writeProblem(callersMistake('invalid', `${quote(id)} is not as ${header} says`), offer, this.service, 412);
   }
 }
