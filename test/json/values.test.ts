@@ -117,6 +117,19 @@ describe('a service', () => {
     expect((await echo(`"anyType":${'['.repeat(100_000)}`)).error.message).toContain('limits.maxDepth');
   });
 
+  // Work that grew with the square of this size would run out of time.
+  it('takes many keys in a wildcard', async () => {
+    const keys = Array.from({ length: 20_000 }, (_, index) =>
+      index % 2 ? `k${index}` : `{urn:${index % 100}}k${index}`,
+    );
+    const { result } = await echo(`"anyType":{${keys.map((key) => `"${key}":true`)}}`);
+    expect(Object.keys(result.anyType)).toEqual(keys);
+  });
+
+  it('does not repeat a long key', async () => {
+    expect(JSON.stringify(await echo(`"${'k'.repeat(100_000)}":1`)).length).toBeLessThan(1000);
+  });
+
   it("sends a long as a string, also with integers: 'number'", async () => {
     const implementation = { echo: ({ long }) => ({ long, string: typeof long, integer: 2n ** 60n }) };
     const numeric = await serve({ contract: pathOf('Values.ts'), implementation }, { integers: 'number' });

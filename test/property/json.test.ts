@@ -44,7 +44,7 @@ it('gives each value a JSON form that its published schema allows, and that read
       for (const validate of [false, true]) {
         const back = readJson(element, json, { model, limits, validate });
         expect(outlineOf(parse(toXml(element, back, { model, limits, validate: true })))).toEqual(
-          outlineOf(parse(xml)),
+          outlineOf(parse(toXml(element, read, { model, limits, validate: true }))),
         );
       }
     }),

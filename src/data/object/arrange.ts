@@ -1,5 +1,6 @@
+import { allowsNamespace } from '../../schema/wildcard.js';
 import { cached, type Fields } from '../../support/objects.js';
-import { TEXT_KEY } from '../plan/layout.js';
+import { ANY_KEY, TEXT_KEY } from '../plan/layout.js';
 import type { ComplexPlan } from '../plan/plans.js';
 import { collectEntries, type Entry } from './entries.js';
 import { interleave } from './interleave.js';
@@ -35,6 +36,20 @@ function fillSlots(slots: readonly Slot[], entries: readonly Entry[], byIdentity
   return slots.map((_, slot) => entries.slice(slot, slot + 1));
 }
 
+/** Open elements that the same wildcards take can wait in one queue, and the search tries each queue at each step. */
+function mergeOpen(queues: readonly Entry[][], { layout }: ComplexPlan): Entry[][] {
+  if (layout.wildcards.length === 0) return [...queues];
+  const merged = new Map<unknown, Entry[]>();
+  for (const queue of queues) {
+    const [{ key, name, property }] = queue as [Entry];
+    const isOpen = name && !property && key !== ANY_KEY;
+    const kind = isOpen ? layout.wildcards.map((wildcard) => allowsNamespace(wildcard, name.namespace)).join() : queue;
+    const joined = cached(merged, kind, () => []);
+    for (const entry of queue) joined.push(entry);
+  }
+  return [...merged.values()];
+}
+
 function align(entries: Map<string, Entry[]>, slots: readonly Slot[], byIdentity: boolean): Alignment {
   const slotsByKey = new Map<string, Slot[]>();
   for (const slot of slots) cached(slotsByKey, slot.key, () => []).push(slot);
@@ -53,7 +68,7 @@ function align(entries: Map<string, Entry[]>, slots: readonly Slot[], byIdentity
 /** For content that fits the schema in no order: the order that best shows what is wrong, or what is there so far. */
 function provisionalOrder({ placed, added }: Alignment, plan: ComplexPlan): Entry[] {
   const ordered = [...placed];
-  for (const entries of added) {
+  for (const entries of mergeOpen(added, plan)) {
     const rank = plan.layout.interleaved ? Infinity : (entries[0]?.property?.index ?? Infinity);
     const later = ordered.findIndex(({ property }) => property !== undefined && property.index > rank);
     const rest = later < 0 ? [] : ordered.splice(later);
@@ -82,7 +97,8 @@ export function arrange(object: Fields, plan: ComplexPlan): Entry[] {
   const runs = entries.get(TEXT_KEY) ?? [];
   if (!textIsPlaced) entries.delete(TEXT_KEY);
 
-  const solve = ({ placed, added }: Alignment): Entry[] | undefined => interleave(plan.automaton.start, placed, added);
+  const solve = ({ placed, added }: Alignment): Entry[] | undefined =>
+    interleave(plan.automaton.start, placed, mergeOpen(added, plan));
   const preferred = align(entries, slots, true);
   let arranged = solve(preferred);
   if (!arranged && slots.length > 0) arranged = solve(align(entries, slots, false));

@@ -8,6 +8,7 @@ import { XmlReader } from '../../xml/reader.js';
 import { ANY_KEY, type ElementProperty, TEXT_KEY } from '../plan/layout.js';
 import { openElementName } from '../plan/open-content.js';
 import type { ComplexPlan } from '../plan/plans.js';
+import { isDataObject } from './data-object.js';
 
 /** One child element, or one run of text, of an object's content. */
 export interface Entry {
@@ -27,6 +28,24 @@ export function stepTo(key: string, index: number | undefined): string {
 
 export function fieldOf(object: Fields, plan: ComplexPlan, key: string): unknown {
   return plan.shadowsPrototype ? getOwn(object, key) : object[key];
+}
+
+const WIDE = 64;
+
+/** Whether an object lists all its data, and has few of a wide type's elements: then going by its keys is much quicker. */
+export function isSparse(object: Fields, { layout: { elements } }: ComplexPlan): boolean {
+  if (elements.length <= WIDE) return false;
+  const isPlain = Object.getPrototypeOf(object) === Object.prototype || isDataObject(object);
+  return isPlain && Object.keys(object).length * 8 < elements.length;
+}
+
+/** The elements that an object may have, in schema order. */
+export function possibleElements(object: Fields, plan: ComplexPlan): readonly ElementProperty[] {
+  if (!isSparse(object, plan)) return plan.layout.elements;
+  return Object.keys(object)
+    .map((key) => plan.layout.byKey.get(key))
+    .filter((property) => property?.kind === 'element')
+    .sort((a, b) => a.index - b.index);
 }
 
 /** Whether the array under a key holds repeated content, and so is not the one value of a list. */
@@ -83,7 +102,7 @@ export function collectEntries(object: Fields, plan: ComplexPlan): Map<string, E
     );
   };
 
-  for (const property of layout.elements) {
+  for (const property of possibleElements(object, plan)) {
     const held = fieldOf(object, plan, property.key);
     if (held !== undefined) add(property.key, held, property.many, property, property);
   }

@@ -8,7 +8,7 @@ import { checkCounts } from '../counts.js';
 import { missingElement, unexpectedElement, wrongCount } from '../mismatch.js';
 import { arrange } from '../object/arrange.js';
 import { annotationsOf } from '../object/data-object.js';
-import { type Entry, fieldOf, requireArray, stepTo } from '../object/entries.js';
+import { type Entry, fieldOf, possibleElements, requireArray, stepTo } from '../object/entries.js';
 import type { State } from '../plan/automaton.js';
 import { ANY_KEY, type ElementProperty, TEXT_KEY } from '../plan/layout.js';
 import type { ComplexPlan, ElementPlan } from '../plan/plans.js';
@@ -38,7 +38,7 @@ class ContentWriter {
 
   writeInSchemaOrder(): void {
     const { plan, object } = this;
-    for (const property of plan.layout.elements) {
+    for (const property of possibleElements(object, plan)) {
       const held = fieldOf(object, plan, property.key);
       if (held === undefined) continue;
       if (property.many) {

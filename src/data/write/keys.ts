@@ -56,7 +56,7 @@ function unknownKey(plan: ComplexPlan, key: string): unknown {
     if (heir)
       reason = `${label} has no property ${quote(key)}; its subtype ${labelOf(heir)} has, so add ${TYPE_KEY}: ${quote(model.typeLabel(heir))}`;
   }
-  return within(new Mismatch(`a property of ${label}`, quote(key), reason), key);
+  return within(new Mismatch(`a property of ${label}`, quote(key), reason), key.slice(0, 200));
 }
 
 /** An instance of the class that a type was generated from has private fields too, which are no part of its data. */

@@ -1,5 +1,6 @@
 import { type Fields, isRecord } from '../../support/objects.js';
 import { annotationsOf } from '../object/data-object.js';
+import { isSparse } from '../object/entries.js';
 import { NIL_KEY } from '../plan/layout.js';
 import type { ElementPlan } from '../plan/plans.js';
 import type { RecordPlan } from '../plan/records.js';
@@ -48,6 +49,7 @@ export function writeRecord(
   try {
     const isPlain =
       value[NIL_KEY] === undefined &&
+      !isSparse(value, record.plan) &&
       choosePlan(output, element, value) === record.plan &&
       !undeclaredKeys(output, record.plan, value);
     return isPlain ? recordText(output, element, record, value) : undefined;
