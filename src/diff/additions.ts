@@ -11,5 +11,7 @@ export function passedOver(message: string, lost: readonly string[]): Omit<Verdi
     : { breaking: true, message: `${message} in place of ${listOf(lost, 'and')}, which callers still look for` };
 }
 
-/** Dropping what was optional leaves a reply valid, and yet may matter. */
-export const neverSent = (message: string): string => `${message}; a caller that reads it will find it absent`;
+/** Dropping what was optional leaves a reply valid, but takes data from those who read it. */
+export function neverSent(message: string): Omit<Verdict, 'kind'> {
+  return { breaking: false, isLoss: true, message: `${message}; a caller that reads it will find it absent` };
+}

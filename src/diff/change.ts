@@ -37,6 +37,8 @@ export type ChangeKind =
 
 export interface Verdict {
   readonly breaking: boolean;
+  /** The message stays valid, but lacks what callers may read. That is listed as breaking too. */
+  readonly isLoss?: true;
   readonly kind: ChangeKind;
   readonly message: string;
 }
@@ -54,7 +56,7 @@ export interface Place {
 export const NOWHERE: Place = { operation: undefined, direction: undefined, path: undefined, ports: [] };
 
 /** One change, with the first place where it shows. */
-export interface Change extends Verdict, Place {
+export interface Change extends Omit<Verdict, 'isLoss'>, Place {
   /** One place for each further message that it shows in. */
   readonly alsoAt: readonly Place[];
 }

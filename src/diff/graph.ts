@@ -112,10 +112,12 @@ export class Graph {
         if (!paths.has(scope)) paths.set(scope, finding.step ?? '');
       }
     }
-    const changes = [...groups.values()].flatMap(({ finding: { breaking, kind, message }, paths }): Change[] => {
-      const [first, ...alsoAt] = this.placesOf(paths);
-      return first ? [{ breaking, kind, message, ...first, alsoAt }] : [];
-    });
+    const changes = [...groups.values()].flatMap(
+      ({ finding: { breaking, isLoss = false, kind, message }, paths }): Change[] => {
+        const [first, ...alsoAt] = this.placesOf(paths);
+        return first ? [{ breaking: breaking || isLoss, kind, message, ...first, alsoAt }] : [];
+      },
+    );
     return changes.sort((a, b) => Number(b.breaking) - Number(a.breaking));
   }
 

@@ -274,7 +274,7 @@ describe('additions to a reply, by default', () => {
     [
       model('a,b?'),
       model('a'),
-      'safe echo response r/b - the optional element was removed; a caller that reads it will find it absent',
+      'breaking echo response r/b - the optional element was removed; a caller that reads it will find it absent',
     ],
   ])('says why (%#)', async (before, after, line) => {
     expect(await replies(holding(before), holding(after))).toContain(line);

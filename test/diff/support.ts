@@ -30,10 +30,16 @@ export const holding = (content: string, rest = '') =>
 export const verdictOf = (changes) =>
   changes.length === 0 ? 'none' : changes.some(({ breaking }) => breaking) ? 'breaking' : 'safe';
 
-/** The verdicts on the request and on the response. */
+const byValidity = (change) => ({ ...change, breaking: change.breaking && !change.message.endsWith('find it absent') });
+
+/** The verdicts on the request and on the response, as far as validity goes. */
 export const verdicts = (changes) =>
   ['request', 'response'].map((wanted) =>
-    verdictOf(changes.filter((change) => [change, ...change.alsoAt].some(({ direction }) => direction === wanted))),
+    verdictOf(
+      changes
+        .filter((change) => [change, ...change.alsoAt].some(({ direction }) => direction === wanted))
+        .map(byValidity),
+    ),
   );
 
 export const lines = (changes) =>

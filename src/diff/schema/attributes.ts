@@ -45,7 +45,7 @@ function compareLone(
   const breaking = isSent ? !isCarried : attribute.required;
   let verdict = { breaking, message };
   if (breaking && isSent && scope.isLenient) verdict = passedOver(message, lost);
-  else if (!breaking && side === 0 && !scope.flow.isRequest) verdict.message = neverSent(message);
+  else if (!breaking && side === 0 && !scope.flow.isRequest) verdict = neverSent(message);
   scope.report({ kind: 'attribute', ...verdict, step, subject: attribute });
   if (!isCarried || (!isSent && allows[side])) return;
   const open = global?.type ?? ANY_SIMPLE_TYPE;

@@ -149,11 +149,7 @@ class ContentComparison {
     const message = `the ${role} element was ${side === 0 ? 'removed' : 'added'}`;
     const breaking = isRefused || this.exceeds(symbol);
     if (scope.flow.isRequest || isRival) return { breaking, message };
-    if (side === 0)
-      return {
-        breaking,
-        message: breaking ? message : neverSent(message),
-      };
+    if (side === 0) return breaking ? { breaking, message } : neverSent(message);
     // A wildcard may take the name, though not in this position.
     const isValid = !breaking && inclusion(...scope.roles(models.terms)).holds;
     if (!scope.isLenient || isValid) return { breaking, message };
