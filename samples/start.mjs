@@ -28,7 +28,8 @@ if (!/^\d+$/.test(wanted) || Number(wanted) > 65535) fail(`PORT must be a number
 const port = Number(wanted) || (await freePort());
 const base = `http://${HOST}:${port}`;
 
-const app = fastify({ logger: { level: 'warn' } });
+// Compiling the samples may take a slow machine longer than Fastify waits for a plugin.
+const app = fastify({ logger: { level: 'warn' }, pluginTimeout: 0 });
 await app.register(castile, {
   services: FOLDERS.map((folder) => new URL(folder, import.meta.url)),
   properties: { ratesUrl: `${base}/ExchangeRateService` },

@@ -28,6 +28,8 @@ export function shapeOf(root: ts.Type, checker: ts.TypeChecker): Shape {
     const inner = (part: ts.Type): Shape => describe(part, [...outer, type]);
     const simple = builtInFor(type, checker);
     if (simple) return { kind: 'simple', builtIn: simple.name };
+    // A subclass of Date, such as the DateTime of generated types.
+    if (!type.isUnion() && type.getProperty('getTimezoneOffset')) return { kind: 'simple', builtIn: 'dateTime' };
     const members = membersOf(type, undefined, checker);
     const enumeration = enumerationOf(members, checker);
     if (enumeration) {

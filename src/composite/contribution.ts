@@ -10,7 +10,7 @@ import { fetchFile } from '../transport/fetcher.js';
 import { splitQName } from '../xml/names.js';
 import { resolvePrefix } from '../xml/scope.js';
 import { SourceDocument, type XmlElement } from '../xml/tree.js';
-import { checkGrammar, partsOf } from './grammar.js';
+import { checkGrammar, NO_POLICIES, partsOf } from './grammar.js';
 import { Trail } from './trail.js';
 
 const MANIFEST = join('META-INF', 'sca-contribution.xml');
@@ -120,6 +120,9 @@ export class Contribution {
 
   /** Those that the manifest names, or else all that no other uses. */
   async deployables(): Promise<Deployable[]> {
+    const definitions = join(this.folder, 'META-INF', 'definitions.xml');
+    if (existsSync(definitions))
+      throw new ContractError(`this file is not supported${NO_POLICIES}`, { file: definitions });
     const path = join(this.folder, MANIFEST);
     noteUse('file', path);
     const manifest = existsSync(path) ? await this.read(path) : undefined;

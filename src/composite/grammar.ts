@@ -52,7 +52,8 @@ const RULES: Readonly<Record<string, Rule>> = {
 const EXTENSIONS = /^(implementation\.script|binding\.(jsonrpc|rest)|wireFormat\..*)$/;
 const FLAGS = /^(local|autowire|many|mustSupply|replace|nonOverridable|wiredByImpl|remotable)$/;
 const POLICIES = /^(requires|policySets?|policySetAttachment|intent)$/;
-const NO_POLICIES = '; SCA policies are not applied, so drop it, and protect services with the option "security"';
+export const NO_POLICIES =
+  '; SCA policies are not applied, so drop it, and protect services with the option "security"';
 
 const wordsOf = (text: string | undefined): string[] => text?.split(/\s+/).filter(Boolean) ?? [];
 

@@ -98,7 +98,9 @@ export class Wirer {
     const adds = flagOf(own?.element, 'nonOverridable') || (wish.many && node.element.namespace === OSOA_NAMESPACE);
     let targets = fromOutside.length > 0 && !adds ? fromOutside : [...local, ...fromOutside];
     if (targets.length === 0) targets = await this.autowire(node, own, wish, [...inner, ...declarations]);
-    this.checkCount(own, targets, `${node.path}/${name}`);
+    // Nothing is outside a deployed composite, so there the component's own targets count for what promotes it.
+    for (const reference of level.owner ? mine : declarations)
+      this.checkCount(reference, targets, `${node.path}/${name}`);
     return { targets, declarations };
   }
 
@@ -113,13 +115,13 @@ export class Wirer {
     const targets = outer?.targets.length
       ? outer.targets
       : this.declaredTargets(reference, owner ? [owner.level, level] : [level]);
-    this.checkCount(reference, targets, owner ? `${owner.path}/${nameOf(reference)}` : nameOf(reference));
+    if (owner) this.checkCount(reference, targets, `${owner.path}/${nameOf(reference)}`);
     return { targets, declarations: [reference, ...(outer?.declarations ?? [])] };
   }
 
-  private checkCount(reference: Declaration | undefined, targets: readonly Target[], name: string): void {
+  private checkCount(reference: Declaration, targets: readonly Target[], name: string): void {
     const multiplicity = multiplicityOf(reference);
-    if (!reference || !multiplicity) return;
+    if (!multiplicity) return;
     if ((multiplicity.required && targets.length === 0) || (!multiplicity.many && targets.length > 1)) {
       const count = targets.length === 0 ? 'no target' : plural(targets.length, 'target');
       const stated = reference.element.required('multiplicity');

@@ -76,10 +76,12 @@ function statedLocation({ element, contribution }: Declaration, namespace: strin
 async function searchFor(wanted: WsdlName, { element, contribution }: Declaration): Promise<string> {
   const { namespace, kind, name } = wanted;
   const defines = (root: XmlElement): boolean => namespaceOf(root) === namespace && namesIn(root, kind).includes(name);
-  // A file that imports the port type and binds it says more than the one that defines it.
-  const bound =
-    kind === 'portType' ? await contribution.search('.wsdl', element, (root) => binds(root, wanted)) : undefined;
-  const { found, seen, failures } = bound?.found.length ? bound : await contribution.search('.wsdl', element, defines);
+  const isBinder = (root: XmlElement): boolean => kind === 'portType' && binds(root, wanted);
+  const search = await contribution.search('.wsdl', element, (root) => defines(root) || isBinder(root));
+  const { seen, failures } = search;
+  // A file that binds the port type says more than one that only defines it.
+  const binders = search.found.filter(isBinder);
+  const found = [binders.filter(defines), binders].find(({ length }) => length > 0) ?? search.found;
   const [first] = found;
   if (first && found.every(({ document }) => document.text === first.document.text)) return fileOf(first);
   if (first) {

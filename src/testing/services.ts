@@ -137,7 +137,7 @@ async function startComponent(
   const source =
     isTable(service) && !isPath(service) ? { ...service, contract: locate(service['contract']) } : locate(service);
   const { domain, endpoints } = await deploy([source as BuiltService], options);
-  if (typeof source === 'string') await domain.files.one(source);
+  if (typeof source === 'string') await domain.stopIfFails(domain.files.one(source));
   const exposures = endpoints.flatMap(({ target, kinds, path, guard }) =>
     kinds.map((kind): Exposure => ({ target, kind, path, guard, position: {} })),
   );

@@ -149,6 +149,7 @@ describe('a contribution', () => {
       { 'X.composite': composite('X', '<include name="t:Y"/>'), 'Y.composite': composite('Y', nested('A', 'X')) },
       /X → Y → X/,
     ],
+    [{ ...FILES, 'META-INF/definitions.xml': '' }, /definitions.xml: .*SCA policies are not applied/],
     [manifest(''), /has no .composite file/],
   ])('is refused where it is wrong: %#', async (files, message) => {
     expect((await failureOf(started(folder(files)()))).message).toMatch(message);

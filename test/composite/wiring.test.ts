@@ -61,6 +61,11 @@ describe('a reference', () => {
     ['an optional target', many(reference('all', 'B') + reference('extra', 'C')), '[B C]'],
     ['no target', many('<reference name="all" multiplicity="0..n"/>'), '[]'],
     ["the composite's own target", `${one()}<reference name="r" promote="A/next" target="C"/>`, '(C)'],
+    [
+      'its own target, though promoted',
+      `${one(reference('next', 'B'))}<reference name="r" promote="A" multiplicity="1..1"/>`,
+      '(B)',
+    ],
     ['a target, in place of its tag', script('A', 'Tagged', reference('next', 'C')) + WORDS, 'C'],
     [
       'many targets, from JavaScript',

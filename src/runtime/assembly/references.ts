@@ -214,7 +214,9 @@ export class ReferenceBuilder {
       const contract = await loadWsdl(source, options);
       return { contract, port: selectPort(contract), isOwnClass: false };
     }
-    const definition = await files.one(source);
+    // A class whose own composite gives it a WSDL may have no contract without that.
+    const definition = await files.one(source).catch((error: unknown) => (tagged ? Promise.reject(error) : undefined));
+    if (!definition) return undefined;
     return { contract: definition.contract, port: matchMethods(definition).port, isOwnClass: source === typed };
   }
 
