@@ -9,6 +9,7 @@ const FITTING = {
   loose: 'place(order: any): Promise<unknown>',
   context: 'find(id: bigint, context: CallContext): Promise<{ id: number }>',
   converted: 'find(id: number): Order',
+  subclass: 'find(id: bigint): { at?: Stamp }',
   optional: 'ping(): void; gone?(): void',
 };
 const CLASHING = {
@@ -41,13 +42,14 @@ const BOUND = `<binding name="B" type="r:Rates"><soap:binding transport="http://
 
 const { start, refusal } = project({
   'Orders.ts': `export interface Line { sku: string; parts?: Line[] }
-    export interface Order { id: number; lines: Line[] }
+    export interface Order { id: number; lines: Line[]; at?: Date }
     export class Orders {
       place(order: Order, note?: string): bigint { return 1n; }
       find(id: bigint): Order { return { id: 1, lines: [] }; }
       ping(): void {}
     }`,
   'User.ts': `import type { CallContext } from 'castile'; import type { Line, Order } from './Orders.js';
+    class Stamp extends Date { zone = ''; }
     export class User { ${fields.map(([name, type]) => `/** @reference */ ${name}?: { ${type} };`).join('\n')}
       wired(): string[] { return Object.entries(this).filter(([, value]) => value).map(([name]) => name); } }`,
   'contracts/abstract.wsdl': wsdl('string'),

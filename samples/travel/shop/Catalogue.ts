@@ -19,7 +19,7 @@ export class Catalogue {
   private offers: Offer[] = [];
 
   /** @init */
-  async priceTrips(): Promise<void> {
+  protected async priceTrips(): Promise<void> {
     const { converter, currency } = this;
     for (const { code, title, dollars } of this.trips)
       this.offers.push({ code, title, currency, price: await converter.fromDollars(dollars, currency) });
