@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import commonjs from '../support/commonjs.cjs';
 import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../xml/names.js';
 import { XmlReader } from '../xml/reader.js';
@@ -9,28 +10,39 @@ export interface Canonicalization {
   readonly prefixes: readonly string[];
 }
 
-function declare(element: Element, prefix: string, namespace: string): void {
-  element.setAttributeNS(XMLNS_NAMESPACE, prefix === '' ? 'xmlns' : `xmlns:${prefix}`, namespace);
+/** A tree holds about this many characters of the message. Larger ones cost more in garbage collection. */
+const SLICE = 16_384;
+
+/** A start tag, whose namespace declarations are among its attributes. */
+interface Tag {
+  readonly namespace: string;
+  readonly name: string;
+  readonly attributes: [namespace: string, name: string, value: string][];
 }
 
-/** Consumes the reader's current element. SOAP has no processing instructions, and a reference by id covers no comments. */
-function toDom(reader: XmlReader, document: Document): Element {
-  const element = document.createElementNS(
-    reader.namespace || null,
-    reader.text.slice(reader.tagStart + 1, reader.nameEnd),
-  );
+const declaration = (prefix: string, namespace: string): Tag['attributes'][number] => [
+  XMLNS_NAMESPACE,
+  prefix === '' ? 'xmlns' : `xmlns:${prefix}`,
+  namespace,
+];
+
+function tagAt(reader: XmlReader): Tag {
+  const attributes: Tag['attributes'] = [];
   const { outerScope } = reader.bookmark();
   for (let own = reader.scope; own !== outerScope; own = own.outer ?? outerScope)
-    declare(element, own.prefix, own.namespace);
+    attributes.push(declaration(own.prefix, own.namespace));
   for (const { namespace, prefix, name, value } of reader.attributes)
-    element.setAttributeNS(namespace || null, prefix === '' ? name : `${prefix}:${name}`, value);
-  for (;;) {
-    const hasChild = reader.nextChild(true);
-    if (reader.characters !== '') element.appendChild(document.createTextNode(reader.characters));
-    if (!hasChild) return element;
-    element.appendChild(toDom(reader, document));
-  }
+    attributes.push([namespace, prefix === '' ? name : `${prefix}:${name}`, value]);
+  return { namespace: reader.namespace, name: reader.text.slice(reader.tagStart + 1, reader.nameEnd), attributes };
 }
+
+function append(parent: Node, document: Document, { namespace, name, attributes }: Tag): Element {
+  const element = document.createElementNS(namespace || null, name);
+  for (const [namespace, name, value] of attributes) element.setAttributeNS(namespace || null, name, value);
+  return parent.appendChild(element);
+}
+
+const endTagsLength = (open: readonly Tag[]): number => open.reduce((sum, { name }) => sum + `</${name}>`.length, 0);
 
 /** The attributes such as `xml:lang` that the reader's current element has or inherits. */
 function xmlAttributesAt({ text, tagStart, limits }: XmlReader): Map<string, string> {
@@ -47,7 +59,8 @@ function xmlAttributesAt({ text, tagStart, limits }: XmlReader): Map<string, str
   );
 }
 
-const byCodePoints = (a: string, b: string): -1 | 0 | 1 => Buffer.compare(Buffer.from(a), Buffer.from(b));
+const byCodePoints = (a: string, b: string): -1 | 0 | 1 =>
+  a === b ? 0 : Buffer.compare(Buffer.from(a), Buffer.from(b));
 
 /** The library sorts prefixes by locale, and attributes by their joined names. The standard does neither. */
 const STANDARD_ORDER = {
@@ -56,20 +69,61 @@ const STANDARD_ORDER = {
     byCodePoints(a.namespaceURI ?? '', b.namespaceURI ?? '') || byCodePoints(a.localName, b.localName),
 };
 
-/** The canonical form of the reader's current element, which it consumes. */
-export function canonicalize(reader: XmlReader, { exclusive, prefixes }: Canonicalization): string {
+/** The reader's current tag, with what it inherits from the elements around it. */
+function apexAt(reader: XmlReader, { exclusive, prefixes }: Canonicalization): Tag {
+  const apex = tagAt(reader);
+  for (const [prefix, namespace] of bindingsOf(reader.scope))
+    if (namespace && prefix !== 'xml' && (!exclusive || prefixes.includes(prefix || '#default')))
+      apex.attributes.push(declaration(prefix, namespace));
+  if (!exclusive)
+    for (const [name, value] of xmlAttributesAt(reader)) apex.attributes.push([XML_NAMESPACE, `xml:${name}`, value]);
+  return apex;
+}
+
+/**
+ * The canonical form of the reader's current element, which it consumes, in slices. A node's form depends on its
+ * ancestors alone, so each slice is a small tree under the tags that are open, which are then cut from its two ends.
+ * SOAP has no processing instructions, and a reference by id covers no comments.
+ */
+export function* canonicalSlices(reader: XmlReader, how: Canonicalization, slice = SLICE): Generator<string> {
   const { C14nCanonicalization, ExclusiveCanonicalization } = commonjs.xmlCrypto();
-  const inherited = [...bindingsOf(reader.scope)].filter(
-    ([prefix]) => prefix !== 'xml' && (!exclusive || prefixes.includes(prefix || '#default')),
-  );
-  const xmlAttributes = exclusive ? [] : xmlAttributesAt(reader);
-  const element = toDom(reader, new (commonjs.xmldom().DOMImplementation)().createDocument(null, null));
-  for (const [prefix, namespace] of inherited) if (namespace) declare(element, prefix, namespace);
-  for (const [name, value] of xmlAttributes) element.setAttributeNS(XML_NAMESPACE, `xml:${name}`, value);
   const method = Object.assign(
-    exclusive ? new ExclusiveCanonicalization() : new C14nCanonicalization(),
+    how.exclusive ? new ExclusiveCanonicalization() : new C14nCanonicalization(),
     STANDARD_ORDER,
   );
   // Given an empty list, the library would look for one inside the element.
-  return method.process(element, { inclusiveNamespacesPrefixList: [...prefixes, '#none'] });
+  const options = { inclusiveNamespacesPrefixList: [...how.prefixes, '#none'] };
+  const open = [apexAt(reader, how)];
+  for (let isFirst = true; open.length > 0; isFirst = false) {
+    const document = new (commonjs.xmldom().DOMImplementation)().createDocument(null, null);
+    let parent = open.reduce<Node>((outer, tag) => append(outer, document, tag), document);
+    const render = (): string => method.process(document.documentElement, options);
+    const written = isFirst ? 0 : render().length - endTagsLength(open);
+    // A slice is no shorter than the tags that it repeats, which keeps the whole work linear.
+    const end = reader.position + Math.max(slice, written);
+    while (open.length > 0 && reader.position <= end) {
+      const hasChild = reader.nextChild(true);
+      if (reader.characters !== '') parent.appendChild(document.createTextNode(reader.characters));
+      if (hasChild) {
+        const tag = tagAt(reader);
+        open.push(tag);
+        parent = append(parent, document, tag);
+      } else {
+        open.pop();
+        parent = parent.parentNode ?? document;
+      }
+    }
+    const text = render();
+    yield text.slice(written, text.length - endTagsLength(open));
+  }
+}
+
+export const canonicalize = (reader: XmlReader, how: Canonicalization): string =>
+  [...canonicalSlices(reader, how)].join('');
+
+/** The digest of the reader's current element, which it consumes. */
+export function digestOf(reader: XmlReader, how: Canonicalization, algorithm: string): Buffer {
+  const hash = createHash(algorithm);
+  for (const slice of canonicalSlices(reader, how)) hash.update(slice);
+  return hash.digest();
 }

@@ -1,8 +1,8 @@
-import { createHash, sign } from 'node:crypto';
+import { sign } from 'node:crypto';
 import { withFragment } from '../data/object/entries.js';
 import { attributeText } from '../data/write/output.js';
 import { DIGESTS, SIGNATURES } from './algorithms.js';
-import { canonicalize } from './canonical.js';
+import { canonicalize, digestOf } from './canonical.js';
 import { writeKeyInfo } from './key-reference.js';
 import { DS, EXCLUSIVE_C14N, WSU } from './names.js';
 import type { Signer } from './settings.js';
@@ -43,8 +43,8 @@ function prefixesInValues(xml: string, inherited: readonly string[]): string[] {
   return TYPE_WITHOUT_PREFIX.test(xml) ? [...used, '#default'] : used;
 }
 
-function canonicalFragment(xml: string, prefixes: readonly string[] = []): string {
-  return withFragment(xml, (reader) => canonicalize(reader, { exclusive: true, prefixes }));
+function canonicalFragment(xml: string): string {
+  return withFragment(xml, (reader) => canonicalize(reader, { exclusive: true, prefixes: [] }));
 }
 
 /**
@@ -55,12 +55,12 @@ export function writeSignature(signer: Signer, elements: readonly Signable[], in
   const { uri, hash } = SIGNATURES[signer.algorithm];
   const references = elements.map(({ id, xml }) => {
     const prefixes = prefixesInValues(xml, inherited);
-    const digest = createHash(signer.digest).update(canonicalFragment(xml, prefixes)).digest('base64');
+    const digest = withFragment(xml, (reader) => digestOf(reader, { exclusive: true, prefixes }, signer.digest));
     const list = `<ec:InclusiveNamespaces xmlns:ec="${EXCLUSIVE_C14N}" PrefixList="${prefixes.join(' ')}"/>`;
     return (
       `<ds:Reference URI="#${attributeText(id)}"><ds:Transforms>` +
       `<ds:Transform Algorithm="${EXCLUSIVE_C14N}">${prefixes.length > 0 ? list : ''}</ds:Transform></ds:Transforms>` +
-      `<ds:DigestMethod Algorithm="${DIGESTS[signer.digest].uri}"/><ds:DigestValue>${digest}</ds:DigestValue></ds:Reference>`
+      `<ds:DigestMethod Algorithm="${DIGESTS[signer.digest].uri}"/><ds:DigestValue>${digest.toString('base64')}</ds:DigestValue></ds:Reference>`
     );
   });
   const signedInfo = canonicalFragment(

@@ -1,7 +1,7 @@
 import { refusal } from '../bindings/protection.js';
 import type { XmlReader } from '../xml/reader.js';
 
-/** A node of the tree costs about this many times what a decoded element does. */
+/** To canonicalise a node costs about this many times what a decoded element does. */
 const NODE_COST = 4;
 /** The canonicaliser goes through the declarations in force at every node. This many full tags may have them. */
 const FULL_TAGS = 4;

@@ -1,10 +1,10 @@
-import { createHash, verify, type X509Certificate } from 'node:crypto';
+import { verify, type X509Certificate } from 'node:crypto';
 import { refusal } from '../bindings/protection.js';
 import { quote } from '../support/wording.js';
 import { formatName } from '../xml/names.js';
 import type { Bookmark, XmlReader } from '../xml/reader.js';
 import { algorithmAt, DIGESTS, SIGNATURES } from './algorithms.js';
-import { type Canonicalization, canonicalize } from './canonical.js';
+import { type Canonicalization, canonicalize, digestOf } from './canonical.js';
 import { type Covered, checkPlaces } from './coverage.js';
 import { checkTimestamp } from './freshness.js';
 import { certificatesFor } from './key-reference.js';
@@ -57,9 +57,7 @@ function checkReference(reference: Piece, reader: XmlReader, { allow }: Signatur
   if (another) throw refusal('its signature has a chain of transforms, which is not supported');
   const hash = algorithmAt(DIGESTS, reference.one(DS, 'DigestMethod').attribute('Algorithm'), allow);
   const { namespace, name, tagStart: start } = reader;
-  const digest = createHash(hash)
-    .update(canonicalize(reader, canonicalizationOf(transform)))
-    .digest();
+  const digest = digestOf(reader, canonicalizationOf(transform), hash);
   if (!isSameSecret(digest, reference.one(DS, 'DigestValue').bytes))
     throw refusal(`its ${quote(name)} has changed since it was signed`);
   return { namespace, name, start, end: reader.position };

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { canonicalize } from '../../build/security/canonical.js';
+import { canonicalSlices } from '../../build/security/canonical.js';
 import { DEFAULT_LIMITS } from '../../build/support/limits.js';
 import { XmlReader } from '../../build/xml/reader.js';
 import { anyDice, type Dice, runs } from '../property/runs.js';
@@ -65,7 +65,8 @@ describeXmlsec(() => {
       const reader = new XmlReader(xml, { limits: DEFAULT_LIMITS });
       reader.readRoot();
       while (!(reader.nextChild() && reader.attribute('Id', WSU)));
-      const canonical = canonicalize(reader, method);
+      // With the smallest slices, the element is cut wherever it can be.
+      const canonical = [...canonicalSlices(reader, method, index % 2 === 0 ? 0 : undefined)].join('');
       expect([createHash('sha256').update(canonical).digest('base64')], `${xml}\n\n${canonical}`).toEqual(
         digests[index],
       );
