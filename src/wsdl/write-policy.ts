@@ -33,10 +33,14 @@ function asymmetricBinding({ requests, replies }: SecurityStatement): Assertion 
     requests.includes('signature') || requests.includes('timestamp'),
     requests.includes('encryption'),
   ];
-  if (!signed && !encrypted) return false;
+  const [signsReplies, encryptsReplies] = [replies.includes('signature'), replies.includes('encryption')];
+  // Signed and encrypted parts mean nothing without a binding, also where only replies have them.
+  if (!signed && !encrypted && !signsReplies && !encryptsReplies) return false;
   return nesting('sp:AsymmetricBinding', [
     signed && certificate('sp:InitiatorToken', 'AlwaysToRecipient'),
-    (encrypted || replies.length > 0) && certificate('sp:RecipientToken', 'Never'),
+    !signed && encryptsReplies && certificate('sp:InitiatorEncryptionToken', 'Never'),
+    (encrypted || signsReplies || (signed && encryptsReplies)) &&
+      certificate(signed || encrypted ? 'sp:RecipientToken' : 'sp:RecipientSignatureToken', 'Never'),
     nesting('sp:AlgorithmSuite', [markup('sp:Basic256Sha256')]),
     nesting('sp:Layout', [markup('sp:Lax')]),
     requests.includes('timestamp') && markup('sp:IncludeTimestamp'),

@@ -208,9 +208,9 @@ it('describe shows what a port requires, and what an operation adds', async () =
 });
 
 describe('a published WSDL', () => {
-  async function published(content: string, requests: string[], files = {}) {
+  async function published(content: string, requests: string[], files = {}, replies = []) {
     const contract = await loadWsdl(wsdlFile(content, files), { offline: true });
-    const publication = new Publication(contract, contract.services[0].ports[0], { requests, replies: [] });
+    const publication = new Publication(contract, contract.services[0].ports[0], { requests, replies });
     const render = (name: string) => publication.render(name, { service: undefined, linkTo: (link) => link });
     const texts = Object.fromEntries(publication.fileNames.map((name) => [name, render(name)]));
     for (const text of Object.values(texts)) parse(text);
@@ -228,6 +228,24 @@ describe('a published WSDL', () => {
     ['an alternative without it', guarded(oneOf(TOKEN, '')), ['usernameToken']],
   ])('states the requirements where its source has %s', async (_what, content, requests) => {
     expect((await published(content, requests)).requires).toEqual([requests]);
+  });
+
+  it.each([
+    [SIGNED, ['RecipientSignatureToken']],
+    [['encryption'], ['InitiatorEncryptionToken']],
+    [
+      [...SIGNED, 'encryption'],
+      ['InitiatorEncryptionToken', 'RecipientSignatureToken'],
+    ],
+  ])('has a binding for replies with %j, which asks no more of a request', async (replies, tokens) => {
+    const { text, requires } = await published(PING, ['usernameToken'], {}, replies);
+    const [{ children }] = findAll(parse(text), 'AsymmetricBinding');
+    expect(children[0].children.map(({ name }) => name)).toEqual([...tokens, 'AlgorithmSuite', 'Layout']);
+    expect(requires).toEqual([['usernameToken']]);
+  });
+
+  it('has no binding for replies with only a Timestamp', async () => {
+    expect((await published(PING, ['usernameToken'], {}, ['timestamp'])).text).not.toContain('AsymmetricBinding');
   });
 
   it('states them in an imported document', async () => {
