@@ -8,7 +8,7 @@ import { ComponentFiles, isComponentPath } from '../runtime/component-files.js';
 import { loadWsdl } from '../runtime/load-wsdl.js';
 import { matchMethods } from '../runtime/match-methods.js';
 import { isRemote } from '../transport/fetcher.js';
-import { storeDocuments } from '../wsdl/stored.js';
+import { storeDocuments } from '../wsdl/store.js';
 
 /** The port of a hand-written WSDL that the class implements, where that is not the default. */
 function implementedPort(definition: ComponentDefinition): string | undefined {

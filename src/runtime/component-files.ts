@@ -8,7 +8,6 @@ import { filesBelow } from '../support/folders.js';
 import { cached } from '../support/objects.js';
 import { suggest } from '../support/wording.js';
 import { describeFileProblem, isRemote } from '../transport/fetcher.js';
-import { componentsIn } from './analyses.js';
 
 const SOURCE_FILE = /\.[cm]?[jt]s$/;
 
@@ -79,6 +78,6 @@ export class ComponentFiles {
   }
 
   private read(path: string): Promise<readonly ComponentDefinition[]> {
-    return cached(this.files, path, () => componentsIn(path, this.options));
+    return cached(this.files, path, async () => (await import('./analyses.js')).componentsIn(path, this.options));
   }
 }

@@ -9,7 +9,7 @@ import { A_LOGGER, A_STRING, AN_OBJECT, checkOptions, type OptionRules } from '.
 import { describeValue, suggest } from '../support/wording.js';
 import { callingFolder, resolveTarget } from './calling-file.js';
 import { isComponentPath } from './component-files.js';
-import { Domain } from './domain.js';
+import type { Domain } from './domain.js';
 import type { ServiceProxy, UntypedOperations } from './proxy-types.js';
 import { bindingDescribedAt, remoteProxy } from './remote-proxy.js';
 import { contractOf } from './stored-contracts.js';
@@ -81,6 +81,8 @@ async function connect(
   const isLocal = binding ? binding === 'binding.local' : isComponent && options.location === undefined;
   if (!isLocal) return remoteProxy(kind ?? bindingDescribedAt(location) ?? 'soap', location, options);
 
+  // A remote service's caller never loads the code that runs one.
+  const { Domain } = await import('./domain.js');
   // These two are the caller's own affair, as they would be with the service in another process.
   const domain = new Domain({ ...options, integers: undefined, validate: undefined });
   const definition = await domain.files.one(location);

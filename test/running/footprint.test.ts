@@ -36,6 +36,23 @@ test('the JSON bindings load with a server, and ajv only with a call', async () 
   expect([server.some(holdsBindings), server.some((url) => url.includes('/ajv/'))]).toEqual([true, false]);
 });
 
+test('a SoapProxy loads none of the code that serves or publishes', async () => {
+  const marks = [
+    'nothing wires the @reference',
+    'MessageAddressingHeaderRequired',
+    'WssX509V3Token10',
+    'Internal error; incident',
+  ];
+  async function marksAfter(code: string) {
+    const files = (await filesLoadedBy(code)).filter((url) => /^file:.*\.js$/.test(url));
+    const text = files.map((url) => readFileSync(new URL(url), 'utf8')).join();
+    return marks.filter((mark) => text.includes(mark));
+  }
+  const proxy = "await (await import('castile')).getService('./test/attachments/archive.wsdl');";
+  expect(await marksAfter("import 'castile/fastify';")).toEqual(marks);
+  expect(await marksAfter(proxy)).toEqual([]);
+});
+
 test('a component loads the compiler, which shows that the probe sees it', async () => {
   const code = "await (await import('castile')).getService('./bench/Orders.ts');";
   expect(await packagesLoadedBy(code)).toEqual(expect.arrayContaining(['@ts-morph/common', 'jiti']));
