@@ -30,12 +30,14 @@ export function maskHeader(name: string, value: string): string {
 const PIECE = /<!\[CDATA\[[\s\S]*?(?:\]\]>|$)|<!--[\s\S]*?(?:-->|$)|<(?:[^<>"']|"[^"<]*"?|'[^'<]*'?)*>?|[^<]+/g;
 const ATTRIBUTE = /(?<=\s)([^\s="']+)(\s*=\s*)("[^"]*"?|'[^']*'?|[^\s>]+)/g;
 const DESCRIBES_ONLY = /^xmlns(?::|$)|(?:^|:)(?:type|nil|mustUnderstand|actor|role|EncodingType|ValueType|name|key)$/i;
+/** How a signature is made and what it covers, which is what one needs to see when a peer refuses it. */
+const DESCRIBES_SIGNATURE = /^(?:(?:Algorithm|PrefixList|(?:wsu|u):Id)\s*=|URI\s*=\s*["']#)/;
 /** An attribute or an element that says what its neighbouring value is, as in `name="password"`. */
 const LABEL = /(?:^|:)(?:name|key)$/i;
 
 function maskAttributes(tag: string, isInSecret: boolean): string {
   return tag.replace(ATTRIBUTE, (whole, name: string, equals: string, value: string) => {
-    if (DESCRIBES_ONLY.test(name)) return whole;
+    if (DESCRIBES_ONLY.test(name) || DESCRIBES_SIGNATURE.test(whole)) return whole;
     return name + equals + (isInSecret || isSecretName(name) ? `"${MASK}"` : maskText(value));
   });
 }

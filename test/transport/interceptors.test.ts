@@ -129,6 +129,8 @@ describe('debug', () => {
     '<a><![CDATA[<b><pwd>§</pwd></b>]]></a><!-- <pwd>§</pwd> -->',
     '<a>&lt;b token="§"&gt;&lt;pwd&gt;§&lt;/pwd&gt;&lt;/b&gt;</a>',
     '<a href="ftp://ann:§@host/?token=§">Server=db;Password=§;</a>',
+    '<Signature><Method Algorithm="urn:a"/><Reference URI="#a"/><Reference URI="§"/><Value>§</Value></Signature>',
+    '<BinarySecurityToken wsu:Id="a">§</BinarySecurityToken><Session Id="§"/>',
     '{"access_token": "§", "scope": "all"}',
     '<a><passenger>Ann</passenger><shipping>air</shipping><Password>§',
   ])('masks %s', async (template) => {
