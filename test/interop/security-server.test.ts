@@ -52,10 +52,12 @@ describeXmlsec(() => {
       Signed: [requireSignature({ trust }), signs],
       Lenient: [requireSignature({ trust, allow: ['rsa-sha1', 'sha1'] }), signs],
       Both: [token, requireSignature({ trust }), signs],
+      Addressed: [requireSignature({ trust }), signs],
+      LooselyAddressed: [requireSignature({ trust, unsignedHeaders: 'accept' }), signs],
       Sealed: sealed([]),
       Chained: sealed(['aes128-cbc', 'aes192-cbc', 'aes256-cbc']),
     };
-    server = await serve(echoServices(Object.keys(security)), { security });
+    server = await serve(echoServices(Object.keys(security), ['Addressed', 'LooselyAddressed']), { security });
   });
 
   const wsdlOf = (service) => `${server.base}/${service}?wsdl`;
@@ -92,6 +94,13 @@ describeXmlsec(() => {
       expect(await call('Lenient', measures)).toBe(`CN=caller:${AWKWARD}`);
       await expect(call('Signed', measures)).rejects.toThrow(/^Fault/);
       expect(lastCause()).toContain('rsa-sha1, which is weak');
+    });
+
+    it('does not sign the addressing headers that it adds, which must be accepted by name', async () => {
+      const measures = { signature: signature('BinarySignature') };
+      expect(await call('LooselyAddressed', measures)).toBe(`CN=caller:${AWKWARD}`);
+      await expect(call('Addressed', measures)).rejects.toThrow(/^Fault/);
+      expect(lastCause()).toMatch(/Action.* is not signed; the option unsignedHeaders/);
     });
 
     it('logs in and signs at once', async () => {

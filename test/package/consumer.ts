@@ -33,6 +33,7 @@ main();`;
 
 const TYPED = `import { getService, Holder, type ServiceProxy } from 'castile';
 import { castile } from 'castile/fastify';
+import { requireSignature, usernameToken } from 'castile/security';
 import { mockService } from 'castile/testing';
 import fastify from 'fastify';
 
@@ -42,6 +43,10 @@ interface Greeter {
 
 export async function main(): Promise<string> {
   await fastify().register(castile, { services: ['Greeter.ts'] });
+  const security = [requireSignature({ trust: '', accept: ({ subject }) => subject === 'CN=Ada' })];
+  await fastify().register(castile, { services: ['Greeter.ts'], security });
+  // @ts-expect-error: a token has a password.
+  usernameToken({ username: 'Ada' });
   // @ts-expect-error: the services are required.
   await fastify().register(castile, { validate: true });
   const greeter: ServiceProxy<Greeter> = await getService<Greeter>('./Greeter.ts', { timeout: 1000 });

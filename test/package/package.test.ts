@@ -107,7 +107,8 @@ describe.each([
     ['typed.mts', 'preserve'],
   ])('has declarations that compile in a strict %s, with module %s', async (file, module) => {
     const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
-    const flags = '--noEmit --strict --exactOptionalPropertyTypes --skipLibCheck false --target es2022 --types node';
+    const flags =
+      '--noEmit --strict --exactOptionalPropertyTypes --skipLibCheck false --target es2022 --lib es2022 --types node';
     expect(await succeed(project, process.execPath, tsc, ...flags.split(' '), '--module', module, file)).toBe('');
   });
 });

@@ -1,10 +1,17 @@
 import { createHash } from 'node:crypto';
 import { inspect } from 'node:util';
 import { getService, Holder } from 'castile';
-import { requireEncryption, requireSignature, usernameToken, x509Encryption, x509Signature } from 'castile/security';
+import {
+  requireEncryption,
+  requireSignature,
+  requireUsernameToken,
+  usernameToken,
+  x509Encryption,
+  x509Signature,
+} from 'castile/security';
 import { describe, expect, it } from 'vitest';
 import { stubServer } from '../support/servers.js';
-import { envelope, failureOf, find, findAll, parse } from '../support/soap.js';
+import { envelope, failureOf, find, findAll, parse, post } from '../support/soap.js';
 import { openBank, WSDL } from './bank.js';
 import { body, encrypted, inSeconds, message, note, signed, stamp, WSU, withFlippedBit } from './messages.js';
 import { alice, authority, bank, party } from './parties.js';
@@ -164,13 +171,16 @@ describe('our proxy and our service', async () => {
   ];
   const service = await openBank(...measures(bank));
 
-  it.each([{}, { soapVersion: '1.2' }, { mtom: true }, { addressing: true }])(
-    'sign and encrypt both ways with %j',
-    async (options) => {
-      const secured = await service.proxy({ security: measures(alice, bank), ...options });
-      expect(await secured.pay(' <Zoë>\r\n')).toBe('paid  <Zoë>\r\n');
-    },
-  );
+  it.each([
+    {},
+    { soapVersion: '1.2' },
+    { mtom: true },
+    { addressing: true },
+    { soapVersion: '1.2', mtom: true, addressing: true },
+  ])('sign and encrypt both ways with %j', async (options) => {
+    const secured = await service.proxy({ security: measures(alice, bank), ...options });
+    expect(await secured.pay(' <Zoë>\r\n')).toBe('paid  <Zoë>\r\n');
+  });
 
   it("sign the reply with the service's certificate, and not the caller's", async () => {
     const signing = await openBank(requireSignature({ trust }), x509Signature(bank.own));
@@ -189,5 +199,37 @@ describe('our proxy and our service', async () => {
       code: expect.stringContaining('FailedAuthentication'),
       verified: false,
     });
+  });
+});
+
+describe('a secured request that is retried after HTTP 503', async () => {
+  const service = await openBank(requireSignature({ trust }), requireUsernameToken({ users: { alice: 'opensesame' } }));
+  const security = [
+    x509Signature(alice.own),
+    usernameToken({ username: 'alice', password: 'opensesame', digest: true }),
+  ];
+
+  /** Pays through a gateway that answers the first attempt with 503, whether or not it has passed it on. */
+  async function pay(passesFirstOn: boolean) {
+    service.calls.length = 0;
+    const gateway = await stubServer(async (request, response) => {
+      const isFirst = gateway.requests.length === 1;
+      const answer = isFirst && !passesFirstOn ? undefined : await post(service.url, request.body);
+      response.statusCode = isFirst ? 503 : answer.status;
+      return isFirst ? 'busy' : answer.text;
+    });
+    const retry = { retries: 1, delay: 1, when: ({ status }) => status === 503 };
+    return (await service.proxy({ location: gateway.base, security, retry })).pay('bob');
+  }
+
+  it('passes where the service has not seen it', async () => {
+    expect(await pay(false)).toBe('paid bob');
+    expect(service.calls).toHaveLength(1);
+  });
+
+  it('is refused where it has, so the method runs once', async () => {
+    expect((await failureOf(pay(true))).code).toContain('FailedAuthentication');
+    expect(service.calls).toHaveLength(1);
+    expect(service.logs.at(-1).reason).toContain('has been seen before');
   });
 });

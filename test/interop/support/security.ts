@@ -51,11 +51,11 @@ export function party(subject: string, curve?: string) {
 }
 
 /** A file of services whose `echo` answers with the caller's name and the text. */
-export const echoServices = (names: string[]) =>
+export const echoServices = (names: string[], addressed: string[] = []) =>
   writeFiles({
     'services.ts': `import type { CallContext } from 'castile';\n${names
       .map(
-        (name) => `/**\n * @service\n * @binding.soap\n */
+        (name) => `/**\n * @service\n * @binding.soap${addressed.includes(name) ? ' @addressing' : ''}\n */
           export class ${name} {
             echo(text: string, context: CallContext): string { return context.user?.name + ':' + text; }
           }`,
