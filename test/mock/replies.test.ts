@@ -7,6 +7,22 @@ import { ORDER, SHOP_WSDL, wsdlOf } from './support.js';
 
 const string = (name: string, more = '') => `<element name="${name}" type="string" ${more}/>`;
 const OPTIONAL = 'minOccurs="0"';
+const SUITABLE = {
+  created_at: /^2026-\d\d-\d\dT[\d:]{8}Z$/,
+  dueDate: /^2026-\d\d-\d\d$/,
+  startTime: /^\d\d:\d\d:00$/,
+  unitPrice: /^\d+\.5$/,
+  qty: /^\d+$/,
+  apiVersion: /^\d\.\d$/,
+  IPAddress: /^192\.0\.2\.\d+$/,
+  mimetype: /^\w+\/\w+$/,
+  fileName: /^\w+\.\w+$/,
+  timeZoneId: /^\w+\/\w+$/,
+  hostName: /\.example\./,
+  country_id: /^[A-Z]{2}$/,
+  update: /^Sample update$/,
+  account: /^Sample account$/,
+};
 const pathOf = writeFiles({
   'shop.wsdl': SHOP_WSDL,
   'desk.wsdl': wsdlOf(
@@ -18,6 +34,12 @@ const pathOf = writeFiles({
       open: [
         '',
         `<element name="box" maxOccurs="2"><complexType><sequence>${string('tag')}<any namespace="##other"/></sequence></complexType></element>`,
+      ],
+      texts: [
+        '',
+        Object.keys(SUITABLE)
+          .map((name) => string(name))
+          .join(''),
       ],
       nest: ['', '<element name="item" type="t:Nest"/>'],
       badReply: ['', '<element name="what" type="t:Missing"/>'],
@@ -69,6 +91,12 @@ describe('a made-up reply', () => {
   it.each([1, 2, 3, 4, 5, 6])('reports success with the seed %i', async (seed) => {
     const { proxy } = await mockService(pathOf('desk.wsdl'), { seed, onWarning() {} });
     expect(plain(await proxy.send())).toEqual({ ack: 'Success', success: true, hasErrors: false, errors: [] });
+  });
+
+  it('has strings that suit their names', async () => {
+    await desk.proxy.texts();
+    const reply = parse(desk.calls[0].response);
+    for (const [name, pattern] of Object.entries(SUITABLE)) expect(find(reply, name).text, name).toMatch(pattern);
   });
 
   it('fails alone where its type is broken, and says why', async () => {

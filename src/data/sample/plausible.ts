@@ -7,13 +7,26 @@ const BY_NAME: readonly (readonly [name: RegExp, texts: readonly string[]])[] = 
   [/(url|uri|link|website|endpoint)$/i, ['https://example.com/orders', 'https://example.org/items']],
   [/(phone|fax|mobile)(_?(number|no))?$/i, ['+1-202-555-0142', '+1-202-555-0187']],
   [/currency(_?(code|id))?$/i, ['EUR', 'USD', 'GBP']],
-  [/country(_?code)?$/i, ['FR', 'DE', 'US']],
+  [/country(_?(code|id))?$/i, ['FR', 'DE', 'US']],
   [/(language|locale|lang)(_?code)?$/i, ['en', 'fr', 'de']],
   [/(city|town)$/i, ['Lyon', 'Leeds', 'Toledo']],
   [/(street|address_?(line)?_?\d?)$/i, ['12 Market Street', '7 Station Road']],
   [/(zip|post(al)?)_?(code)?$/i, ['69002', '43604']],
   [/(guid|uuid)$/i, ['3f2b8c1e-5a47-4d90-8b6e-0c9d2a7f4e15', '9a6d4e70-1c3b-4f82-a5d9-7e20b8c6f341']],
   [/(company|organi[sz]ation|customer|vendor)(_?name)?$/i, ['Example Trading Ltd', 'Sample Works Inc']],
+  [/(mime|content|media)_?type$/i, ['application/pdf', 'text/plain']],
+  [/file_?name$/i, ['report.pdf', 'notes.txt']],
+  [/time_?zone(_?(id|name))?$/i, ['Europe/Paris', 'America/Chicago']],
+  [/(host|domain)_?name$/i, ['app.example.com', 'db.example.org']],
+];
+
+/** Many contracts declare dates and numbers as strings. By a name's last words, the type that its text has. */
+const MEANT_TYPES: readonly (readonly [words: RegExp, builtIn: string])[] = [
+  [/\b(timestamp|date ?time|(created|updated|modified|deleted|expires) (at|on))$/, 'dateTime'],
+  [/\b(date|birthday|date of birth)$/, 'date'],
+  [/\btime$/, 'time'],
+  [/\b(price|amount|total|cost|balance|weight)$/, 'decimal'],
+  [/\b(quantity|qty|count|year)$/, 'int'],
 ];
 
 function wordsOf(name: string): string {
@@ -25,11 +38,16 @@ function wordsOf(name: string): string {
 }
 
 function stringsFor(name: string, random: Random): string[] {
+  const words = wordsOf(name);
+  if (/\bip( ?address)?$/.test(words)) return [`192.0.2.${random.between(1, 254)}`];
+  if (/\bversion$/.test(words)) return random.rotate(['1.0', '2.1']);
   const known = BY_NAME.find(([pattern]) => pattern.test(name))?.[1];
   if (known) return random.rotate(known);
+  const meant = MEANT_TYPES.find(([pattern]) => pattern.test(words))?.[1];
+  if (meant) return plausibleTexts(meant, name, random);
   if (/(Id|ID|_id|^id|[Cc]ode|[Kk]ey|[Nn]umber|No)$/.test(name))
     return [`${name.charAt(0).toUpperCase()}${random.between(1000, 9999)}`];
-  return [`Sample ${wordsOf(name)}`.trim()];
+  return [`Sample ${words}`.trim()];
 }
 
 /** A flag that tells how a call went says that it went well. */
