@@ -47,7 +47,8 @@ export function detailsOf(endpoint: Endpoint, operation: Operation): OperationDe
   const table = cached(tables, model, () => new TypeTable(model));
   return {
     ...{ name, documentation, action, oneWay: !output },
-    signature: signatureText(operation, table, SIGNATURE_WIDTH),
+    // Under the contract's own names, as in the tree of types, and not those of their generated input forms.
+    signature: table.trace(() => signatureText(operation, table, SIGNATURE_WIDTH)).text,
     sections: typeSections(operation, model),
     example: exampleOf(endpoint, operation),
   };

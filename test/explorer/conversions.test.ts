@@ -33,7 +33,7 @@ describe('an operation', () => {
     const details = await detailsOf(url, 'place');
     expect(details).toMatchObject({
       documentation: 'Reserves the articles.',
-      signature: 'place(order: OrderInput): Order',
+      signature: 'place(order: Order): Order',
       sections: [{ title: 'Request' }, { title: 'Response' }, { title: 'Faults', nodes: [{ name: 'OutOfStock' }] }],
     });
     expect(Object.keys(JSON.parse(details.example).order).slice(0, 3)).toEqual(['id', 'total', 'lines']);

@@ -115,6 +115,26 @@ describe('trying an operation', () => {
     expect(await page.evaluate(() => navigator.clipboard.readText())).toMatch(/^curl '.*\/soap\/Shop\/echo'.*latest/s);
   });
 
+  it('drops a conversion that a later one has overtaken', async () => {
+    const page = await visit(`${root}/Shop#echo`);
+    await page.locator('.snippets .code').waitFor();
+    const held = [];
+    await page.route(/explorer=request/, (route) => (held.length === 0 ? held.push(route) : route.continue()));
+    await editor(page).fill('{ "text": "hello" }');
+    await eventually(() => held.length).toBe(1);
+    expect(await send(page)).toMatch(/^200/);
+    // The page has dealt with an answer by the task after the one that read it.
+    await page.evaluate(() => {
+      const { json } = Response.prototype;
+      Response.prototype.json = function () {
+        return json.call(this).finally(() => setTimeout(() => document.body.classList.add('answered')));
+      };
+    });
+    await held[0].fulfill({ json: { problem: { message: 'late' } } });
+    await page.locator('.answered').waitFor();
+    expect(await page.locator('.problem').count()).toBe(0);
+  });
+
   it('can cancel a call, and says when the server is gone', async () => {
     const page = await visit(`${root}/Shop#ping`);
     expect(await send(page)).toMatch(/^202 .*no content/);
@@ -167,6 +187,7 @@ describe('the page', () => {
     await eventually(() => textOf(page, '.reply .status')).toMatch(/^200/);
     await tabTo('order Order');
     await press('Enter');
+    await page.locator('summary', { hasText: 'lines Line[]' }).waitFor();
     await tabTo('lines Line[]');
     await press('Space');
     await page.getByText("The article's code.").waitFor();

@@ -32,6 +32,9 @@ export class Workbench {
   /** Counts the editor's texts, so that an answer about an earlier one is dropped. */
   private version = 0;
   private refreshed: number | undefined;
+  /** Counts the conversions, so that one which was overtaken does not undo what happened after it. */
+  private asked = 0;
+  private answered = 0;
   private timer: number | undefined;
   private call: AbortController | undefined;
 
@@ -123,8 +126,10 @@ export class Workbench {
   private async refresh(): Promise<PreparedRequest> {
     clearTimeout(this.timer);
     const { version } = this;
+    const turn = ++this.asked;
     const request = await this.prepare(this.binding, this.format, this.editor.text);
-    if (version !== this.version) return request;
+    if (version !== this.version || turn < this.answered) return request;
+    this.answered = turn;
     const { problem, call } = request;
     this.refreshed = version;
     this.snippets.show(request);

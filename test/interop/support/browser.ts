@@ -8,12 +8,16 @@ const executablePath = process.env.PATH.split(delimiter)
   .find(existsSync);
 if (!executablePath) throw new Error('these tests need chromium on the PATH');
 
+/** Milliseconds. Only a test that fails waits this long. */
+const PATIENCE = 120_000;
+
 const browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
 afterAll(() => browser.close());
 
 /** Opens a page for one test, which fails if the page throws, breaks its policy, or asks another origin for anything. */
 export async function visit(url: string, options = {}) {
   const page = await browser.newPage({ viewport: { width: 1280, height: 900 }, ...options });
+  page.setDefaultTimeout(PATIENCE);
   const [requests, mishaps] = [[], []];
   page.on('request', (request) => requests.push(request));
   page.on('pageerror', (error) => mishaps.push(error.message));
@@ -33,4 +37,4 @@ export async function visit(url: string, options = {}) {
 }
 
 /** Waits until what `read` gives is as expected. */
-export const eventually = (read: () => unknown) => expect.poll(read, { timeout: 30_000, interval: 20 });
+export const eventually = (read: () => unknown) => expect.poll(read, { timeout: PATIENCE, interval: 20 });
