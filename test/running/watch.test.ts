@@ -27,7 +27,9 @@ async function watching(files: Record<string, string>, ...args: string[]) {
     pathOf,
     write(name: string, text: string) {
       mkdirSync(dirname(pathOf(name)), { recursive: true });
-      writeFileSync(pathOf(name), text);
+      // In one step, so that no look finds the file empty and reloads twice.
+      writeFileSync(pathOf('draft'), text);
+      renameSync(pathOf('draft'), pathOf(name));
     },
     reloads: until('stdout', 'reloaded after'),
     fails: until('stderr', 'the last good version stays'),
@@ -57,8 +59,8 @@ describe.concurrent('--watch', { timeout: 300_000 }, () => {
       }
     })();
 
-    write('app/deep.tmp', "export const word = 'two';");
-    await reloads(() => renameSync(pathOf('app/deep.tmp'), pathOf('app/deep.mjs')));
+    // In place and at the same size, so that only its times tell.
+    await reloads(() => writeFileSync(pathOf('app/deep.mjs'), "export const word = 'two';", { flag: 'r+' }));
     expect(await say()).toBe('two');
     expect(output.stdout).toMatch(/reloaded after a change to app.deep\.mjs\n/);
 
@@ -119,11 +121,22 @@ describe.concurrent('--watch', { timeout: 300_000 }, () => {
     await reloads(() => write('word.xsd', schema('one')));
     expect([await word(), await word()]).toEqual(['one', 'one']);
 
-    write('replies.mjs', "import { writeSync } from 'node:fs'; writeSync(1, 'hanging'); for (;;);");
+    const block = 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300_000);';
+    write('replies.mjs', `import { writeSync } from 'node:fs'; writeSync(1, 'hanging'); ${block}`);
     await vi.waitUntil(() => output.stdout.includes('hanging'), { timeout: 100_000 });
     expect(await word()).toBe('one');
     await reloads(() => write('replies.mjs', "export const say = { fault: { reason: 'no' } };"));
     expect([await word(), await word()]).toEqual([undefined, undefined]);
+  });
+
+  it.for(['SIGINT', 'SIGKILL'])('leaves no process behind after %s', async (signal, { expect }) => {
+    const { child, exited } = await watching(
+      { 'desk.wsdl': wsdlOf({ say: ['', ''] }), 'replies.mjs': 'setInterval(() => {}, 1000); export default {};' },
+      ...['mock', 'desk.wsdl', '--overrides', 'replies.mjs'],
+    );
+    child.kill(signal);
+    // This waits for the end of the output, which a worker that lived on would hold open.
+    expect(await exited).toBe(signal === 'SIGINT' ? 0 : null);
   });
 
   it('exits where there is no first version to serve', async ({ expect }) => {
