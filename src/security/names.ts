@@ -1,10 +1,10 @@
-import { SECURITY_NAMESPACE, SECURITY_UTILITY_NAMESPACE } from '../xml/names.js';
+import { ENCRYPTION_NAMESPACE, SECURITY_NAMESPACE, SECURITY_UTILITY_NAMESPACE } from '../xml/names.js';
 
 export const WSSE = SECURITY_NAMESPACE;
 export const WSU = SECURITY_UTILITY_NAMESPACE;
 export const WSSE11 = 'http://docs.oasis-open.org/wss/oasis-wss-wssecurity-secext-1.1.xsd';
 export const DS = 'http://www.w3.org/2000/09/xmldsig#';
-export const XENC = 'http://www.w3.org/2001/04/xmlenc#';
+export const XENC = ENCRYPTION_NAMESPACE;
 export const XENC11 = 'http://www.w3.org/2009/xmlenc11#';
 export const EXCLUSIVE_C14N = 'http://www.w3.org/2001/10/xml-exc-c14n#';
 export const INCLUSIVE_C14N = 'http://www.w3.org/TR/2001/REC-xml-c14n-20010315';

@@ -37,12 +37,20 @@ type OverrideOf<Method> = Method extends (...args: infer Args) => infer Result
     : Override<ReplyOf<Args, Result> | Answer<Args, ReplyOf<Args, Result>>> | Answer<Args, ReplyOf<Args, Result>>
   : never;
 
+/** Every object has a `toString` and the like, so the compiler cannot tell that such an operation is left out. */
+type Inherited = keyof typeof Object.prototype;
+/** A proxy has an operation of one of these names with a `$` before it. */
+type Escaped = 'then' | 'createDataObject' | 'toJSON';
+type Untyped = Override | ((...args: never[]) => unknown) | undefined;
+
 /** How a mock answers, by the operation's name or by `Service/operation`. */
 export type Overrides<Client = ServiceProxy> = {
-  readonly [Name in keyof Client as Name extends '$with' | '$call' | 'createDataObject' ? never : Name]?:
+  readonly [Name in keyof Client as Name extends `$${string}` | Escaped | Inherited ? never : Name]?:
     | OverrideOf<Client[Name]>
     | undefined;
-} & { readonly [qualified: `${string}/${string}`]: Override | ((...args: never[]) => unknown) | undefined };
+} & { readonly [Name in Escaped as `$${Name}` extends keyof Client ? Name : never]?: Untyped } & {
+  readonly [Name in Inherited & keyof Client]?: unknown;
+} & { readonly [qualified: `${string}/${string}`]: Untyped };
 
 export interface MockOptions<Client = ServiceProxy> extends Omit<MockSettings, 'properties' | 'references'> {
   /** What the mock starts with, and returns to on `reset`: the entries, or a file of them. */

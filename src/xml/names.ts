@@ -13,6 +13,7 @@ export const ADDRESSING_NAMESPACE = 'http://www.w3.org/2005/08/addressing';
 export const SECURITY_NAMESPACE = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd';
 export const SECURITY_UTILITY_NAMESPACE =
   'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-utility-1.0.xsd';
+export const ENCRYPTION_NAMESPACE = 'http://www.w3.org/2001/04/xmlenc#';
 export const WSDL_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/';
 
 /** An expanded name. The empty string stands for no namespace. */

@@ -1,16 +1,18 @@
 import { getService, Holder } from 'castile';
-import { requireUsernameToken, usernameToken } from 'castile/security';
+import { requireUsernameToken, usernameToken, x509Encryption } from 'castile/security';
 import { hostService, mockService } from 'castile/testing';
 import soap from 'soap';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { project } from '../generate/support.js';
+import { bank } from '../security/parties.js';
 import { writeFiles } from '../support/files.js';
 import { envelope, failureOf, find, parse, post } from '../support/soap.js';
-import { ORDER, PLACE, SECURED_WSDL, SHOP_WSDL } from './support.js';
+import { ORDER, PLACE, SECURED_WSDL, SHOP_WSDL, wsdlOf } from './support.js';
 
 const pathOf = writeFiles({
   'shop.wsdl': SHOP_WSDL,
   'secured.wsdl': SECURED_WSDL,
+  'open.wsdl': wsdlOf({ open: ['', ''] }),
   'replies.json': '{ "count": { "reply": 3 } }',
   'Till.ts': `/** @service
      * @binding.soap
@@ -25,9 +27,11 @@ const pathOf = writeFiles({
       }
     }`,
 });
+const NUMBER = '<element name="number" type="int"/>';
 const WSDL = pathOf('shop.wsdl');
 const shop = await mockService(WSDL, { overrides: pathOf('replies.json') });
 const interceptors = [shop.interceptor];
+const encryption = x509Encryption({ certificate: bank.certificate });
 beforeEach(() => shop.reset());
 
 describe('mockService', () => {
@@ -141,6 +145,14 @@ describe('mockService', () => {
     expect((await failureOf(as('wrong').open())).code).toContain('FailedAuthentication');
   });
 
+  it('says that it has no key for an encrypted request', async () => {
+    const { proxy } = await mockService(pathOf('secured.wsdl'));
+    expect(await failureOf(proxy.$with({ security: [encryption] }).open())).toMatchObject({
+      code: 'Client',
+      reason: expect.stringMatching(/^Body: it is encrypted, .* requireEncryption/),
+    });
+  });
+
   it('starts a relative path from the calling file, and takes a port', async () => {
     const { proxy } = await mockService('../generate/shop.wsdl', { port: 'AdminPort' });
     expect(await proxy.count()).toEqual(expect.any(BigInt));
@@ -157,14 +169,17 @@ describe('mockService', () => {
   it('has the types of a generated contract', async () => {
     const user = project({
       'shop.wsdl': SHOP_WSDL,
+      'odd.wsdl': wsdlOf(Object.fromEntries(['constructor', 'toString', 'then'].map((name) => [name, ['', NUMBER]]))),
       'main.ts': `import { mockService } from 'castile/testing';
+        import { contract as oddContract } from './generated/odd.contract.js';
         import { contract } from './generated/shop.contract.js';
         const shop = await mockService(contract, { overrides: { place: (order, _coupon, { operation }) => ({ id: order.id, post: operation }) } });
         shop.override({ review: { reply: 'paid', delay: 0 }, split: (rest) => ({ low: rest + 1 }), place: { reply: { id: 7 } } });
         const status: 'new' | 'paid' = await shop.proxy.review('new');
         const admin = await mockService(contract, { port: 'AdminPort', overrides: { count: { reply: 2n }, ping: () => {} } });
         const count: bigint = await admin.proxy.count();
-        console.log(status, count);
+        const odd = await mockService(oddContract, { overrides: { then: { reply: 5 } } });
+        console.log(status, count, await odd.proxy.$then());
         export async function mistakes() {
           // @ts-expect-error
           shop.override({ reviw: {} });
@@ -178,9 +193,9 @@ describe('mockService', () => {
           untyped.override({ anything: { reply: 1 }, other: { reply: (id: string) => id } });
         }`,
     });
-    await user.generate('shop.wsdl');
+    await Promise.all([user.generate('shop.wsdl'), user.generate('odd.wsdl')]);
     expect(await user.compile()).toBe('');
-    expect(await user.node('out/main.js')).toMatchObject({ stdout: 'paid 2n\n', stderr: '' });
+    expect(await user.node('out/main.js')).toMatchObject({ stdout: 'paid 2n 5\n', stderr: '' });
   });
 });
 
@@ -200,6 +215,14 @@ describe('hostService', () => {
       { fault: { code: 'Server' } },
     ]);
     expect(shop.calls).toHaveLength(2);
+  });
+
+  it('says that it is not set up for an encrypted request', async () => {
+    const { proxy } = await hostService({ contract: pathOf('open.wsdl'), implementation: { open() {} } });
+    expect(await failureOf(proxy.$with({ security: [encryption] }).open())).toMatchObject({
+      code: 'MustUnderstand',
+      reason: expect.stringContaining('not set up to check or decrypt WS-Security'),
+    });
   });
 
   it('runs a built service, and waits for its one-way calls on close', async () => {

@@ -4,7 +4,7 @@ import { unlessBroken } from '../../schema/schema-set.js';
 import { ValidationError } from '../../support/errors.js';
 import { cached } from '../../support/objects.js';
 import { quote, suggest } from '../../support/wording.js';
-import { formatName, type XmlName } from '../../xml/names.js';
+import { ENCRYPTION_NAMESPACE, formatName, type XmlName } from '../../xml/names.js';
 import type { Envelope } from './envelope.js';
 
 interface Route extends XmlName {
@@ -55,7 +55,10 @@ export class Dispatcher {
     const [namesake] = this.routes.get(reader.name) ?? [];
     const actual = quote(formatName(reader));
     if (namesake) return envelope.invalid('Body', `the element ${quote(formatName(namesake))}`, actual);
-    const reason = `there is no operation ${quote(reader.name)}${suggest(reader.name, names)}`;
+    const reason =
+      reader.namespace === ENCRYPTION_NAMESPACE
+        ? 'it is encrypted, and there is no key to decrypt it; a service takes one with requireEncryption'
+        : `there is no operation ${quote(reader.name)}${suggest(reader.name, names)}`;
     return new ValidationError({ path: 'Body', expected: "an operation's element", actual, reason });
   }
 }

@@ -4,7 +4,7 @@ import type { Fields } from '../../support/objects.js';
 import { listOf, quote } from '../../support/wording.js';
 import { headerOf } from '../../transport/http.js';
 import type { Attachment } from '../../xml/incoming-parts.js';
-import { formatName } from '../../xml/names.js';
+import { formatName, SECURITY_NAMESPACE } from '../../xml/names.js';
 import { isAddressingHeader } from './addressing.js';
 import { declaresHeader, RequestAddressing } from './addressing-service.js';
 import { readBody } from './body.js';
@@ -26,7 +26,9 @@ export class NotUnderstoodError extends Error {
   constructor(readonly blocks: readonly HeaderBlock[]) {
     const names = blocks.map((block) => quote(formatName(block)));
     const subject = names.length === 1 ? `header ${names[0]} is` : `headers ${listOf(names, 'and')} are`;
-    super(`the mandatory ${subject} not understood`);
+    const isSecured = blocks.some(({ namespace }) => namespace === SECURITY_NAMESPACE);
+    const cause = isSecured ? '; this service is not set up to check or decrypt WS-Security' : '';
+    super(`the mandatory ${subject} not understood${cause}`);
   }
 }
 
