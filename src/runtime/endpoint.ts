@@ -1,22 +1,19 @@
-import { constants, unzipSync } from 'node:zlib';
 import { PlainService } from '../bindings/json/service.js';
-import { isJsonType, JSON_TYPE } from '../bindings/json/text.js';
+import { JSON_TYPE } from '../bindings/json/text.js';
 import { describeOpenRpc } from '../bindings/jsonrpc/description.js';
 import { JsonRpcHandler } from '../bindings/jsonrpc/handler.js';
 import type { ServiceGuard } from '../bindings/protection.js';
 import { describeOpenApi } from '../bindings/rest/description.js';
-import { isEnvelope, XML_TYPE } from '../bindings/rest/formats.js';
 import { RestHandler } from '../bindings/rest/handler.js';
 import { SoapHandler } from '../bindings/soap/handler.js';
 import type { HandlerOptions, WireHandler, WireRequest, WireResponse } from '../bindings/wire.js';
 import type { BindingKind } from '../contract/component.js';
 import type { Port } from '../contract/model.js';
 import type { ServiceTarget } from '../contract/service-side.js';
-import { asBuffer } from '../schema/values/binary.js';
 import { ContractError, type SourcePosition } from '../support/errors.js';
 import { cached } from '../support/objects.js';
-import { headerOf, parseContentType } from '../transport/http.js';
 import { Publication } from '../wsdl/publication.js';
+import { SharedPath } from './shared-path.js';
 
 const XML = 'text/xml; charset=utf-8';
 const TEXT = 'text/plain; charset=utf-8';
@@ -36,19 +33,6 @@ export interface Exposure {
   readonly position: SourcePosition;
 }
 
-/** Whether JSON has the key `jsonrpc`. Of a compressed body, only the start is looked at. */
-function isJsonRpc({ body, headers }: WireRequest): boolean {
-  const key = /"jsonrpc"\s*:/;
-  if (typeof body === 'string') return key.test(body);
-  if (headerOf(headers, 'content-encoding') === undefined) return key.test(asBuffer(body).toString('latin1'));
-  try {
-    return key.test(unzipSync(body.subarray(0, 2048), { finishFlush: constants.Z_SYNC_FLUSH }).toString('latin1'));
-  } catch {
-    // The handler says what is wrong with it.
-    return false;
-  }
-}
-
 /** A service at a path, over each of its bindings there, with their descriptions. It knows no web framework. */
 export class Endpoint {
   readonly target: ServiceTarget;
@@ -60,6 +44,7 @@ export class Endpoint {
   private readonly soap: SoapHandler | undefined;
   private readonly jsonrpc: JsonRpcHandler | undefined;
   private readonly rest: RestHandler | undefined;
+  private readonly shared: SharedPath;
   private readonly publication: Publication;
 
   /** @param exposures Of one service, at one path. */
@@ -75,6 +60,8 @@ export class Endpoint {
     this.soap = this.kinds.includes('soap') ? new SoapHandler(target, options, guard) : undefined;
     this.jsonrpc = this.kinds.includes('jsonrpc') ? new JsonRpcHandler(plain) : undefined;
     this.rest = this.kinds.includes('rest') ? new RestHandler(plain, location) : undefined;
+    const handlers = { soap: this.soap, jsonrpc: this.jsonrpc, rest: this.rest };
+    this.shared = new SharedPath(handlers, target.contract.model, options.limits);
     this.publication = new Publication(target.contract, target.port, guard?.statement);
   }
 
@@ -83,18 +70,8 @@ export class Endpoint {
     return this.kinds.map((kind) => `?${DESCRIPTIONS[kind]}`);
   }
 
-  /** Bindings may share a path: what is below it is REST's, and at the path itself the content decides. */
   handlerFor(request: WireRequest): WireHandler {
-    const { soap, jsonrpc, rest } = this;
-    const only = soap ?? jsonrpc ?? (rest as RestHandler);
-    if (this.kinds.length === 1) return only;
-    const { route, headers } = request;
-    if (rest && route && (route.subpath !== '' || route.method !== 'POST')) return rest;
-    const { mediaType } = parseContentType(headerOf(headers, 'content-type'));
-    const collection = rest?.resource?.create && rest;
-    if (isJsonType(mediaType)) return (jsonrpc && (!collection || isJsonRpc(request)) ? jsonrpc : rest) ?? only;
-    if (!collection || !route || (mediaType !== XML_TYPE && mediaType !== 'text/xml')) return only;
-    return soap && (isEnvelope(request.body) ?? mediaType !== XML_TYPE) ? soap : collection;
+    return this.shared.handlerFor(request);
   }
 
   /** Whether a request to the path itself, other than a POST, is for a resource's collection. */

@@ -1,5 +1,6 @@
+import { randomBytes } from 'node:crypto';
 import { pathToFileURL } from 'node:url';
-import { gzipSync } from 'node:zlib';
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { SpanKind } from '@opentelemetry/api';
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-node';
 import { getService } from 'castile';
@@ -40,11 +41,44 @@ describe('castile serve, with bindings that share a path', () => {
   it('gives each request to the binding that it is meant for', async () => {
     const call = request('create', '[{"text":"a"}]');
     expect((await postJson(url, call)).json.result).toBe('id-a');
-    expect((await postJson(url, gzipSync(call), { 'content-encoding': 'gzip' })).json.result).toBe('id-a');
     const created = await postJson(url, { text: 'jsonrpc' });
     expect([created.status, created.headers.get('location')]).toEqual([201, expect.stringMatching(/\/id-jsonrpc$/)]);
     const soap = await post(url, envelope('<via xmlns="http://Notes"/>'));
     expect(find(soap.xml, 'viaReturn').text).toMatch(/^text\/xml/);
+  });
+
+  it.each([
+    ['gzip', gzipSync],
+    ['br', brotliCompressSync],
+    ['deflate', deflateSync],
+    ['deflate', deflateRawSync],
+    ['identity', Buffer.from],
+  ])('looks at the whole of a body in %s', async (encoding, compress) => {
+    const send = (body, type = 'application/json') =>
+      postJson(url, compress(body), { 'content-encoding': encoding, 'content-type': type });
+    const text = randomBytes(6000).toString('hex');
+    const call = JSON.stringify({ method: 'create', params: [{ text }], id: 1, jsonrpc: '2.0' });
+    expect((await send(call)).json.result).toBe(`id-${text}`);
+    expect((await send('{"text":"a"}')).status).toBe(201);
+    expect((await send('<Note xmlns="http://Notes"><text>a</text></Note>', 'text/xml')).status).toBe(201);
+    expect((await send(envelope('<via xmlns="http://Notes"/>'), 'application/xml')).text).toContain('viaReturn');
+  });
+
+  it('refuses a body that is not in its encoding', async () => {
+    const { status, json } = await postJson(url, request('via'), { 'content-encoding': 'br' });
+    expect([status, json.detail]).toEqual([400, expect.stringContaining('a body in br')]);
+  });
+
+  it('takes any array for a batch', async () => {
+    expect((await postJson(url, '[]')).json.error.code).toBe(-32600);
+    expect((await postJson(url, ' [1]')).json).toMatchObject([{ error: { code: -32600 } }]);
+  });
+
+  it.each(['application/x-www-form-urlencoded', 'text/plain'])('knows JSON-RPC and SOAP sent as %s', async (type) => {
+    const headers = { 'content-type': type };
+    expect((await postJson(url, request('via'), headers)).json.result).toBe(type);
+    expect((await postJson(url, request('via'), { ...headers, origin: 'http://other.test' })).status).toBe(415);
+    expect((await postJson(url, envelope('<via xmlns="http://Notes"/>'), headers)).text).toContain('Envelope');
   });
 
   it('takes no SOAP where a class has no such binding', async () => {
@@ -58,6 +92,16 @@ describe('castile serve, with bindings that share a path', () => {
     await postJson(`${base}/rpc`, request('one', '[1]'));
     await vi.waitFor(() => expect(output.stdout + output.stderr).toMatch(/Only.*one.*Client/), 20_000);
   });
+});
+
+it.each(['json', 'xml'])("a gateway serves the %s proxy of a resource's contract", async (format) => {
+  const gateway = await startCastile(['gateway', `${url}?wsdl`]);
+  const notes = await getService(`${url}?wsdl`, 'binding.rest', { location: `${gateway.base}/NotesService`, format });
+  expect(await notes.create({ text: 'a' })).toBe('id-a');
+  expect((await notes.retrieve('b')).text).toBe('b');
+  expect([await notes.update('b', { text: 'c' }), await notes.delete('b')]).toEqual([undefined, undefined]);
+  const called = () => [...gateway.output.stderr.matchAll(/"operation":"(\w+)"/g)].map(([, name]) => name);
+  await vi.waitFor(() => expect(called().sort()).toEqual(['create', 'delete', 'retrieve', 'update']), 20_000);
 });
 
 describe('references', () => {

@@ -19,6 +19,8 @@ export interface PlainCall {
   readonly request: HttpRequest;
   /** The value of the response's element. Throws a fault. */
   read(exchange: Exchange, settings: CodecSettings): unknown;
+  /** The call to make in its place, where the reply says that this one was not run. */
+  instead?(exchange: Exchange): PlainCall | undefined;
 }
 
 export interface PlainProtocol {
@@ -102,9 +104,13 @@ export class PlainClient implements Caller {
     });
     const { input, output } = operation;
     const writing = { ...settings, encoded: input.encoded };
-    const { request, read } = this.protocol.prepare(this.port, operation, value, location, writing, options);
-    Object.assign(request.headers, writeHeaderField(options.headers ?? {}, input.headers, contract, settings), trace);
-    const exchange = await this.http.exchange(request, options, true);
+    const first = this.protocol.prepare(this.port, operation, value, location, writing, options);
+    const headers = { ...writeHeaderField(options.headers ?? {}, input.headers, contract, settings), ...trace };
+    const make = ({ request }: PlainCall): Promise<Exchange> =>
+      this.http.exchange({ ...request, headers: { ...request.headers, ...headers } }, options, true);
+    const answer = await make(first);
+    const second = first.instead?.(answer);
+    const exchange = second ? await make(second) : answer;
     const reading = { ...settings, validate: options.strict ?? false, encoded: output?.encoded };
     if (responseHeaders)
       responseHeaders.value = readHeaderField(
@@ -114,6 +120,6 @@ export class PlainClient implements Caller {
         reading,
         'proxy',
       );
-    return resultFrom(signature, args, read(exchange, reading));
+    return resultFrom(signature, args, (second ?? first).read(exchange, reading));
   }
 }

@@ -25,7 +25,7 @@ import {
 } from './formats.js';
 import { NO_ENTITY_CODE, readProblem } from './problems.js';
 import { decodePercents } from './query.js';
-import { isFlag, LENIENT, type ResourceMethod, resourceOf, segmentOf, VERBS } from './shapes.js';
+import { isFlag, LENIENT, RESOURCE_HEADER, type ResourceMethod, resourceOf, segmentOf, VERBS } from './shapes.js';
 
 const WHAT = 'REST reply';
 const METHODS = { create: 'POST', retrieve: 'GET', update: 'PUT', delete: 'DELETE' } as const;
@@ -158,7 +158,14 @@ function asResourceCall(
   const body = entity && writeBody(entityElement(entity), given, format, settings);
   const request = requestTo(url, segment, METHODS[verb], format, body);
   if (!output && verb !== 'create') request.headers['prefer'] = LENIENT;
-  return { request, read: (exchange, reading) => readResource(method, exchange, reading) };
+  return {
+    request,
+    read: (exchange, reading) => readResource(method, exchange, reading),
+    instead: ({ response }) =>
+      response.status >= 400 && headerOf(response.headers, RESOURCE_HEADER) === 'none'
+        ? operationCall(operation, value, url, format, settings)
+        : undefined,
+  };
 }
 
 export const REST: PlainProtocol = {

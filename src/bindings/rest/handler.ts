@@ -9,7 +9,7 @@ import { JSON_OFFER, negotiate, type Offer } from './negotiation.js';
 import { writeProblem } from './problems.js';
 import { decodePercents, readQuery } from './query.js';
 import { ResourceHandler } from './resource.js';
-import { isEscapedId, queryParametersOf, type Resource, resourceOf, takesGet } from './shapes.js';
+import { isEscapedId, queryParametersOf, RESOURCE_HEADER, type Resource, resourceOf, takesGet } from './shapes.js';
 
 const TYPES = [JSON_TYPE, XML_TYPE];
 const READS = ['GET', 'HEAD'];
@@ -36,7 +36,11 @@ export class RestHandler implements WireHandler {
         writeProblem(this.service.failureOf(error, request), offer ?? JSON_OFFER, this.service),
       );
       const common = { vary: 'accept', 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
-      return { ...response, headers: { ...common, ...response.headers } };
+      const isStray = this.service.target.relays && !response.operation && [404, 405].includes(response.status);
+      return {
+        ...response,
+        headers: { ...common, ...response.headers, ...(isStray && { [RESOURCE_HEADER]: 'none' }) },
+      };
     };
     return isTracing() ? traceService('rest', this.service.target.name, request.headers, receive) : receive();
   }

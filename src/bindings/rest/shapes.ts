@@ -29,6 +29,9 @@ export type Verb = (typeof VERBS)[number];
 /** The preference (RFC 7240) by which a method that returns nothing is called whether or not the entity exists. */
 export const LENIENT = 'handling=lenient';
 
+/** With the value `none`, the header by which a gateway says that it called nothing, and has only operations. */
+export const RESOURCE_HEADER = 'castile-resource';
+
 /** One of a resource's methods, with the parameters that it has and its one output. */
 export interface ResourceMethod {
   readonly verb: Verb;
