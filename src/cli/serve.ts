@@ -13,7 +13,7 @@ export function addServe(program: Command): void {
     .option('--property <name=value>', 'the value of a @property field; may be repeated', namedValues)
     .action((files: string[], flags: Flags) =>
       runServer(flags, (options) =>
-        deploy(files, { ...options, properties: { ...options.properties, ...flags.property } }),
+        deploy(files, { ...options, port: flags.port, properties: { ...options.properties, ...flags.property } }),
       ),
     );
 }

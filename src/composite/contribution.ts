@@ -36,6 +36,16 @@ export function contributionFolderOf(path: string): string {
   }
 }
 
+/** A script's class says what a `.componentType` file would, so one that is named after either would go unread. */
+export function refuseComponentType(script: string, className: string, implementation: XmlElement): void {
+  const names = [basename(script, extname(script)), className].map((name) => `${name}.componentType`.toLowerCase());
+  const found = readdirSync(dirname(script)).find((name) => names.includes(name.toLowerCase()));
+  if (found !== undefined)
+    throw implementation.error(
+      `${join(dirname(script), found)} is not supported; tag the fields of ${className} @reference and @property, move any interfaces, bindings and values into the <component>, and remove the file`,
+    );
+}
+
 export interface Deployable {
   readonly root: XmlElement;
   readonly trail: Trail;

@@ -59,6 +59,12 @@ export function offersAt(level: Level, services: ServiceFinder): Offer[] {
   return [...promoted, ...own, ...inner];
 }
 
+/** The port of a `uri` that names this machine and a port on it. */
+export function loopbackPortOf(uri: string): number | undefined {
+  const url = isRemote(uri) && URL.canParse(uri) ? new URL(uri) : undefined;
+  return url?.port && LOOPBACK.test(url.hostname) ? Number(url.port) : undefined;
+}
+
 /** The path that a `uri` means on this server, and the address to advertise if it is a public one. */
 export function placeOfUri(uri: string, binding: Declaration): { path: string; location: string | undefined } {
   const url = isRemote(uri) && URL.canParse(uri) ? new URL(uri) : undefined;

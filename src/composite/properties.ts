@@ -45,6 +45,8 @@ function settingsIn(holder: XmlElement): Setting[] {
 
 /** The built-in type that a property's `type` names, if it names one. */
 function statedShape(property: XmlElement): Shape | undefined {
+  if (property.attribute('type') !== undefined && property.attribute('element') !== undefined)
+    throw property.error('a property has a type or an element; keep one');
   const [prefix, name] = splitQName(property.attribute('type')?.trim() ?? '');
   const namespace = resolvePrefix(property.scope, prefix) ?? (/^xsd?$/.test(prefix) ? XSD_NAMESPACE : undefined);
   if (prefix !== '' && namespace === undefined) throw property.error(`the prefix "${prefix}" is not declared`);

@@ -72,7 +72,9 @@ export class Wirer {
   async wiringOf(node: ComponentNode, name: string, wish: Wish, inner: readonly Declaration[] = []): Promise<Wiring> {
     const own = memberOf(node, 'reference', name);
     const mine = own ? [own] : [];
-    const fake = this.fakes.get(`${node.path}.${name}`);
+    // As a wire's source is written, unless that is the path of a component inside.
+    const asSource = node.inner?.level.components.has(name) ? [] : [`${node.path}/${name}`];
+    const fake = this.fakes.get(`${node.path}.${name}`, ...asSource);
     if (fake !== undefined) {
       const targets = [fake].flat().map((each): Target => ({ kind: 'fake', fake: each, by: own ?? node }));
       return { targets, declarations: mine };

@@ -39,6 +39,8 @@ const KINDS: Readonly<Record<string, WsdlName['kind']>> = {
   ...{ service: 'service', port: 'service', endpoint: 'service' },
 };
 
+const NO_WSDL = "; put the file there, or name it with wsdlLocation (castile wsdl FILE --out DIR writes a class's)";
+
 function parseWsdlName(element: XmlElement): WsdlName {
   const isInterface = element.name === 'interface.wsdl';
   const text = element.required(isInterface ? 'interface' : 'wsdlElement');
@@ -99,7 +101,7 @@ async function searchFor(wanted: WsdlName, { element, contribution }: Declaratio
             neighbours.flatMap((root) => namesIn(root, kind)),
           )
         }`
-      : `no WSDL in ${contribution.folder} has the namespace "${namespace}"${unread || suggest(namespace, seen.map(namespaceOf))}`,
+      : `no WSDL in ${contribution.folder} has the namespace "${namespace}"${unread || suggest(namespace, seen.map(namespaceOf))}${seen.length === 0 && !unread ? NO_WSDL : ''}`,
   );
 }
 

@@ -4,7 +4,6 @@ import { listen, localOrigin } from '../cli/listen.js';
 import { addRoutes } from '../fastify/routes.js';
 import { resolveTarget } from '../runtime/calling-file.js';
 import { DEPLOYMENT_RULES, deploy } from '../runtime/deployment.js';
-import type { ServiceProxy } from '../runtime/proxy-types.js';
 import { CastileError, usageError } from '../support/errors.js';
 import { isObject, isTable } from '../support/objects.js';
 import { A_LOGGER, A_STRING, checkOptions, type OptionRules, rule } from '../support/options.js';
@@ -21,6 +20,12 @@ const RULES: OptionRules<DomainConfig> = {
   ),
   host: A_STRING,
 };
+
+/** In other SCA runtimes `getService` gives its proxy at once, and code that is written so works too. */
+function promiseWithOperations(proxy: object): Promise<object> {
+  const operations = Object.entries(proxy).filter(([name]) => !(name in Promise.prototype));
+  return Object.assign(Promise.resolve(proxy), Object.fromEntries(operations));
+}
 
 /** @param folder Where relative paths start. */
 export async function runDomain(target: unknown, config: DomainConfig, folder: string): Promise<RunningDomain> {
@@ -57,14 +62,15 @@ export async function runDomain(target: unknown, config: DomainConfig, folder: s
       });
     }
   }
-  return {
-    url,
-    stop,
-    async getService<Service>(name: string, options: CallOptions = {}) {
+  const getService = (name: string, options: CallOptions = {}): Promise<object> => {
+    try {
       if (typeof name !== 'string') throw usageError(`getService needs a component's name, not ${describeValue(name)}`);
       if (stopping) throw usageError('this domain has been stopped');
       checkOptions(options, CALL_RULES);
-      return domain.localProxy(await deployment.serviceNamed(name), options) as ServiceProxy<Service>;
-    },
+      return promiseWithOperations(domain.localProxy(deployment.serviceNamed(name), options));
+    } catch (error) {
+      return Promise.reject(error);
+    }
   };
+  return { url, stop, getService: getService as RunningDomain['getService'] };
 }

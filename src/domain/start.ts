@@ -3,7 +3,7 @@ import { callingFolder } from '../runtime/calling-file.js';
 import type { DeploymentOptions } from '../runtime/deployment.js';
 import type { Fakes } from '../runtime/domain.js';
 import { importWhenNeeded } from '../runtime/lazy-import.js';
-import type { ServiceProxy, UntypedOperations } from '../runtime/proxy-types.js';
+import type { Operations, ServiceProxy, UntypedOperations } from '../runtime/proxy-types.js';
 
 export interface DomainConfig extends DeploymentOptions, Fakes {
   /** Serves the bindings on this port; 0 takes a free one. Without it, nothing listens. */
@@ -16,8 +16,14 @@ export interface DomainConfig extends DeploymentOptions, Fakes {
 export interface RunningDomain {
   /** The origin at which the bindings are served; undefined without the option `port`. */
   readonly url: string | undefined;
-  /** A LocalProxy to `Component/Service`, to a component's only service, or to a service that a composite promotes. */
-  getService<Service = UntypedOperations>(name: string, options?: CallOptions): Promise<ServiceProxy<Service>>;
+  /**
+   * A LocalProxy to `Component/Service`, to a component's only service, or to a service that a composite promotes.
+   * The promise has the operations too, so a call need not wait for it.
+   */
+  getService<Service = UntypedOperations>(
+    name: string,
+    options?: CallOptions,
+  ): Promise<ServiceProxy<Service>> & Operations<Service>;
   /** Stops listening, waits for the one-way calls, and runs the `@destroy` methods. */
   stop(): Promise<void>;
 }

@@ -1,4 +1,5 @@
 import { holdsComposites } from '../composite/contribution.js';
+import { placeOf } from '../composite/trail.js';
 import type { ComponentDefinition } from '../contract/component.js';
 import { type GeneratedContract, isGeneratedContract } from '../contract/stored.js';
 import { CONTRACT_RULES } from '../data/loading.js';
@@ -125,7 +126,7 @@ async function defineBuilt(
 
 export interface StartedDeployment extends Deployment {
   /** A service of a composite, as a target names it; or one that is in no composite, by its class's name. */
-  serviceNamed(name: string): Promise<Component>;
+  serviceNamed(name: string): Component;
 }
 
 /** The components that are given by their files or instances, and the paths that hold composites. */
@@ -157,11 +158,12 @@ function exposuresOf(target: Component): ComponentExposure[] {
 
 /**
  * Loads, wires and starts services. Relative paths start from the working directory.
+ * @param options Their `port` is the one that the server will listen on, where that is known.
  * @param mustServe It is an error if none of them has a binding.
  */
 export async function deploy(
   services: readonly ServiceSource[],
-  options: DeploymentOptions & Fakes,
+  options: DeploymentOptions & Fakes & { readonly port?: number | undefined },
   mustServe = true,
 ): Promise<StartedDeployment> {
   const domain = new Domain(options);
@@ -176,7 +178,14 @@ export async function deploy(
 
   const exposures = [...components.flatMap(exposuresOf), ...assembly.exposures];
   const served = [...new Set(exposures.map(({ target }) => target))];
-  const guards = await guardsOf(served, options.security, distinctWarnings(options.onWarning));
+  const warn = distinctWarnings(options.onWarning);
+  for (const { port, position } of assembly.statedPorts) {
+    if (options.port && options.port !== port)
+      warn(
+        `${placeOf({ position })}: the uri has the port ${port}, but its path is served on ${options.port}; a uri does not choose the port, so set that with --port or the option "port"`,
+      );
+  }
+  const guards = await guardsOf(served, options.security, warn);
   const guarded = exposures.map((exposure) => ({ ...exposure, guard: guards.get(exposure.target) }));
   const endpoints = endpointsOf(guarded, domain.handlerOptions);
   if (mustServe && endpoints.length === 0) {
@@ -187,7 +196,7 @@ export async function deploy(
       throw new ContractError('nothing here has a binding to serve; add <binding.ws/> to a <service>', { file });
   }
   await domain.start();
-  const serviceNamed = async (name: string): Promise<Component> =>
+  const serviceNamed = (name: string): Component =>
     components.find((component) => component.name === name) ?? assembly.serviceNamed(name);
   return { domain, endpoints, serviceNamed };
 }

@@ -11,7 +11,7 @@ import type {
 import { convertSettings } from '../contract/configured-value.js';
 import type { Contract } from '../contract/model.js';
 import type { ContractOptions } from '../data/loading.js';
-import { ContractError } from '../support/errors.js';
+import { ContractError, usageError } from '../support/errors.js';
 import { KeyedOption } from '../support/keyed-option.js';
 import type { Limits } from '../support/limits.js';
 import { FALLBACK_LOGGER, type Logger } from '../support/logger.js';
@@ -37,12 +37,13 @@ export interface DomainOptions extends ContractOptions {
 }
 
 export interface Fakes {
-  /** Objects that stand in for references, by `Component.field`, or for whole components of a composite. */
+  /** Objects that stand in for references, by `Component.field` or `Component/field`, or for whole components of a composite. */
   readonly fakes?: Readonly<Record<string, object>> | undefined;
 }
 
 const keysOf = ({ name, definition }: Instances, field: string): string[] => [
   `${name}.${field}`,
+  `${name}/${field}`,
   `${definition.className}.${field}`,
   field,
 ];
@@ -135,6 +136,8 @@ export class Domain {
   /** What the option `references` gives a field. */
   callOptions(member: Instances, field: string): CallOptions {
     const settings = this.references.get(...keysOf(member, field)) ?? {};
+    if (Object.entries(settings).some(([key, value]) => typeof value === 'function' && !(key in CALL_RULES)))
+      throw usageError(`references.${field} takes call options; a fake goes in startDomain's option "fakes"`);
     checkOptions(settings, CALL_RULES, `references.${field}.`);
     return withoutUndefined(settings);
   }
@@ -155,7 +158,7 @@ export class Domain {
       }
     }
     for (const reference of definition.references.filter(isOpen).filter(isUnset)) {
-      const fake = this.fakes.get(`${member.name}.${reference.field}`);
+      const fake = this.fakes.get(`${member.name}.${reference.field}`, `${member.name}/${reference.field}`);
       const proxy = fake ?? (await this.proxyFor(reference, member));
       if (proxy) injections.set(reference.field, () => (reference.type?.many ? [proxy].flat() : proxy));
     }

@@ -32,11 +32,14 @@ type CallerParameters<Parameters extends unknown[]> =
 /** The operations of a service whose type is not known. */
 export type UntypedOperations = Record<string, (...args: unknown[]) => Promise<unknown>>;
 
-/** A proxy to `Service`, which is a component's class or an interface of operations. Every method returns a promise. */
-export type ServiceProxy<Service = UntypedOperations> = ProxyMethods & {
+/** The methods of `Service`, as a caller sees them. */
+export type Operations<Service> = {
   [Name in keyof Service as Service[Name] extends (...args: never[]) => unknown ? Name : never]: Service[Name] extends (
     ...args: infer Parameters
   ) => infer Result
     ? (...args: CallerParameters<Parameters>) => Promise<Awaited<Result>>
     : never;
 };
+
+/** A proxy to `Service`, which is a component's class or an interface of operations. Every method returns a promise. */
+export type ServiceProxy<Service = UntypedOperations> = ProxyMethods & Operations<Service>;

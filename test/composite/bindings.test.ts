@@ -100,6 +100,24 @@ describe('startDomain', () => {
     expect((await failureOf(proxy.say())).message).toContain('B has been stopped');
   });
 
+  it('gives a proxy that can be called before it is awaited', async () => {
+    const domain = await start(word('B') + nested('N', 'Box'));
+    const pending = domain.getService('B/Word');
+    expect(pending).toBeInstanceOf(Promise);
+    expect([await pending.say(), await domain.getService('N/Out').say()]).toEqual(['B', 'In']);
+    await expect(domain.getService('C')).rejects.toThrow('there is no component "C"');
+  });
+
+  it('warns of a loopback uri whose port it does not listen on', async () => {
+    // The warning comes first, so a busy port shows it with no need for a free one.
+    const port = Number(new URL((await stubServer(() => '')).base).port);
+    const at = (name, origin) => `${exposed(name, `<binding.ws uri="${origin}/${name}"/>`)}\n`;
+    const body = at('B', `http://localhost:${port}`) + at('C', 'http://localhost:81') + at('D', 'http://d.test:81');
+    const warnings = [];
+    await refusal(body, { port, onWarning: (warning) => warnings.push(warning) });
+    expect(warnings).toEqual([expect.stringMatching(`^App.composite:3: the uri has the port 81, .* on ${port};`)]);
+  });
+
   it('refuses a busy port, nothing to serve, and a wrong option', async () => {
     const port = Number(new URL((await stubServer(() => '')).base).port);
     expect(await refusal(exposed('B', ALL), { port })).toContain(

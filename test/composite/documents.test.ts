@@ -22,6 +22,9 @@ import {
 const { start, refusal, pathOf, write } = project({
   'Two.ts':
     "export class First { say(): string { return '1'; } }\nexport class Second { say(): string { return '2'; } }",
+  'old/Old.ts': 'export class Kept { say(): void {} }',
+  'old/Old.componentType': '<componentType/>',
+  'old/other.ts': 'export class Old { say(): void {} }',
   'Bad.ts': 'export class Bad {\n  say(): Map<string, string> { return new Map(); }\n}',
 });
 const implemented = (attributes: string) => `<component name="A"><implementation.script ${attributes}/></component>`;
@@ -75,6 +78,9 @@ describe('a composite', () => {
     ['<component/>', 'needs the attribute "name"'],
     [word('A/B'), '"A/B" cannot be the name of a component'],
     ['<wire source="A" target="B" replace="yes"/>', 'replace is true or false'],
+    [implemented('script="old/Old.ts"'), 'old/Old.componentType is not supported; tag the fields of Kept'],
+    [implemented('script="old/other.ts"'), 'old/Old.componentType is not supported; tag the fields of Old'],
+    [word('A', service('S', '<interface.wsdl interface="http://Word#wsdl.interface(WordPortType)"/>')), 'castile wsdl'],
     [implemented('script="Gone.ts"'), 'there is no file Gone.ts'],
     [implemented('script="a.py"'), 'a script is a TypeScript or JavaScript file'],
     [implemented('script="Two.ts"'), 'choose First or Second'],
@@ -84,6 +90,7 @@ describe('a composite', () => {
     const message = await refusal(`\n${body}`);
     expect(message).toMatch(/^App.composite:3: /);
     expect(message).toContain(problem);
+    if (!body.includes('</wire>')) expect(message).toMatch(/; while loading .*composite App \(App.composite:1\)$/);
   });
 
   it("gives the chain to a class's mistake, and refuses another root", async () => {

@@ -107,6 +107,7 @@ describe('a value', () => {
     ['a text file', '<property name="text" file="word.txt"/>', { text: 'from a file' }],
     ['an XML file', '<property name="texts" many="true" file="values.xml"/>', { texts: ['é', 'b c'] }],
     ['a JSON file', '<property name="server" file="server.json"/>', { server: { backup: { id: 9007199254740993n } } }],
+    ["its field's type, whatever other type it names", '<property name="int" type="t:Own">1</property>', { int: 1 }],
     ['its stated type', '<property name="untyped" type="xs:int" many="true">1 2</property>', { untyped: [1, 2] }],
   ])('comes from %s', async (_kind, body, fields) => {
     expect(await fieldsOf(body)).toMatchObject(fields);
@@ -137,6 +138,8 @@ describe('a value', () => {
     ['<property name="text" many="true">a</property>', /must be an array/],
     ['<property name="text" value="a">b</property>', /takes one of source, file, value and content/],
     ['<property name="text" type="xs:int">a</property>', /text must be/],
+    ['<property name="int" element="t:own">a</property>', /int of A must be/],
+    ['<property name="text" type="xs:string" element="t:own">a</property>', /a type or an element; keep one/],
     ['<property name="text" mustSupply="true"/>', /has no value/],
     ['<property name="text" file="gone.txt"/>', /there is no file gone.txt/],
     ['<property name="text" source="$gone"/>', /the composite has no property "gone"/],

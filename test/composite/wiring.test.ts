@@ -229,6 +229,7 @@ describe('a fake', () => {
       { 'A.next': fake },
       '(fake)',
     ],
+    ["a reference that is named as a wire's source", one(), { 'A/next': fake }, '(fake)'],
     ['many references', many(), { 'A.all': [fake, fake] }, '[fake fake]'],
     ['a promoted reference', nested('A', 'Crate'), { 'A.far': fake }, '(fake)'],
     ['a reference deep inside', nested('A', 'Crate'), { 'A/Box/In.next': fake }, '(fake)'],
@@ -236,6 +237,10 @@ describe('a fake', () => {
     ['a whole composite', script('A', 'One', reference('next', 'B')) + nested('B', 'Box'), { B: fake }, '(fake)'],
   ])('stands in for %s', async (_kind, body, fakes, expected) => {
     expect(await said(start(body, { fakes }))).toBe(expected);
+  });
+
+  it('is not taken for call options', async () => {
+    expect(await refusal(one(), { references: { 'A/next': fake } })).toContain('option "fakes"');
   });
 
   it('must name something', async () => {

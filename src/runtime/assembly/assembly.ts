@@ -1,5 +1,5 @@
 import { uriOf } from '../../composite/environment.js';
-import { offersAt, placeOfUri } from '../../composite/exposures.js';
+import { loopbackPortOf, offersAt, placeOfUri } from '../../composite/exposures.js';
 import { flagOf } from '../../composite/grammar.js';
 import { type LoadedComposites, loadComposites } from '../../composite/load.js';
 import {
@@ -7,6 +7,7 @@ import {
   type Declaration,
   type Level,
   memberOf,
+  nameOf,
   nodesIn,
   refusal,
   type ServiceEnd,
@@ -18,7 +19,7 @@ import { Wirer } from '../../composite/wiring.js';
 import { WsdlNames } from '../../composite/wsdl-names.js';
 import type { PropertyDefinition } from '../../contract/component.js';
 import { convertSettings } from '../../contract/configured-value.js';
-import { usageError } from '../../support/errors.js';
+import { type SourcePosition, usageError } from '../../support/errors.js';
 import { isObject } from '../../support/objects.js';
 import { isRemote } from '../../transport/fetcher.js';
 import type { Component } from '../component.js';
@@ -31,12 +32,19 @@ export interface ComponentExposure extends Exposure {
   readonly target: Component;
 }
 
+/** One composite may implement several components, and one script may be promoted under several names. */
+const keyOf = ({ script, declarations }: ServiceEnd): string =>
+  [script.path, declarations.length, ...declarations.map(nameOf)].join(' ');
+
 /** The components of some composites, added to a domain and wired. The domain starts them. */
 export class Assembly {
   readonly exposures: ComponentExposure[] = [];
+  /** The ports in the services' loopback `uri`s. */
+  readonly statedPorts: { readonly port: number; readonly position: SourcePosition }[] = [];
   readonly wsdls: WsdlNames;
   readonly wirer: Wirer;
   private readonly scripts = new Map<ComponentNode, Script>();
+  private readonly built = new Map<string, Component>();
   private readonly services = new ServiceFinder((node) => this.scriptOf(node).aliases);
   private readonly properties: PropertyReader;
 
@@ -67,7 +75,7 @@ export class Assembly {
   }
 
   /** @param name As a target is written, or with the components around it first, as in `Shop/Cart/Service`. */
-  serviceNamed(name: string): Promise<Component> {
+  serviceNamed(name: string): Component {
     let level = this.loaded.top;
     const steps = name.split('/');
     for (;;) {
@@ -76,7 +84,7 @@ export class Assembly {
       level = inner;
       steps.shift();
     }
-    return this.serviceAt(this.services.find(level, steps.join('/'), usageError));
+    return this.built.get(keyOf(this.services.find(level, steps.join('/'), usageError))) as Component;
   }
 
   private scriptOf(node: ComponentNode): Script {
@@ -101,7 +109,7 @@ export class Assembly {
 
     // No code of the user's runs until all that can be checked without it has been.
     for (const [node, script] of this.scripts) await script.load(this.fakeFor(node));
-    for (const end of ends) await this.serviceAt(end);
+    for (const end of ends) this.built.set(keyOf(end), await this.serviceAt(end));
     await this.expose(top);
     for (const script of this.scripts.values()) {
       const { properties, references } = script.instances.definition;
@@ -167,6 +175,9 @@ export class Assembly {
       const { address } = (await this.wsdls.ofBinding(binding))?.port ?? {};
       const addressPath = address && isRemote(address) && URL.canParse(address) ? new URL(address).pathname : undefined;
       const uri = binding.trail.run(() => uriOf(binding.element)) ?? addressPath;
+      const port =
+        uri !== undefined && binding.element.attribute('uri') !== undefined ? loopbackPortOf(uri) : undefined;
+      if (port !== undefined) this.statedPorts.push({ port, position: binding.element.position });
       const places = uri === undefined ? defaultPaths.map((path) => ({ path })) : [placeOfUri(uri, binding)];
       const all = places.map((place) => ({ target, kind, position: binding.element.position, ...place }));
       const [exposure, ...others] = all as [ComponentExposure, ...ComponentExposure[]];

@@ -1,3 +1,4 @@
+import { refuseComponentType } from '../../composite/contribution.js';
 import { partsOf } from '../../composite/grammar.js';
 import { methodsOf } from '../../composite/interfaces.js';
 import { asMethodName, mismatchOf } from '../../composite/mismatch.js';
@@ -127,6 +128,7 @@ export class Script {
         throw implementation.error(cause.message, cause);
       }
     })) as [ComponentDefinition];
+    trail.run(() => refuseComponentType(definition.position.file, definition.className, implementation));
     if (!named) return definition;
     const problem = mismatchOf(methodsOf(named.contract, named.port), definition.signatures ?? [], true);
     if (problem)
