@@ -1,6 +1,7 @@
 // Joins the compiled modules in build/ into a few files in dist/. Node takes about a millisecond for each module
 // that it loads, which would be most of a client's start.
 import { chmodSync, cpSync, readFileSync, statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { build } from 'rolldown';
 
 /** The package's entry points, then the modules that `importWhenNeeded` asks for. */
@@ -21,6 +22,14 @@ const COMMONJS = 'support/commonjs.cjs';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
+/** What `import 'castile'` needs at once. It goes into one file, however the other entry points share it. */
+const eager = new Set([resolve('build/index.js')]);
+for (const file of eager) {
+  for (const [, specifier] of readFileSync(file, 'utf8').matchAll(/^(?:import|export) [^;]*?from '(\.[^']*\.js)';/gm))
+    eager.add(resolve(dirname(file), specifier));
+}
+eager.delete(resolve('build/index.js'));
+
 await build({
   input: Object.fromEntries(ENTRIES.map((entry) => [entry, `build/${entry}.js`])),
   platform: 'node',
@@ -32,7 +41,13 @@ await build({
     },
   ],
   // Shared code lies where the modules that name files by relative path expect to be.
-  output: { dir: 'dist', chunkFileNames: 'runtime/[name]-[hash].js', comments: false, minifyInternalExports: false },
+  output: {
+    dir: 'dist',
+    chunkFileNames: 'runtime/[name]-[hash].js',
+    comments: false,
+    minifyInternalExports: false,
+    codeSplitting: { groups: [{ name: 'core', test: (id) => eager.has(resolve(id)) }] },
+  },
 });
 cpSync('build', 'dist', {
   recursive: true,
