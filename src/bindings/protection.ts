@@ -4,7 +4,7 @@ import type { Requirement, SecurityStatement } from '../contract/policy.js';
 import { CastileError, codeOf } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { isObject } from '../support/objects.js';
-import { rule } from '../support/options.js';
+import type { OptionRule } from '../support/options.js';
 import type { HeaderFields } from '../transport/http.js';
 import type { IncomingMessage, OutgoingMessage } from './soap/message.js';
 
@@ -55,10 +55,11 @@ export interface SecurityMeasure {
   };
 }
 
-export const A_LIST_OF_MEASURES = rule(
-  'an array of what the functions of castile/security return',
-  (value) => Array.isArray(value) && value.every((item) => isObject(item) && ASSEMBLE in item),
-);
+export const A_LIST_OF_MEASURES: OptionRule = (value) => {
+  if (Array.isArray(value) && value.every((item) => isObject(item) && ASSEMBLE in item)) return undefined;
+  const isUncalled = Array.isArray(value) && value.some((item) => typeof item === 'function');
+  return `an array of what the functions of castile/security return${isUncalled ? ' when they are called, as in usernameToken({ … })' : ''}`;
+};
 
 /** A message has not passed a check. The reason is for the log, or for the program that made the call: never for the peer. */
 export function refusal(reason: string, options?: ErrorOptions): CastileError {
