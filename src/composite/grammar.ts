@@ -1,6 +1,6 @@
 import { listOf, nearest, quote, suggest } from '../support/wording.js';
 import { XML_NAMESPACE, XSI_NAMESPACE } from '../xml/names.js';
-import type { XmlAttribute } from '../xml/reader.js';
+import type { XmlAttribute } from '../xml/tag-scanner.js';
 import type { XmlElement } from '../xml/tree.js';
 
 export const OSOA_NAMESPACE = 'http://www.osoa.org/xmlns/sca/1.0';

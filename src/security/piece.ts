@@ -1,6 +1,7 @@
 import { refusal } from '../bindings/protection.js';
 import { XML_NAMESPACE, type XmlName } from '../xml/names.js';
-import { attributeValue, type Bookmark, type XmlAttribute, type XmlReader } from '../xml/reader.js';
+import type { Bookmark, XmlReader } from '../xml/reader.js';
+import { attributeValue, type XmlAttribute } from '../xml/tag-scanner.js';
 import { WSU } from './names.js';
 
 const MOST_PIECES = 5000;

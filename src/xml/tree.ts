@@ -3,9 +3,10 @@ import { DEFAULT_LIMITS } from '../support/limits.js';
 import type { WarningListener } from '../support/warnings.js';
 import { SOAP_ENCODING_NAMESPACE, WSDL_NAMESPACE, type XmlName, XSD_NAMESPACE, XSI_NAMESPACE } from './names.js';
 import { PlainContent } from './plain-content.js';
-import { attributeValue, type Bookmark, type XmlAttribute, XmlReader } from './reader.js';
+import { type Bookmark, XmlReader } from './reader.js';
 import { isBlank } from './scanner.js';
 import type { NamespaceScope } from './scope.js';
+import { attributeValue, type XmlAttribute } from './tag-scanner.js';
 
 /** What the usual prefixes mean where a contract forgets to declare them. */
 export const CUSTOMARY_PREFIXES: ReadonlyMap<string, string> = new Map([

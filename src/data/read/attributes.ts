@@ -4,7 +4,7 @@ import { allowsNamespace } from '../../schema/wildcard.js';
 import { type Fields, setOwn } from '../../support/objects.js';
 import { quote, suggest } from '../../support/wording.js';
 import { sameName } from '../../xml/names.js';
-import type { XmlAttribute } from '../../xml/reader.js';
+import type { XmlAttribute } from '../../xml/tag-scanner.js';
 import { checkAbsentAttribute, checkAttribute, checkSoleId, openAttributePlan } from '../attribute-rules.js';
 import { describeNamespace } from '../mismatch.js';
 import { openAttributeKey } from '../plan/open-content.js';

@@ -12,7 +12,7 @@ import {
   splitQName,
   XSI_NAMESPACE,
 } from '../../xml/names.js';
-import type { XmlAttribute } from '../../xml/reader.js';
+import type { XmlAttribute } from '../../xml/tag-scanner.js';
 import type { ElementPlan } from '../plan/plans.js';
 import { checkSubtype } from '../subtypes.js';
 import type { Input } from './input.js';
