@@ -6,8 +6,6 @@ import { lineAt } from './scanner.js';
 
 const { iconv } = commonjs;
 
-const PIECE_LENGTH = 1 << 15;
-
 const SIGNATURES: readonly (readonly [encoding: string, bytes: readonly number[]])[] = [
   ['utf-8', [0xef, 0xbb, 0xbf]],
   ['utf-32le', [0xff, 0xfe, 0, 0]],
@@ -47,16 +45,13 @@ function decodeUtf8(bytes: Buffer): string {
   if (isAscii(bytes)) return bytes.toString('latin1');
   if (!isUtf8(bytes)) throw undecodable('UTF-8', bytes.toString());
   if (bytes.length <= 2048) return bytes.toString();
-  // ICU's converter is several times quicker than the engine's. Node would keep a megabyte of its result at two bytes a
-  // character, and with it every value and response that is made from the text, so it converts in pieces.
-  const pieces: string[] = [];
-  for (let start = 0, end = 0; start < bytes.length; start = end) {
-    end = Math.min(start + PIECE_LENGTH, bytes.length);
-    while (((bytes[end] ?? 0) & 0xc0) === 0x80) end++;
-    const piece = bytes.subarray(start, end);
-    pieces.push(isAscii(piece) ? piece.toString('latin1') : transcode(piece, 'utf8', 'utf16le').toString('utf16le'));
-  }
-  return pieces.join('');
+  // ICU's converters are several times quicker than the engine's.
+  const wide = (): string => transcode(bytes, 'utf8', 'utf16le').toString('utf16le');
+  if (bytes.length < 500_000) return wide();
+  // Node would keep so long a result at two bytes a character, and with it every value and response made from the text.
+  // What Latin-1 lacks becomes a question mark, which is shorter in UTF-8.
+  const narrow = transcode(bytes, 'utf8', 'latin1').toString('latin1');
+  return Buffer.byteLength(narrow) === bytes.length ? narrow : wide();
 }
 
 function decodeOther(bytes: Buffer, encoding: string): string {

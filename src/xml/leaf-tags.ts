@@ -1,5 +1,5 @@
+import { type CodeUnits, unitsOf } from './code-units.js';
 import { intern, type XmlName } from './names.js';
-import { type CodeUnits, unitsOf } from './scanner.js';
 
 const UNITS_PER_WORD = 4;
 

@@ -1,5 +1,6 @@
 import { ValidationError } from '../support/errors.js';
 import { quote } from '../support/wording.js';
+import { type CodeUnits, mayHoldForbidden, unitsOf } from './code-units.js';
 import { describeCharacter, findForbiddenCharacter } from './escape.js';
 import { isNcName, isQName } from './names.js';
 
@@ -11,7 +12,6 @@ const ASCII_CLASSES = Uint8Array.from({ length: 128 }, (_, code) => {
   return /[-.0-9]/.test(character) ? NAME_PART : 0;
 });
 const COLON = 0x3a;
-const IS_BIG_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 0;
 
 const ENTITIES = new Map([
   ['amp', '&'],
@@ -38,40 +38,6 @@ export function isBlank(text: string): boolean {
 function normalize(source: string): string {
   const text = source.charCodeAt(0) === 0xfeff ? source.slice(1) : source;
   return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
-}
-
-export interface CodeUnits {
-  readonly units: Uint16Array;
-  readonly view: DataView;
-}
-
-/** A text's code units, which are quicker to read than its characters. Zeros follow them, and no document holds a zero. */
-export function unitsOf(text: string): CodeUnits {
-  const bytes = Buffer.allocUnsafe(text.length * 2 + 8);
-  bytes.fill(0, bytes.write(text, 'utf16le'));
-  if (IS_BIG_ENDIAN) bytes.swap16();
-  return {
-    units: new Uint16Array(bytes.buffer, bytes.byteOffset, bytes.length / 2),
-    view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
-  };
-}
-
-/** Whether a text has a control character other than a tab or a line end, or a unit from U+D800 on. It tests eight at a time. */
-function mayHoldForbidden({ units, view }: CodeUnits, length: number): boolean {
-  const unusual = (offset: number): number => {
-    const pair = view.getInt32(offset, true);
-    return pair | (pair - 0x00200020);
-  };
-  for (let start = 0; start < length; start += 8) {
-    const at = start * 2;
-    const isWhole = start + 8 <= length;
-    if (isWhole && ((unusual(at) | unusual(at + 4) | unusual(at + 8) | unusual(at + 12)) & 0x80008000) === 0) continue;
-    for (let index = start; index < start + 8 && index < length; index++) {
-      const code = units[index] ?? 0;
-      if (code < 0x20 ? code !== 0x0a && code !== 0x09 : code >= 0xd800) return true;
-    }
-  }
-  return false;
 }
 
 /** The lexical half of the reader: a position in the text, and the pieces of XML that need no context. */

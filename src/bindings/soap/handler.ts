@@ -5,6 +5,7 @@ import { mostBytes, tooLarge } from '../../transport/body-limit.js';
 import { inflateBody } from '../../transport/compression.js';
 import { type ContentType, headerOf, parseContentType } from '../../transport/http.js';
 import { isMultipart } from '../../transport/multipart.js';
+import { reusingMemory } from '../../xml/code-units.js';
 import { reportIncident } from '../incident.js';
 import type { ServiceGuard } from '../protection.js';
 import { isTracing, traceService } from '../tracing.js';
@@ -93,7 +94,7 @@ export class SoapHandler implements WireHandler {
   private accept(call: Call, read: () => IncomingMessage): Answer {
     let request: AcceptedRequest;
     try {
-      request = this.requests.read(call, read());
+      request = reusingMemory(() => this.requests.read(call, read()));
     } catch (error) {
       return this.replies.rejection(call, error);
     }
