@@ -1,20 +1,20 @@
 import { expect, it } from 'vitest';
 import { writeFiles } from '../support/files.js';
-import { element } from '../support/schemas.js';
+import { element, MANY } from '../support/schemas.js';
 import { serve } from '../support/servers.js';
-import { envelope, find, post } from '../support/soap.js';
+import { envelope, find, findAll, post } from '../support/soap.js';
 import { binding, bound, definitions, message, operation, portType, types, wrapper } from '../wsdl/support.js';
 
 const contract = writeFiles({
   'echo.wsdl': definitions(
-    types(wrapper('echo', element('text')), wrapper('echoResponse', element('same'))) +
+    types(wrapper('echo', element('text')), wrapper('echoResponse', element('same', 'xs:string', MANY))) +
       message('echoIn', { body: 't:echo' }) +
       message('echoOut', { body: 't:echoResponse' }) +
       portType(operation('echo')) +
       binding(bound('echo')),
   ),
 })('echo.wsdl');
-const { base } = await serve({ contract, path: '/Echo', implementation: { echo: async (text) => text } });
+const { base } = await serve({ contract, path: '/Echo', implementation: { echo: async (text) => text.split('|') } });
 const request = (text) => envelope(`<echo xmlns="urn:t"><text>${text}</text></echo>`);
 
 it('reads long requests exactly, whatever their characters and whatever came before them', async () => {
@@ -27,4 +27,10 @@ it('does not complete a request that is cut short from the one before it', async
   const whole = request('a'.repeat(4_300_000));
   expect((await post(`${base}/Echo`, whole)).status).toBe(200);
   expect((await post(`${base}/Echo`, whole.slice(0, -5))).fault.reason).toContain('malformed XML');
+});
+
+it('writes a long reply of many items whole and in order', async () => {
+  const items = Array.from({ length: 20_000 }, (_, index) => `${index} é😀`);
+  const { xml } = await post(`${base}/Echo`, request(items.join('|')));
+  expect(findAll(xml, 'same').map(({ text }) => text)).toEqual(items);
 });

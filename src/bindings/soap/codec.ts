@@ -1,6 +1,7 @@
 import type { DataModel } from '../../data/model.js';
 import { MultiReferences } from '../../data/read/references.js';
 import { readRoot } from '../../data/read/root.js';
+import type { EncodedRuns } from '../../data/write/encoded-runs.js';
 import { SoapEncoder } from '../../data/write/encoder.js';
 import type { Output } from '../../data/write/output.js';
 import { OutgoingParts } from '../../data/write/parts.js';
@@ -20,6 +21,7 @@ export interface CodecSettings {
   readonly indent?: string;
   /** Collects the MIME parts of the one message that is being written. */
   readonly parts?: OutgoingParts | undefined;
+  readonly runs?: EncodedRuns | undefined;
   /** The envelope was saved without its attachments, so they are not missed. */
   readonly isEnvelopeAlone?: boolean;
 }
@@ -61,7 +63,7 @@ export function writePart(
   settings: CodecSettings,
   moreAttributes?: (output: Output) => string,
 ): string {
-  const { model, validate, limits, indent = '', parts = new OutgoingParts(false) } = settings;
+  const { model, validate, limits, runs, indent = '', parts = new OutgoingParts(false) } = settings;
   const encoder = encoded ? new SoapEncoder(dialect.version, value, `${element.name}-`) : undefined;
   const attributes = encoded
     ? (output: Output): string =>
@@ -71,6 +73,6 @@ export function writePart(
     model,
     element,
     { value },
-    { validate, limits, indent, margin: indent && `\n${indent}${indent}`, encoder, attributes, parts },
+    { validate, limits, indent, margin: indent && `\n${indent}${indent}`, encoder, attributes, parts, runs },
   ).xml;
 }

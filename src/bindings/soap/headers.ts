@@ -154,6 +154,13 @@ export function writeHeaders(
       (role === undefined
         ? ''
         : ` ${output.attributeName(dialect.namespace, dialect.roleAttribute)}="${attributeText(role)}"`);
-    return writePart(dialect, partFor(key, value, declared, contract), value, settings, attributes);
+    // A header's text is read again, so it must be whole.
+    return writePart(
+      dialect,
+      partFor(key, value, declared, contract),
+      value,
+      { ...settings, runs: undefined },
+      attributes,
+    );
   });
 }

@@ -4,6 +4,7 @@ import type { Message, Operation } from '../../contract/model.js';
 import { demands } from '../../contract/policy.js';
 import type { ServiceTarget } from '../../contract/service-side.js';
 import { SoapFault } from '../../contract/soap-fault.js';
+import { EncodedRuns } from '../../data/write/encoded-runs.js';
 import { OutgoingParts } from '../../data/write/parts.js';
 import { messageOf, ValidationError } from '../../support/errors.js';
 import { isTooLarge } from '../../transport/body-limit.js';
@@ -121,21 +122,26 @@ export class ReplyWriter {
     return isChallenge(error) ? { ...response, status: 401, headers: challengeHeaders(name) } : response;
   }
 
-  private settingsFor({ isMtom, operation }: Call, context?: CallContext): CodecSettings {
+  private settingsFor({ isMtom, operation, seal }: Call, context?: CallContext): CodecSettings {
     const { model, validate, limits } = this.settings;
     const parts = new OutgoingParts(isMtom || this.alwaysMtom || demands(operation?.policy, 'mtom'));
-    return { model, validate, limits, parts: parts.attachAll(context?.responseAttachments, 'responseAttachments') };
+    parts.attachAll(context?.responseAttachments, 'responseAttachments');
+    return { model, validate, limits, parts, runs: seal || parts.optimizes ? undefined : new EncodedRuns() };
   }
 
   private send(
     { dialect, seal, operation }: Call,
     headers: readonly string[],
     content: string,
-    { parts }: CodecSettings,
+    { parts, runs }: CodecSettings,
     fault: SoapFault | undefined,
   ): WireResponse {
     const envelope = seal ? seal({ dialect, headers, body: content, parts }) : writeEnvelope(dialect, headers, content);
-    const { contentType, body } = pack(envelope, dialect.contentType, parts);
+    const whole = runs?.restore(envelope) ?? envelope;
+    const { contentType, body } =
+      typeof whole === 'string' || parts?.hasAttachments
+        ? pack(whole.toString(), dialect.contentType, parts)
+        : { contentType: dialect.contentType, body: whole };
     const status = fault ? faultStatus(dialect, fault) : 200;
     return { status, contentType, body, operation: operation?.name, fault: fault?.code };
   }

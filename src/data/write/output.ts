@@ -14,6 +14,7 @@ import { DocumentChecks } from '../checks.js';
 import type { FieldValue } from '../identity.js';
 import type { DataModel } from '../model.js';
 import type { ElementPlan, TypePlan } from '../plan/plans.js';
+import type { EncodedRuns } from './encoded-runs.js';
 import type { SoapEncoder } from './encoder.js';
 import type { OutgoingParts } from './parts.js';
 import { makePrefix, makeTags, type Prefix, type PrefixTable, type Tags } from './prefixes.js';
@@ -27,6 +28,8 @@ export interface WriteOptions {
   readonly prefixes?: PrefixTable;
   /** Set for a SOAP-encoded message. */
   readonly encoder?: SoapEncoder | undefined;
+  /** Set where the result goes to the wire as it is. It then has marks in place of these. */
+  readonly runs?: EncodedRuns | undefined;
   /** Set for a message, which can have MIME parts. */
   readonly parts?: OutgoingParts | undefined;
   /** May give the attributes of an empty element that refers to an object, in place of the object. */
@@ -72,6 +75,7 @@ export class Output implements FormatContext {
   readonly standIn: WriteOptions['standIn'];
   readonly checks = new DocumentChecks();
   private setAside = '';
+  private readonly runs: EncodedRuns | undefined;
   private readonly table: PrefixTable;
   private readonly used: Prefix[] = [];
   private lastUsed: Prefix | undefined = undefined;
@@ -88,6 +92,7 @@ export class Output implements FormatContext {
     this.margin = this.indent && '\n';
     this.encoder = options.encoder;
     this.parts = options.parts;
+    this.runs = options.runs;
     this.standIn = options.standIn;
     this.table = options.prefixes ?? model.prefixes;
   }
@@ -112,7 +117,7 @@ export class Output implements FormatContext {
     if (this.text.length < PART_LENGTH) return;
     // Reading a character makes the engine join the pieces.
     this.text.charCodeAt(0);
-    this.setAside += this.text;
+    this.setAside += this.runs?.take(this.text) ?? this.text;
     this.text = '';
   }
 

@@ -1,0 +1,23 @@
+import { encodeUtf8 } from '../../xml/encoding.js';
+
+/** XML cannot hold this character, so nothing else in a text can look like a mark. */
+const MARK = '\0';
+
+/** Holds the finished runs of a long document as bytes, where the collector neither moves nor counts them. */
+export class EncodedRuns {
+  private readonly runs: Buffer[] = [];
+
+  /** Gives the mark that stands for `text` from now on. */
+  take(text: string): string {
+    return `${MARK}${this.runs.push(encodeUtf8(text)) - 1}${MARK}`;
+  }
+
+  /** The whole document: as it is where it has no marks, and otherwise in UTF-8. */
+  restore(marked: string): string | Buffer {
+    if (this.runs.length === 0) return marked;
+    const pieces = marked.split(MARK);
+    return Buffer.concat(
+      pieces.flatMap((piece, index) => (index % 2 ? (this.runs[Number(piece)] ?? []) : Buffer.from(piece))),
+    );
+  }
+}
