@@ -49,7 +49,7 @@ function attachmentsFrom(list: unknown): OutgoingAttachment[] {
 
 async function readJson(json: string): Promise<Input> {
   const file = json === '-' ? json : json.startsWith('@') ? json.slice(1) : undefined;
-  const given = parseExactJson(file === undefined ? json : decodeSource(await readInput(file), file));
+  const given = parseExactJson(file === undefined ? json : decodeSource(await readInput(file), file, 'JSON'));
   if (Array.isArray(given)) return { parameters: given };
   if (!isRecord(given)) throw usageError('the JSON must be an object of the parameters by name, or an array of them');
   const { $headers: headers, $attachments: attached, ...parameters } = given;

@@ -189,7 +189,7 @@ export class PropertyReader {
       const root = await contribution.read(file);
       return /^(values|property)$/.test(root.name) ? settingsIn(root) : [settingOf(root)];
     }
-    const text = decodeSource(bytes, file).replaceAll('\r\n', '\n').replace(/\n$/, '');
+    const text = decodeSource(bytes, file, 'text other than XML').replaceAll('\r\n', '\n').replace(/\n$/, '');
     return [{ text, parts: [], position: { file, line: 1 } }];
   }
 }

@@ -7,7 +7,7 @@ import { type Fields, isObject, isTable } from '../support/objects.js';
 import { A_STRING, AN_OBJECT, checkOptions, type OptionRules, rule } from '../support/options.js';
 import { describeValue } from '../support/wording.js';
 import { LONGEST_TIMER } from '../transport/deadline.js';
-import { describeFileProblem, fetchFile } from '../transport/fetcher.js';
+import { describeFileProblem, readJsonText } from '../transport/fetcher.js';
 import type { FaultOverride } from './replies.js';
 
 /** How a mock answers one operation. */
@@ -71,9 +71,9 @@ async function readModule(file: string): Promise<unknown> {
 
 /** The entries of a JSON file, or of a module that exports them by name or as its default. */
 export async function readOverrides(file: string): Promise<Fields> {
-  const text = isComponentPath(file) ? undefined : (await fetchFile(file)).text;
+  const text = isComponentPath(file) ? undefined : await readJsonText(file);
   try {
-    const entries = text === undefined ? await readModule(file) : parseExactJson(text.replace(/^\uFEFF/, ''));
+    const entries = text === undefined ? await readModule(file) : parseExactJson(text);
     if (isTable(entries)) return entries;
     throw usageError(`expected an object with an entry for each operation, but found ${describeValue(entries)}`);
   } catch (cause) {

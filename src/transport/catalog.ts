@@ -2,14 +2,14 @@ import { access } from 'node:fs/promises';
 import { dirname, posix, resolve } from 'node:path';
 import { ContractError, messageOf } from '../support/errors.js';
 import { isRecord } from '../support/objects.js';
-import { fetchFile } from './fetcher.js';
+import { readJsonText } from './fetcher.js';
 
 export type CatalogSource = string | Readonly<Record<string, string>>;
 
 async function readEntries(file: string): Promise<unknown> {
-  const { text } = await fetchFile(file);
+  const text = await readJsonText(file);
   try {
-    return JSON.parse(text.replace(/^\uFEFF/, ''));
+    return JSON.parse(text);
   } catch (cause) {
     throw new ContractError(`a catalog must be JSON: ${messageOf(cause)}`, { file, cause });
   }

@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
-import { ContractError, codeOf, messageOf } from '../support/errors.js';
+import { ContractError, codeOf, messageOf, ValidationError } from '../support/errors.js';
 import { noteUse } from '../support/file-use.js';
+import { notUtf8 } from '../support/source-text.js';
 import { decodeXml } from '../xml/encoding.js';
 import { asContractError } from '../xml/tree.js';
 
@@ -31,18 +32,31 @@ export function describeFileProblem(error: unknown): string {
   return FILE_PROBLEMS[codeOf(error) ?? ''] ?? messageOf(error);
 }
 
-export async function fetchFile(path: string): Promise<FetchedDocument> {
+async function readBytes(path: string): Promise<Uint8Array> {
   if (isRemote(path)) throw new MissingDocumentError('it is not on disk, and the network is not used', { file: path });
   noteUse('file', path);
-  let bytes: Uint8Array;
   try {
-    bytes = await readFile(path);
+    return await readFile(path);
   } catch (cause) {
     throw new MissingDocumentError(describeFileProblem(cause), { file: path, cause });
   }
+}
+
+export async function fetchFile(path: string): Promise<FetchedDocument> {
+  const bytes = await readBytes(path);
   try {
     return { location: path, text: decodeXml(bytes) };
   } catch (error) {
     throw asContractError(error, path);
+  }
+}
+
+/** A JSON file's text, without its byte-order mark. */
+export async function readJsonText(file: string): Promise<string> {
+  const bytes = await readBytes(file);
+  try {
+    return decodeXml(bytes).replace(/^\uFEFF/, '');
+  } catch (cause) {
+    throw cause instanceof ValidationError ? notUtf8('JSON', { file, line: cause.line, cause }) : cause;
   }
 }
