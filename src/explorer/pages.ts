@@ -1,10 +1,12 @@
 // The two pages. Every link in them is relative, so they work under any prefix and behind any proxy.
+
 import type { Operation } from '../contract/model.js';
 import { shown } from '../contract/service-side.js';
 import type { Endpoint } from '../runtime/endpoint.js';
 import { plural } from '../support/wording.js';
 import { escapeAttribute, replaceForbiddenCharacters } from '../xml/escape.js';
 import { loginFor, sealingOf } from './login.js';
+import { paragraphs } from './paragraphs.js';
 import type { Binding, BindingChoice } from './protocol.js';
 
 const DESCRIPTIONS: Readonly<Record<Binding, string>> = { soap: 'WSDL', jsonrpc: 'OpenRPC', rest: 'OpenAPI' };
@@ -105,7 +107,7 @@ ${isListed && html`<a class="up" href="${root}">Services</a>`}
 <nav aria-label="Descriptions">${descriptionLinks(endpoint)}</nav>
 </header>
 <nav class="operations" aria-label="Operations">
-${documentation && html`<p class="about">${documentation.trim()}</p>`}
+${documentation && html`<p class="about">${paragraphs(documentation)}</p>`}
 <div class="search">
 <input id="search" type="search" placeholder="Search operations" aria-label="Search operations" aria-keyshortcuts="/"
  autocomplete="off" autocapitalize="off" spellcheck="false"><kbd aria-hidden="true">/</kbd>

@@ -1,3 +1,4 @@
+import { paragraphs } from '../paragraphs.js';
 import type { BindingChoice, OperationDetails } from '../protocol.js';
 import { element, fill, messageOf, served } from './dom.js';
 import { highlight } from './highlight.js';
@@ -37,7 +38,7 @@ function operationView(id: string, details: OperationDetails): View {
       oneWay && element('span', { class: 'note' }, 'one-way'),
       showsAction && element('p', { class: 'action' }, 'Action ', element('code', {}, action)),
     ),
-    documentation && element('p', { class: 'documentation' }, documentation.trim()),
+    documentation && element('p', { class: 'documentation' }, paragraphs(documentation)),
     element('pre', { class: 'signature' }, highlight(signature, 'typescript')),
     element('div', { class: 'columns' }, workbench.root, typeTrees(id, sections)),
   );

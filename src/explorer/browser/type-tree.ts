@@ -1,3 +1,4 @@
+import { paragraphs } from '../paragraphs.js';
 import type { TypeNode, TypeSection } from '../protocol.js';
 import { button, type Child, element, fill, messageOf } from './dom.js';
 import { loadTypes } from './server.js';
@@ -35,7 +36,7 @@ function heading({ name, type, notes }: TypeNode): Child[] {
 function remarks({ documentation, values }: TypeNode): Child[] {
   const choices = element('p', { class: 'values' });
   return [
-    documentation && element('p', {}, documentation),
+    documentation && element('p', {}, paragraphs(documentation)),
     values && inPart(choices, values, FIRST_VALUES, (value) => element('code', {}, value === '' ? '""' : value)),
   ];
 }
