@@ -7,9 +7,9 @@ import type { Exchange, HttpClient } from '../../transport/client.js';
 import { isRemote } from '../../transport/fetcher.js';
 import { charsetOf, displayUrl, type HttpRequest, previewOf } from '../../transport/http.js';
 import { firstThatFits } from '../overloads.js';
-import type { Caller, CallOptions } from '../proxy.js';
+import type { CallOptions } from '../proxy.js';
 import type { CodecSettings } from '../soap/codec.js';
-import { isTracing, traceCall } from '../tracing.js';
+import { TracedCaller } from '../traced-caller.js';
 import { readHeaderField, writeHeaderField } from './headers.js';
 import { parseJsonBody } from './text.js';
 import { outgoing } from './values.js';
@@ -65,22 +65,17 @@ export function jsonOf(exchange: Exchange, what: string, { limits }: CodecSettin
 }
 
 /** Calls one port's operations over JSON-RPC or REST. It keeps nothing of any one call. */
-export class PlainClient implements Caller {
+export class PlainClient extends TracedCaller {
   constructor(
     readonly contract: Contract,
     readonly port: Port,
     private readonly http: HttpClient,
     private readonly protocol: PlainProtocol,
-  ) {}
-
-  call(overloads: readonly Operation[], args: readonly unknown[], options: CallOptions): Promise<unknown> {
-    if (!isTracing()) return this.send(overloads, args, options);
-    return traceCall(this.protocol.name, this.contract.name, overloads[0]?.name ?? '', (trace) =>
-      this.send(overloads, args, options, trace),
-    );
+  ) {
+    super(protocol.name);
   }
 
-  private async send(
+  protected async send(
     overloads: readonly Operation[],
     args: readonly unknown[],
     options: CallOptions,

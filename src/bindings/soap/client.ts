@@ -10,8 +10,8 @@ import type { HttpClient } from '../../transport/client.js';
 import { isRemote } from '../../transport/fetcher.js';
 import { firstThatFits } from '../overloads.js';
 import { ASSEMBLE, type CallerProtection, type SecurityMeasure } from '../protection.js';
-import type { Caller, CallOptions } from '../proxy.js';
-import { isTracing, traceCall } from '../tracing.js';
+import type { CallOptions } from '../proxy.js';
+import { TracedCaller } from '../traced-caller.js';
 import { type Addressed, addressRequest } from './addressing.js';
 import { writeBody } from './body.js';
 import { writeEnvelope } from './envelope.js';
@@ -22,23 +22,18 @@ import { badReply, readReply } from './reply.js';
 import { dialectOf, requestHeaders } from './versions.js';
 
 /** Calls one port's operations over SOAP. It keeps nothing of any one call. */
-export class SoapClient implements Caller {
+export class SoapClient extends TracedCaller {
   /** @param isLocal The service is in this process, where no message is secured. */
   constructor(
     readonly contract: Contract,
     readonly port: Port,
     private readonly http: HttpClient,
     private readonly isLocal = false,
-  ) {}
-
-  call(overloads: readonly Operation[], args: readonly unknown[], options: CallOptions): Promise<unknown> {
-    if (!isTracing()) return this.send(overloads, args, options);
-    return traceCall('soap', this.contract.name, overloads[0]?.name ?? '', (trace) =>
-      this.send(overloads, args, options, trace),
-    );
+  ) {
+    super('soap');
   }
 
-  private async send(
+  protected async send(
     overloads: readonly Operation[],
     args: readonly unknown[],
     options: CallOptions,
