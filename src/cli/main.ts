@@ -17,7 +17,7 @@ import { addWsdl } from './wsdl.js';
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
 const program = new Command('castile')
-  .description('SOAP services from classes, and proxies from WSDL.')
+  .description('SOAP, JSON-RPC and REST services from classes, and proxies and mocks from WSDL.')
   .version(version);
 for (const addVerb of [
   addServe,

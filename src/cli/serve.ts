@@ -8,7 +8,7 @@ interface Flags extends ServerFlags {
 }
 
 export function addServe(program: Command): void {
-  withServerFlags(contractVerb(program, 'serve', 'serve components over SOAP, each with its WSDL at ?wsdl'))
+  withServerFlags(contractVerb(program, 'serve', 'serve components and composites over SOAP, JSON-RPC or REST'))
     .argument('<files...>', "components' files, .composite files, or folders of either")
     .option('--property <name=value>', 'the value of a @property field; may be repeated', namedValues)
     .action((files: string[], flags: Flags) =>
