@@ -29,7 +29,7 @@ export function locationIn(doc: DocComment): string | undefined {
 }
 
 /** A component's file. As in an import, `.js` may stand for `.ts`. */
-export function findSourceFile(path: string): string | undefined {
+function findSourceFile(path: string): string | undefined {
   return [path, path.replace(/\.([cm]?)js$/, '.$1ts'), path.replace(/\.([cm]?)ts$/, '.$1js')].find((candidate) =>
     existsSync(candidate),
   );

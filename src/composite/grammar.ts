@@ -1,5 +1,5 @@
 import { listOf, nearest, quote, suggest } from '../support/wording.js';
-import { XML_NAMESPACE, XSI_NAMESPACE } from '../xml/names.js';
+import { wordsOf, XML_NAMESPACE, XSI_NAMESPACE } from '../xml/names.js';
 import type { XmlAttribute } from '../xml/tag-scanner.js';
 import type { XmlElement } from '../xml/tree.js';
 
@@ -54,8 +54,6 @@ const FLAGS = /^(local|autowire|many|mustSupply|replace|nonOverridable|wiredByIm
 const POLICIES = /^(requires|policySets?|policySetAttachment|intent)$/;
 export const NO_POLICIES =
   '; SCA policies are not applied, so drop it, and protect services with the option "security"';
-
-const wordsOf = (text: string | undefined): string[] => text?.split(/\s+/).filter(Boolean) ?? [];
 
 /** The items of an attribute that is a list. */
 export const listIn = (element: XmlElement | undefined, name: string): string[] => wordsOf(element?.attribute(name));

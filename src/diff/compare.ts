@@ -6,7 +6,7 @@ import { compareOperations } from './operations.js';
 
 export type { Change, ChangeKind, Place } from './change.js';
 
-export interface ContractPort {
+interface ContractPort {
   readonly contract: Contract;
   readonly port: Port;
 }
@@ -22,13 +22,13 @@ function report(graph: Graph, at: ContractPort, verdict: Verdict | undefined): v
   if (verdict) graph.start({ ...NOWHERE, ports: [labelOf(at)] }).report({ ...verdict, subject: verdict.kind });
 }
 
-function comparePorts(graph: Graph, sides: Pair<ContractPort>, byName: boolean): void {
+function comparePorts(graph: Graph, sides: Pair<ContractPort>): void {
   const ports = both(sides, ({ port }) => port);
   const versions = both(ports, ({ soapVersion }) => soapVersion);
   if (versions[0] !== versions[1])
     report(graph, sides[0], { kind: 'soapVersion', breaking: true, message: changed('the SOAP version', versions) });
 
-  compareOperations(graph, ports, labelOf(sides[0]), byName);
+  compareOperations(graph, ports, labelOf(sides[0]));
 }
 
 /** Every change from one contract to another, as existing callers see it. The breaking ones come first. */
@@ -61,18 +61,7 @@ export function diffContracts(before: Offer, after: Offer, options: DiffOptions 
     const message = `the port is now called ${newName}, which does not show on the wire`;
     if (oldName !== newName) report(graph, sides[0], { kind: 'port', breaking: false, message });
     report(graph, sides[0], compareAddresses([before, after], [sides[0].port, sides[1].port]));
-    comparePorts(graph, sides, false);
+    comparePorts(graph, sides);
   }
   return graph.changes();
-}
-
-/**
- * Whether `offered` can serve the callers of `expected`, and how the two differ. The ports' names and addresses play no
- * part, and operations go by their names.
- */
-export function canStandIn(offered: ContractPort, expected: ContractPort): { compatible: boolean; changes: Change[] } {
-  const graph = new Graph([expected.contract, offered.contract], {});
-  comparePorts(graph, [expected, offered], true);
-  const changes = graph.changes();
-  return { compatible: !changes.some(({ breaking }) => breaking), changes };
 }

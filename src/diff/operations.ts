@@ -92,8 +92,7 @@ function requestKey(graph: Graph, operation: Operation, side: 0 | 1, detail: 0 |
   });
 }
 
-/** @param byName Callers know an operation by its name, and not only by its messages. */
-export function compareOperations(graph: Graph, ports: Pair<Port>, portName: string, byName: boolean): void {
+export function compareOperations(graph: Graph, ports: Pair<Port>, portName: string): void {
   const lists = both(ports, ({ operations }) => operations);
   const old = new Set(lists[0]);
   const keyOf = (operation: Operation, detail: 0 | 1 | 2): string | undefined =>
@@ -104,7 +103,7 @@ export function compareOperations(graph: Graph, ports: Pair<Port>, portName: str
     ...([2, 1, 0] as const).map((detail) => (operation: Operation) => `${operation.name} ${keyOf(operation, detail)}`),
     ({ name }) => name,
     (operation) => {
-      const key = byName || unlessBroken(() => operation.input.spread) ? undefined : keyOf(operation, 0);
+      const key = unlessBroken(() => operation.input.spread) ? undefined : keyOf(operation, 0);
       return key && `${operation.action} ${key}`;
     },
   );

@@ -1,4 +1,4 @@
-import { intern } from '../xml/names.js';
+import { intern, wordsOf } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
 import type { Site } from './definitions.js';
 import type { Blocked, ValueConstraint } from './model.js';
@@ -30,7 +30,7 @@ export function buildWildcard(node: XmlElement, site: Site): Wildcard {
   if (process !== 'strict' && process !== 'lax' && process !== 'skip') {
     throw node.error(`processContents must be strict, lax or skip, not "${process}"`);
   }
-  const words = (node.attribute('namespace') ?? '##any').split(/\s+/).filter(Boolean);
+  const words = wordsOf(node.attribute('namespace') ?? '##any');
   const own = site.file.namespace;
   if (words.includes('##any')) return { kind: 'wildcard', process, negated: true, namespaces: [] };
   if (words.includes('##other')) return { kind: 'wildcard', process, negated: true, namespaces: [own, ''] };

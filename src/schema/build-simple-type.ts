@@ -1,3 +1,4 @@
+import { wordsOf } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
 import type { ComponentBuilder, TypeIdentity } from './builder.js';
 import { ANY_SIMPLE_TYPE } from './built-in-types.js';
@@ -61,7 +62,7 @@ export function buildSimpleType(
     case 'list':
       return define(ANY_SIMPLE_TYPE, { kind: 'list', item: operand('itemType') });
     case 'union': {
-      const names = node.attribute('memberTypes')?.split(/\s+/).filter(Boolean) ?? [];
+      const names = wordsOf(node.attribute('memberTypes'));
       const members = [...names.map((name) => builder.simpleTypeNamed(node, name, site)), ...inner];
       if (members.length === 0) throw node.error('<union> needs at least one member type');
       let count = 0;

@@ -1,7 +1,7 @@
 import { verify, type X509Certificate } from 'node:crypto';
 import { refusal } from '../bindings/protection.js';
 import { quote } from '../support/wording.js';
-import { formatName } from '../xml/names.js';
+import { formatName, wordsOf } from '../xml/names.js';
 import type { Bookmark, XmlReader } from '../xml/reader.js';
 import { algorithmAt, DIGESTS, SIGNATURES } from './algorithms.js';
 import { type Canonicalization, canonicalize, digestOf } from './canonical.js';
@@ -35,7 +35,7 @@ function canonicalizationOf(method: Piece | undefined): Canonicalization {
   const uri = method ? (method.attribute('Algorithm') ?? '') : INCLUSIVE_C14N;
   const kind = uri.replace(/WithComments$/, '').replace(/(?<=20010315)#$/, '');
   const list = method?.optional(EXCLUSIVE_C14N, 'InclusiveNamespaces')?.attribute('PrefixList');
-  const prefixes = list?.split(/\s+/).filter(Boolean) ?? [];
+  const prefixes = wordsOf(list);
   if ((kind !== EXCLUSIVE_C14N && kind !== INCLUSIVE_C14N) || prefixes.length > MOST_PREFIXES)
     throw refusal(`it uses the transform ${quote(uri)}, which is not supported`);
   return { exclusive: kind === EXCLUSIVE_C14N, prefixes };

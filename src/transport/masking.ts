@@ -4,7 +4,7 @@ const DEEPEST_NESTING = 3;
 const SECRET_NAME =
   /pass(?:word|wd|phrase|code)|pwd|token|secret|session|credential|authoriz|cookie|ticket|signature|assertion|(?:api|access|private|license|licence|subscription|auth)key|^(?:pass|pin|otp|sid|sig|jwt|cvv|cvc|auth|xauth)$/;
 
-export function isSecretName(name: string): boolean {
+function isSecretName(name: string): boolean {
   const local = name.slice(name.lastIndexOf(':') + 1);
   return SECRET_NAME.test(local.toLowerCase().replace(/[-_. ]/g, ''));
 }

@@ -77,3 +77,6 @@ export function intern(text: string): string {
   interned.set(copy, copy);
   return copy;
 }
+
+/** The items of a list that has white space between them, as in an attribute. */
+export const wordsOf = (list: string | undefined): string[] => list?.split(/\s+/).filter(Boolean) ?? [];

@@ -1,23 +1,21 @@
 import { describe, expect, it } from 'vitest';
-import { canStandIn, diffContracts } from '../../build/diff/compare.js';
+import { diffContracts } from '../../build/diff/compare.js';
 import { element, qualified, schema, sequence } from '../support/schemas.js';
 import { guarded, oneOf, TIMESTAMP, TOKEN, transport } from '../wsdl/policies.js';
 import {
   binding,
   bound,
-  LITERAL,
   message,
   operation,
   PING,
   PING_ELEMENTS,
-  PING_MESSAGES,
   port,
   portType,
   service,
   types,
   wrapper,
 } from '../wsdl/support.js';
-import { contractOf, diff, holding, lines, model, strictDiff, verdictOf } from './support.js';
+import { contractOf, diff, lines, strictDiff, verdictOf } from './support.js';
 
 const SERVED = PING + service(port('A', 'http://127.0.0.1/a'));
 const edited = (from: string | RegExp, to: string, text = SERVED) => text.replaceAll(from, to);
@@ -208,40 +206,5 @@ describe('ports and operations', () => {
     expect((await diff(deep, toLong(deep))).map(({ path }) => path)).toEqual(
       ['a', 'b'].map((last) => `f/p${'/a'.repeat(59)}/${last}`),
     );
-  });
-});
-
-describe('canStandIn', () => {
-  const side = async (content: string) => {
-    const contract = await contractOf(content);
-    return { contract, port: contract.services[0].ports[0] };
-  };
-
-  it('takes a port with more operations, under any name and address', async () => {
-    const more =
-      types(PING_ELEMENTS) +
-      PING_MESSAGES +
-      portType(operation('ping'), operation('again', 'pingOut', false)) +
-      binding(bound('ping') + bound('again', LITERAL)) +
-      service(port('Z', 'http://127.0.0.1/z'));
-    const [small, large] = [await side(SERVED), await side(more)];
-    expect(canStandIn(large, small)).toMatchObject({
-      compatible: true,
-      changes: [{ operation: 'again', breaking: false }],
-    });
-    expect(canStandIn(small, large)).toMatchObject({
-      compatible: false,
-      changes: [{ message: 'the operation was removed' }],
-    });
-  });
-
-  it('takes a port whose replies say more', async () => {
-    expect(canStandIn(await side(holding(model('a,b?'))), await side(holding(model('a')))).compatible).toBe(true);
-  });
-
-  it('knows operations by their names', async () => {
-    expect(
-      canStandIn(await side(edited('operation name="ping"', 'operation name="p"')), await side(SERVED)).compatible,
-    ).toBe(false);
   });
 });

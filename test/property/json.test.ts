@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { toWireJson } from '../../build/bindings/json/order.js';
-import { JsonSchemas, tidy } from '../../build/bindings/json/schema.js';
+import { JsonSchemas } from '../../build/bindings/json/schema.js';
 import { jsonText, parseJsonBody } from '../../build/bindings/json/text.js';
 import { fromXml, readJson, toXml } from '../../build/bindings/json/values.js';
 import { loadWsdl } from '../../build/runtime/load-wsdl.js';
@@ -30,7 +30,7 @@ it('gives each value a JSON form that its published schema allows, and that read
       const [port] = contract.services[0].ports;
       const { element } = port.operations[0].input;
       const schemas = new JsonSchemas({ contract, port }, '#/components/schemas/');
-      const published = tidy(schemas.element(element));
+      const published = JSON.parse(JSON.stringify(schemas.element(element)));
       const flawsOf = validatorOf({ components: { schemas: schemas.definitions() } }, published);
       const { xml, value } = randomDocument(dice, root);
       const read = fromXml(element, xml, { model, limits, validate: true });

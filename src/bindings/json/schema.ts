@@ -1,6 +1,5 @@
 import type { ServiceTarget } from '../../contract/service-side.js';
 import type { DataModel } from '../../data/model.js';
-import type { Json } from '../../data/object/json.js';
 import { ANY_KEY, type ElementProperty, NIL_KEY, TEXT_KEY, TYPE_KEY, VALUE_KEY } from '../../data/plan/layout.js';
 import type { ArrayPlan, ComplexPlan } from '../../data/plan/plans.js';
 import { concreteSubtypes, takesAnyValue } from '../../data/subtypes.js';
@@ -34,9 +33,6 @@ function documentationOf({ source }: { readonly source: XmlElement | undefined }
 
 const requiredKeys = (elements: readonly ElementProperty[]): string[] =>
   elements.filter(({ min }) => min > 0).map(({ key }) => key);
-
-/** Without the keywords that are undefined. */
-export const tidy = (schema: object): Json => JSON.parse(JSON.stringify(schema));
 
 /** The JSON Schema of a service's values, in the part of the language that drafts 7 and 2020-12 share. */
 export class JsonSchemas {

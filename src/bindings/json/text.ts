@@ -12,7 +12,7 @@ export const JSON_TYPE = 'application/json';
 
 export const isJsonType = (mediaType: string): boolean => /^application\/(?:[\w.-]+\+)?json(?:-rpc)?$/.test(mediaType);
 
-export function notJson(reason: string, cause?: unknown): ValidationError {
+function notJson(reason: string, cause?: unknown): ValidationError {
   return new ValidationError({ code: 'JSON_MALFORMED', expected: 'JSON', actual: 'something else', reason, cause });
 }
 

@@ -11,7 +11,7 @@ import { SoapHandler } from '../soap/handler.js';
 import type { HandlerOptions } from '../wire.js';
 
 /** Hands each request straight to a handler, with no socket. */
-export function inMemoryTransport(handler: SoapHandler, log: Logger): Transport {
+function inMemoryTransport(handler: SoapHandler, log: Logger): Transport {
   return async ({ headers, body = '' }, signal) => {
     const response = await handler.handle({ headers, body, signal, log });
     return { status: response.status, headers: { 'content-type': response.contentType }, body: response.body };

@@ -2,7 +2,7 @@ import { declareElement, labelOf } from '../../schema/model.js';
 import { ValidationError } from '../../support/errors.js';
 import { type Fields, getOwn, isRecord, setOwn } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
-import { formatName, splitQName } from '../../xml/names.js';
+import { formatName, splitQName, wordsOf } from '../../xml/names.js';
 import { type Bookmark, XmlReader } from '../../xml/reader.js';
 import { type DocumentSettings, findRootDeclaration, rootOf } from '../das/load.js';
 import { copyAnnotations } from '../graph/copy.js';
@@ -19,7 +19,6 @@ function invalid(reader: XmlReader, path: string, expected: string, actual: stri
   return new ValidationError({ path, expected, actual, line: reader.line });
 }
 
-const wordsOf = (list: string | undefined): string[] => list?.split(/\s+/).filter(Boolean) ?? [];
 const exactKey = (steps: readonly LocationStep[]): string =>
   steps.map((step) => `${formatName(step)}[${step.position}]`).join('/');
 const looseKey = (steps: readonly LocationStep[]): string =>

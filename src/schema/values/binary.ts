@@ -5,7 +5,7 @@ export function asBuffer(bytes: Uint8Array): Buffer {
 }
 
 /** A plain Uint8Array over memory of its own: a small Buffer shares a pool with strangers' bytes. */
-export function ownBytes(bytes: Uint8Array): Uint8Array {
+function ownBytes(bytes: Uint8Array): Uint8Array {
   return bytes.byteLength === bytes.buffer.byteLength ? new Uint8Array(bytes.buffer) : new Uint8Array(bytes);
 }
 

@@ -8,7 +8,7 @@ export const DATE_TIME_EXAMPLE = 'a dateTime such as 2026-03-01T09:30:00Z';
 export const twoDigits = (value: number): string => String(value).padStart(2, '0');
 
 /** An instant as XML text at the given offset, or with no zone. Undefined for an invalid Date. */
-export function formatInstant(time: number, offset: number | undefined): string | undefined {
+function formatInstant(time: number, offset: number | undefined): string | undefined {
   const local = new Date(time + (offset ?? 0) * 60_000);
   if (Number.isNaN(local.getTime())) return undefined;
   const year = local.getUTCFullYear();
