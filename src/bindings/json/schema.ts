@@ -4,10 +4,10 @@ import { ANY_KEY, type ElementProperty, NIL_KEY, TEXT_KEY, TYPE_KEY, VALUE_KEY }
 import type { ArrayPlan, ComplexPlan } from '../../data/plan/plans.js';
 import { concreteSubtypes, takesAnyValue } from '../../data/subtypes.js';
 import type { ElementDeclaration, SchemaType } from '../../schema/model.js';
+import { documentationOf } from '../../schema/model.js';
 import { unlessBroken } from '../../schema/schema-set.js';
 import { cached } from '../../support/objects.js';
 import { XSD_NAMESPACE } from '../../xml/names.js';
-import type { XmlElement } from '../../xml/tree.js';
 import { ORDER_KEY } from './order.js';
 import { type JsonSchema, simpleSchema } from './simple-schema.js';
 
@@ -26,10 +26,6 @@ export function objectSchema(
 
 const hasAttributes = (type: SchemaType): boolean =>
   type.kind === 'complex' && (type.attributes.length > 0 || type.attributeWildcard !== undefined);
-
-function documentationOf({ source }: { readonly source: XmlElement | undefined }): string | undefined {
-  return source?.children.find(({ name }) => name === 'annotation')?.allText() || undefined;
-}
 
 const requiredKeys = (elements: readonly ElementProperty[]): string[] =>
   elements.filter(({ min }) => min > 0).map(({ key }) => key);
