@@ -14,18 +14,19 @@ function fail(message) {
   return process.exit(1);
 }
 
-/** The stock quote is told its reference's address at start, so PORT=0 has to become a real port before then. */
-async function freePort() {
-  const probe = createServer().listen(0, HOST);
-  await once(probe, 'listening');
-  const { port } = /** @type {import('node:net').AddressInfo} */ (probe.address());
-  await once(probe.close(), 'close');
-  return port;
+/**
+ * The stock quote is told its reference's address at start, so PORT=0 has to become a real port before then.
+ * The placeholder keeps other programs from taking it meanwhile.
+ */
+const placeholder = createServer();
+async function reservePort() {
+  await once(placeholder.listen(0, HOST), 'listening');
+  return /** @type {import('node:net').AddressInfo} */ (placeholder.address()).port;
 }
 
 const wanted = process.env.PORT || '8080';
 if (!/^\d+$/.test(wanted) || Number(wanted) > 65535) fail(`PORT must be a number from 0 to 65535, not "${wanted}"`);
-const port = Number(wanted) || (await freePort());
+const port = Number(wanted) || (await reservePort());
 const base = `http://${HOST}:${port}`;
 
 // Compiling the samples may take a slow machine longer than Fastify waits for a plugin.
@@ -35,6 +36,7 @@ await app.register(castile, {
   properties: { ratesUrl: `${base}/ExchangeRateService` },
   explorer: true,
 });
+if (placeholder.listening) await once(placeholder.close(), 'close');
 await app.listen({ host: HOST, port }).catch((error) => {
   const cause = error.code === 'EADDRINUSE' ? 'is already in use' : `cannot be used (${error.code})`;
   fail(`port ${port} ${cause}; choose another, as in PORT=${port === 8081 ? 8082 : 8081} npm start`);

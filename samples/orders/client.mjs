@@ -2,7 +2,7 @@
 import { getService, Holder } from 'castile';
 
 const base = `http://127.0.0.1:${process.env.PORT || 8080}`;
-const orders = await getService(`${base}/OrderService?wsdl`, { timeout: 5000 });
+const orders = await getService(`${base}/OrderService?wsdl`, { timeout: 30_000 });
 
 for (const total of ['50.00', '2500.00']) {
   const order = new Holder({ orderId: 7, total });
