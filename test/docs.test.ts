@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { run } from './support/command.js';
@@ -27,15 +27,19 @@ function firstUnprinted(script: string, output: string) {
   }
 }
 
+/** Fastify itself, without the ten seconds for a plugin, in which a busy machine may not get the compiler loaded. */
+const PATIENT_FASTIFY = {
+  'node_modules/fastify/index.js': `const fastify = require(${JSON.stringify(join(ROOT, 'node_modules/fastify'))});
+    module.exports = (options) => fastify({ pluginTimeout: 0, ...options });`,
+};
+
 /** Runs a page's scripts, in a folder that holds its named blocks. Returns what went wrong. */
 async function failingExamples(markdown: string) {
   const blocks = namedBlocks(markdown);
   const names = blocks.map(([name]) => name);
   const problems = names.filter((name, index) => names.indexOf(name) < index).map((name) => `two blocks are ${name}`);
-  const pathOf = writeFiles(Object.fromEntries(blocks));
-  mkdirSync(pathOf('node_modules'), { recursive: true });
+  const pathOf = writeFiles({ ...Object.fromEntries(blocks), ...PATIENT_FASTIFY });
   symlinkSync(ROOT, pathOf('node_modules/castile'), 'junction');
-  symlinkSync(join(ROOT, 'node_modules/fastify'), pathOf('node_modules/fastify'), 'junction');
   for (const [name, script] of blocks.filter(([name]) => name.endsWith('.mjs'))) {
     const options = { cwd: pathOf(), env: { ...process.env, FORCE_COLOR: '0' }, timeout: 60_000 };
     const { code, stdout, stderr } = await run(process.execPath, [name], options);

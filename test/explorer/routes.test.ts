@@ -76,7 +76,7 @@ describe("a service's address", () => {
 
 describe('the plugin', () => {
   async function application(options, before?: string, after?: string) {
-    const app = fastify();
+    const app = fastify({ pluginTimeout: 0 });
     if (before) app.get(before, () => 'mine');
     await app.register(castile, { services: [plain()], explorer: true, ...options });
     if (after) app.get(after, () => 'mine');
@@ -132,7 +132,7 @@ describe('the plugin', () => {
   });
 
   it("stands behind the application's hooks", async () => {
-    const app = fastify().addHook('onRequest', async (_request, reply) => reply.code(403).send());
+    const app = fastify({ pluginTimeout: 0 }).addHook('onRequest', async (_request, reply) => reply.code(403).send());
     await app.register(castile, { services: [plain()], explorer: true });
     for (const url of ['/', '/Plain', '/Plain?explorer=operation&operation=first'])
       expect((await get(app, url)).statusCode).toBe(403);

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { startCastile } from '../support/command.js';
 import { ROOT, writeFiles } from '../support/files.js';
-import { stubServer } from '../support/servers.js';
+import { sparePort } from '../support/ports.js';
 import { find, parse } from '../support/soap.js';
 import { startLoad, workService } from '../support/work-service.js';
 import { describePeer } from './support/peers.js';
@@ -27,8 +27,7 @@ describePeer('nginx', 'nginx-light', [[NGINX, '-v']], () => {
     const { file, finished } = workService();
     const start = () => startCastile(['serve', file, '--trust-proxy', '127.0.0.1']);
     const [first, second] = await Promise.all([start(), start()]);
-    const { server, base } = await stubServer(() => '');
-    await new Promise((resolve) => server.close(resolve));
+    const base = `http://127.0.0.1:${await sparePort()}`;
     const pathOf = writeFiles({ 'nginx.conf': configuration({ 8080: base, 8081: first.base, 8082: second.base }) });
     const nginx = spawn(NGINX, ['-p', pathOf(), '-c', pathOf('nginx.conf'), '-e', pathOf('error.log')], {
       stdio: 'ignore',

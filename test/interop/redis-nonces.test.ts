@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { redisNonceStore, requireUsernameToken } from 'castile/security';
@@ -11,6 +10,7 @@ import { request as httpRequest } from 'undici';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { run, startCastile } from '../support/command.js';
 import { ROOT, writeFiles } from '../support/files.js';
+import { sparePort } from '../support/ports.js';
 import { serve } from '../support/servers.js';
 import { envelope, find, parse, post } from '../support/soap.js';
 import { describePeer } from './support/peers.js';
@@ -31,16 +31,8 @@ afterAll(async () => {
   for (const close of closers.reverse()) await close();
 });
 
-async function freePort() {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), 'close');
-  return port;
-}
-
 async function startRedis(wanted?: number) {
-  const port = wanted ?? (await freePort());
+  const port = wanted ?? (await sparePort());
   const flags = ['--bind', '127.0.0.1', '--port', String(port), '--save', '', '--dir', writeFiles()()];
   const child = spawn('redis-server', flags, { stdio: ['ignore', 'pipe', 'inherit'] });
   const exited = once(child, 'close');
@@ -99,7 +91,7 @@ describePeer('Redis', 'redis-server', [['redis-server', '--version']], () => {
     });
 
     it('forgets a key after its lifetime, which need not be whole', async () => {
-      const store = redisNonceStore(await connect(redis.url));
+      const store = redisNonceStore(await connect(redis.url), { timeout: 30_000 });
       expect(await store.add(name, 20.5)).toBe(true);
       await vi.waitUntil(async () => (await redis.cli('EXISTS', `castile:nonce:${name}`)) === '0', WAIT);
       expect([await store.add(name, 60_000), await store.add(name, 60_000)]).toEqual([true, false]);

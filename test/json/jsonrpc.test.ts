@@ -160,7 +160,7 @@ describe('a request', () => {
   it('leaves a warning where it is a notification that fails', async () => {
     await postJson(url, { jsonrpc: '2.0', method: 'notify_hello', params: ['x'] });
     const line = { msg: 'a notification failed', operation: 'notify_hello', fault: 'Client' };
-    await vi.waitFor(() => expect(logs).toContainEqual(expect.objectContaining(line)));
+    await vi.waitFor(() => expect(logs).toContainEqual(expect.objectContaining(line)), 20_000);
   });
 
   const greeting = request('greet', '["é","x"]');
@@ -271,7 +271,7 @@ describe('jayson', async () => {
     expect([await proxy.greet(undefined, 'Ann'), await proxy.greet('Dr')]).toEqual(['[null,"Ann"]', '["Dr"]']);
     expect(await proxy.$with({ paramStructure: 'by-name' }).greet(undefined, 'Ann')).toBe('{"name":"Ann"}');
     expect(await proxy.notify_hello(4)).toBeUndefined();
-    await vi.waitFor(() => expect(received).toEqual([[4]]));
+    await vi.waitFor(() => expect(received).toEqual([[4]]), 20_000);
   });
 
   it('gives our proxy its errors whole', async () => {

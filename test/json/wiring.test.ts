@@ -35,7 +35,7 @@ const url = `${base}/Notes`;
 describe('castile serve, with bindings that share a path', () => {
   it('prints each description', async () => {
     const printed = ['Notes?wsdl', 'Notes?openrpc', 'Notes?openapi', 'rpc?openrpc'].map((path) => `${base}/${path}`);
-    await vi.waitFor(() => expect(output.stdout.split(/\s/)).toEqual(expect.arrayContaining(printed)));
+    await vi.waitFor(() => expect(output.stdout.split(/\s/)).toEqual(expect.arrayContaining(printed)), 20_000);
   });
 
   it('gives each request to the binding that it is meant for', async () => {

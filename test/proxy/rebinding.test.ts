@@ -12,6 +12,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { writeFiles } from '../support/files.js';
 import { serve } from '../support/servers.js';
 import { failureOf } from '../support/soap.js';
+import { DISTANT_TIMEOUT, watchDeadline } from '../support/timers.js';
 import { COMPONENTS } from './components.js';
 import { entriesOf, ROWS, VALUE_COMPONENTS } from './values.js';
 
@@ -252,7 +253,7 @@ describe.each([['LocalProxy', { logger }, 'Client', 'Server'], ...REMOTE])(
       expect(await shop.takeEvents()).toEqual(['slow']);
       logs.length = 0;
       expect(await shop.notify('bad')).toBeUndefined();
-      await vi.waitFor(() => expect(logs).toMatchObject([{ err: { message: 'one-way failure' } }]));
+      await vi.waitFor(() => expect(logs).toMatchObject([{ err: { message: 'one-way failure' } }]), 20_000);
     });
 
     describe('with headers', () => {
@@ -285,8 +286,11 @@ describe.each([['LocalProxy', { logger }, 'Client', 'Server'], ...REMOTE])(
     });
 
     it('gives up at its timeout', async () => {
-      const error = await failureOf(shop.$with({ timeout: 150 }).hang());
-      expect(error).toMatchObject({ name: 'TransportError', code: 'TIMEOUT', retrySafe: false });
+      const expire = watchDeadline();
+      const failure = failureOf(shop.$with({ timeout: DISTANT_TIMEOUT }).hang());
+      await vi.waitFor(async () => expect(await shop.takeEvents()).toContain('waiting'), 20_000);
+      expire();
+      expect(await failure).toMatchObject({ name: 'TransportError', code: 'TIMEOUT', retrySafe: false });
     });
 
     it('aborts at its signal, and the service learns of it', async () => {

@@ -5,6 +5,7 @@ import { getService } from 'castile';
 import { describe, expect, it } from 'vitest';
 import { castileCommand, startCastile } from '../support/command.js';
 import { ROOT, writeFiles } from '../support/files.js';
+import { sparePort } from '../support/ports.js';
 import { element, MANY, sequence } from '../support/schemas.js';
 import { stubServer } from '../support/servers.js';
 import { envelope, find, parse, SOAP12 } from '../support/soap.js';
@@ -283,10 +284,12 @@ describe('failures', () => {
 describe('the command', () => {
   it('answers 504 for a timeout, and 502 where nothing listens', async () => {
     const silent = await stubServer(() => undefined);
-    const other = await start('--location', silent.base, '--timeout', '1000');
-    expect((await pay({}, other.url)).status).toBe(504);
-    silent.server.close().closeAllConnections();
-    expect((await pay({}, other.url)).json).toMatchObject({
+    const [impatient, stranded] = await Promise.all([
+      start('--location', silent.base, '--timeout', '1000'),
+      start('--location', `http://127.0.0.1:${await sparePort()}`),
+    ]);
+    expect((await pay({}, impatient.url)).status).toBe(504);
+    expect((await pay({}, stranded.url)).json).toMatchObject({
       status: 502,
       detail: expect.stringContaining('cannot be reached'),
     });

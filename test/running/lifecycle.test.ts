@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { connect } from 'node:net';
 import { describe, expect, test, vi } from 'vitest';
 import { castileCommand, startCastile } from '../support/command.js';
@@ -8,10 +7,11 @@ import { envelope, post } from '../support/soap.js';
 import { send, startLoad, workRequest, workService } from '../support/work-service.js';
 
 const until = (condition: () => unknown) => vi.waitUntil(condition, { timeout: 40_000, interval: 20 });
+/** The whole lines so far: what follows the last line break may still be on its way. */
 const logOf = ({ stderr }) =>
   stderr
     .split('\n')
-    .filter(Boolean)
+    .slice(0, -1)
     .map((line) => JSON.parse(line));
 
 describe.each([
@@ -71,7 +71,7 @@ describe('--workers', () => {
       '--workers',
       '1',
       '--limit',
-      'maxReceiveTime=200',
+      'maxReceiveTime=2000',
     ]);
     const socket = connect(Number(new URL(base).port), '127.0.0.1');
     socket.write('POST /Work HTTP/1.1\r\n');
@@ -93,15 +93,16 @@ describe('--workers', () => {
 });
 
 describe('castile serve', async () => {
-  const limits = ['--limit', 'maxReceiveTime=400', '--limit', 'maxMessageSize=2000'];
-  const { base, output } = await startCastile(['serve', workService().file, ...limits]);
+  const start = (...flags) => startCastile(['serve', workService().file, '--limit', 'maxMessageSize=2000', ...flags]);
+  // Only senders that stall go to the impatient one, so that a slow machine cannot make a good call late.
+  const [{ base, output }, impatient] = await Promise.all([start(), start('--limit', 'maxReceiveTime=2000')]);
   const url = `${base}/Work`;
 
   async function sendRaw(text: string) {
-    const socket = connect(Number(new URL(base).port), '127.0.0.1').on('error', () => {});
+    const socket = connect(Number(new URL(impatient.base).port), '127.0.0.1').on('error', () => {});
     const chunks = [];
     socket.on('data', (chunk) => chunks.push(chunk)).write(text);
-    await once(socket, 'close');
+    await new Promise((resolve) => socket.on('close', resolve));
     return chunks.join('');
   }
 
@@ -129,25 +130,25 @@ describe('castile serve', async () => {
     expect([response.status, await response.json()]).toEqual([200, { status: 'ok' }]);
   });
 
-  test('refuses a sender that stalls in the body, and names the option', async () => {
+  test.concurrent('refuses a sender that stalls in the body, and names the option', async () => {
     const reply = await sendRaw(
       'POST /Work HTTP/1.1\r\nHost: a\r\nContent-Type: text/xml\r\nContent-Length: 100\r\n\r\n<s:Env',
     );
     expect(reply).toMatch(/^HTTP\/1\.1 408 .*soap:Client.*limits\.maxReceiveTime/s);
   });
 
-  test('refuses a sender that stalls in the headers', async () => {
+  test.concurrent('refuses a sender that stalls in the headers', async () => {
     expect(await sendRaw('POST /Work HTTP/1.1\r\nHost: a\r\n')).toMatch(/^HTTP\/1\.1 408 /);
   });
 
-  test('refuses too large a body before it has arrived, and hangs up when the time is over', async () => {
+  test.concurrent('refuses too large a body before it has arrived, and hangs up when the time is over', async () => {
     const reply = await sendRaw(
       'POST /Work HTTP/1.1\r\nHost: a\r\nContent-Type: text/xml\r\nContent-Length: 99999\r\n\r\n<',
     );
     expect(reply).toMatch(/^HTTP\/1\.1 413 .*limits\.maxMessageSize/s);
   });
 
-  test('refuses too large a body that announces no length', async () => {
+  test.concurrent('refuses too large a body that announces no length', async () => {
     const chunks = `400\r\n${'x'.repeat(0x400)}\r\n`.repeat(3);
     expect(await sendRaw(`POST /Work HTTP/1.1\r\nHost: a\r\nTransfer-Encoding: chunked\r\n\r\n${chunks}`)).toMatch(
       /^HTTP\/1\.1 413 /,

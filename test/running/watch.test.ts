@@ -95,7 +95,9 @@ describe.concurrent('--watch', { timeout: 300_000 }, () => {
       "console.log('waiting') ?? new Promise((done) => setInterval(() => existsSync('go') && done('late'), 20))";
     await reloads(() => write('app/sub/Slow.ts', service('Slow', wait, "import { existsSync } from 'node:fs';")));
     const slow = say('Slow');
-    await vi.waitUntil(() => /\/Slow\?wsdl.*waiting/s.test(output.stdout), { timeout: 100_000 });
+    await vi.waitUntil(() => ['/Slow?wsdl', 'waiting'].every((text) => output.stdout.includes(text)), {
+      timeout: 100_000,
+    });
     await reloads(() => {
       rmSync(pathOf('app/sub'), { recursive: true });
       write('config.mjs', config('two'));

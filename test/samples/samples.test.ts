@@ -12,7 +12,7 @@ const portOf = (base: string) => new URL(base).port;
 let server: Awaited<ReturnType<typeof startServer>>;
 beforeAll(async () => {
   server = await startServer(process.execPath, [START], withPort('0'));
-  await vi.waitUntil(() => /curl .*\n/.test(server.output.stdout));
+  await vi.waitUntil(() => /curl .*\n/.test(server.output.stdout), 20_000);
 });
 
 async function runClient(sample: string, base = server.base) {

@@ -4,6 +4,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { COMPONENTS, component } from '../proxy/components.js';
 import { CLI, castileCommand, startCastile } from '../support/command.js';
 import { writeFiles } from '../support/files.js';
+import { sparePort } from '../support/ports.js';
 import { stubServer } from '../support/servers.js';
 import { envelope, find, parse, post } from '../support/soap.js';
 
@@ -95,8 +96,7 @@ it('answers and logs a call alike, whether it takes the shortcut or a route', as
 });
 
 it('prints nothing with --quiet', async () => {
-  const { server, base } = await stubServer(() => {});
-  await new Promise((resolve) => server.close(resolve));
+  const base = `http://127.0.0.1:${await sparePort()}`;
   const child = spawn(process.execPath, [CLI, 'serve', 'bank', '--quiet', '--port', new URL(base).port], { cwd });
   onTestFinished(() => void child.kill('SIGKILL'));
   const printed = Promise.all([text(child.stdout), text(child.stderr)]);

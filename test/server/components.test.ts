@@ -36,7 +36,7 @@ describe('references', () => {
 
   it('may form a cycle through ?wsdl on the same server', async () => {
     // The port must be known before the components are written, so a plain server takes it and passes requests on.
-    const app = fastify();
+    const app = fastify({ pluginTimeout: 0 });
     onTestFinished(() => app.close());
     const { server, base } = await stubServer(() => {});
     server.removeAllListeners('request').on('request', app.routing);

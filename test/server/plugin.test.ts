@@ -89,7 +89,7 @@ describe('the WSDL', async () => {
 });
 
 describe('in an application', async () => {
-  const app = fastify({ bodyLimit: 100 });
+  const app = fastify({ bodyLimit: 100, pluginTimeout: 0 });
   afterAll(() => app.close());
   app.addContentTypeParser('text/xml', { parseAs: 'string' }, (_request, body, done) => done(null, { own: body }));
   app.addHook('onRequest', async (request, reply) => {
@@ -175,7 +175,7 @@ it.each([
   [{ services: [pathOf('Shop.ts')], limits: { maxSize: 1 } }, /limits\.maxSize/],
 ])('refuses to start with a mistake in its options (%#)', async (options, message) => {
   const error = await failureOf(() =>
-    fastify()
+    fastify({ pluginTimeout: 0 })
       .register(castile, { onWarning() {}, ...options })
       .ready(),
   );

@@ -32,7 +32,7 @@ export async function startServer(program: string, args: string[], options = {})
   const exited = once(child, 'close').then(([code]) => code);
   const base = await new Promise<string>((resolve, reject) => {
     for (const stream of ['stdout', 'stderr']) {
-      child[stream].on('data', (chunk) => {
+      child[stream].setEncoding('utf8').on('data', (chunk) => {
         output[stream] += chunk;
         const origin = /https?:\/\/127\.0\.0\.1:\d+(?=\D)/.exec(output[stream]);
         if (origin) resolve(origin[0]);

@@ -38,6 +38,8 @@ export async function stubServer(answer: (request: Received, response: ServerRes
     if (!response.hasHeader('content-type')) response.setHeader('content-type', 'text/xml; charset=utf-8');
     response.end(body);
   });
+  // The default of five seconds could end a connection just as a client that was held up reuses it.
+  server.keepAliveTimeout = 600_000;
   closers.push(() => server.close().closeAllConnections());
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
   return { server, requests, base: `http://127.0.0.1:${(server.address() as AddressInfo).port}` };

@@ -2,9 +2,10 @@ import { createServer } from 'node:net';
 import { getService } from 'castile';
 import { Agent, interceptors, MockAgent } from 'undici';
 import { describe, expect, it } from 'vitest';
+import { sparePort } from '../support/ports.js';
 import { failureOf } from '../support/soap.js';
 import { authority, ca, certificate, client, pfxOf, server } from './certificates.js';
-import { closedPort, echoAt, echoServer, listen, proxyServer, redirect, reply } from './support.js';
+import { echoAt, echoServer, listen, proxyServer, redirect, reply } from './support.js';
 
 const call = async (location: string, options = {}) => (await echoAt(location, options)).echo('a');
 const neverSent = (message: string | RegExp) => ({
@@ -109,18 +110,18 @@ describe('a proxy', () => {
   });
 
   it.each(['http', 'https'])('is named where it refuses, or is down, for %s', async (scheme) => {
-    const target = `${scheme}://127.0.0.1:${await closedPort()}`;
+    const target = `${scheme}://127.0.0.1:${await sparePort()}`;
     const { base } = await proxyServer('pat:pw');
     const error = await failureOf(call(target, { proxy: base.replace('//', '//pat:hidden@') }));
     expect(error).toMatchObject({ ...neverSent(/HTTP 407; it offers Basic.*option proxy/), status: 407 });
     expect(error.message).not.toContain('hidden');
-    const proxy = `http://127.0.0.1:${await closedPort()}`;
+    const proxy = `http://127.0.0.1:${await sparePort()}`;
     expect(await failureOf(call(target, { proxy }))).toMatchObject(neverSent(`through the proxy ${proxy} failed`));
   });
 
   it('reports a tunnel that it cannot open', async () => {
     const error = await failureOf(
-      call(`https://127.0.0.1:${await closedPort()}`, { proxy: (await proxyServer()).base }),
+      call(`https://127.0.0.1:${await sparePort()}`, { proxy: (await proxyServer()).base }),
     );
     expect(error).toMatchObject(neverSent('the proxy answered with HTTP 502'));
   });
@@ -167,7 +168,7 @@ describe('retries', () => {
     );
 
   it('calls a refused connection never sent', async () => {
-    expect(await failureOf(call(`http://127.0.0.1:${await closedPort()}`))).toMatchObject(neverSent('nothing listens'));
+    expect(await failureOf(call(`http://127.0.0.1:${await sparePort()}`))).toMatchObject(neverSent('nothing listens'));
   });
 
   it.each([
@@ -182,7 +183,7 @@ describe('retries', () => {
   });
 
   it('reaches a server that comes up late', async () => {
-    const port = await closedPort();
+    const port = await sparePort();
     let started;
     const debug = (text) => {
       if (text.includes('ECONNREFUSED')) started ??= echoServer(undefined, { port });
@@ -205,7 +206,7 @@ describe('retries', () => {
   });
 
   it('calls nothing safe once a server has seen the call', async () => {
-    const closed = `http://127.0.0.1:${await closedPort()}`;
+    const closed = `http://127.0.0.1:${await sparePort()}`;
     const { base } = await echoServer((_request, response) => redirect(response, 307, closed));
     expect(await failureOf(call(base))).toMatchObject({ ...neverSent('ECONNREFUSED'), retrySafe: false });
   });

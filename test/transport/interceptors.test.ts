@@ -1,8 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { getService } from 'castile';
 import { describe, expect, it, vi } from 'vitest';
+import { sparePort } from '../support/ports.js';
 import { failureOf } from '../support/soap.js';
-import { closedPort, echoAt, echoServer, reply } from './support.js';
+import { echoAt, echoServer, reply } from './support.js';
 
 describe('interceptors', () => {
   it('see the WSDL, its imports and the calls as text, with their credentials', async () => {
@@ -102,7 +103,7 @@ describe('debug', () => {
   });
 
   it('logs to standard error, failures too', async () => {
-    const echo = await echoAt(`http://127.0.0.1:${await closedPort()}`, { debug: true });
+    const echo = await echoAt(`http://127.0.0.1:${await sparePort()}`, { debug: true });
     const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
     await failureOf(echo.echo('a'));
     const text = write.mock.calls.join('');

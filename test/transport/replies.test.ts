@@ -1,9 +1,11 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { once } from 'node:events';
 import { brotliCompressSync, deflateRawSync, deflateSync, gunzipSync, gzipSync } from 'node:zlib';
 import { getService, SoapFault, TransportError } from 'castile';
 import { describe, expect, it, vi } from 'vitest';
 import { writeFiles } from '../support/files.js';
 import { envelope, failureOf, find, parse, SOAP12, XSD } from '../support/soap.js';
+import { DISTANT_TIMEOUT, watchDeadline } from '../support/timers.js';
 import { echoAt, echoServer, reply, wsdl } from './support.js';
 
 async function answering(status: number, headers: object, body: string | Buffer, options = {}) {
@@ -81,10 +83,17 @@ describe('the deadline', () => {
       response.write(reply('a').slice(0, 50));
       return response;
     });
-    const error = await failureOf((await echoAt(base, { timeout: 500 })).echo('a'));
+    const echo = await echoAt(base, { timeout: DISTANT_TIMEOUT });
+    const [expire, onHeaders] = [watchDeadline(), vi.fn()];
+    subscribe('undici:request:headers', onHeaders);
+    const failure = failureOf(echo.echo('a'));
+    await vi.waitFor(() => expect(onHeaders).toHaveBeenCalled(), 20_000);
+    unsubscribe('undici:request:headers', onHeaders);
+    expire();
+    const error = await failure;
     expect(error).toMatchObject({ code: 'TIMEOUT', retrySafe: false });
-    expect(error.message).toContain('after 500 ms; the option timeout');
-    await vi.waitFor(() => expect(sockets[0].destroyed).toBe(true));
+    expect(error.message).toContain(`after ${DISTANT_TIMEOUT} ms; the option timeout`);
+    await vi.waitFor(() => expect(sockets[0].destroyed).toBe(true), 20_000);
   });
 
   it('is a minute by default', async () => {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer as createHttpServer, request as httpRequest } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
-import { connect, createServer as createTcpServer } from 'node:net';
+import { connect } from 'node:net';
 import { getService } from 'castile';
 import { afterAll } from 'vitest';
 import { writeFiles } from '../support/files.js';
@@ -78,15 +78,6 @@ export async function echoServer(answer = (_request, _response): unknown => unde
 export const redirect = (response, status: number, location: string) => response.writeHead(status, { location }).end();
 
 export const basic = (login: string) => `Basic ${Buffer.from(login).toString('base64')}`;
-
-/** A loopback port on which nothing listens any more. */
-export async function closedPort() {
-  const server = createTcpServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 /** An HTTP proxy to loopback ports, which demands `login` if there is one. */
 export async function proxyServer(login?: string) {
