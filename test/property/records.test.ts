@@ -8,7 +8,7 @@ import { mutate } from './mutations.js';
 import { anyDice, type Dice, runs } from './runs.js';
 import { randomSimple } from './simple-types.js';
 
-const escaped = (text: string) => text.replace(/[&<"\r]/g, (character) => `&#${character.charCodeAt(0)};`);
+const escaped = (text: string) => text.replace(/[&<"\r\]]/g, (character) => `&#${character.charCodeAt(0)};`);
 const ODD_VALUES = [undefined, null, '', 'text', -1.5, [], [1], {}, new Date(0), new Uint8Array(1)];
 
 /** A schema whose root holds rows of simple values, and a document with some. */
