@@ -1,6 +1,7 @@
 import { classNameOf, FACET_NAMES, type SimpleType } from '../schema/model.js';
 import { isSwaRef } from '../schema/values/attachment-ref.js';
 import { nearestFacets } from '../schema/values/facets.js';
+import { isWideInteger } from '../schema/values/numbers.js';
 import { literalContext, unlessMismatch } from '../schema/values/restricted.js';
 import { simpleCodec } from '../schema/values/simple-codec.js';
 import { arrayOf, stringLiteral } from './text.js';
@@ -8,11 +9,9 @@ import { arrayOf, stringLiteral } from './text.js';
 /** What arrives, or what is accepted. */
 export type Direction = 'output' | 'input';
 
-const LONG = /^(long|unsignedLong)$|[iI]nteger$/;
-
 function builtInMembers(type: SimpleType, builtIn: string, direction: Direction, integersAsNumbers: boolean): string[] {
   const isInput = direction === 'input';
-  if (LONG.test(builtIn)) return isInput ? ['bigint', 'number'] : [integersAsNumbers ? 'number' : 'bigint'];
+  if (isWideInteger(builtIn)) return isInput ? ['bigint', 'number'] : [integersAsNumbers ? 'number' : 'bigint'];
   if (/^(float|double)$|[iI]nt$|[sS]hort$|[bB]yte$/.test(builtIn)) return ['number'];
   if (builtIn === 'decimal') return isInput ? ['castile.Decimal', 'number'] : ['castile.Decimal'];
   if (builtIn === 'dateTime') return [isInput ? 'Date' : 'castile.DateTime'];

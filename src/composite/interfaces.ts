@@ -7,9 +7,8 @@ import { ANY_TYPE } from '../schema/built-in-types.js';
 import type { ElementDeclaration, SchemaType } from '../schema/model.js';
 import { unlessBroken } from '../schema/schema-set.js';
 import { isSwaRef } from '../schema/values/attachment-ref.js';
+import { isWideInteger } from '../schema/values/numbers.js';
 import { cached } from '../support/objects.js';
-
-const WIDE_INTEGERS = /^(long|unsignedLong|integer|(non)?(Positive|Negative)Integer)$/i;
 
 /** Describes the operations of a contract as the methods of its proxy. */
 class ShapeReader {
@@ -58,7 +57,7 @@ class ShapeReader {
         const { variety } = type;
         if (variety.kind === 'list') return { kind: 'array', item: this.type(variety.item) };
         if (variety.kind === 'union' || variety.builtIn === 'anySimpleType' || isSwaRef(type)) return ANY_SHAPE;
-        const isNumber = this.model.integersAsNumbers && WIDE_INTEGERS.test(variety.builtIn);
+        const isNumber = this.model.integersAsNumbers && isWideInteger(variety.builtIn);
         return { kind: 'simple', builtIn: isNumber ? 'double' : variety.builtIn };
       }
       const plan = this.model.typePlan(type);
@@ -95,7 +94,7 @@ export function methodsOf({ model }: Contract, port: Port, style?: ParameterStyl
 
 /** What `typeof` says of the values of a built-in type, with dates, bytes and decimals apart. */
 export function kindOf(builtIn: string): string {
-  if (WIDE_INTEGERS.test(builtIn)) return 'bigint';
+  if (isWideInteger(builtIn)) return 'bigint';
   if (/^(double|float|int|short|byte|unsigned(Int|Short|Byte))$/.test(builtIn)) return 'number';
   if (builtIn.endsWith('Binary')) return 'Uint8Array';
   if (builtIn === 'dateTime' || builtIn === 'dateTimeStamp') return 'Date';

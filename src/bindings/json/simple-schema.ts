@@ -3,6 +3,7 @@ import { toJson } from '../../data/object/json.js';
 import type { FacetName, SimpleType } from '../../schema/model.js';
 import { isSwaRef } from '../../schema/values/attachment-ref.js';
 import { nearestFacets } from '../../schema/values/facets.js';
+import { isWideInteger } from '../../schema/values/numbers.js';
 import { literalContext, unlessMismatch } from '../../schema/values/restricted.js';
 import { simpleCodec } from '../../schema/values/simple-codec.js';
 
@@ -16,7 +17,6 @@ const RANGES: Readonly<Record<string, readonly [number, number]>> = {
   unsignedShort: [0, 65535],
   unsignedByte: [0, 255],
 };
-const LONG = /^(long|unsignedLong)$|[iI]nteger$/;
 const SEVERAL_SPELLINGS = /^(decimal|float|double|date|time|duration|g[A-Z])|Binary$/;
 const BOUNDS = {
   minimum: 'minInclusive',
@@ -54,7 +54,7 @@ function published(type: SimpleType, builtIn: string): JsonSchema {
   if (builtIn === 'boolean') return { type: 'boolean' };
   if (builtIn === 'float' || builtIn === 'double')
     return { anyOf: [numeric(type, { type: 'number' }), { type: 'string', enum: ['INF', '-INF', 'NaN'] }] };
-  if (LONG.test(builtIn)) return { type: 'string', pattern: '^[+-]?[0-9]+$' };
+  if (isWideInteger(builtIn)) return { type: 'string', pattern: '^[+-]?[0-9]+$' };
   if (builtIn === 'decimal') return { type: 'string', pattern: '^[+-]?([0-9]+(\\.[0-9]*)?|\\.[0-9]+)$' };
   if (builtIn === 'base64Binary' || isSwaRef(type)) return { type: 'string', contentEncoding: 'base64' };
   if (builtIn === 'hexBinary') return { type: 'string', contentEncoding: 'base16' };
@@ -68,7 +68,7 @@ export function acceptedTypes({ variety }: SimpleType): string[] {
   if (variety.kind === 'union') return [...new Set(variety.members.flatMap(acceptedTypes))];
   const { builtIn } = variety;
   if (RANGES[builtIn]) return ['integer'];
-  if (LONG.test(builtIn)) return ['string', 'integer'];
+  if (isWideInteger(builtIn)) return ['string', 'integer'];
   if (/^(decimal|float|double)$/.test(builtIn)) return ['string', 'number'];
   return [builtIn === 'boolean' ? 'boolean' : 'string'];
 }

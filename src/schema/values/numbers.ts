@@ -198,3 +198,6 @@ export const NUMBERS: Readonly<Record<string, Primitive>> = {
   unsignedShort: smallInteger(0, 65535),
   unsignedByte: smallInteger(0, 255),
 };
+
+/** Whether the values of the built-in type with this name are bigints. */
+export const isWideInteger = (builtIn: string): boolean => /^(long|unsignedLong)$|[iI]nteger$/.test(builtIn);
