@@ -29,8 +29,7 @@ if (!/^\d+$/.test(wanted) || Number(wanted) > 65535) fail(`PORT must be a number
 const port = Number(wanted) || (await reservePort());
 const base = `http://${HOST}:${port}`;
 
-// Compiling the samples may take a slow machine longer than Fastify waits for a plugin.
-const app = fastify({ logger: { level: 'warn' }, pluginTimeout: 0 });
+const app = fastify({ logger: { level: 'warn' } });
 await app.register(castile, {
   services: FOLDERS.map((folder) => new URL(folder, import.meta.url)),
   properties: { ratesUrl: `${base}/ExchangeRateService` },

@@ -4,8 +4,8 @@ import {
   type DocComment,
   FACET_TAGS,
   FIELD_TAGS,
+  isOwnTag,
   METHOD_TAGS,
-  OWN_TAGS,
   type Tag,
   tagError,
 } from './doc-comment.js';
@@ -30,15 +30,20 @@ const FOREIGN_TAGS = new Set(
   ).split(' '),
 );
 
-function checkTag(tag: Tag, place: Place): void {
+const BINDING_PLACES: readonly Place[] = ['class', 'field'];
+
+function checkTag(tag: Tag, place: Place, bindingTags: readonly string[]): void {
   const { name } = tag;
-  const allowed = PLACES[place].tags;
+  const takesBindings = BINDING_PLACES.includes(place);
+  const allowed = [...PLACES[place].tags, ...(takesBindings ? bindingTags : [])];
   if (allowed.includes(name)) return;
   const isMisspeltTypes = place === 'class' && name === 'type' && /\.xsd\b/i.test(tag.text);
   if (FOREIGN_TAGS.has(name) && !isMisspeltTypes) return;
 
-  if (OWN_TAGS.has(name)) {
-    const homes = Object.values(PLACES).filter(({ tags }) => tags.includes(name));
+  const listed = Object.values(PLACES).filter(({ tags }) => tags.includes(name));
+  const homes =
+    listed.length === 0 && isOwnTag(name) && !takesBindings ? BINDING_PLACES.map((home) => PLACES[home]) : listed;
+  if (homes.length > 0) {
     throw tagError(
       tag,
       `@${name} belongs on ${listOf(homes.map(({ description }) => description))}, not on ${PLACES[place].description}`,
@@ -56,7 +61,7 @@ function checkTag(tag: Tag, place: Place): void {
 }
 
 /** Refuses unknown bindings, near misses of our tags, and our tags in the wrong place. Other tags pass. */
-export function checkTags(doc: DocComment, place: Place): DocComment {
-  for (const tag of doc.tags) checkTag(tag, place);
+export function checkTags(doc: DocComment, place: Place, bindingTags: readonly string[] = []): DocComment {
+  for (const tag of doc.tags) checkTag(tag, place, bindingTags);
   return doc;
 }

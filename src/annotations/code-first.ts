@@ -8,12 +8,13 @@ import type { ElementDeclaration } from '../schema/model.js';
 import { SchemaSet } from '../schema/schema-set.js';
 import { formatName, isNcName, type XmlName } from '../xml/names.js';
 import { type DocComment, errorAt, hasTag, singleTag, tagError, tagsNamed, wordsOf } from './doc-comment.js';
+import type { OperationDraft } from './draft.js';
 import { SchemaDraft } from './draft.js';
 import { ImportedSchemas } from './imported-schemas.js';
 import { TypeMapper } from './map-types.js';
 import type { Member, Members } from './members.js';
 import type { SourceProgram } from './program.js';
-import { type OperationDraft, OperationReader } from './read-operation.js';
+import { OperationReader } from './read-operation.js';
 import { writeSchema } from './write-schema.js';
 
 export interface LoadSettings {
@@ -114,7 +115,7 @@ export async function contractFromSignatures(
     name,
     namespace,
     documentation: doc.text,
-    model: new DataModel(schemas, settings.integersAsNumbers),
+    model: new DataModel(schemas, settings),
     services: [{ name: `${name}Service`, documentation: doc.text, ports: [port('1.1', ''), port('1.2', 'Soap12')] }],
     origin: { kind: 'generated', document },
   };

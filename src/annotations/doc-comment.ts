@@ -16,15 +16,16 @@ export interface DocComment {
   readonly tags: readonly Tag[];
 }
 
-export const CLASS_TAGS =
-  'service binding.soap binding.jsonrpc binding.rest types wsdl namespace location scope addressing mtom'.split(' ');
-export const FIELD_TAGS = 'reference binding.local binding.soap binding.jsonrpc binding.rest location property'.split(
-  ' ',
-);
+/** Classes and fields also take a tag `binding.KIND` for each binding. */
+export const CLASS_TAGS = 'service types wsdl namespace location scope addressing mtom'.split(' ');
+export const FIELD_TAGS = 'reference binding.local location property'.split(' ');
+
 export const LIFECYCLE_TAGS = ['init', 'destroy'] as const;
 export const METHOD_TAGS = [...'param return returns throws exception oneWay internal'.split(' '), ...LIFECYCLE_TAGS];
 export const FACET_TAGS = 'minLength maxLength pattern minimum maximum'.split(' ');
-export const OWN_TAGS: ReadonlySet<string> = new Set([...CLASS_TAGS, ...FIELD_TAGS, ...METHOD_TAGS, ...FACET_TAGS]);
+const OWN_TAGS: ReadonlySet<string> = new Set([...CLASS_TAGS, ...FIELD_TAGS, ...METHOD_TAGS, ...FACET_TAGS]);
+
+export const isOwnTag = (name: string): boolean => OWN_TAGS.has(name) || /^binding\.\w/.test(name);
 
 /** A package's name, such as `@types/node`, is no tag. */
 const TAG = /^@(?![\w-]+\/)([A-Za-z][\w.-]*)(.*)$/s;
@@ -50,7 +51,7 @@ function splitLine(line: string, isOnlyLine: boolean): string[] {
     const name = TAG.exec(piece)?.[1] ?? '';
     const previous = pieces.at(-1);
     const startsTag =
-      OWN_TAGS.has(name) || (previous?.startsWith('@') && !/^@(param|returns?|throws|pattern)\b/.test(previous));
+      isOwnTag(name) || (previous?.startsWith('@') && !/^@(param|returns?|throws|pattern)\b/.test(previous));
     if (previous === undefined || (startsTag && previous.split('`').length % 2 === 1)) pieces.push(piece);
     else pieces[pieces.length - 1] += piece;
   }

@@ -104,3 +104,17 @@ export class SchemaDraft {
 function foldName(name: string): string {
   return name.toLowerCase().replace(/[_.-]/g, '');
 }
+
+export interface OperationDraft {
+  readonly name: string;
+  readonly documentation: string | undefined;
+  readonly input: XmlName;
+  readonly output: XmlName | undefined;
+  readonly requestHeaders: readonly XmlName[];
+  readonly responseHeaders: readonly XmlName[];
+  readonly faults: readonly {
+    readonly name: string;
+    readonly element: XmlName;
+    readonly documentation: string | undefined;
+  }[];
+}

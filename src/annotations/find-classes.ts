@@ -4,6 +4,7 @@ import { listOf, nearest, suggest } from '../support/wording.js';
 import { checkTags } from './check-tags.js';
 import { docOf, errorAt, hasTag, tagError } from './doc-comment.js';
 import type { Member } from './members.js';
+import type { SourceProgram } from './program.js';
 
 export type ServiceClass = Member<ts.ClassLikeDeclaration>;
 
@@ -27,13 +28,13 @@ function nameOf(node: ts.ClassLikeDeclaration): string | undefined {
 const hasModifier = (node: ts.Declaration, flag: ts.ModifierFlags): boolean =>
   (ts.getCombinedModifierFlags(node) & flag) !== 0;
 
-function serviceClassIn(statement: ts.Statement): ServiceClass | undefined {
+function serviceClassIn(statement: ts.Statement, bindingTags: readonly string[]): ServiceClass | undefined {
   const doc = docOf(statement);
   const node = classIn(statement);
   const isMeant = doc.tags.some(({ name }) => /^(binding\.|wsdl$)/i.test(name) || nearest(name, ['service'], 2));
   if (!node && hasTag(doc, 'service')) throw errorAt(statement, '@service must stand directly before a class');
   if (!node || !isMeant) return undefined;
-  checkTags(doc, 'class');
+  checkTags(doc, 'class', bindingTags);
   if (!hasTag(doc, 'service')) {
     const [sign] = doc.tags.filter(({ name }) => name.startsWith('binding.') || name === 'wsdl');
     if (sign) throw tagError(sign, `@${sign.name} needs @service beside it`);
@@ -46,12 +47,12 @@ function serviceClassIn(statement: ts.Statement): ServiceClass | undefined {
   return { name, node, doc };
 }
 
-export function serviceClassesIn(file: ts.SourceFile): ServiceClass[] {
-  return file.statements.flatMap((statement) => serviceClassIn(statement) ?? []);
+export function serviceClassesIn({ file, bindingTags }: SourceProgram): ServiceClass[] {
+  return file.statements.flatMap((statement) => serviceClassIn(statement, bindingTags) ?? []);
 }
 
 /** The class with this name, tagged or not. With no name: the only service, or else the only exported class. */
-export function requestedClassIn(file: ts.SourceFile, className: string | undefined): ServiceClass {
+export function requestedClassIn({ file, bindingTags }: SourceProgram, className: string | undefined): ServiceClass {
   const classes = file.statements.flatMap((statement): ServiceClass[] => {
     const node = classIn(statement);
     const name = node && nameOf(node);
@@ -78,6 +79,6 @@ export function requestedClassIn(file: ts.SourceFile, className: string | undefi
     throw new ContractError(`this file has several classes; choose ${names} with class="…"`, { file: file.fileName });
   }
   if (!concrete.includes(found)) throw errorAt(found.node, `${found.name} is abstract, so it cannot be a component`);
-  checkTags(found.doc, 'class');
+  checkTags(found.doc, 'class', bindingTags);
   return found;
 }

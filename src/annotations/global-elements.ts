@@ -3,12 +3,11 @@ import { ts } from '@ts-morph/common';
 import { cached } from '../support/objects.js';
 import { isNcName, type XmlName } from '../xml/names.js';
 import { docOf, errorAt, positionOf, type Tag, tagError } from './doc-comment.js';
-import type { ElementDraft, TypeDraft } from './draft.js';
+import type { ElementDraft, OperationDraft, TypeDraft } from './draft.js';
 import { mapField } from './map-field.js';
 import type { TypeMapper } from './map-types.js';
 import { dataPropertiesOf } from './object-types.js';
 import { HEADER_PROPERTIES, isBuiltIn, OWN_ERRORS } from './program.js';
-import type { OperationDraft } from './read-operation.js';
 import type { TypedTag } from './stated-types.js';
 import { referenceIn, splitNullability, type TypeSite, undeclaredName } from './type-syntax.js';
 

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { ts } from '@ts-morph/common';
-import type { BindingKind, InjectedField, PropertyDefinition, ReferenceDefinition } from '../contract/component.js';
+import type { InjectedField, PropertyDefinition, ReferenceDefinition } from '../contract/component.js';
 import { resolveLocation } from '../schema/documents.js';
-import { isRemote } from '../transport/fetcher.js';
+import { isRemote } from '../support/locations.js';
 import {
   type DocComment,
   errorAt,
@@ -17,8 +17,6 @@ import {
 import type { FieldNode, Member } from './members.js';
 import type { SourceProgram } from './program.js';
 import { referenceTypeOf, shapeOf } from './shapes.js';
-
-const BINDING_TAGS = ['binding.local', 'binding.soap', 'binding.jsonrpc', 'binding.rest'];
 
 export function locationIn(doc: DocComment): string | undefined {
   const tag = singleTag(doc, 'location');
@@ -36,7 +34,7 @@ function findSourceFile(path: string): string | undefined {
 }
 
 function bindingOf(tag: Tag): ReferenceDefinition['binding'] {
-  const kind = tag.name.replace('binding.', '') as BindingKind | 'local';
+  const kind = tag.name.replace('binding.', '');
   const [reference = ''] = wordsOf(tag, kind === 'local' ? './Component.ts' : 'file.wsdl', 1);
   const location = resolveLocation(reference, tag.position.file ?? '');
   if (kind !== 'local' && isRemote(location)) return { kind, target: location };
@@ -68,14 +66,15 @@ function typeOfField({ node }: Member<FieldNode>, { checker }: SourceProgram): t
 }
 
 export function referencesIn(fields: readonly Member<FieldNode>[], program: SourceProgram): ReferenceDefinition[] {
+  const bindingTags = ['binding.local', ...program.bindingTags];
   return fields.flatMap((member) => {
     const { doc } = member;
-    const [stray] = hasTag(doc, 'reference') ? [] : tagsNamed(doc, ...BINDING_TAGS, 'location');
+    const [stray] = hasTag(doc, 'reference') ? [] : tagsNamed(doc, ...bindingTags, 'location');
     if (stray) throw tagError(stray, `@${stray.name} on a field needs @reference beside it`);
     if (!hasTag(doc, 'reference')) return [];
     if (hasTag(doc, 'property'))
       throw errorAt(member.node, `${member.name} is both a @reference and a @property; keep one`);
-    const [bindingTag, second] = tagsNamed(doc, ...BINDING_TAGS);
+    const [bindingTag, second] = tagsNamed(doc, ...bindingTags);
     if (second) throw tagError(second, 'a reference has one binding; keep one');
     const binding = bindingTag && bindingOf(bindingTag);
     const locationTag = singleTag(doc, 'location');

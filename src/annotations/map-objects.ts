@@ -12,9 +12,9 @@ import {
   declarationOfType,
   discriminantOf,
   isClassType,
-  refusalOf,
   typeNameOf,
   undeclaredBasesOf,
+  whyNotAnObject,
 } from './object-types.js';
 import { isBuiltIn } from './program.js';
 import { referenceIn, type TypeSite } from './type-syntax.js';
@@ -41,7 +41,7 @@ export class ObjectMapper {
   constructor(private readonly mapper: TypeMapper) {}
 
   object(site: TypeSite): ComplexDraft {
-    const refusal = refusalOf(site.type, this.mapper.checker);
+    const refusal = whyNotAnObject(site.type, this.mapper.checker);
     if (refusal) throw noXmlForm(site, this.mapper.checker, refusal);
     return this.declare(this.drafts.get(site.type)?.[0] ?? this.create(site, this.baseOf(site)), site);
   }
@@ -57,7 +57,7 @@ export class ObjectMapper {
     if (known) return known;
     for (const member of members) {
       const isPlain = builtInFor(member, checker) || checker.isArrayType(member) || member.flags & ts.TypeFlags.Literal;
-      if (isPlain || refusalOf(member, checker)) {
+      if (isPlain || whyNotAnObject(member, checker)) {
         throw noXmlForm(
           site,
           checker,
@@ -146,7 +146,7 @@ export class ObjectMapper {
     const fromSchema = undeclared && this.mapper.schemaType(undeclared.name, site);
     if (fromSchema) return { draft: fromSchema, type: undefined };
     const [type] = baseTypesOf(site.type, checker);
-    if (!type || refusalOf(type, checker) || (type.aliasSymbol ?? type.getSymbol())?.declarations?.some(isBuiltIn))
+    if (!type || whyNotAnObject(type, checker) || (type.aliasSymbol ?? type.getSymbol())?.declarations?.some(isBuiltIn))
       return undefined;
     const baseSite = { ...site, type, node: undefined };
     const name = this.mapper.declaredName(type);

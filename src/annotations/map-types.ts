@@ -33,9 +33,9 @@ const UNDECLARED_NAMES: ReadonlyMap<string, string> = new Map([
   ['DateTime', 'dateTime'],
 ]);
 
-export function noXmlForm(site: TypeSite, checker: ts.TypeChecker, mend: string): ContractError {
+export function noXmlForm(site: TypeSite, checker: ts.TypeChecker, fix: string): ContractError {
   const written = site.node?.getText().replace(/\s+/g, ' ') ?? checker.typeToString(site.type);
-  return errorAt(site.at, `${site.what} has the type ${written}, which has no XML form; ${mend}`);
+  return errorAt(site.at, `${site.what} has the type ${written}, which has no XML form; ${fix}`);
 }
 
 /** The argument of a wrapper that changes nothing on the wire. */

@@ -74,7 +74,7 @@ export function membersOf(node: ts.ClassLikeDeclaration, program: SourceProgram)
         const doc = docOf(member);
         if (isFunction && hasTag(doc, 'oneWay'))
           throw errorAt(member, `${name} is a field, and only methods are operations; write it as a method`);
-        fields.set(name, { name, node: member, doc: checkTags(doc, 'field') });
+        fields.set(name, { name, node: member, doc: checkTags(doc, 'field', program.bindingTags) });
       }
     }
   }

@@ -35,8 +35,8 @@ export function isPublic(declaration: ts.Declaration): boolean {
   return !(ts.getCombinedModifierFlags(declaration) & hidden) && !(name && ts.isPrivateIdentifier(name));
 }
 
-/** Why a type that is neither simple nor an array is no object with fields either, as a mend. */
-export function refusalOf(type: ts.Type, checker: ts.TypeChecker): string | undefined {
+/** For a type that is not simple and no array: advice for the user, unless it can be mapped as an object with fields. */
+export function whyNotAnObject(type: ts.Type, checker: ts.TypeChecker): string | undefined {
   if (type.flags & ts.TypeFlags.TypeParameter) return `an operation cannot be generic; ${CONCRETE}`;
   if (!(type.flags & ts.TypeFlags.Object) && !type.isIntersection()) return CONCRETE;
   if (checker.isTupleType(type)) return 'use an array, or an object with a field for each position';

@@ -4,7 +4,7 @@ import { getLibFiles, libFolderInMemoryPath, ts } from '@ts-morph/common';
 import { ContractError } from '../support/errors.js';
 import { cached } from '../support/objects.js';
 import { decodeSource } from '../support/source-text.js';
-import { describeFileProblem } from '../transport/fetcher.js';
+import { describeFileProblem } from '../xml/fetch-file.js';
 import { positionOf } from './doc-comment.js';
 
 const STUB_PATH = `${libFolderInMemoryPath}/castile.d.ts`;
@@ -96,7 +96,11 @@ export class SourceProgram {
   readonly file: ts.SourceFile;
   private program: ts.Program | undefined;
 
-  constructor(path: string) {
+  /** @param bindingTags The tags of the bindings that it may use, such as `binding.soap`. */
+  constructor(
+    path: string,
+    readonly bindingTags: readonly string[],
+  ) {
     this.file = ts.createSourceFile(path, readSource(path), OPTIONS.target ?? ts.ScriptTarget.Latest, true);
     const syntaxOnly = this.create({ noLib: true, noResolve: true });
     const [flaw] = syntaxOnly.getSyntacticDiagnostics(syntaxOnly.getSourceFile(path));

@@ -1,5 +1,5 @@
 import { ts } from '@ts-morph/common';
-import type { BindingKind, ClassRequest, ComponentDefinition } from '../contract/component.js';
+import type { BindingSyntax, ClassRequest, ComponentDefinition } from '../contract/component.js';
 import type { Contract } from '../contract/model.js';
 import type { DocumentStore } from '../schema/documents.js';
 import { ContractError } from '../support/errors.js';
@@ -13,6 +13,7 @@ import { SourceProgram } from './program.js';
 import { methodShapesOf } from './shapes.js';
 
 export interface ReadSettings extends LoadSettings {
+  readonly bindings: readonly BindingSyntax[];
   readWsdl(documents: DocumentStore, location: string): Promise<Contract>;
 }
 
@@ -22,10 +23,8 @@ export interface ComponentFile {
   readonly dependencies: readonly string[];
 }
 
-const BINDINGS: readonly BindingKind[] = ['soap', 'jsonrpc', 'rest'];
-
-function bindingsIn(doc: DocComment): ComponentDefinition['bindings'] {
-  return BINDINGS.flatMap((kind) => {
+function bindingsIn(doc: DocComment, bindings: readonly BindingSyntax[]): ComponentDefinition['bindings'] {
+  return bindings.flatMap(({ kind }) => {
     const tag = singleTag(doc, `binding.${kind}`);
     if (!tag) return [];
     const [path] = wordsOf(tag, '[/path]', 0, 1);
@@ -62,7 +61,7 @@ async function readComponent(
     className: name,
     position: positionOf(node),
     methods: members.methods.map((method) => method.name),
-    bindings: bindingsIn(doc),
+    bindings: bindingsIn(doc, settings.bindings),
     location: locationIn(doc),
     scope: scopeIn(doc),
     references: referencesIn(members.fields, program),
@@ -105,9 +104,12 @@ export async function readComponents(
   settings: ReadSettings,
   request?: ClassRequest,
 ): Promise<ComponentFile> {
-  const program = new SourceProgram(path);
+  const program = new SourceProgram(
+    path,
+    settings.bindings.map(({ kind }) => `binding.${kind}`),
+  );
   const components: ComponentDefinition[] = [];
-  for (const service of request ? [requestedClassIn(program.file, request.className)] : serviceClassesIn(program.file))
+  for (const service of request ? [requestedClassIn(program, request.className)] : serviceClassesIn(program))
     components.push(await readComponent(service, program, settings, request?.wsdl));
   return { components, dependencies: program.dependencies };
 }

@@ -1,8 +1,8 @@
 import { ts } from '@ts-morph/common';
 import { capitalize, suggest } from '../support/wording.js';
-import { isNcName, type XmlName } from '../xml/names.js';
+import { isNcName } from '../xml/names.js';
 import { docOf, errorAt, hasTag, singleTag, tagError, tagsNamed } from './doc-comment.js';
-import type { FieldDraft, Usage } from './draft.js';
+import type { FieldDraft, OperationDraft, Usage } from './draft.js';
 import { GlobalElements } from './global-elements.js';
 import { noXmlForm, type TypeMapper } from './map-types.js';
 import type { Member } from './members.js';
@@ -17,20 +17,6 @@ import {
   undeclaredName,
   usableSyntax,
 } from './type-syntax.js';
-
-export interface OperationDraft {
-  readonly name: string;
-  readonly documentation: string | undefined;
-  readonly input: XmlName;
-  readonly output: XmlName | undefined;
-  readonly requestHeaders: readonly XmlName[];
-  readonly responseHeaders: readonly XmlName[];
-  readonly faults: readonly {
-    readonly name: string;
-    readonly element: XmlName;
-    readonly documentation: string | undefined;
-  }[];
-}
 
 const NO_RESULT = ts.TypeFlags.Void | ts.TypeFlags.Undefined | ts.TypeFlags.Never;
 

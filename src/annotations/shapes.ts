@@ -3,7 +3,7 @@ import type { ReferenceType } from '../contract/component.js';
 import { ANY_SHAPE, type FieldShape, type MethodShape, type Shape } from '../contract/shape.js';
 import { docOf, hasTag, LIFECYCLE_TAGS, tagsNamed } from './doc-comment.js';
 import { builtInFor, enumerationOf, membersOf } from './map-simple.js';
-import { dataPropertiesOf, isClassType, isPublic, refusalOf } from './object-types.js';
+import { dataPropertiesOf, isClassType, isPublic, whyNotAnObject } from './object-types.js';
 import { HEADER_PROPERTIES } from './program.js';
 
 /** Generic types can unfold without end, so only this many objects of one type are described. */
@@ -45,7 +45,7 @@ export function shapeOf(root: ts.Type, checker: ts.TypeChecker): Shape {
     if (held) return inner(checker.getTypeOfSymbol(held));
     const entry = type.getStringIndexType();
     if (entry) return { kind: 'table', item: inner(entry) };
-    if (refusalOf(type, checker)) return { kind: 'opaque', name: checker.typeToString(type) };
+    if (whyNotAnObject(type, checker)) return { kind: 'opaque', name: checker.typeToString(type) };
     const fields = dataPropertiesOf(type, checker).flatMap((property): FieldShape[] => {
       const fieldType = checker.getTypeOfSymbol(property);
       if (fieldType.getCallSignatures().length > 0) return [];

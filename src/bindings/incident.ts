@@ -1,9 +1,24 @@
 import { SoapFault } from '../contract/soap-fault.js';
-import type { Logger } from '../support/logger.js';
+import { type Logger, safeLogger } from '../support/logger.js';
 
-/** Logs an undeclared exception under a new id, and returns the fault that tells the caller that id and nothing else. */
-export function reportIncident(error: unknown, log: Logger, service: string, operation: string | undefined): SoapFault {
+export interface IncidentSite {
+  readonly log: Logger;
+  readonly service: string;
+  readonly operation?: string | undefined;
+}
+
+/**
+ * Logs an undeclared exception under a new id, and returns the fault for the caller. That has the id and `summary`,
+ * and nothing of the error.
+ */
+export function reportIncident(error: unknown, { log, service, operation }: IncidentSite, summary?: string): SoapFault {
   const incident = crypto.randomUUID();
-  log.error({ incident, service, operation, err: error }, `${service}${operation ? `.${operation}` : ''} failed`);
-  return new SoapFault({ code: 'Server', reason: `Internal error; incident ${incident}` });
+  safeLogger(log).error(
+    { incident, service, operation, err: error },
+    `${service}${operation ? `.${operation}` : ''} failed`,
+  );
+  return new SoapFault({
+    code: 'Server',
+    reason: summary ? `${summary}; incident ${incident}` : `Internal error; incident ${incident}`,
+  });
 }

@@ -1,6 +1,7 @@
 import type { BindingKind } from '../contract/component.js';
 import type { Contract, Operation, Port } from '../contract/model.js';
-import type { Caller, CallOptions } from './proxy.js';
+import type { Caller } from './binding.js';
+import type { CallOptions } from './call-options.js';
 import { isTracing, traceCall } from './tracing.js';
 
 /** A binding's client, whose calls each get a span where the application traces. */

@@ -3,7 +3,7 @@ import type { BindingKind } from '../contract/component.js';
 import { isSoapFault } from '../contract/soap-fault.js';
 import commonjs from '../support/commonjs.cjs';
 import { codeOf } from '../support/errors.js';
-import type { HeaderFields } from '../transport/http.js';
+import type { HeaderFields } from '../transport/message.js';
 import type { WireResponse } from './wire.js';
 
 // OpenTelemetry's API keeps the application's providers here, so asking costs nothing and loads nothing.

@@ -1,8 +1,5 @@
 import type { Command } from 'commander';
-import { writeBody } from '../bindings/soap/body.js';
-import { SoapClient } from '../bindings/soap/client.js';
-import { faultToJson, messageToJson, withAttachments, withoutRoutineHeaders } from '../bindings/soap/saved-messages.js';
-import { dialectOf } from '../bindings/soap/versions.js';
+import { SoapCaller } from '../bindings/soap/caller.js';
 import { requestFor } from '../contract/caller-side.js';
 import { Holder } from '../contract/holder.js';
 import type { Operation, Port } from '../contract/model.js';
@@ -11,13 +8,16 @@ import { signatureOf } from '../contract/signature.js';
 import { SoapFault } from '../contract/soap-fault.js';
 import type { DataModel } from '../data/model.js';
 import type { Json } from '../data/object/json.js';
+import { writeBody } from '../envelope/body.js';
+import { faultToJson, messageToJson, withAttachments, withoutRoutineHeaders } from '../envelope/saved-messages.js';
+import { dialectOf } from '../envelope/versions.js';
 import { BASE64 } from '../schema/values/binary.js';
 import { usageError, ValidationError } from '../support/errors.js';
 import { parseExactJson } from '../support/exact-json.js';
 import { DEFAULT_LIMITS } from '../support/limits.js';
 import { type Fields, isRecord } from '../support/objects.js';
 import { decodeSource } from '../support/source-text.js';
-import { HttpClient } from '../transport/client.js';
+import { ChannelsByScheme } from '../transport/channels.js';
 import type { Attachment, OutgoingAttachment } from '../xml/incoming-parts.js';
 import { callConfig } from './config.js';
 import { type ContractFlags, fetchingVerb, PORT_FLAG } from './flags.js';
@@ -87,8 +87,8 @@ function chooseOverload(
 async function call(wsdl: string, name: string, json: string | undefined, flags: Flags): Promise<void> {
   const input = await readJson(json ?? '{}');
   const options = await callConfig(flags);
-  const http = new HttpClient();
-  const contract = await loadContract(wsdl, options, http);
+  const channels = new ChannelsByScheme();
+  const contract = await loadContract(wsdl, options, channels.http);
   const { model } = contract;
   const { port, operations } = findOperations(contract, name, flags.port);
   const operation = chooseOverload(operations, input, port, model);
@@ -98,7 +98,7 @@ async function call(wsdl: string, name: string, json: string | undefined, flags:
   const print = (json: Json, value: unknown): void =>
     printJson(withAttachments(json, responseAttachments.value, value, responseHeaders.value));
   try {
-    const response = await new SoapClient(contract, port, http).call(
+    const response = await new SoapCaller(contract, port, channels).call(
       [operation],
       [requestOf(operation, input, model)],
       {

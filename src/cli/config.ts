@@ -1,12 +1,12 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { CALL_RULES, type CallOptions } from '../bindings/proxy.js';
-import { DEPLOYMENT_RULES, type DeploymentOptions } from '../runtime/deployment.js';
-import { importFile } from '../runtime/load-class.js';
+import { CALL_RULES, type CallOptions } from '../bindings/call-options.js';
+import { importFile } from '../components/load-class.js';
+import { DEPLOYMENT_RULES, type DeploymentOptions } from '../server/deployment.js';
 import { ContractError, messageOf, usageError } from '../support/errors.js';
 import { isObject } from '../support/objects.js';
 import { checkOptions, type OptionRule } from '../support/options.js';
-import { describeFileProblem } from '../transport/fetcher.js';
+import { describeFileProblem } from '../xml/fetch-file.js';
 import { type ContractFlags, contractOptions } from './flags.js';
 
 export type Rules = Readonly<Record<string, OptionRule>>;

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { decodeEnvelope } from '../bindings/soap/saved-messages.js';
-import { withoutStrayText } from '../bindings/soap/stray-text.js';
-import { loadDocument } from '../data/das/load.js';
+import { loadDocument } from '../data/document/load.js';
 import type { Json } from '../data/object/json.js';
+import { decodeEnvelope } from '../envelope/saved-messages.js';
+import { withoutStrayText } from '../envelope/stray-text.js';
 import { asBuffer } from '../schema/values/binary.js';
 import { usageError, ValidationError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
-import { parseSavedMultipart } from '../transport/multipart.js';
+import { parseSavedMultipart } from '../transport/mime/multipart.js';
 import { decodeXml } from '../xml/encoding.js';
 import { SOAP11_NAMESPACE, SOAP12_NAMESPACE } from '../xml/names.js';
 import { XmlReader } from '../xml/reader.js';

@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { ContractOptions } from '../data/loading.js';
+import type { ContractOptions } from '../contract/loading.js';
 import { messageOf, usageError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { checkOptions, resolveLimits, withoutUndefined } from '../support/options.js';
-import { TRANSPORT_RULES, type TransportOptions } from '../transport/options.js';
+import { TRANSPORT_RULES } from '../transport/option-rules.js';
+import type { TransportOptions } from '../transport/options.js';
 import { warn } from './terminal.js';
 
 interface TransportFlags {

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { CastileError, codeOf, messageOf } from '../support/errors.js';
+import '../entries/self.js';
 import { addCall } from './call.js';
 import { addDecode } from './decode.js';
 import { addDescribe } from './describe.js';

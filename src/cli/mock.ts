@@ -1,9 +1,10 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
+import { ComponentFiles } from '../components/component-files.js';
 import { Mock, type MockSettings } from '../mock/mock.js';
 import { readOverrides } from '../mock/overrides.js';
 import { placeOfComponent, placesOfContract } from '../mock/places.js';
-import { ComponentFiles, isComponentPath } from '../runtime/component-files.js';
+import { isComponentPath } from '../support/locations.js';
 import { fetchingVerb } from './flags.js';
 import { runServer, type ServerFlags, withServerFlags } from './server.js';
 import { loadContract, locate } from './targets.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { sampleMessage } from '../bindings/soap/saved-messages.js';
 import { findOperations } from '../contract/ports.js';
+import { sampleMessage } from '../envelope/saved-messages.js';
 import { type ContractFlags, contractOptions, fetchingVerb, PORT_FLAG } from './flags.js';
 import { loadContract } from './targets.js';
 import { print, printJson, warn } from './terminal.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { deploy } from '../runtime/deployment.js';
+import { deploy } from '../server/deployment.js';
 import { contractVerb, namedValues } from './flags.js';
 import { runServer, type ServerFlags, withServerFlags } from './server.js';
 

@@ -1,16 +1,18 @@
+import { createServer } from 'node:net';
 import { type Command, InvalidArgumentError } from 'commander';
-import type { FastifyInstance } from 'fastify';
-import { addRoutes } from '../fastify/routes.js';
-import { addShortcut } from '../fastify/shortcut.js';
-import { usableLogger } from '../fastify/wire-request.js';
-import type { Deployment, DeploymentOptions } from '../runtime/deployment.js';
+import { type ListenOptions, listen, localOrigin } from '../hosts/node/listen.js';
+import { peersBehind } from '../hosts/node/proxies.js';
+import { NodeServer } from '../hosts/node/server.js';
+import { createRouter } from '../hosts/router.js';
+import type { Deployment, DeploymentOptions } from '../server/deployment.js';
+import type { NodeRequestSettings } from '../server/node-messages.js';
 import { messageOf, usageError } from '../support/errors.js';
-import type { Limits } from '../support/limits.js';
+import { FALLBACK_LOGGER, type Logger } from '../support/logger.js';
 import type { WarningListener } from '../support/warnings.js';
 import { hasRole } from '../support/worker-role.js';
 import { type Rules, serverConfig } from './config.js';
 import { type ContractFlags, wholeNumber } from './flags.js';
-import { drain, listen, listenForWorkers, localOrigin, stopOnSignal } from './listen.js';
+import { stopOnSignal } from './signals.js';
 import { print } from './terminal.js';
 import { Reloader } from './watch.js';
 import { reportFileUses, serveAsWorker, workerPort } from './worker.js';
@@ -47,28 +49,24 @@ export function withServerFlags(verb: Command): Command {
     .option('--quiet', 'print only warnings and errors');
 }
 
-async function createServer(
-  { trustProxy = false, quiet }: ServerFlags,
-  { maxReceiveTime }: Limits,
-  genReqId: () => string,
-): Promise<FastifyInstance> {
-  const { fastify, LogController } = await import('fastify');
-  const logger = quiet ? false : { stream: process.stderr, formatters: { level: (level: string) => ({ level }) } };
-  const headersTimeout = Math.ceil(Math.min(maxReceiveTime, 2 ** 31 - 1));
-  const http = {
-    headersTimeout,
-    requestTimeout: 0,
-    connectionsCheckingInterval: Math.ceil(Math.min(headersTimeout / 4, 5000)),
-  };
+const listenOptions = ({ host, port }: ServerFlags): ListenOptions => ({
+  host,
+  port,
+  nameOf: (setting) => `--${setting}`,
+});
+
+/** JSON lines on standard error. With `--quiet` there are only warnings and errors, and pino is not loaded. */
+async function createLogs({ quiet }: ServerFlags): Promise<{ logger: Logger; createLog: () => Logger }> {
+  if (quiet) return { logger: FALLBACK_LOGGER, createLog: () => FALLBACK_LOGGER };
+  const { pino } = await import('pino');
+  const logger = pino({ formatters: { level: (level) => ({ level }) } }, process.stderr);
+  let requests = 0;
+  return { logger, createLog: () => logger.child({ reqId: `req-${(++requests).toString(36)}` }) };
+}
+
+function peersOf({ trustProxy = false }: ServerFlags): NodeRequestSettings['peerOf'] {
   try {
-    return fastify({
-      logger,
-      logController: new LogController({ disableRequestLogging: true }),
-      trustProxy,
-      genReqId,
-      return503OnClosing: false,
-      http,
-    });
+    return peersBehind(trustProxy);
   } catch (cause) {
     throw usageError(`--trust-proxy takes IP addresses or ranges, with commas between them (${messageOf(cause)})`, {
       cause,
@@ -77,7 +75,10 @@ async function createServer(
 }
 
 async function superviseWorkers(flags: ServerFlags): Promise<void> {
-  const workers = new Workers(await listenForWorkers(flags.host, flags.port), flags.workers);
+  // It reads nothing, so that its connections can go to the workers.
+  const listener = createServer({ pauseOnConnect: true, noDelay: true });
+  await listen(listener, listenOptions(flags));
+  const workers = new Workers(listener, flags.workers);
   const starter = flags.watch ? new Reloader(workers, flags.quiet === true) : workers;
   stopOnSignal(() => workers.stop());
   // The worker has already said why it could not start.
@@ -96,35 +97,26 @@ export async function runServer(
   if (flags.watch) await reportFileUses();
 
   const options = await serverConfig(flags, configRules);
-  let requests = 0;
-  const nextRequestId = (): string => `req-${(++requests).toString(36)}`;
-  const app = await createServer(flags, options.limits, nextRequestId);
-  // A connection that was kept open would lead to the old version after a reload, or be cut as its client reuses it.
-  if (flags.watch) app.server.maxRequestsPerSocket = 1;
+  const peerOf = peersOf(flags);
+  const { logger, createLog } = await createLogs(flags);
   // Every worker has the same warnings at start, and the first has given them.
   let isRepeating = sharedPort !== undefined && hasRole('further');
   const onWarning: WarningListener = (...warning) => (isRepeating ? undefined : options.onWarning?.(...warning));
-  const deployment = await deploy({ ...options, onWarning, logger: usableLogger(app.log) });
+  const deployment = await deploy({ ...options, onWarning, logger });
   isRepeating = false;
-  const lifecycle = { stopping: false };
-  const routes = app.register(async (scope) =>
-    addRoutes(scope, deployment, { health: flags.health, explorer: flags.explorer, lifecycle }),
-  );
-  await deployment.domain.stopIfFails(routes);
-  if (!flags.trustProxy) addShortcut(app, deployment, lifecycle, nextRequestId);
+  const router = await createRouter(deployment, { health: flags.health, explorer: flags.explorer, batches: true });
+  const server = new NodeServer(router, deployment.domain, { createLog, logsCalls: !flags.quiet, peerOf });
+  // A connection that was kept open would lead to the old version after a reload, or be cut as its client reuses it.
+  if (flags.watch) server.http.maxRequestsPerSocket = 1;
   const announcement = (port: number): string =>
     deployment.endpoints
       .flatMap(({ target, path, descriptions }) =>
         descriptions.map((query) => `${target.name}: ${localOrigin(flags.host, port)}${encodeURI(path)}${query}`),
       )
       .join('\n');
-  if (sharedPort !== undefined) return serveAsWorker(app, lifecycle, announcement(sharedPort));
+  if (sharedPort !== undefined) return serveAsWorker(server, announcement(sharedPort));
 
-  // Fastify would log the address, which is announced below.
-  const { level } = app.log;
-  if (level !== undefined) app.log.level = 'warn';
-  const port = await deployment.domain.stopIfFails(listen(app, flags.host, flags.port));
-  if (level !== undefined) app.log.level = level;
-  stopOnSignal(() => drain(app, lifecycle));
+  const port = await server.listen(listenOptions(flags));
+  stopOnSignal(() => server.drain());
   if (!flags.quiet) print(announcement(port));
 }

@@ -1,21 +1,21 @@
 import { relative, resolve } from 'node:path';
 import { type ContractSource, LazyImport } from '../codegen/modules.js';
+import { ComponentFiles } from '../components/component-files.js';
+import { matchMethods } from '../components/match-methods.js';
 import { type ComponentDefinition, defaultAddress, type ReferenceDefinition } from '../contract/component.js';
-import { selectPort } from '../contract/ports.js';
+import type { ContractOptions } from '../contract/loading.js';
+import { qualifiedPortName, selectPort } from '../contract/ports.js';
 import type { StoredComponent, StoredDocuments, StoredReference } from '../contract/stored.js';
-import type { ContractOptions } from '../data/loading.js';
-import { ComponentFiles, isComponentPath } from '../runtime/component-files.js';
-import { loadWsdl } from '../runtime/load-wsdl.js';
-import { matchMethods } from '../runtime/match-methods.js';
-import { isRemote } from '../transport/fetcher.js';
+import { isComponentPath, isRemote } from '../support/locations.js';
+import { loadWsdl } from '../wsdl/load.js';
 import { storeDocuments } from '../wsdl/store.js';
 
 /** The port of a hand-written WSDL that the class implements, where that is not the default. */
 function implementedPort(definition: ComponentDefinition): string | undefined {
   const { contract } = definition;
   const { port } = matchMethods(definition);
-  const service = contract.services.find(({ ports }) => ports.includes(port));
-  return definition.portName ?? (port === selectPort(contract) ? undefined : `${service?.name}/${port.name}`);
+
+  return definition.portName ?? (port === selectPort(contract) ? undefined : qualifiedPortName(contract, port));
 }
 
 /** How a module in `folder` imports the compiled form of a source file. */
@@ -46,7 +46,7 @@ export async function storeComponent(
     binding,
   }: ReferenceDefinition): Promise<StoredReference> => {
     const path = binding?.target;
-    const kind = binding?.kind === 'jsonrpc' || binding?.kind === 'rest' ? binding.kind : undefined;
+    const kind = binding?.kind === 'local' || binding?.kind === 'soap' ? undefined : binding?.kind;
     if (typeof path !== 'string' || isRemote(path))
       return { field, optional, location, kind, soap: typeof path === 'string' ? path : undefined };
     if (!isComponentPath(path))

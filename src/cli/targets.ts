@@ -1,12 +1,12 @@
+import { ComponentFiles } from '../components/component-files.js';
 import type { ComponentDefinition } from '../contract/component.js';
+import { type ContractOptions, documentStores } from '../contract/loading.js';
 import type { Contract } from '../contract/model.js';
-import { type ContractOptions, documentStores } from '../data/loading.js';
 import { DataModel } from '../data/model.js';
-import { resolveTarget } from '../runtime/calling-file.js';
-import { ComponentFiles, isComponentPath } from '../runtime/component-files.js';
 import { SchemaSet } from '../schema/schema-set.js';
 import { usageError } from '../support/errors.js';
-import type { HttpClient } from '../transport/client.js';
+import { isComponentPath, resolveTarget } from '../support/locations.js';
+import type { HttpChannel } from '../transport/http/channel.js';
 import type { TransportOptions } from '../transport/options.js';
 import { readWsdl } from '../wsdl/read.js';
 
@@ -18,7 +18,7 @@ export const locate = (target: string): string => resolveTarget(target, process.
 export async function loadTargets(
   targets: readonly string[],
   options: LoadOptions,
-  http?: HttpClient,
+  http?: HttpChannel,
 ): Promise<{ model: DataModel; contract?: Contract; component?: ComponentDefinition | undefined }> {
   const locations = targets.map(locate);
   const [first = ''] = locations;
@@ -32,20 +32,20 @@ export async function loadTargets(
   }
   const schemas = new SchemaSet(documents);
   for (const location of locations) await schemas.add((await documents.load(location)).root);
-  return { model: new DataModel(schemas, integersAsNumbers) };
+  return { model: new DataModel(schemas, { integersAsNumbers }) };
 }
 
 /** A contract, with its component if the target is one. */
 export async function loadService(
   target: string,
   options: LoadOptions,
-  http?: HttpClient,
+  http?: HttpChannel,
 ): Promise<{ contract: Contract; component: ComponentDefinition | undefined }> {
   const { contract, component } = await loadTargets([target], options, http);
   if (!contract) throw usageError(`${target} is an XML Schema, which has no operations; give a WSDL`);
   return { contract, component };
 }
 
-export async function loadContract(target: string, options: LoadOptions, http?: HttpClient): Promise<Contract> {
+export async function loadContract(target: string, options: LoadOptions, http?: HttpChannel): Promise<Contract> {
   return (await loadService(target, options, http)).contract;
 }

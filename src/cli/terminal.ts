@@ -1,5 +1,5 @@
 import { buffer } from 'node:stream/consumers';
-import { readBytes } from '../data/das/files.js';
+import { readBytes } from '../das/files.js';
 
 /** Text from a contract or a message, without the control characters that could drive a terminal. */
 export function printable(text: string): string {

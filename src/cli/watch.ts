@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { mentionsService, sourceFilesIn } from '../runtime/component-files.js';
+import { mentionsService, sourceFilesIn } from '../components/component-files.js';
 import { codeOf } from '../support/errors.js';
 import { listOf } from '../support/wording.js';
 import { print, printable, warn } from './terminal.js';

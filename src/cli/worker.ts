@@ -1,10 +1,8 @@
 import cluster from 'node:cluster';
 import { Socket } from 'node:net';
-import type { FastifyInstance } from 'fastify';
-import type { Lifecycle } from '../fastify/answer.js';
-import { importWhenNeeded } from '../runtime/lazy-import.js';
+import type { NodeServer } from '../hosts/node/server.js';
 import { observeFiles } from '../support/file-use.js';
-import { finishCalls, SIGNALS } from './listen.js';
+import { SIGNALS } from './signals.js';
 
 export const PORT_VARIABLE = 'CASTILE_WORKER_PORT';
 /** From the primary process. No connection follows `STOP`. */
@@ -27,8 +25,7 @@ export interface Use {
 
 /** Tells the primary process of each file before it is read, so that it also knows those of a load that fails or hangs. */
 export async function reportFileUses(): Promise<void> {
-  const { followImports } =
-    await importWhenNeeded<typeof import('../annotations/imports.js')>('../annotations/imports.js');
+  const { followImports } = await import('../annotations/imports.js');
   const followed = new Set<string>();
   const report = (uses: Use[]): void =>
     void (uses.length > 0 && process.send?.({ uses }, undefined, undefined, () => {}));
@@ -49,21 +46,20 @@ export async function reportFileUses(): Promise<void> {
 }
 
 /** Serves the connections that the primary process hands over, until it says stop. That process prints the announcement. */
-export async function serveAsWorker(app: FastifyInstance, lifecycle: Lifecycle, announcement: string): Promise<void> {
-  await app.ready();
+export function serveAsWorker(server: NodeServer, announcement: string): void {
   // What a call reads is data, and no reason to reload.
   observeFiles(undefined);
   // Node starts to watch for idle and slow connections on this event.
-  app.server.emit('listening');
+  server.http.emit('listening');
   const open = new Set<Promise<unknown>>();
   process.on('message', (message, socket) => {
     if (message === CONNECTION && socket instanceof Socket) {
       const closed = new Promise((resolve) => socket.once('close', resolve));
       open.add(closed);
       closed.then(() => open.delete(closed));
-      app.server.emit('connection', Object.assign(socket, { allowHalfOpen: true }));
+      server.http.emit('connection', Object.assign(socket, { allowHalfOpen: true }));
     } else if (message === STOP) {
-      finishCalls(app, lifecycle, Promise.all(open)).then(
+      server.finishCalls(Promise.all(open)).then(
         () => process.exit(0),
         () => process.exit(1),
       );

@@ -1,9 +1,9 @@
 import cluster, { type Worker } from 'node:cluster';
 import type { AddressInfo, Server, Socket } from 'node:net';
+import { acceptBacklog } from '../hosts/node/listen.js';
 import { CastileError } from '../support/errors.js';
 import { isObject } from '../support/objects.js';
 import { ROLE_VARIABLE, type WorkerRole } from '../support/worker-role.js';
-import { acceptBacklog } from './listen.js';
 import { warn } from './terminal.js';
 import { CONNECTION, PORT_VARIABLE, RETIRE, STOP, type Use } from './worker.js';
 

@@ -30,7 +30,8 @@ function literalsOf(
   const choices = nearestFacets(type, 'enumeration');
   if (choices.length === 0 || /^(decimal|date|time|duration|g[A-Z])|Binary$/.test(builtIn)) return undefined;
   const values = choices.flatMap(
-    (choice) => unlessMismatch(() => simpleCodec(type).parse(choice.text, literalContext(choice, true))) ?? [],
+    (choice) =>
+      unlessMismatch(() => simpleCodec(type).parse(choice.text, literalContext(choice, { validate: true }))) ?? [],
   );
   const literals = values.flatMap((value) => {
     if (typeof value === 'string') return stringLiteral(value);

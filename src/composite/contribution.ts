@@ -1,17 +1,18 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, extname, join, relative } from 'node:path';
+import type { BindingSyntax } from '../contract/component.js';
 import { resolveLocation } from '../schema/documents.js';
 import { ContractError } from '../support/errors.js';
 import { noteUse } from '../support/file-use.js';
 import { filesBelow } from '../support/folders.js';
 import { cached } from '../support/objects.js';
 import { listOf, suggest } from '../support/wording.js';
-import { fetchFile } from '../transport/fetcher.js';
+import { fetchFile } from '../xml/fetch-file.js';
 import { splitQName } from '../xml/names.js';
 import { resolvePrefix } from '../xml/scope.js';
 import { SourceDocument, type XmlElement } from '../xml/tree.js';
 import { checkGrammar, NO_POLICIES, partsOf } from './grammar.js';
-import { Trail } from './trail.js';
+import { LoadChain } from './load-chain.js';
 
 const MANIFEST = join('META-INF', 'sca-contribution.xml');
 
@@ -37,7 +38,7 @@ export function contributionFolderOf(path: string): string {
 }
 
 /** A script's class says what a `.componentType` file would, so one that is named after either would go unread. */
-export function refuseComponentType(script: string, className: string, implementation: XmlElement): void {
+export function rejectComponentType(script: string, className: string, implementation: XmlElement): void {
   const names = [basename(script, extname(script)), className].map((name) => `${name}.componentType`.toLowerCase());
   const found = readdirSync(dirname(script)).find((name) => names.includes(name.toLowerCase()));
   if (found !== undefined)
@@ -48,7 +49,7 @@ export function refuseComponentType(script: string, className: string, implement
 
 export interface Deployable {
   readonly root: XmlElement;
-  readonly trail: Trail;
+  readonly chain: LoadChain;
 }
 
 export interface Search {
@@ -64,7 +65,11 @@ export class Contribution {
   private readonly roots = new Map<string, Promise<XmlElement>>();
   private listing: string[] | undefined;
 
-  constructor(readonly folder: string) {}
+  /** @param bindings Those that its composites may use. */
+  constructor(
+    readonly folder: string,
+    readonly bindings: readonly BindingSyntax[],
+  ) {}
 
   read(path: string): Promise<XmlElement> {
     return cached(this.roots, path, async () => new SourceDocument(path, (await fetchFile(path)).text).root);
@@ -136,13 +141,13 @@ export class Contribution {
     const path = join(this.folder, MANIFEST);
     noteUse('file', path);
     const manifest = existsSync(path) ? await this.read(path) : undefined;
-    if (manifest) checkGrammar(manifest, 'contribution');
+    if (manifest) checkGrammar(manifest, 'contribution', this.bindings);
     const named: Deployable[] = [];
     for (const element of partsOf(manifest, 'deployable')) {
-      const trail = Trail.START.to(`deployable ${element.required('composite')}`, element);
-      named.push({ root: await trail.follow(() => this.compositeNamed(element, 'composite')), trail });
+      const chain = LoadChain.START.to(`deployable ${element.required('composite')}`, element);
+      named.push({ root: await chain.follow(() => this.compositeNamed(element, 'composite')), chain });
     }
-    return named.length > 0 ? named : (await this.unused()).map((root) => ({ root, trail: Trail.START }));
+    return named.length > 0 ? named : (await this.unused()).map((root) => ({ root, chain: LoadChain.START }));
   }
 
   private async unused(): Promise<XmlElement[]> {

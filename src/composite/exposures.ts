@@ -1,22 +1,15 @@
 import type { BindingKind } from '../contract/component.js';
+import { isRemote } from '../support/locations.js';
 import { quote } from '../support/wording.js';
-import { isRemote } from '../transport/fetcher.js';
-import type { XmlElement } from '../xml/tree.js';
 import { partsOf } from './grammar.js';
-import { type Declaration, type Level, memberOf, refusal, type ServiceEnd, within } from './model.js';
+import { type Declaration, errorAt, type Level, memberOf, type ServiceEnd, within } from './model.js';
 import type { ServiceFinder } from './services.js';
 
 const LOOPBACK = /^(localhost|127(\.\d+){3}|0\.0\.0\.0|\[::1?\])$/;
 
 /** Undefined for `<binding.sca>`, which stays inside the process. */
-export function bindingKindOf({ name }: XmlElement): BindingKind | undefined {
-  return name === 'binding.ws'
-    ? 'soap'
-    : name === 'binding.jsonrpc'
-      ? 'jsonrpc'
-      : name === 'binding.rest'
-        ? 'rest'
-        : undefined;
+export function bindingKindOf({ element, contribution }: Declaration): BindingKind | undefined {
+  return contribution.bindings.find((binding) => binding.element.name === element.name)?.kind;
 }
 
 /** A binding by which a service is offered. */
@@ -33,12 +26,12 @@ function offersOf(service: Declaration | undefined, end: ServiceEnd, paths: read
   const bindings = partsOf(service.element, 'binding.');
   return bindings.flatMap((element) => {
     const binding = within(service, element);
-    const kind = bindingKindOf(element);
+    const kind = bindingKindOf(binding);
     if (!kind && element.attribute('uri') !== undefined)
-      throw refusal(binding, 'on a service, <binding.sca> is not served and takes no uri; use <binding.ws>');
+      throw errorAt(binding, 'on a service, <binding.sca> is not served and takes no uri; use <binding.ws>');
     const name = element.attribute('name')?.trim();
-    const hasTwin = bindings.some((other) => other !== element && other.name === element.name);
-    const defaultPaths = hasTwin && name ? paths.map((path) => `${path}/${name}`) : paths;
+    const hasSibling = bindings.some((other) => other !== element && other.name === element.name);
+    const defaultPaths = hasSibling && name ? paths.map((path) => `${path}/${name}`) : paths;
     return kind ? [{ binding, kind, end, defaultPaths }] : [];
   });
 }
@@ -81,6 +74,6 @@ export function placeOfUri(uri: string, binding: Declaration): { path: string; l
     !/^[\p{L}\p{N} /._~@+=,;-]+$/u.test(path) ||
     /\/\.\.?(\/|$)|\/\//.test(path)
   )
-    throw refusal(binding, `a uri is a path such as /Orders or an http URL with no query, not ${quote(uri)}`);
+    throw errorAt(binding, `a uri is a path such as /Orders or an http URL with no query, not ${quote(uri)}`);
   return { path, location: url && !LOOPBACK.test(url.hostname) ? url.href : undefined };
 }

@@ -1,3 +1,4 @@
+import type { BindingSyntax } from '../contract/component.js';
 import { listOf, nearest, quote, suggest } from '../support/wording.js';
 import { wordsOf, XML_NAMESPACE, XSI_NAMESPACE } from '../xml/names.js';
 import type { XmlAttribute } from '../xml/tag-scanner.js';
@@ -20,36 +21,51 @@ interface Rule {
 }
 
 const rule = (attributes: string, children = ''): Rule => ({ attributes, children });
-const CONTRACT = 'interface.wsdl binding.ws binding.jsonrpc binding.rest binding.sca';
+
 const PROPERTY = 'name! type element many mustSupply value file';
 
-/** All that is supported, by an element's name or by its parent's and its own. */
-const RULES: Readonly<Record<string, Rule>> = {
+/**
+ * All that is supported besides the bindings, by an element's name or by its parent's and its own.
+ * @param contract The children of a service or a reference.
+ */
+const rulesWith = (contract: string): Record<string, Rule> => ({
   composite: rule('name! targetNamespace local autowire', 'include component service reference property wire'),
   include: rule('name!'),
   component: rule('name! autowire', 'implementation.script implementation.composite service reference property'),
   'implementation.script': rule('script! class language'),
   'implementation.composite': rule('name!'),
-  'composite/service': rule('name! promote!', CONTRACT),
-  'component/service': rule('name!', CONTRACT),
-  'composite/reference': rule('name! promote! target multiplicity wiredByImpl', CONTRACT),
-  'component/reference': rule('name! target multiplicity autowire nonOverridable wiredByImpl', CONTRACT),
+  'composite/service': rule('name! promote!', contract),
+  'component/service': rule('name!', contract),
+  'composite/reference': rule('name! promote! target multiplicity wiredByImpl', contract),
+  'component/reference': rule('name! target multiplicity autowire nonOverridable wiredByImpl', contract),
   'composite/property': { attributes: PROPERTY, children: undefined },
   'component/property': { attributes: `${PROPERTY} source`, children: undefined },
   wire: rule('source! target! replace'),
   'interface.wsdl': rule('interface! wsdlLocation location remotable'),
-  'binding.ws': rule('uri name wsdlElement wsdlLocation'),
-  'binding.jsonrpc': rule('uri name'),
-  'binding.rest': rule('uri name', 'wireFormat.json wireFormat.xml'),
   'binding.sca': rule('uri name'),
-  'wireFormat.json': rule(''),
-  'wireFormat.xml': rule(''),
   contribution: rule('', 'deployable export'),
   deployable: rule('composite!'),
   export: rule('namespace!'),
-};
+});
 
-const EXTENSIONS = /^(implementation\.script|binding\.(jsonrpc|rest)|wireFormat\..*)$/;
+interface Grammar {
+  readonly rules: Readonly<Record<string, Rule>>;
+  /** The elements that may also be in Tuscany's namespace. */
+  readonly extensions: readonly string[];
+}
+
+function grammarWith(bindings: readonly BindingSyntax[]): Grammar {
+  const names = bindings.map(({ element }) => element.name);
+  const rules = rulesWith(['interface.wsdl', ...names, 'binding.sca'].join(' '));
+  const extensions = ['implementation.script'];
+  for (const { name, attributes = [], children = [], isExtension } of bindings.map(({ element }) => element)) {
+    rules[name] = rule(['uri', 'name', ...attributes].join(' '), children.join(' '));
+    for (const child of children) rules[child] = rule('');
+    if (isExtension) extensions.push(name, ...children);
+  }
+  return { rules, extensions };
+}
+
 const FLAGS = /^(local|autowire|many|mustSupply|replace|nonOverridable|wiredByImpl|remotable)$/;
 const POLICIES = /^(requires|policySets?|policySetAttachment|intent)$/;
 export const NO_POLICIES =
@@ -104,7 +120,8 @@ function hintFor(child: XmlElement, allowed: readonly string[]): string {
   return choices.length === 0 ? '' : `; use ${listOf(choices.map((choice) => `<${choice}>`))}`;
 }
 
-function check(element: XmlElement, own: Rule): void {
+function check(element: XmlElement, own: Rule, grammar: Grammar): void {
+  const { rules, extensions } = grammar;
   checkAttributes(element, own);
   if (own.children === undefined) return;
   if (element.text !== '')
@@ -112,10 +129,10 @@ function check(element: XmlElement, own: Rule): void {
   const allowed = wordsOf(own.children);
   for (const child of element.children) {
     if (child.name === 'documentation' && isSca(child)) continue;
-    const isOurs = isSca(child) || (TUSCANY.test(child.namespace) && EXTENSIONS.test(child.name));
+    const isOurs = isSca(child) || (TUSCANY.test(child.namespace) && extensions.includes(child.name));
     if (!isOurs || !allowed.includes(child.name))
       throw child.error(`<${child.name}> is not supported in <${element.name}>${hintFor(child, allowed)}`);
-    check(child, (RULES[`${element.name}/${child.name}`] ?? RULES[child.name]) as Rule);
+    check(child, (rules[`${element.name}/${child.name}`] ?? rules[child.name]) as Rule, grammar);
   }
   for (const family of ['implementation.', 'interface.', 'wireFormat.']) {
     const [, second] = partsOf(element, family);
@@ -124,10 +141,15 @@ function check(element: XmlElement, own: Rule): void {
 }
 
 /** Refuses every element and attribute that is not supported, so that none is ignored. */
-export function checkGrammar(root: XmlElement, kind: 'composite' | 'contribution'): void {
+export function checkGrammar(
+  root: XmlElement,
+  kind: 'composite' | 'contribution',
+  bindings: readonly BindingSyntax[],
+): void {
   if (root.name !== kind || !isSca(root)) {
     const actual = `<${root.name}> in ${root.namespace || 'no namespace'}`;
     throw root.error(`the root must be <${kind}> in ${OASIS_NAMESPACE} or ${OSOA_NAMESPACE}, and is ${actual}`);
   }
-  check(root, RULES[kind] as Rule);
+  const grammar = grammarWith(bindings);
+  check(root, grammar.rules[kind] as Rule, grammar);
 }

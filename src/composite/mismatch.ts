@@ -101,7 +101,7 @@ function methodMismatch(mine: MethodShape, theirs: MethodShape, isImplementation
 export function mismatchOf(
   wanted: readonly MethodShape[],
   offered: readonly MethodShape[],
-  isImplementation = false,
+  { isImplementation = false } = {},
 ): string | undefined {
   for (const method of wanted) {
     const namesakes = offered.filter(({ name }) => asMethodName(name) === asMethodName(method.name));

@@ -1,11 +1,11 @@
 import type { XmlElement } from '../xml/tree.js';
 import type { Contribution } from './contribution.js';
-import type { Trail } from './trail.js';
+import type { LoadChain } from './load-chain.js';
 
 /** An element of a composite, with how it came to be loaded. */
 export interface Declaration {
   readonly element: XmlElement;
-  readonly trail: Trail;
+  readonly chain: LoadChain;
   readonly contribution: Contribution;
 }
 
@@ -38,8 +38,8 @@ export interface ServiceEnd {
 }
 
 /** The element inside another, which was loaded in the same way. */
-export function within({ trail, contribution }: Declaration, element: XmlElement): Declaration {
-  return { element, trail, contribution };
+export function within({ chain, contribution }: Declaration, element: XmlElement): Declaration {
+  return { element, chain, contribution };
 }
 
 /** A component's `<service>`, `<reference>` or `<property>` with this name. */
@@ -50,7 +50,7 @@ export function memberOf(node: ComponentNode, kind: string, name: string): Decla
 
 export const nameOf = ({ element }: Declaration): string => element.required('name');
 
-export const refusal = ({ element, trail }: Declaration, message: string): unknown => trail.error(element, message);
+export const errorAt = ({ element, chain }: Declaration, message: string): unknown => chain.error(element, message);
 
 /** The components at a level and below it, each before those inside it. */
 export function nodesIn(level: Level): ComponentNode[] {

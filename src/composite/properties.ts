@@ -11,7 +11,7 @@ import { resolvePrefix } from '../xml/scope.js';
 import type { XmlElement } from '../xml/tree.js';
 import { substitute } from './environment.js';
 import { flagOf, isSca, partsOf } from './grammar.js';
-import { type ComponentNode, type Declaration, nameOf, refusal, within } from './model.js';
+import { type ComponentNode, type Declaration, errorAt, nameOf, within } from './model.js';
 
 /** A property's value: text that is still to be converted, or what the option `properties` holds. */
 export type Supplied =
@@ -23,7 +23,7 @@ const contentOf = (element: XmlElement): XmlElement[] =>
 /** Space that holds a line break is the file's layout. Other space belongs to the value. */
 const withoutLayout = (text: string): string => (/^\s*\n|\n\s*$/.test(text) ? text.trim() : text);
 
-function settingOf(element: XmlElement, withAttributes = true): Setting {
+function settingOf(element: XmlElement, { withAttributes = true } = {}): Setting {
   const { position } = element;
   const textOf = (text: string): Setting => ({ text: substitute(text, element), parts: [], position });
   const attributes = withAttributes ? element.attributes.filter(({ namespace }) => namespace !== XSI_NAMESPACE) : [];
@@ -38,7 +38,7 @@ function settingOf(element: XmlElement, withAttributes = true): Setting {
 
 /** What stands inside a `<property>`, or inside the root of its file. */
 function settingsIn(holder: XmlElement): Setting[] {
-  const whole = settingOf(holder, false);
+  const whole = settingOf(holder, { withAttributes: false });
   const isList = whole.parts.length > 0 && contentOf(holder).every((child) => child.name === 'value');
   return isList ? whole.parts.map(([, part]) => part) : [whole];
 }
@@ -94,9 +94,9 @@ export class PropertyReader {
   check(node: ComponentNode, names: readonly string[]): void {
     for (const element of partsOf(node.element, 'property')) {
       const name = element.required('name');
-      const mend = node.inner ? '; its composite declares none' : '; tag a field of its class @property';
+      const fix = node.inner ? '; its composite declares none' : '; tag a field of its class @property';
       if (!names.includes(name))
-        throw refusal(within(node, element), `${node.path} has no property "${name}"${suggest(name, names) || mend}`);
+        throw errorAt(within(node, element), `${node.path} has no property "${name}"${suggest(name, names) || fix}`);
     }
   }
 
@@ -116,24 +116,24 @@ export class PropertyReader {
   async ofComposite(
     property: Declaration,
     owner: ComponentNode | undefined,
-    mayDefer = false,
+    { checkOnly = false } = {},
   ): Promise<Supplied | undefined> {
     const name = nameOf(property);
     const configured = this.options.get(owner ? `${owner.path}.${name}` : name);
     const outer = fromOption(configured, property.element.position) ?? (owner && (await this.ofComponent(owner, name)));
     if (outer) return this.typed(outer, property);
     if (flagOf(property.element, 'mustSupply')) {
-      const mend = owner
+      const fix = owner
         ? `give ${owner.path} a <property name="${name}">`
         : `set it with --property or the option "properties"`;
-      throw refusal(owner ?? property, `the property ${name} must be supplied; ${mend}`);
+      throw errorAt(owner ?? property, `the property ${name} must be supplied; ${fix}`);
     }
-    return mayDefer ? undefined : this.read(property, undefined);
+    return checkOnly ? undefined : this.read(property, undefined);
   }
 
   private async read(property: Declaration, node: ComponentNode | undefined): Promise<Supplied | undefined> {
-    const { element, trail } = property;
-    return trail.follow(async () => {
+    const { element, chain } = property;
+    return chain.follow(async () => {
       const [source, file, value] = ['source', 'file', 'value'].map((name) => element.attribute(name));
       const hasContent = element.text !== '' || contentOf(element).length > 0;
       const ways = [source, file, value].filter((way) => way !== undefined).length + Number(hasContent);
@@ -156,7 +156,7 @@ export class PropertyReader {
 
   /** Checks a value against the property's `type`, which also serves a field that has none. */
   private typed(supplied: Supplied, property: Declaration): Supplied {
-    return property.trail.run(() => {
+    return property.chain.run(() => {
       const shape = statedShape(property.element);
       if (!shape || !('settings' in supplied)) return supplied;
       const { settings } = supplied;

@@ -3,10 +3,10 @@ import { partsOf } from './grammar.js';
 import {
   type ComponentNode,
   type Declaration,
+  errorAt,
   type Level,
   memberOf,
   nameOf,
-  refusal,
   type ServiceEnd,
   within,
 } from './model.js';
@@ -49,7 +49,7 @@ export class ServiceFinder {
   promotedBy(service: Declaration, level: Level): ServiceEnd {
     const promoted = service.element.required('promote');
     const refuse: Refuse = (problem) =>
-      refusal(service, `the service ${nameOf(service)} promotes "${promoted}", but ${problem}`);
+      errorAt(service, `the service ${nameOf(service)} promotes "${promoted}", but ${problem}`);
     const { script, declarations } = this.ofComponent(level, promoted, refuse);
     return { script, declarations: [service, ...declarations] };
   }
@@ -65,11 +65,11 @@ export class ServiceFinder {
     return [...level.components.values()].flatMap((node) => {
       const names = this.namesOf(node);
       for (const element of partsOf(node.element, 'service'))
-        this.serviceOf(node, element.required('name'), (problem) => refusal(within(node, element), problem));
+        this.serviceOf(node, element.required('name'), (problem) => errorAt(within(node, element), problem));
       return (names.length > 0 || node.inner ? names : [undefined]).map((name) => ({
         node,
         name,
-        end: this.serviceOf(node, name, (problem) => refusal(node, problem)),
+        end: this.serviceOf(node, name, (problem) => errorAt(node, problem)),
       }));
     });
   }

@@ -5,10 +5,10 @@ import { flagOf, listIn, OSOA_NAMESPACE, partsOf } from './grammar.js';
 import {
   type ComponentNode,
   type Declaration,
+  errorAt,
   type Level,
   memberOf,
   nameOf,
-  refusal,
   type ServiceEnd,
   within,
 } from './model.js';
@@ -44,12 +44,12 @@ export function multiplicityOf(reference: Declaration | undefined): Multiplicity
   const text = reference?.element.attribute('multiplicity')?.trim();
   if (!reference || text === undefined) return undefined;
   if (!/^[01]\.\.[1n]$/.test(text))
-    throw refusal(reference, `multiplicity is 0..1, 1..1, 0..n or 1..n, not ${quote(text)}`);
+    throw errorAt(reference, `multiplicity is 0..1, 1..1, 0..n or 1..n, not ${quote(text)}`);
   return { required: text.startsWith('1'), many: text.endsWith('n') };
 }
 
 /** Follows references through targets, wires and promotions. */
-export class Wirer {
+export class WireResolver {
   /** @param fieldsOf The names of a script's references. */
   constructor(
     private readonly services: ServiceFinder,
@@ -127,7 +127,7 @@ export class Wirer {
     if ((multiplicity.required && targets.length === 0) || (!multiplicity.many && targets.length > 1)) {
       const count = targets.length === 0 ? 'no target' : plural(targets.length, 'target');
       const stated = reference.element.required('multiplicity');
-      throw refusal(reference, `the reference ${name} has the multiplicity ${stated}, and ${count}`);
+      throw errorAt(reference, `the reference ${name} has the multiplicity ${stated}, and ${count}`);
     }
   }
 
@@ -135,21 +135,21 @@ export class Wirer {
     const [componentName = '', ...rest] = text.split('/');
     const node = level.components.get(componentName);
     if (!node)
-      throw refusal(by, `there is no component "${componentName}"${suggest(componentName, level.components.keys())}`);
+      throw errorAt(by, `there is no component "${componentName}"${suggest(componentName, level.components.keys())}`);
     const names = node.inner ? node.inner.level.references.map(nameOf) : this.fieldsOf(node);
     if (rest.length === 0 && names.length > 1)
-      throw refusal(by, `${node.path} has several references; name ${listOf(names.map((each) => `${text}/${each}`))}`);
+      throw errorAt(by, `${node.path} has several references; name ${listOf(names.map((each) => `${text}/${each}`))}`);
     const name = rest.length > 0 ? rest.join('/') : (names[0] ?? '');
     if (names.includes(name)) return { node, name };
-    const mend = node.inner ? '; its composite promotes none' : '; tag a field of its class @reference';
-    throw refusal(by, `${node.path} has no reference${name && ` "${name}"`}${suggest(name, names) || mend}`);
+    const fix = node.inner ? '; its composite promotes none' : '; tag a field of its class @reference';
+    throw errorAt(by, `${node.path} has no reference${name && ` "${name}"`}${suggest(name, names) || fix}`);
   }
 
   /** @param levels Where to look, in this order. */
   private serviceTarget(by: Declaration, name: string, levels: readonly [Level, ...Level[]]): Target {
     const level = levels.find(({ components }) => components.has(name.split('/')[0] ?? '')) ?? levels[0];
     const end = this.services.find(level, name, (problem) =>
-      refusal(by, `the target "${name}" is missing: ${problem}`),
+      errorAt(by, `the target "${name}" is missing: ${problem}`),
     );
     return { kind: 'service', by, name, end };
   }
@@ -161,9 +161,9 @@ export class Wirer {
       const by = within(reference, binding);
       if (binding.attribute('uri') === undefined && binding.attribute('wsdlElement') === undefined) return [];
       if (named.length > 0)
-        throw refusal(by, `the reference ${nameOf(reference)} has a target and an address; keep one`);
+        throw errorAt(by, `the reference ${nameOf(reference)} has a target and an address; keep one`);
       if (binding.name !== 'binding.sca') return [{ kind: 'address', by }];
-      return [this.serviceTarget(by, by.trail.run(() => uriOf(binding))?.replace(/^\//, '') ?? '', levels)];
+      return [this.serviceTarget(by, by.chain.run(() => uriOf(binding))?.replace(/^\//, '') ?? '', levels)];
     });
     return [...named, ...bound];
   }
@@ -181,7 +181,7 @@ export class Wirer {
     if (!isOn || !choose) return [];
     const by = own ?? node;
     const others = this.services.allAt(level).filter((service) => service.node !== node);
-    const ends = await by.trail.follow(() =>
+    const ends = await by.chain.follow(() =>
       choose(
         others.map(({ end }) => end),
         declarations,
@@ -191,7 +191,7 @@ export class Wirer {
       .filter(({ end }) => ends.find(({ script }) => script === end.script) === end)
       .map(({ node, end }) => ({ kind: 'service', by, name: node.path, end }) as const);
     if (many || suitable.length < 2) return suitable;
-    throw refusal(
+    throw errorAt(
       by,
       `autowire cannot choose between ${listOf(
         suitable.map(({ name }) => name),

@@ -1,9 +1,9 @@
 import { relative } from 'node:path';
+import { type ContractOptions, documentStores } from '../contract/loading.js';
 import type { Contract, Port } from '../contract/model.js';
-import { type ContractOptions, documentStores } from '../data/loading.js';
+import { isRemote } from '../support/locations.js';
 import { cached } from '../support/objects.js';
 import { listOf, quote, suggest } from '../support/wording.js';
-import { isRemote } from '../transport/fetcher.js';
 import { wsdlChildren } from '../wsdl/definitions.js';
 import { readWsdl } from '../wsdl/read.js';
 import { splitQName } from '../xml/names.js';
@@ -135,15 +135,15 @@ export class WsdlNames {
 
   /** What a binding's `wsdlElement` names, if it has one. */
   async ofBinding(binding: Declaration): Promise<NamedPort | undefined> {
-    const { element, trail } = binding;
+    const { element, chain } = binding;
     if (element.attribute('wsdlElement') !== undefined) return this.portOf(binding);
     if (element.attributes.some(({ name }) => name === 'wsdlLocation'))
-      throw trail.error(element, 'wsdlLocation needs wsdlElement beside it');
+      throw chain.error(element, 'wsdlLocation needs wsdlElement beside it');
     return undefined;
   }
 
   private portOf(by: Declaration): Promise<NamedPort> {
-    return cached(this.ports, by.element, () => by.trail.follow(() => this.find(by)));
+    return cached(this.ports, by.element, () => by.chain.follow(() => this.find(by)));
   }
 
   private async find(by: Declaration): Promise<NamedPort> {

@@ -1,7 +1,7 @@
 import type { X509Certificate } from 'node:crypto';
 import type { Logger } from '../support/logger.js';
 import type { Fields } from '../support/objects.js';
-import type { HeaderFields } from '../transport/http.js';
+import type { HeaderFields } from '../transport/message.js';
 import type { Attachment, OutgoingAttachment } from '../xml/incoming-parts.js';
 
 /** A header's value, with the attributes that tell the receiver how to treat it. */

@@ -16,8 +16,8 @@ function wrongArguments(operation: Operation, expected: string, actual: string, 
   });
 }
 
-/** Names the habit of passing all parameters as one object, where that is plainly what happened. */
-function refuseWholeElement(operation: Operation, { parameters = [] }: Signature, args: readonly unknown[]): void {
+/** Throws a helpful error for `add({ a, b })` where `add(a, b)` is meant. */
+function rejectWholeElement(operation: Operation, { parameters = [] }: Signature, args: readonly unknown[]): void {
   const [only] = args;
   const first = parameters[0]?.property;
   if (args.length !== 1 || !isRecord(only) || (first && !first.many && first.declaration.type.kind !== 'simple'))
@@ -32,7 +32,7 @@ function refuseWholeElement(operation: Operation, { parameters = [] }: Signature
 export function requestFor(operation: Operation, signature: Signature, args: readonly unknown[]): unknown {
   const { parameters } = signature;
   const most = parameters?.length ?? 1;
-  if (parameters) refuseWholeElement(operation, signature, args);
+  if (parameters) rejectWholeElement(operation, signature, args);
   if (args.length > most && args.slice(most).some((extra) => extra !== undefined)) {
     const names = parameters?.map(({ property }) => property.key) ?? [operation.input.element.name];
     throw wrongArguments(operation, `${plural(most, 'argument')} (${names.join(', ')})`, String(args.length));
@@ -53,26 +53,29 @@ export function requestFor(operation: Operation, signature: Signature, args: rea
   return request;
 }
 
-/** An output on its own. Where it came in another namespace it is under `$any`, which the caller would never see. */
+/** One output. Throws where it came in the wrong namespace: it is then under `$any`, which the caller does not get. */
 function outputOf(response: Fields, property: ElementProperty): unknown {
   const value = getOwn(response, property.key);
-  const strangers = response[ANY_KEY];
+  const undeclared = response[ANY_KEY];
   const isMissing = value === undefined || (property.many && Array.isArray(value) && value.length === 0);
   const isNamesake = (xml: string): boolean => /^<(?:[^\s:/>]+:)?([^\s/>]+)/.exec(xml)?.[1] === property.name;
-  if (!isMissing || !Array.isArray(strangers) || !strangers.some(isNamesake)) return value;
+  if (!isMissing || !Array.isArray(undeclared) || !undeclared.some(isNamesake)) return value;
   const expected = `the element ${quote(formatName(property))}`;
   const actual = 'one of that name in another namespace';
-  const mend =
+  const fix =
     "the service may be of another version than its WSDL, and parameterStyle: 'bare' gives the XML under $any";
   throw new ValidationError({
     path: property.key,
     expected,
     actual,
-    reason: `expected ${expected}, but found ${actual}; ${mend}`,
+    reason: `expected ${expected}, but found ${actual}; ${fix}`,
   });
 }
 
-/** Updates the caller's holders, and returns the outputs that no holder took: nothing, the one value, or an object. */
+/**
+ * Puts INOUT outputs into the caller's holders, and returns the other outputs: undefined for none, the value for one,
+ * and an object for several. So `divide(7, 2, rest)` returns 3 and sets `rest.value` to 1.
+ */
 export function resultFrom(
   { parameters = [], outputs }: Signature,
   args: readonly unknown[],

@@ -2,7 +2,24 @@ import type { SourcePosition } from '../support/errors.js';
 import type { Contract } from './model.js';
 import type { MethodShape, Shape } from './shape.js';
 
-export type BindingKind = 'soap' | 'jsonrpc' | 'rest';
+/** Names a binding, as in the tag `@binding.soap`. */
+export type BindingKind = string;
+
+/** How a binding is written in source files and composites. Their readers are handed a list of these. */
+export interface BindingSyntax {
+  /** Its tag is `@binding.` and this. */
+  readonly kind: BindingKind;
+  /** Its element in a composite. */
+  readonly element: {
+    readonly name: string;
+    /** The attributes that it takes besides `uri` and `name`. */
+    readonly attributes?: readonly string[];
+    /** The empty elements that may stand inside it. */
+    readonly children?: readonly string[];
+    /** SCA does not define it, so it may also be in Apache Tuscany's namespace. */
+    readonly isExtension?: boolean;
+  };
+}
 
 /** A class as its annotations describe it. Paths are absolute. */
 export interface ComponentDefinition {

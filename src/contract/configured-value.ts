@@ -18,7 +18,7 @@ export interface Setting {
 
 type Structure = Extract<Shape, { kind: 'object' | 'table' }>;
 
-const refusal = (what: string, expected: string, { text, parts, position }: Setting): ContractError =>
+const wrongSetting = (what: string, expected: string, { text, parts, position }: Setting): ContractError =>
   new ContractError(`${what} must be ${expected}, and is ${parts.length > 0 ? 'a structure' : quote(text)}`, position);
 
 function fromJson(value: unknown, position: SourcePosition): Setting {
@@ -43,13 +43,13 @@ function simpleValue(
   { builtIn, choices }: Extract<Shape, { kind: 'simple' }>,
   what: string,
 ): unknown {
-  if (setting.parts.length > 0) throw refusal(what, 'text', setting);
+  if (setting.parts.length > 0) throw wrongSetting(what, 'text', setting);
   const codec = simpleCodec(builtInType(builtIn));
   const parse = (text: string): unknown => parseLiteral(codec, { text, scope: DOCUMENT_SCOPE }, setting, what);
   const isDay = builtIn === 'dateTime' && /^\s*\d{4}-\d\d-\d\d\s*$/.test(setting.text);
   const value = parse(isDay ? `${setting.text.trim()}T00:00:00Z` : setting.text);
   if (choices && !choices.some((choice) => parse(choice) === value))
-    throw refusal(what, listOf(choices.map(quote)), setting);
+    throw wrongSetting(what, listOf(choices.map(quote)), setting);
   return value;
 }
 
@@ -73,7 +73,7 @@ function itemsOf(setting: Setting, item: Shape, what: string): readonly Setting[
 
 function structuredValue(given: Setting, shape: Structure, what: string): Fields {
   const setting = /^\s*\{/.test(given.text) ? fromJson(parseJson(given, what), given.position) : given;
-  if (setting.text.trim() !== '') throw refusal(what, 'a structure, as elements or as JSON', setting);
+  if (setting.text.trim() !== '') throw wrongSetting(what, 'a structure, as elements or as JSON', setting);
   const byName = new Map<string, Setting[]>();
   for (const [name, part] of setting.parts) cached(byName, name, () => []).push(part);
   const fields = shape.kind === 'object' ? shape.fields : [];

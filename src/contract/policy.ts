@@ -41,7 +41,7 @@ const least = (lacks: Lack[]): Lack => lacks.sort((a, b) => effort(a) - effort(b
 export function unmet(policy: Policy | undefined, has: (requirement: Requirement) => boolean): Lack {
   if (policy === undefined) return [];
   let offersTls = false;
-  const lackOf = (overTls: boolean): Lack => {
+  const lackOf = ({ overTls }: { overTls: boolean }): Lack => {
     const known = new Map<Policy, Lack>();
     const visit = (node: Policy): Lack =>
       cached(known, node, () => {
@@ -54,8 +54,8 @@ export function unmet(policy: Policy | undefined, has: (requirement: Requirement
       });
     return visit(policy);
   };
-  const inMessage = lackOf(false);
-  const overTls = offersTls ? lackOf(true) : inMessage;
+  const inMessage = lackOf({ overTls: false });
+  const overTls = offersTls ? lackOf({ overTls: true }) : inMessage;
   return overTls.includes(RULED_OUT) ? inMessage : least([overTls, inMessage]);
 }
 

@@ -60,3 +60,8 @@ export function checkOperations(operations: readonly Operation[]): void {
     }),
   );
 }
+
+/** The name by which `selectPort` finds this very port: `Service/Port`. */
+export function qualifiedPortName({ services }: Contract, port: Port): string {
+  return `${services.find(({ ports }) => ports.includes(port))?.name}/${port.name}`;
+}

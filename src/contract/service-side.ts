@@ -12,9 +12,8 @@ export interface ServiceTarget {
   readonly name: string;
   readonly contract: Contract;
   readonly port: Port;
-  /** It passes calls on to another service, whose replies it has read leniently. They are not checked again. */
-  readonly relays?: boolean;
-  /** Takes what callers must not learn, such as that other service's address, out of the contract's documentation. */
+
+  /** Takes what callers must not learn, such as the address behind a gateway, out of the contract's documentation. */
   conceal?(text: string): string;
   /** Whether a mandatory header that the contract does not know is let through unread. */
   ignores?(header: XmlName): boolean;

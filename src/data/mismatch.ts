@@ -13,9 +13,9 @@ export function reporting<Result>(work: () => Result, rootStep?: string, line?: 
     return work();
   } catch (error) {
     if (!(error instanceof Mismatch)) throw error;
-    const { code, expected, actual, reason, steps } = error;
+    const { code, expected, actual, reason, limit, steps } = error;
     const path = [...(rootStep ? [rootStep] : []), ...steps.toReversed()].join('/');
-    throw new ValidationError({ code, path, expected, actual, reason, line: error.line ?? line?.() });
+    throw new ValidationError({ code, path, expected, actual, reason, limit, line: error.line ?? line?.() });
   }
 }
 
@@ -31,7 +31,7 @@ function describeExpected(expectations: readonly Expectation[]): string {
 
 /** The content ends, or goes on with `actual`, where the content model requires something. */
 export function missingElement(state: State, actual = 'nothing'): unknown {
-  const required = state.expected(true);
+  const required = state.expected({ requiredOnly: true });
   const [only] = required;
   const mismatch = new Mismatch(describeExpected(required) || 'content that this type makes impossible', actual);
   return required.length === 1 && only?.kind === 'element' ? within(mismatch, only.key) : mismatch;
@@ -45,7 +45,7 @@ export function wrongCount(property: ElementProperty, count: number): unknown {
 }
 
 /** `found` cannot come next. In an object, whose keys have no order, that means something is missing or excludes it. */
-export function unexpectedElement(layout: Layout, state: State, found: XmlName, inObject = false): unknown {
+export function unexpectedElement(layout: Layout, state: State, found: XmlName, { inObject = false } = {}): unknown {
   const actual = `the element ${quote(found.name)}`;
   const declared = layout.findElement(found);
   const [namesake] = layout.elementsNamed(found.name);

@@ -27,10 +27,13 @@ export class DataModel {
   private readonly boxes = new WeakMap<SimpleType, ComplexPlan>();
   private readonly elements = new WeakMap<ElementDeclaration, ElementPlan>();
 
+  readonly integersAsNumbers: boolean;
+
   constructor(
     readonly schemas: SchemaSet,
-    readonly integersAsNumbers = false,
+    { integersAsNumbers = false } = {},
   ) {
+    this.integersAsNumbers = integersAsNumbers;
     this.prefixes = new PrefixTable(schemas.index.files.map((file) => file.namespace));
   }
 

@@ -1,9 +1,10 @@
-import { sampleMessage } from '../bindings/soap/saved-messages.js';
+import { SOAP } from '../bindings/soap/binding.js';
 import { signatureText } from '../codegen/describe.js';
 import { TypeTable } from '../codegen/type-table.js';
 import type { Operation, Port } from '../contract/model.js';
 import type { DataModel } from '../data/model.js';
-import type { Endpoint } from '../runtime/endpoint.js';
+import { sampleMessage } from '../envelope/saved-messages.js';
+import type { Endpoint } from '../server/endpoint.js';
 import { ValidationError } from '../support/errors.js';
 import { DEFAULT_LIMITS } from '../support/limits.js';
 import { cached } from '../support/objects.js';
@@ -32,7 +33,11 @@ function exampleOf(endpoint: Endpoint, operation: Operation): string {
   try {
     const { xml } = sampleMessage(contract, port, operation, operation.input);
     // What is read has its keys in the order of the schema, as the tree of types has.
-    return JSON.stringify(jsonFromXml({ endpoint, operation, binding: 'soap', settings }, xml), null, 2);
+    return JSON.stringify(
+      jsonFromXml({ endpoint, operation, binding: SOAP, examples: undefined, settings }, xml),
+      null,
+      2,
+    );
   } catch (error) {
     // Where no valid value can be made up, the user may still know one.
     if (error instanceof ValidationError) return '{}';

@@ -1,27 +1,24 @@
 // All of the explorer answers at a service's own address, by the query `explorer`. It knows no web framework.
+
 import type { WireResponse } from '../bindings/wire.js';
 import type { Operation, Port } from '../contract/model.js';
 import { concealing } from '../contract/service-side.js';
-import type { Endpoint } from '../runtime/endpoint.js';
+import type { Endpoint } from '../server/endpoint.js';
+import { RejectedBody, type RouterRequest } from '../server/messages.js';
+import type { Pages } from '../server/router.js';
 import { ContractError } from '../support/errors.js';
-import type { Limits } from '../support/limits.js';
+import { isRemote } from '../support/locations.js';
 import { cached } from '../support/objects.js';
-import { isRemote } from '../transport/fetcher.js';
-import type { HeaderFields } from '../transport/http.js';
 import { detailsOf, operationsById } from './details.js';
 import { listPage, servicePage } from './pages.js';
 import { decodeReply } from './replies.js';
 import { prepareRequest } from './requests.js';
-import { assetResponse, htmlResponse, jsonResponse, prefersHtml, refusal } from './responses.js';
+import { assetResponse, errorResponse, htmlResponse, jsonResponse, prefersHtml } from './responses.js';
+import { isExplorable, takesXml } from './subject.js';
 import { typesBelow } from './type-tree.js';
 
 /** Anyone may ask for a conversion, and what is laid out for reading is many times the size of what came. */
 const MOST_CONVERTED_BYTES = 512 * 1024;
-
-export interface ExplorerRequest {
-  readonly headers: HeaderFields;
-  readonly query: string;
-}
 
 const operations = new WeakMap<Port, Map<string, Operation>>();
 
@@ -35,24 +32,24 @@ function withOperation(
   answer: (operation: Operation) => WireResponse,
 ): WireResponse {
   const operation = operationsOf(endpoint).get(parameters.get('operation') ?? '');
-  if (!operation) return refusal(404, 'The service has no such operation.');
+  if (!operation) return errorResponse(404, 'The service has no such operation.');
   try {
     return answer(operation);
   } catch (error) {
     // Its message names files of the server.
     if (!(error instanceof ContractError)) throw error;
-    return refusal(422, 'The contract is broken where this operation uses it. "castile describe" says how.');
+    return errorResponse(422, 'The contract is broken where this operation uses it. "castile describe" says how.');
   }
 }
 
 /** The answer to a GET of a service's address; undefined where that is not the explorer's to give. */
-export function show(
+function show(
   endpoint: Endpoint,
-  { headers, query }: ExplorerRequest,
-  isListed: boolean,
+  { headers, query }: RouterRequest,
+  options: { hasIndex: boolean },
 ): WireResponse | undefined {
   if (query === '')
-    return prefersHtml(headers) ? htmlResponse(servicePage(endpoint, operationsOf(endpoint), isListed)) : undefined;
+    return prefersHtml(headers) ? htmlResponse(servicePage(endpoint, operationsOf(endpoint), options)) : undefined;
   const parameters = new URLSearchParams(query);
   const part = parameters.get('explorer');
   if (part === null) return undefined;
@@ -62,41 +59,47 @@ export function show(
   if (part === 'type') {
     return withOperation(endpoint, parameters, (operation) => {
       const nodes = typesBelow(operation, endpoint.target.contract.model, parameters.get('place') ?? '');
-      return nodes ? jsonResponse(nodes, replacer) : refusal(404, 'The operation has no such type.');
+      return nodes ? jsonResponse(nodes, replacer) : errorResponse(404, 'The operation has no such type.');
     });
   }
-  return assetResponse(part, headers) ?? refusal(404, 'The explorer has no such part.');
+  return assetResponse(part, headers) ?? errorResponse(404, 'The explorer has no such part.');
 }
 
-/** The answer to a GET of the root, whose path is as the request spelt it. */
-export function list(endpoints: readonly Endpoint[], { headers, query }: ExplorerRequest, path: string): WireResponse {
+function list(endpoints: readonly Endpoint[], request: RouterRequest): WireResponse {
+  const { headers, query } = request;
   const asset = assetResponse(new URLSearchParams(query).get('explorer') ?? '', headers);
-  const lastSegment = path.slice(path.lastIndexOf('/') + 1);
+  // Where the URL has no slash at its end, a relative link must repeat its last segment.
+  const lastSegment = request.path === '' ? new URL(request.baseUrl).pathname.replace(/^.*\//, '') : '';
   return asset ?? htmlResponse(listPage(endpoints, lastSegment === '' ? '.' : `./${lastSegment}`));
 }
 
-export const isConversion = (query: string): boolean => new URLSearchParams(query).has('explorer');
-
-/**
- * Converts a request or a reply that the page has posted. It never calls the service, and fetches nothing.
- * @param body Undefined where the server has refused it.
- */
-export function convert(endpoint: Endpoint, query: string, body: Uint8Array | undefined, limits: Limits): WireResponse {
+/** Converts a request or a reply that the page has posted. It never calls the service, and fetches nothing. */
+function convert(endpoint: Endpoint, query: string, body: Uint8Array | RejectedBody): WireResponse {
+  const { limits } = endpoint.invoker.settings;
+  if (body instanceof RejectedBody && body.status !== 413) return errorResponse(body.status, body.reason);
   const most = Math.min(MOST_CONVERTED_BYTES, limits.maxMessageSize);
-  if (!body || body.length > most) return refusal(413, `The explorer takes a message of at most ${most} bytes.`);
+  if (body instanceof RejectedBody || body.length > most)
+    return errorResponse(413, `The explorer takes a message of at most ${most} bytes.`);
   const parameters = new URLSearchParams(query);
   const get = (name: string): string => parameters.get(name) ?? '';
-  const binding = endpoint.kinds.find((kind) => kind === get('binding'));
-  if (!binding) return refusal(404, 'The service has no such binding.');
+  const served = endpoint.served.filter(isExplorable).find(({ binding }) => binding.kind === get('binding'));
+  if (!served) return errorResponse(404, 'The service has no such binding.');
   return withOperation(endpoint, parameters, (operation) => {
     const settings = { model: endpoint.target.contract.model, validate: false, limits };
-    const subject = { endpoint, operation, binding, settings };
+    const subject = { endpoint, operation, binding: served.binding, examples: served.handler.examples, settings };
     if (get('explorer') === 'reply')
       return jsonResponse(decodeReply(subject, body, get('type'), Number(get('status'))));
-    if (get('explorer') !== 'request') return refusal(404, 'The explorer has no such part.');
+    if (get('explorer') !== 'request') return errorResponse(404, 'The explorer has no such part.');
     if (!isRemote(get('address')) || !URL.canParse(get('address')))
-      return refusal(400, 'The address must be an http or https URL.');
-    const format = get('format') === 'xml' && binding !== 'jsonrpc' ? 'xml' : 'json';
+      return errorResponse(400, 'The address must be an http or https URL.');
+    const format = get('format') === 'xml' && takesXml(served) ? 'xml' : 'json';
     return jsonResponse(prepareRequest(subject, format, new TextDecoder().decode(body), new URL(get('address')).href));
   });
 }
+
+export const EXPLORER: Pages = {
+  index: list,
+  get: show,
+  takesPost: (query) => new URLSearchParams(query).has('explorer'),
+  post: convert,
+};

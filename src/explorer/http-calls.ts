@@ -1,10 +1,9 @@
 // The HTTP request that carries a message, for each binding.
+import type { ExampleCalls } from '../bindings/binding.js';
 import { HEADERS_FIELD } from '../bindings/json/messages.js';
 import { asciiJson, JSON_TYPE, jsonText } from '../bindings/json/text.js';
-import { paramsOf } from '../bindings/jsonrpc/parameters.js';
-import { CONTENT_TYPES, XML_TYPE } from '../bindings/rest/formats.js';
-import { dialectOf, requestHeaders, SOAP11, SOAP12 } from '../bindings/soap/versions.js';
 import { requestActionOf } from '../contract/actions.js';
+import { dialectOf, requestHeaders, SOAP11, SOAP12 } from '../envelope/versions.js';
 import { ValidationError } from '../support/errors.js';
 import { XmlReader } from '../xml/reader.js';
 import { loginFor } from './login.js';
@@ -37,30 +36,28 @@ function cutAtHeader(xml: string, { limits }: Subject['settings']): string[] {
 }
 
 function soapCall(subject: Subject, xml: string): HttpCall {
-  const { endpoint, operation, settings } = subject;
+  const { endpoint, operation, binding, settings } = subject;
   // A service takes both versions, so the user may have written the other one.
   const root = /Envelope\s[^<>]*/.exec(xml)?.[0] ?? '';
   const own = dialectOf(endpoint.target.port.soapVersion);
   const dialect = [own, SOAP11, SOAP12].find(({ namespace }) => root.includes(namespace)) ?? own;
   const action = isAddressed(subject) ? requestActionOf(operation) : operation.action;
-  const body = loginFor(endpoint, 'soap').token ? cutAtHeader(xml, settings) : [xml];
+  const body = loginFor(endpoint, binding).token ? cutAtHeader(xml, settings) : [xml];
   return { subpath: '', headers: requestHeaders(dialect, action), body };
 }
 
-const restPath = ({ operation }: Subject): string => `/${encodeURIComponent(operation.name)}`;
-
-export function jsonCall(subject: Subject, { value, headers: given }: RequestJson): HttpCall {
-  const { operation, binding, settings } = subject;
+export function jsonCall(subject: Subject, examples: ExampleCalls, { value, headers: given }: RequestJson): HttpCall {
+  const { operation, settings } = subject;
   const headers = {
     'content-type': JSON_TYPE,
     ...(Object.keys(given).length > 0 && { [HEADERS_FIELD]: asciiJson(given) }),
   };
-  if (binding === 'rest') return { subpath: restPath(subject), headers, body: [laidOut(value, settings.indent)] };
-  const call = { jsonrpc: '2.0', id: 1, method: operation.name, params: paramsOf(operation, value, settings.model) };
-  return { subpath: '', headers, body: [laidOut(call, settings.indent)] };
+  const body = [laidOut(examples.json(operation, value, settings.model), settings.indent)];
+  return { subpath: examples.subpath(operation), headers, body };
 }
 
 export function xmlCall(subject: Subject, xml: string): HttpCall {
-  if (subject.binding === 'soap') return soapCall(subject, xml);
-  return { subpath: restPath(subject), headers: { 'content-type': CONTENT_TYPES.xml, accept: XML_TYPE }, body: [xml] };
+  const { examples, operation } = subject;
+  if (!examples) return soapCall(subject, xml);
+  return { subpath: examples.subpath(operation), headers: examples.xmlHeaders ?? {}, body: [xml] };
 }

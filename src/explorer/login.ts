@@ -1,11 +1,12 @@
-import type { Endpoint } from '../runtime/endpoint.js';
-import type { Binding, Login } from './protocol.js';
+import type { Binding } from '../bindings/binding.js';
+import type { Endpoint } from '../server/endpoint.js';
+import type { Login } from './protocol.js';
 
 /** A binding with no envelope takes the password of a token as Basic credentials. */
-export function loginFor({ guard }: Endpoint, binding: Binding): Login {
+export function loginFor({ guard }: Endpoint, { hasEnvelope }: Binding): Login {
   const required = guard?.statement.requests ?? [];
   const [basic, token] = [required.includes('basic'), required.includes('usernameToken')];
-  if (binding !== 'soap') return { basic: basic || token, token: undefined };
+  if (!hasEnvelope) return { basic: basic || token, token: undefined };
   return { basic, token: token ? (required.includes('passwordDigest') ? 'digest' : 'text') : undefined };
 }
 

@@ -1,15 +1,16 @@
 // The two pages. Every link in them is relative, so they work under any prefix and behind any proxy.
 
+import type { Binding } from '../bindings/binding.js';
 import type { Operation } from '../contract/model.js';
 import { shown } from '../contract/service-side.js';
-import type { Endpoint } from '../runtime/endpoint.js';
+import type { Endpoint } from '../server/endpoint.js';
 import { plural } from '../support/wording.js';
 import { escapeAttribute, replaceForbiddenCharacters } from '../xml/escape.js';
 import { loginFor, sealingOf } from './login.js';
 import { paragraphs } from './paragraphs.js';
-import type { Binding, BindingChoice } from './protocol.js';
+import type { BindingChoice } from './protocol.js';
+import { isExplorable, takesXml } from './subject.js';
 
-const DESCRIPTIONS: Readonly<Record<Binding, string>> = { soap: 'WSDL', jsonrpc: 'OpenRPC', rest: 'OpenAPI' };
 /** As much of an operation's documentation as the page has before it is opened, and can search. */
 const SUMMARY_LENGTH = 1000;
 
@@ -59,13 +60,14 @@ function documentationOf({ target }: Endpoint): string | undefined {
   );
 }
 
-function labelOf({ target }: Endpoint, kind: Binding): string {
-  return { soap: `SOAP ${target.port.soapVersion}`, jsonrpc: 'JSON-RPC', rest: 'REST' }[kind];
+function labelOf({ target }: Endpoint, { title, hasEnvelope }: Binding): string {
+  return hasEnvelope ? `${title} ${target.port.soapVersion}` : title;
 }
 
-function descriptionLinks({ kinds, descriptions }: Endpoint, base = ''): Markup[] {
-  return kinds.map(
-    (kind, index) => html`<a class="chip" href="${base}${descriptions[index]}">${DESCRIPTIONS[kind]}</a>`,
+function descriptionLinks({ served }: Endpoint, base = ''): Markup[] {
+  return served.map(
+    ({ binding: { description } }) =>
+      html`<a class="chip" href="${base}?${description.query}">${description.title}</a>`,
   );
 }
 
@@ -91,10 +93,19 @@ function operationItem({ target }: Endpoint, [id, { name, documentation }]: read
   return html`<li><a href="${href}" tabindex="-1"><b>${name}</b>${summary && html`<span>${summary}</span>`}</a></li>\n`;
 }
 
-/** @param isListed The root lists the services, so the page links to it. */
-export function servicePage(endpoint: Endpoint, operations: ReadonlyMap<string, Operation>, isListed: boolean): string {
-  const { target, path, kinds } = endpoint;
-  const choices = kinds.map((kind) => ({ kind, label: labelOf(endpoint, kind), login: loginFor(endpoint, kind) }));
+/** With `hasIndex`, the root lists the services, so the page links to it. */
+export function servicePage(
+  endpoint: Endpoint,
+  operations: ReadonlyMap<string, Operation>,
+  { hasIndex }: { hasIndex: boolean },
+): string {
+  const { target, path, served } = endpoint;
+  const choices = served.filter(isExplorable).map(({ binding, handler }) => ({
+    kind: binding.kind,
+    label: labelOf(endpoint, binding),
+    takesXml: takesXml({ binding, handler }),
+    login: loginFor(endpoint, binding),
+  }));
   const root = '../'.repeat(path.split('/').length - 2) || './';
   const documentation = documentationOf(endpoint);
   return page(
@@ -102,7 +113,7 @@ export function servicePage(endpoint: Endpoint, operations: ReadonlyMap<string, 
     html`<script type="module" src="?explorer=script"></script>`,
     html`<body class="service" data-bindings="${JSON.stringify(choices)}">
 <header class="bar">
-${isListed && html`<a class="up" href="${root}">Services</a>`}
+${hasIndex && html`<a class="up" href="${root}">Services</a>`}
 <h1>${target.name}</h1>
 <nav aria-label="Descriptions">${descriptionLinks(endpoint)}</nav>
 </header>
@@ -128,12 +139,12 @@ ${sealingNotice(endpoint)}${loginFields(choices)}
 /** @param base Leads from the page's own address to the folder of the services, with no slash at its end. */
 export function listPage(endpoints: readonly Endpoint[], base: string): string {
   const items = endpoints.map((endpoint) => {
-    const { target, path, kinds, guard } = endpoint;
+    const { target, path, served, guard } = endpoint;
     const href = base + encodeURI(path);
     const summary = summaryOf(documentationOf(endpoint));
     const facts = [
       plural(target.port.operations.length, 'operation'),
-      ...kinds.map((kind) => labelOf(endpoint, kind)),
+      ...served.map(({ binding }) => labelOf(endpoint, binding)),
       ...(guard ? ['protected'] : []),
     ];
     return html`<li>

@@ -1,6 +1,7 @@
 // What the page and the server say to each other. Both sides compile this file, so it holds only types.
 
-export type Binding = 'soap' | 'jsonrpc' | 'rest';
+/** A binding's kind, such as `soap`. */
+export type Binding = string;
 export type Format = 'json' | 'xml';
 
 /** How a name and a password travel with a request. */
@@ -12,6 +13,8 @@ export interface Login {
 export interface BindingChoice {
   readonly kind: Binding;
   readonly label: string;
+  /** Whether a request may be written in XML. */
+  readonly takesXml: boolean;
   readonly login: Login;
 }
 
@@ -53,6 +56,8 @@ export interface Problem {
   /** The way there in the request's JSON, in the same notation; empty for the whole. */
   readonly jsonPath?: string | undefined;
   readonly line?: number | undefined;
+  /** The message without its path and line. */
+  readonly reason?: string | undefined;
 }
 
 export interface HttpCall {

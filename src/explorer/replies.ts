@@ -1,37 +1,36 @@
 // Reads a reply that the browser has received, to show it as JSON and to point out a fault's place in the request.
+
 import { isJsonType, jsonText, parseJsonBody } from '../bindings/json/text.js';
 import { fromXml } from '../bindings/json/values.js';
-import { readBody } from '../bindings/soap/body.js';
-import { Envelope, writeEnvelope } from '../bindings/soap/envelope.js';
-import { readFaultHeaders, readHeaders } from '../bindings/soap/headers.js';
-import { unpack } from '../bindings/soap/message.js';
-import { readFault } from '../bindings/soap/read-fault.js';
-import { faultToJson, messageToJson, withoutRoutineHeaders } from '../bindings/soap/saved-messages.js';
-import { SOAP11 } from '../bindings/soap/versions.js';
+import { parseFaultReason } from '../contract/fault-reason.js';
+import { readBody } from '../envelope/body.js';
+import { Envelope, writeEnvelope } from '../envelope/envelope.js';
+import { readFaultHeaders, readHeaders } from '../envelope/headers.js';
+import { unpack } from '../envelope/message.js';
+import { readFault } from '../envelope/read-fault.js';
+import { faultToJson, messageToJson, withoutRoutineHeaders } from '../envelope/saved-messages.js';
+import { SOAP11 } from '../envelope/versions.js';
 import { ValidationError } from '../support/errors.js';
 import { type Fields, isRecord } from '../support/objects.js';
-import { parseContentType } from '../transport/http.js';
+import { parseContentType } from '../transport/message.js';
 import type { DecodedReply, Fault } from './protocol.js';
 import { problemAt, type Subject } from './subject.js';
 
-/** A service that refuses a value gives the reason as `path: what is wrong (line 7)`. */
-function faultOf(subject: Subject, code: string, reason: string): Fault {
-  const [start = ''] = reason.split(': ', 1);
-  const line = /^(?:Client|Sender)$/.test(code) ? /\(line (\d+)\)$/.exec(reason)?.[1] : undefined;
-  const path = start === reason || /\s/.test(start) ? '' : start;
-  return { code, ...problemAt(subject, reason, path, line === undefined ? undefined : Number(line)) };
+/** @param path From a binding whose errors have a field for it. A SOAP fault has its place in its reason. */
+function faultOf(subject: Subject, code: string, message: string, path?: unknown): Fault {
+  const place = parseFaultReason(message);
+  const line = code === 'Client' || code === 'Sender' ? place.line : undefined;
+  return { code, ...problemAt(subject, message, { ...place, line, ...(typeof path === 'string' && { path }) }) };
 }
 
 function fieldsOf(value: unknown): Fields {
   return isRecord(value) ? value : {};
 }
 
-function jsonFault(subject: Subject, reply: Fields, failed: boolean): Fault | undefined {
-  const error = fieldsOf(reply['error']);
-  const [reason, data] =
-    subject.binding === 'jsonrpc' ? [error['message'], error['data']] : failed ? [reply['detail'], reply['fault']] : [];
+function jsonFault(subject: Subject, reply: Fields, status: number): Fault | undefined {
+  const { reason, data, path } = subject.examples?.errorIn(reply, status) ?? {};
   const { faultName, code } = fieldsOf(data);
-  return typeof reason === 'string' ? faultOf(subject, String(faultName ?? code ?? ''), reason) : undefined;
+  return typeof reason === 'string' ? faultOf(subject, String(faultName ?? code ?? ''), reason, path) : undefined;
 }
 
 function decodeEnvelope(subject: Subject, envelope: Envelope): DecodedReply {
@@ -56,15 +55,15 @@ function decodeEnvelope(subject: Subject, envelope: Envelope): DecodedReply {
   };
 }
 
-function decode(subject: Subject, body: Uint8Array, contentType: string, failed: boolean): DecodedReply {
+function decode(subject: Subject, body: Uint8Array, contentType: string, status: number): DecodedReply {
   const { operation, binding, settings } = subject;
   const { limits, model } = settings;
   const type = parseContentType(contentType);
   if (isJsonType(type.mediaType))
-    return { fault: jsonFault(subject, fieldsOf(parseJsonBody(body, undefined, limits)), failed) };
+    return { fault: jsonFault(subject, fieldsOf(parseJsonBody(body, undefined, limits)), status) };
   const { text, parts } = unpack(body, type, limits);
-  if (binding === 'soap') return decodeEnvelope(subject, new Envelope(text, limits).attach(parts).open().checkLinks());
-  if (failed) return decodeEnvelope(subject, new Envelope(writeEnvelope(SOAP11, [], text), limits).open());
+  if (binding.hasEnvelope) return decodeEnvelope(subject, new Envelope(text, limits).attach(parts).open().checkLinks());
+  if (status >= 300) return decodeEnvelope(subject, new Envelope(writeEnvelope(SOAP11, [], text), limits).open());
   const { output } = operation;
   return output ? { json: jsonText(messageToJson(fromXml(output.element, text, settings), {}, output, model)) } : {};
 }
@@ -72,7 +71,7 @@ function decode(subject: Subject, body: Uint8Array, contentType: string, failed:
 /** Of a reply that cannot be read, such as a proxy's error page, nothing is said: the page shows it as it came. */
 export function decodeReply(subject: Subject, body: Uint8Array, contentType: string, status: number): DecodedReply {
   try {
-    return decode(subject, body, contentType, status >= 300);
+    return decode(subject, body, contentType, status);
   } catch (error) {
     if (error instanceof ValidationError) return {};
     throw error;

@@ -2,14 +2,14 @@
 import { settleNumbers } from '../bindings/json/long-numbers.js';
 import { parseJsonBody } from '../bindings/json/text.js';
 import { fromXml } from '../bindings/json/values.js';
-import { addressRequest, isAddressingHeader } from '../bindings/soap/addressing.js';
-import { readBody, writeBody } from '../bindings/soap/body.js';
-import { Envelope, writeEnvelope } from '../bindings/soap/envelope.js';
-import { readHeaders, writeHeaders } from '../bindings/soap/headers.js';
-import { messageToJson } from '../bindings/soap/saved-messages.js';
-import { dialectOf } from '../bindings/soap/versions.js';
 import type { Json } from '../data/object/json.js';
 import { writeRoot } from '../data/write/root.js';
+import { addressRequest, isAddressingHeader } from '../envelope/addressing.js';
+import { readBody, writeBody } from '../envelope/body.js';
+import { Envelope, writeEnvelope } from '../envelope/envelope.js';
+import { readHeaders, writeHeaders } from '../envelope/headers.js';
+import { messageToJson } from '../envelope/saved-messages.js';
+import { dialectOf } from '../envelope/versions.js';
 import { ValidationError } from '../support/errors.js';
 import { type Fields, isObject, isRecord } from '../support/objects.js';
 import { describeValue } from '../support/wording.js';
@@ -46,7 +46,7 @@ function splitJson({ operation, settings }: Subject, json: unknown): RequestJson
 export function jsonFromXml(subject: Subject, xml: string): Json {
   const { operation, binding, settings } = subject;
   const { input } = operation;
-  if (binding !== 'soap') return messageToJson(fromXml(input.element, xml, settings), {}, input, settings.model);
+  if (!binding.hasEnvelope) return messageToJson(fromXml(input.element, xml, settings), {}, input, settings.model);
   const envelope = new Envelope(xml, settings.limits).open().checkLinks();
   if (isAddressed(subject)) envelope.headers = envelope.headers.filter((block) => !isAddressingHeader(block));
   const headers = readHeaders(envelope, input.headers, settings);
@@ -57,7 +57,7 @@ function xmlFromJson(subject: Subject, { value, headers }: RequestJson, address:
   const { endpoint, operation, binding, settings } = subject;
   const { contract, port } = endpoint.target;
   const { model, validate, limits, indent = '' } = settings;
-  if (binding !== 'soap')
+  if (!binding.hasEnvelope)
     return writeRoot(model, operation.input.element, { value }, { validate, limits, indent, margin: indent && '\n' })
       .xml;
   const dialect = dialectOf(port.soapVersion);
@@ -68,14 +68,14 @@ function xmlFromJson(subject: Subject, { value, headers }: RequestJson, address:
 
 /** @param address The endpoint's, as the browser sees it. It is only ever written down. */
 export function prepareRequest(subject: Subject, format: Format, text: string, address: string): PreparedRequest {
-  const { binding, settings } = subject;
+  const { binding, examples, settings } = subject;
   let problem: Problem | undefined;
   const attempt = <Result>(work: () => Result): Result | undefined => {
     try {
       return work();
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;
-      problem ??= problemAt(subject, error.message, error.path, error.line);
+      problem ??= problemAt(subject, error.message, error);
       return undefined;
     }
   };
@@ -86,9 +86,9 @@ export function prepareRequest(subject: Subject, format: Format, text: string, a
   const writing = { ...subject, settings: { ...settings, indent } };
   const request = json === undefined ? undefined : attempt(() => splitJson(subject, json));
   const xml = format === 'xml' ? text : request && attempt(() => xmlFromJson(writing, request, address));
-  const sendsXml = format === 'xml' || binding === 'soap';
+
   const asXml = xml === undefined ? undefined : xmlCall(subject, xml);
-  const call = sendsXml ? asXml : request && jsonCall(writing, request);
+  const call = format === 'xml' || !examples ? asXml : request && jsonCall(writing, examples, request);
   return {
     ...(format === 'xml' ? { json: laidOut(json, indent) } : { xml }),
     call,

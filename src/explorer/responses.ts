@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { WireResponse } from '../bindings/wire.js';
-import { type HeaderFields, headerOf, parseContentType } from '../transport/http.js';
+import { type HeaderFields, headerOf, parseContentType } from '../transport/message.js';
 import { ICON, SCRIPT, STYLE } from './assets.js';
 
 const POLICY = [
@@ -31,7 +31,8 @@ function response(status: number, mediaType: string, body: string): WireResponse
 export const htmlResponse = (page: string): WireResponse => response(200, 'text/html', page);
 export const jsonResponse = (value: unknown, replacer?: (key: string, value: unknown) => unknown): WireResponse =>
   response(200, 'application/json', JSON.stringify(value, replacer));
-export const refusal = (status: number, reason: string): WireResponse => response(status, 'text/plain', `${reason}\n`);
+export const errorResponse = (status: number, reason: string): WireResponse =>
+  response(status, 'text/plain', `${reason}\n`);
 
 const ASSETS = new Map(
   Object.entries({

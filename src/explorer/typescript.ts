@@ -95,12 +95,12 @@ export function typescriptSnippet(subject: Subject, { value, headers }: RequestJ
     'location',
     selectPort(contract) !== port && `port: ${stringLiteral(port.name)}`,
     Object.keys(headers).length > 0 && `headers: ${literal(headers, undefined, contract.model)}`,
-    binding === 'soap' && statesMoreThanItChecks(subject) && 'checkPolicy: false',
+    binding.hasEnvelope && statesMoreThanItChecks(subject) && 'checkPolicy: false',
     basic && 'auth: credentials',
     measures.length > 0 && `security: ${enclosed('[', measures, ']')}`,
   ].filter((option) => typeof option === 'string');
   const names = measures.map((measure) => measure.slice(0, measure.indexOf('('))).sort();
-  const description = endpoint.descriptions[endpoint.kinds.indexOf(binding)];
+  const description = `?${binding.description.query}`;
   const call = callOf(subject, value);
   return [
     readsKeys && "import { readFileSync } from 'node:fs';",

@@ -1,5 +1,7 @@
 // What generated modules import. They must open in every later release: add to this file, and never change what it has.
-import type { CallOptions, ProxyMethods } from '../bindings/proxy.js';
+
+import type { CallOptions } from '../bindings/call-options.js';
+import type { ProxyMethods } from '../client/proxy.js';
 import { type ContractTypes, GeneratedContract, type PortTypes, type StoredContract } from '../contract/stored.js';
 
 export type { DateOnly, Decimal } from '../contract/aliases.js';

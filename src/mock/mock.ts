@@ -1,9 +1,11 @@
+import type { Exposure } from '../bindings/exposure.js';
 import { firstThatFits } from '../bindings/overloads.js';
+import { findBinding } from '../bindings/registry.js';
+import { Domain } from '../components/domain.js';
 import type { Contract, Port } from '../contract/model.js';
-import type { Deployment, DeploymentOptions } from '../runtime/deployment.js';
-import { Domain } from '../runtime/domain.js';
-import { type Exposure, endpointsOf } from '../runtime/endpoint.js';
-import { guardsOf } from '../runtime/guards.js';
+import type { Deployment, DeploymentOptions } from '../server/deployment.js';
+import { createEndpoints } from '../server/endpoint.js';
+import { guardsOf } from '../server/guards.js';
 import { ContractError, located, messageOf, usageError, ValidationError } from '../support/errors.js';
 import type { Fields } from '../support/objects.js';
 import { distinctWarnings } from '../support/warnings.js';
@@ -29,7 +31,7 @@ export class Mock {
     private readonly settings: MockSettings,
   ) {
     this.domain = new Domain(settings);
-    const replies = new Replies(contract, settings.seed ?? 1, this.domain.handlerOptions.limits);
+    const replies = new Replies(contract, settings.seed ?? 1, this.domain.invokerOptions.limits);
     for (const place of places) this.places.set(new MockTarget(place.name, contract, place.ports[0], replies), place);
   }
 
@@ -68,12 +70,22 @@ export class Mock {
     }
     const position = { file: this.contract.origin.document.location };
     return [...this.places].flatMap(([target, { bindings }]) =>
-      bindings.map(({ kind, path }) => ({ target, kind, path, position, portPaths, guard: guards?.get(target) })),
+      bindings.map(({ kind, path }) => ({
+        target,
+        binding: findBinding(kind),
+        path,
+        position,
+        portPaths,
+        guard: guards?.get(target),
+      })),
     );
   }
 
   async deploy(): Promise<Deployment> {
-    return { domain: this.domain, endpoints: endpointsOf(await this.exposures(), this.domain.handlerOptions) };
+    return {
+      domain: this.domain,
+      endpoints: await createEndpoints(await this.exposures(), this.domain.invokerOptions),
+    };
   }
 
   private targetsFor(key: string, name: string, file: string | undefined): MockTarget[] {

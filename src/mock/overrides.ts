@@ -1,13 +1,13 @@
 import { statSync } from 'node:fs';
-import { isComponentPath } from '../runtime/component-files.js';
-import { importFile, startFailure } from '../runtime/load-class.js';
+import { importFile, startFailure } from '../components/load-class.js';
 import { ContractError, messageOf, usageError } from '../support/errors.js';
 import { parseExactJson } from '../support/exact-json.js';
+import { isComponentPath } from '../support/locations.js';
 import { type Fields, isObject, isTable } from '../support/objects.js';
 import { A_STRING, AN_OBJECT, checkOptions, type OptionRules, rule } from '../support/options.js';
 import { describeValue } from '../support/wording.js';
 import { LONGEST_TIMER } from '../transport/deadline.js';
-import { describeFileProblem, readJsonText } from '../transport/fetcher.js';
+import { describeFileProblem, readJsonText } from '../xml/fetch-file.js';
 import type { FaultOverride } from './replies.js';
 
 /** How a mock answers one operation. */

@@ -1,8 +1,8 @@
+import { matchMethods } from '../components/match-methods.js';
 import type { BindingKind, ComponentDefinition } from '../contract/component.js';
 import type { Contract, Message, Port, Service } from '../contract/model.js';
 import { demands } from '../contract/policy.js';
 import { selectPort } from '../contract/ports.js';
-import { matchMethods } from '../runtime/match-methods.js';
 import { unlessBroken } from '../schema/schema-set.js';
 import { cached } from '../support/objects.js';
 import { formatName } from '../xml/names.js';

@@ -1,7 +1,3 @@
-import { writeBody } from '../bindings/soap/body.js';
-import { writeHeaders } from '../bindings/soap/headers.js';
-import { SOAP11 } from '../bindings/soap/versions.js';
-import { writeFault } from '../bindings/soap/write-fault.js';
 import { visibleFault } from '../contract/declared-faults.js';
 import type { Contract, Message, Operation } from '../contract/model.js';
 import { signatureOf } from '../contract/signature.js';
@@ -11,6 +7,10 @@ import { VALUE_KEY } from '../data/plan/layout.js';
 import { completeValue } from '../data/sample/complete.js';
 import { sampleValue } from '../data/sample/sample.js';
 import { isValidAs } from '../data/sample/validity.js';
+import { writeBody } from '../envelope/body.js';
+import { writeHeaders } from '../envelope/headers.js';
+import { SOAP11 } from '../envelope/versions.js';
+import { writeFault } from '../envelope/write-fault.js';
 import type { ElementDeclaration } from '../schema/model.js';
 import { unlessBroken } from '../schema/schema-set.js';
 import { messageOf } from '../support/errors.js';

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { runWithTypes } from '../components/current-component.js';
 import type { CallContext } from '../contract/call-context.js';
 import { isHolder } from '../contract/holder.js';
 import type { Contract, Message, Operation, Port } from '../contract/model.js';
 import { argumentsFrom, type ServiceTarget } from '../contract/service-side.js';
 import { signatureOf } from '../contract/signature.js';
 import { isSoapFault, SoapFault } from '../contract/soap-fault.js';
-import { runWithTypes } from '../runtime/current-component.js';
 import { messageOf, usageError } from '../support/errors.js';
 import { SECURITY_NAMESPACE, type XmlName } from '../xml/names.js';
 import type { Override } from './overrides.js';

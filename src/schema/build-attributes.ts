@@ -18,8 +18,9 @@ export function buildAttribute(
   builder: ComponentBuilder,
   node: XmlElement,
   site: Site,
-  global: boolean,
+  scope: 'global' | 'local',
 ): AttributeDeclaration {
+  const global = scope === 'global';
   const required = node.attribute('use')?.trim() === 'required';
   const constraint = valueConstraintOf(node);
   const reference = node.attribute('ref');
@@ -54,7 +55,7 @@ export function buildAttributeSet(builder: ComponentBuilder, parent: XmlElement,
 
   for (const node of schemaChildren(parent)) {
     if (node.name === 'attribute') {
-      const attribute = buildAttribute(builder, node, site, false);
+      const attribute = buildAttribute(builder, node, site, 'local');
       if (node.attribute('use')?.trim() === 'prohibited') prohibited.push(attribute);
       else add(attribute, node);
     } else if (node.name === 'attributeGroup') {

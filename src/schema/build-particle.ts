@@ -77,9 +77,9 @@ export function buildElement(
   builder: ComponentBuilder,
   node: XmlElement,
   site: Site,
-  global: boolean,
+  scope: 'global' | 'local',
 ): ElementDeclaration {
-  return new DeclaredElement(builder, node, site, global);
+  return new DeclaredElement(builder, node, site, scope === 'global');
 }
 
 function occurs(node: XmlElement, attribute: string): number {
@@ -99,7 +99,7 @@ function buildTerm(builder: ComponentBuilder, node: XmlElement, site: Site): Par
   if (node.name === 'group') return builder.group(builder.definitionNamed('group', node, node.required('ref'), site));
   if (node.name !== 'element') return buildModelGroup(builder, node, site);
   const reference = node.attribute('ref');
-  if (reference === undefined) return buildElement(builder, node, site, false);
+  if (reference === undefined) return buildElement(builder, node, site, 'local');
   const { namespace, name } = builder.references.expand(node, reference, site);
   return namespace === XSD_NAMESPACE && name === 'schema'
     ? EMBEDDED_SCHEMA

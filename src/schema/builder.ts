@@ -44,12 +44,12 @@ export class ComponentBuilder {
     return this.once(this.elements, definition, (node, site) =>
       definition.space === 'type'
         ? declareElement(definition, () => this.type(definition))
-        : buildElement(this, node, site, true),
+        : buildElement(this, node, site, 'global'),
     );
   }
 
   attribute(definition: Definition): AttributeDeclaration {
-    return this.once(this.attributes, definition, (node, site) => buildAttribute(this, node, site, true));
+    return this.once(this.attributes, definition, (node, site) => buildAttribute(this, node, site, 'global'));
   }
 
   group(definition: Definition): ModelGroup {

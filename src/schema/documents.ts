@@ -2,10 +2,11 @@ import { dirname, isAbsolute, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ContractError } from '../support/errors.js';
 import { DEFAULT_LIMITS, limitExceeded } from '../support/limits.js';
+import { isRemote } from '../support/locations.js';
 import { cached } from '../support/objects.js';
 import type { WarningListener } from '../support/warnings.js';
 import { quote } from '../support/wording.js';
-import { type DocumentFetcher, type FetchedDocument, isRemote, MissingDocumentError } from '../transport/fetcher.js';
+import { type DocumentFetcher, type FetchedDocument, MissingDocumentError } from '../xml/fetch-file.js';
 import { SourceDocument, type XmlElement } from '../xml/tree.js';
 
 /** An absolute path or URL for a reference that the document at `base` makes. */

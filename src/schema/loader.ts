@@ -1,6 +1,7 @@
 import { TransportError } from '../support/errors.js';
+import { isRemote } from '../support/locations.js';
 import { cached } from '../support/objects.js';
-import { isRemote, MissingDocumentError } from '../transport/fetcher.js';
+import { MissingDocumentError } from '../xml/fetch-file.js';
 import { SOAP_ENCODING_NAMESPACE, XSD_NAMESPACE } from '../xml/names.js';
 import { SourceDocument, type XmlElement } from '../xml/tree.js';
 import {

@@ -144,7 +144,7 @@ export function isModelGroup(term: Particle['term']): term is ModelGroup {
 }
 
 /** A local element that no schema file declares, such as an rpc part. `type` is called on each use. */
-export function declareElement(name: XmlName, type: () => SchemaType, nillable = false): ElementDeclaration {
+export function declareElement(name: XmlName, type: () => SchemaType, { nillable = false } = {}): ElementDeclaration {
   return {
     kind: 'element',
     namespace: name.namespace,

@@ -1,4 +1,4 @@
-import { refusal } from '../bindings/protection.js';
+import { untrusted } from '../envelope/protection.js';
 import { quote } from '../support/wording.js';
 import { DS, XENC, XENC11 } from './names.js';
 
@@ -49,7 +49,7 @@ const WEAK: readonly string[] = [...WEAK_IN_SIGNATURES, ...WEAK_CIPHERS];
 
 export function checkStrength(name: string, allowed: readonly string[]): void {
   if (WEAK.includes(name) && !allowed.includes(name))
-    throw refusal(`it uses ${name}, which is weak; name that in the option allow to accept it`);
+    throw untrusted(`it uses ${name}, which is weak; name that in the option allow to accept it`);
 }
 
 /** The name of the algorithm that a message uses. It refuses one that is unknown, or weak and not allowed. */
@@ -59,7 +59,7 @@ export function algorithmAt<Name extends string>(
   allowed: readonly string[],
 ): Name {
   const name = (Object.keys(table) as Name[]).find((candidate) => table[candidate].uri === uri);
-  if (name === undefined) throw refusal(`it uses the algorithm ${quote(uri ?? '')}, which is not supported`);
+  if (name === undefined) throw untrusted(`it uses the algorithm ${quote(uri ?? '')}, which is not supported`);
   checkStrength(name, allowed);
   return name;
 }

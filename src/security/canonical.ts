@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import commonjs from '../support/commonjs.cjs';
 import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../xml/names.js';
-import { XmlReader } from '../xml/reader.js';
+import { KEEP_SPACE, XmlReader } from '../xml/reader.js';
 import { bindingsOf } from '../xml/scope.js';
 
 export interface Canonicalization {
@@ -102,7 +102,7 @@ export function* canonicalSlices(reader: XmlReader, how: Canonicalization, slice
     // A slice is no shorter than the tags that it repeats, which keeps the whole work linear.
     const end = reader.position + Math.max(slice, written);
     while (open.length > 0 && reader.position <= end) {
-      const hasChild = reader.nextChild(true);
+      const hasChild = reader.nextChild(KEEP_SPACE);
       if (reader.characters !== '') parent.appendChild(document.createTextNode(reader.characters));
       if (hasChild) {
         const tag = tagAt(reader);

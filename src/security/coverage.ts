@@ -1,4 +1,4 @@
-import { refusal } from '../bindings/protection.js';
+import { untrusted } from '../envelope/protection.js';
 import { quote } from '../support/wording.js';
 import type { XmlName } from '../xml/names.js';
 import { DS, WSSE, WSSE11, WSU, XENC } from './names.js';
@@ -24,5 +24,5 @@ export function checkPlaces({ envelope, blocks, security }: SecuredEnvelope, cov
   const stray = covered.find(
     (element) => !namesKey(element) && !placed.some(({ start, end }) => start <= element.start && element.end <= end),
   );
-  if (stray) throw refusal(`its signed ${quote(stray.name)} is not in its place`);
+  if (stray) throw untrusted(`its signed ${quote(stray.name)} is not in its place`);
 }

@@ -1,14 +1,14 @@
 import { isUtf8 } from 'node:buffer';
 import { constants, createDecipheriv, type KeyObject, privateDecrypt, randomBytes } from 'node:crypto';
-import { refusal } from '../bindings/protection.js';
+import { untrusted } from '../envelope/protection.js';
 import { cached } from '../support/objects.js';
 import { quote } from '../support/wording.js';
 import { applyEdits, type TextEdit } from '../xml/edit.js';
 import { type Bookmark, XmlReader } from '../xml/reader.js';
 import { algorithmAt, CIPHERS, type CipherName, DIGESTS, KEY_TRANSPORTS } from './algorithms.js';
 import { DS, WSSE, WSSE11, XENC, XENC11 } from './names.js';
-import { Piece } from './piece.js';
 import { SecuredEnvelope } from './secured-envelope.js';
+import { SecurityElement } from './security-element.js';
 import type { Decryptor } from './settings.js';
 
 const MOST_KEYS = 4;
@@ -17,8 +17,8 @@ const TAG_BYTES = 16;
 
 /** An `EncryptedData`, and the element that its plain text replaces. */
 interface Sealed {
-  readonly data: Piece;
-  readonly replaced: Piece;
+  readonly data: SecurityElement;
+  readonly replaced: SecurityElement;
   readonly isHeader: boolean;
 }
 
@@ -35,9 +35,9 @@ export function findEncrypted(message: SecuredEnvelope): Encrypted {
     replaced: data,
     isHeader: true,
   }));
-  const add = (reader: XmlReader, isHeader: boolean): void => {
-    if (all.length >= MOST_ENCRYPTED) throw refusal(`it has more than ${MOST_ENCRYPTED} encrypted parts`);
-    const replaced = new Piece(reader);
+  const add = (reader: XmlReader, { isHeader }: { isHeader: boolean }): void => {
+    if (all.length >= MOST_ENCRYPTED) throw untrusted(`it has more than ${MOST_ENCRYPTED} encrypted parts`);
+    const replaced = new SecurityElement(reader);
     all.push({
       data: replaced.namespace === XENC ? replaced : replaced.one(XENC, 'EncryptedData'),
       replaced,
@@ -47,42 +47,42 @@ export function findEncrypted(message: SecuredEnvelope): Encrypted {
   for (const { namespace, name, forUs, bookmark } of message.blocks) {
     const isSealed =
       (namespace === XENC && name === 'EncryptedData') || (namespace === WSSE11 && name === 'EncryptedHeader');
-    if (isSealed && forUs) add(message.at(bookmark), true);
+    if (isSealed && forUs) add(message.at(bookmark), { isHeader: true });
   }
   const body = message.at(message.envelope.body);
   let coversBody = true;
   while (coversBody && body.nextChild()) {
     coversBody = body.is(XENC, 'EncryptedData');
-    if (coversBody) add(body, false);
+    if (coversBody) add(body, { isHeader: false });
   }
   return { all, coversBody };
 }
 
-function keyFor(data: Piece, security: Piece | undefined): Piece {
+function keyFor(data: SecurityElement, security: SecurityElement | undefined): SecurityElement {
   const info = data.optional(DS, 'KeyInfo');
   const uri = (
     info?.optional(WSSE, 'SecurityTokenReference')?.optional(WSSE, 'Reference') ?? info?.optional(DS, 'RetrievalMethod')
   )?.attribute('URI');
-  const lists = (key: Piece): boolean =>
+  const lists = (key: SecurityElement): boolean =>
     key.optional(XENC, 'ReferenceList')?.children.some((reference) => reference.attribute('URI') === `#${data.id}`) ??
     false;
   const key =
     info?.optional(XENC, 'EncryptedKey') ??
     security?.all(XENC, 'EncryptedKey').find((each) => `#${each.id}` === uri || lists(each));
-  if (!key) throw refusal('it has encrypted data, but no encrypted key for it');
+  if (!key) throw untrusted('it has encrypted data, but no encrypted key for it');
   return key;
 }
 
 /** A key that does not unwrap gives a random one, so that the message fails later and like any other. */
-function unwrap(encryptedKey: Piece, key: KeyObject): Buffer {
+function unwrap(encryptedKey: SecurityElement, key: KeyObject): Buffer {
   const method = encryptedKey.one(XENC, 'EncryptionMethod');
   const transport = algorithmAt(KEY_TRANSPORTS, method.attribute('Algorithm'), []);
-  if (transport === 'rsa-1_5') throw refusal('it uses rsa-1_5, which cannot be decrypted safely');
+  if (transport === 'rsa-1_5') throw untrusted('it uses rsa-1_5, which cannot be decrypted safely');
   const digest = method.optional(DS, 'DigestMethod')?.attribute('Algorithm');
   const oaepHash = digest === undefined ? 'sha1' : algorithmAt(DIGESTS, digest, ['sha1']);
   const mask = method.optional(XENC11, 'MGF')?.attribute('Algorithm') ?? `${XENC11}mgf1sha1`;
   if (mask !== `${XENC11}mgf1${oaepHash}`)
-    throw refusal(`it uses RSA-OAEP with ${oaepHash} and the mask ${quote(mask)}; Node needs one hash for both`);
+    throw untrusted(`it uses RSA-OAEP with ${oaepHash} and the mask ${quote(mask)}; Node needs one hash for both`);
   const oaepLabel = method.optional(XENC, 'OAEPparams')?.bytes;
   const wrapped = encryptedKey.one(XENC, 'CipherData').one(XENC, 'CipherValue').bytes;
   try {
@@ -119,15 +119,15 @@ function checkContent(text: string, { outerScope }: Bookmark, isHeader: boolean,
   if (isHeader && count !== 1) throw new RangeError('not one element');
 }
 
-/** The message with its plain text in place. Whatever is wrong with a key or with the data, the refusal is the same. */
+/** The message with its plain text in place. Whatever is wrong with a key or with the data, the untrusted is the same. */
 export function decrypt(message: SecuredEnvelope, { all }: Encrypted, { key, allow }: Decryptor): SecuredEnvelope {
   const { reader } = message.envelope;
-  const keys = new Map<Piece, Buffer>();
+  const keys = new Map<SecurityElement, Buffer>();
   const edits = all.map(({ data, replaced: { bookmark, end }, isHeader }): TextEdit => {
     const algorithm = algorithmAt(CIPHERS, data.one(XENC, 'EncryptionMethod').attribute('Algorithm'), allow);
     const encryptedKey = keyFor(data, message.security);
     const secret = cached(keys, encryptedKey, () => {
-      if (keys.size === MOST_KEYS) throw refusal(`it has more than ${MOST_KEYS} encrypted keys`);
+      if (keys.size === MOST_KEYS) throw untrusted(`it has more than ${MOST_KEYS} encrypted keys`);
       return unwrap(encryptedKey, key);
     });
     const { bytes } = data.one(XENC, 'CipherData').one(XENC, 'CipherValue');
@@ -138,11 +138,11 @@ export function decrypt(message: SecuredEnvelope, { all }: Encrypted, { key, all
       checkContent(text, bookmark, isHeader, reader);
       return { start: bookmark.offset, end, text };
     } catch {
-      throw refusal('it cannot be decrypted with our key');
+      throw untrusted('it cannot be decrypted with our key');
     }
   });
   const plain = new SecuredEnvelope(applyEdits(message.text, edits), reader.limits);
   // Which headers are signed is told by their places, so none may leave the list.
-  if (plain.blocks.length !== message.blocks.length) throw refusal('it has an encrypted security header');
+  if (plain.blocks.length !== message.blocks.length) throw untrusted('it has an encrypted security header');
   return plain;
 }

@@ -1,33 +1,33 @@
-import { refusal } from '../bindings/protection.js';
+import { untrusted } from '../envelope/protection.js';
 import { parseDateTime } from '../schema/values/date-time.js';
 import { epochMilliseconds } from '../schema/values/moment.js';
 import { WSU } from './names.js';
-import type { Piece } from './piece.js';
+import type { SecurityElement } from './security-element.js';
 import type { Freshness } from './settings.js';
 
-function timeIn({ text, name }: Piece): number {
+function timeIn({ text, name }: SecurityElement): number {
   const moment = text.length < 100 ? parseDateTime(text.trim()) : undefined;
-  if (!moment) throw refusal(`its ${name} is no dateTime`);
+  if (!moment) throw untrusted(`its ${name} is no dateTime`);
   return epochMilliseconds(moment);
 }
 
 /** Refuses a `Created` that is stale or in the future. Returns the time until which any of our machines may take it for fresh. */
-export function checkCreated(created: Piece | undefined, { maxAge, clockSkew }: Freshness): number {
+export function checkCreated(created: SecurityElement | undefined, { maxAge, clockSkew }: Freshness): number {
   const now = Date.now();
   const age = created ? now - timeIn(created) : 0;
   if (!(age >= -clockSkew))
-    throw refusal('it was created in the future; a clock is wrong by more than the option clockSkew');
-  if (!(age <= maxAge)) throw refusal('it was created too long ago; the option maxAge sets how long');
+    throw untrusted('it was created in the future; a clock is wrong by more than the option clockSkew');
+  if (!(age <= maxAge)) throw untrusted('it was created too long ago; the option maxAge sets how long');
   return now + Math.ceil(maxAge - age + clockSkew) + 1;
 }
 
-export function checkExpiry(timestamp: Piece): void {
+export function checkExpiry(timestamp: SecurityElement): void {
   const expires = timestamp.optional(WSU, 'Expires');
-  if (expires && !(timeIn(expires) > Date.now())) throw refusal('its Timestamp has expired');
+  if (expires && !(timeIn(expires) > Date.now())) throw untrusted('its Timestamp has expired');
 }
 
 /** Like `checkCreated`, for a Timestamp, which may also have expired. */
-export function checkTimestamp(timestamp: Piece, freshness: Freshness): number {
+export function checkTimestamp(timestamp: SecurityElement, freshness: Freshness): number {
   checkExpiry(timestamp);
   return checkCreated(timestamp.one(WSU, 'Created'), freshness);
 }

@@ -1,12 +1,12 @@
-import { type Admission, refusal, type Seal, type ServiceGuard } from '../bindings/protection.js';
-import type { IncomingMessage } from '../bindings/soap/message.js';
 import type { User } from '../contract/call-context.js';
 import type { Requirement, SecurityStatement } from '../contract/policy.js';
+import type { IncomingMessage } from '../envelope/message.js';
+import { type Admission, type Seal, type ServiceGuard, untrusted } from '../envelope/protection.js';
 import { usageError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
-import type { HeaderFields } from '../transport/http.js';
+import type { HeaderFields } from '../transport/message.js';
 import { WSU } from './names.js';
-import { refuseReplay } from './nonces.js';
+import { rejectReplay } from './nonces.js';
 import { basicUser } from './passwords.js';
 import { providedBy, seal } from './seal.js';
 import { DEFAULT_LIFETIME, type Settings } from './settings.js';
@@ -59,7 +59,7 @@ export class Guard implements ServiceGuard {
     );
   }
 
-  async admitPlain(headers: HeaderFields): Promise<User | undefined> {
+  async admitHttp(headers: HeaderFields): Promise<User | undefined> {
     if (this.needsSoap) throw new RangeError(`only SOAP can carry a ${this.needsSoap}`);
     let name: string | undefined;
     for (const accounts of [this.settings.requireBasicAuth, this.settings.requireUsernameToken])
@@ -75,7 +75,7 @@ export class Guard implements ServiceGuard {
     const token =
       settings.requireUsernameToken && (await checkUsernameToken(unsealed?.security, settings.requireUsernameToken));
     // Only a request that has passed all else takes room in a store.
-    for (const sighting of [unsealed?.sighting, token?.sighting]) if (sighting) await refuseReplay(sighting);
+    for (const replayKey of [unsealed?.replayKey, token?.replayKey]) if (replayKey) await rejectReplay(replayKey);
 
     const certificate = unsealed?.signer;
     const name = token?.name ?? basic ?? (certificate && subjectOf(certificate));
@@ -96,7 +96,7 @@ export class Guard implements ServiceGuard {
     const { settings, statement } = this;
     const recipient = settings.x509Encryption && (settings.x509Encryption.certificate ?? request?.signer);
     if (recipient && recipient.publicKey.asymmetricKeyType !== 'rsa')
-      throw refusal('its certificate has no RSA key, so the reply cannot be encrypted for it');
+      throw untrusted('its certificate has no RSA key, so the reply cannot be encrypted for it');
     if (statement.replies.length > 0) return (message) => seal(message, settings, recipient);
     return request?.security?.optional(WSU, 'Timestamp') && ((message) => seal(message, TIMESTAMP_ONLY));
   }

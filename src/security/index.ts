@@ -1,4 +1,4 @@
-export type { SecurityMeasure } from '../bindings/protection.js';
+export type { SecurityMeasure } from '../envelope/protection.js';
 export {
   requireBasicAuth,
   requireEncryption,

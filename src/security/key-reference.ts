@@ -1,8 +1,8 @@
 import { createHash, X509Certificate } from 'node:crypto';
-import { refusal } from '../bindings/protection.js';
 import { contentText } from '../data/write/output.js';
+import { untrusted } from '../envelope/protection.js';
 import { BASE64, DS, SECURITY_11, WSSE, X509_PROFILE } from './names.js';
-import type { Piece } from './piece.js';
+import type { SecurityElement } from './security-element.js';
 
 export const KEY_REFERENCES = ['token', 'issuerSerial', 'thumbprint', 'subjectKeyIdentifier', 'certificate'] as const;
 export type KeyReference = (typeof KEY_REFERENCES)[number];
@@ -52,11 +52,11 @@ export function writeKeyInfo(certificate: X509Certificate, kind: KeyReference): 
 }
 
 /** Parsing one takes longer than checking its signature, so one that is known is reused. */
-function certificateIn({ bytes }: Piece, known: readonly X509Certificate[]): X509Certificate {
+function certificateIn({ bytes }: SecurityElement, known: readonly X509Certificate[]): X509Certificate {
   try {
     return known.find(({ raw }) => raw.equals(bytes)) ?? new X509Certificate(bytes);
   } catch (cause) {
-    throw refusal('its certificate cannot be read', { cause });
+    throw untrusted('its certificate cannot be read', { cause });
   }
 }
 
@@ -65,19 +65,19 @@ function certificateIn({ bytes }: Piece, known: readonly X509Certificate[]): X50
  * signature must still verify with one of them, and that one must be trusted.
  */
 export function certificatesFor(
-  keyInfo: Piece | undefined,
-  security: Piece,
+  keyInfo: SecurityElement | undefined,
+  security: SecurityElement,
   known: readonly X509Certificate[],
 ): readonly X509Certificate[] {
   const holder = keyInfo?.optional(WSSE, 'SecurityTokenReference') ?? keyInfo;
   const data = holder?.optional(DS, 'X509Data');
   const carried = data?.all(DS, 'X509Certificate').filter(({ text }) => text.trim() !== '') ?? [];
-  if (carried.length > 0) return carried.slice(0, 8).map((piece) => certificateIn(piece, known));
+  if (carried.length > 0) return carried.slice(0, 8).map((element) => certificateIn(element, known));
 
   const uri = holder?.optional(WSSE, 'Reference')?.attribute('URI');
   if (uri !== undefined) {
     const token = security.all(WSSE, 'BinarySecurityToken').find(({ id }) => `#${id}` === uri);
-    if (!token) throw refusal('its signature refers to a token that it does not hold');
+    if (!token) throw untrusted('its signature refers to a token that it does not hold');
     return [certificateIn(token, known)];
   }
   const identifier = holder?.optional(WSSE, 'KeyIdentifier');
@@ -89,6 +89,6 @@ export function certificatesFor(
       ? bytes.equals(thumbprintOf(certificate)) || subjectKeyIdentifierOf(certificate)?.equals(bytes) !== false
       : serial === undefined || serial === String(serialOf(certificate)),
   );
-  if (matches.length === 0) throw refusal('its signature names a certificate that is not in the option trust');
+  if (matches.length === 0) throw untrusted('its signature names a certificate that is not in the option trust');
   return matches;
 }

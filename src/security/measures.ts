@@ -1,8 +1,10 @@
 import type { X509Certificate } from 'node:crypto';
-import { ASSEMBLE, type SecurityMeasure } from '../bindings/protection.js';
+import { ASSEMBLE, type SecurityMeasure } from '../envelope/protection.js';
 import { usageError } from '../support/errors.js';
 import { isRecord } from '../support/objects.js';
 import { A_BOOLEAN, checkOptions, type OptionRule } from '../support/options.js';
+import { IDENTITY } from '../transport/cookies.js';
+import { fingerprint } from '../transport/fingerprint.js';
 import { SIGNATURES } from './algorithms.js';
 import { protectCaller } from './caller.js';
 import { Guard } from './guard.js';
@@ -29,8 +31,14 @@ const ASSEMBLY: SecurityMeasure[typeof ASSEMBLE] = {
   forService: (measures) => new Guard(merge(measures)),
 };
 
-function measure<Kind extends keyof Settings>(kind: Kind, settings: Required<Settings>[Kind]): SecurityMeasure {
+/** @param identity The credentials by which it says who the caller is, if it does. */
+function measure<Kind extends keyof Settings>(
+  kind: Kind,
+  settings: Required<Settings>[Kind],
+  identity?: readonly unknown[],
+): SecurityMeasure {
   const created = { kind, [ASSEMBLE]: ASSEMBLY };
+  if (identity) Object.defineProperty(created, IDENTITY, { value: fingerprint(kind, ...identity) });
   held.set(created, { [kind]: settings });
   return created;
 }
@@ -85,7 +93,7 @@ export function usernameToken(options: rules.UsernameTokenOptions): SecurityMeas
   if (!rules.isUsablePassword(options))
     throw usageError('the option "password" must be text that XML can carry, or for a digest, bytes');
   if (digest && !nonce) throw usageError('a password digest needs a nonce');
-  return measure('usernameToken', { username, password, digest, nonce });
+  return measure('usernameToken', { username, password, digest, nonce }, [username, password]);
 }
 
 /** Sends a Timestamp that expires after `lifetime` milliseconds. The default is five minutes. */
@@ -109,15 +117,19 @@ export function x509Signature(options: rules.SignatureOptions): SecurityMeasure 
   if (keyType !== key.asymmetricKeyType)
     throw usageError(`${algorithm} cannot sign with a key of the type ${key.asymmetricKeyType}`);
   const keyReference = checkedReference(options.keyReference ?? 'token', certificate);
-  return measure('x509Signature', {
-    key,
-    certificate,
-    algorithm,
-    digest: options.digest ?? hash,
-    keyReference,
-    headers,
-    timestamp,
-  });
+  return measure(
+    'x509Signature',
+    {
+      key,
+      certificate,
+      algorithm,
+      digest: options.digest ?? hash,
+      keyReference,
+      headers,
+      timestamp,
+    },
+    [certificate.raw],
+  );
 }
 
 /** Encrypts the Body of what is sent. */

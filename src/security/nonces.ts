@@ -1,6 +1,6 @@
 import cluster from 'node:cluster';
 import { createHash } from 'node:crypto';
-import { refusal } from '../bindings/protection.js';
+import { untrusted } from '../envelope/protection.js';
 import { CastileError } from '../support/errors.js';
 import { A_POSITIVE_NUMBER, checkOptions } from '../support/options.js';
 import { hasRole } from '../support/worker-role.js';
@@ -13,8 +13,8 @@ export interface NonceStore {
   weakness?(): string | undefined | Promise<string | undefined>;
 }
 
-/** Something that an authentic request may show only once. */
-export interface Sighting {
+/** A nonce or a signature. A second request with the same bytes is a replay. */
+export interface ReplayKey {
   readonly what: 'nonce' | 'signature';
   readonly bytes: Uint8Array;
   /** The time until which it must be remembered. */
@@ -22,12 +22,12 @@ export interface Sighting {
   readonly store: NonceStore;
 }
 
-export async function refuseReplay({ what, bytes, until, store }: Sighting): Promise<void> {
+export async function rejectReplay({ what, bytes, until, store }: ReplayKey): Promise<void> {
   const lifetime = until - Date.now();
   // The store may have forgotten the original while a password was looked up.
-  if (lifetime <= 0) throw refusal(`its ${what} went stale while it was checked`);
+  if (lifetime <= 0) throw untrusted(`its ${what} went stale while it was checked`);
   const key = createHash('sha256').update(what).update(bytes).digest('base64url').slice(0, 22);
-  if ((await store.add(key, lifetime)) !== true) throw refusal(`its ${what} has been seen before`);
+  if ((await store.add(key, lifetime)) !== true) throw untrusted(`its ${what} has been seen before`);
 }
 
 const SWEEP_PAUSE = 1000;

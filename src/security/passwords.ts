@@ -1,8 +1,8 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
-import { challenge } from '../bindings/protection.js';
+import { challenge } from '../envelope/protection.js';
 import { getOwn } from '../support/objects.js';
 import { quote } from '../support/wording.js';
-import { type HeaderFields, headerOf } from '../transport/http.js';
+import { type HeaderFields, headerOf } from '../transport/message.js';
 import type { Accounts } from './settings.js';
 
 type Secret = string | Uint8Array;

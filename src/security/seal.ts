@@ -1,9 +1,9 @@
 import type { X509Certificate } from 'node:crypto';
-import { writeEnvelope } from '../bindings/soap/envelope.js';
-import type { OutgoingMessage } from '../bindings/soap/message.js';
 import type { Requirement } from '../contract/policy.js';
 import { withFragment } from '../data/object/entries.js';
 import { attributeText } from '../data/write/output.js';
+import { writeEnvelope } from '../envelope/envelope.js';
+import type { OutgoingMessage } from '../envelope/message.js';
 import { usageError } from '../support/errors.js';
 import { ADDRESSING_NAMESPACE } from '../xml/names.js';
 import { encryptBody } from './encrypt.js';

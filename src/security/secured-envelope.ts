@@ -1,12 +1,12 @@
-import { refusal } from '../bindings/protection.js';
-import { Envelope, type HeaderBlock } from '../bindings/soap/envelope.js';
+import { Envelope, type HeaderBlock } from '../envelope/envelope.js';
+import { untrusted } from '../envelope/protection.js';
 import type { Limits } from '../support/limits.js';
 import { cached } from '../support/objects.js';
 import { quote } from '../support/wording.js';
 import { applyEdits } from '../xml/edit.js';
 import type { Bookmark, XmlReader } from '../xml/reader.js';
 import { WSSE, WSU } from './names.js';
-import { idIn, Piece } from './piece.js';
+import { idIn, SecurityElement } from './security-element.js';
 
 /** It is taken apart before anything is known about its sender. */
 const LONGEST_SECURITY_HEADER = 1024 * 1024;
@@ -16,7 +16,7 @@ const isSecurity = ({ namespace, name }: HeaderBlock): boolean => namespace === 
 /** An envelope with its security header. The same reader parses it for checking and for decoding, so the two cannot differ. */
 export class SecuredEnvelope {
   readonly envelope: Envelope;
-  readonly security: Piece | undefined;
+  readonly security: SecurityElement | undefined;
   /** The other headers. */
   readonly blocks: readonly HeaderBlock[];
 
@@ -24,8 +24,8 @@ export class SecuredEnvelope {
     this.envelope = new Envelope(text, limits).open();
     const { headers } = this.envelope;
     const [own, another] = headers.filter((block) => isSecurity(block) && block.forUs);
-    if (another) throw refusal('it has more than one security header');
-    this.security = own && new Piece(this.at(own.bookmark), LONGEST_SECURITY_HEADER);
+    if (another) throw untrusted('it has more than one security header');
+    this.security = own && new SecurityElement(this.at(own.bookmark), LONGEST_SECURITY_HEADER);
     this.blocks = headers.filter((block) => !isSecurity(block));
   }
 
@@ -41,7 +41,7 @@ export class SecuredEnvelope {
   refuseTrailers(): void {
     const scan = this.at(this.envelope.root);
     while (scan.nextChild()) {
-      if (scan.tagStart > this.envelope.body.offset) throw refusal(`its Body is followed by ${quote(scan.name)}`);
+      if (scan.tagStart > this.envelope.body.offset) throw untrusted(`its Body is followed by ${quote(scan.name)}`);
       scan.skip();
     }
   }
@@ -60,7 +60,7 @@ export class SecuredEnvelope {
     }
     const find = (id: string): Bookmark | undefined => {
       const [only, another] = places.get(id) ?? [];
-      if (another) throw refusal(`it has the id ${quote(id)} more than once`);
+      if (another) throw untrusted(`it has the id ${quote(id)} more than once`);
       return only;
     };
     for (const id of reserved) find(id);

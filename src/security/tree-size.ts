@@ -1,4 +1,4 @@
-import { refusal } from '../bindings/protection.js';
+import { untrusted } from '../envelope/protection.js';
 import type { XmlReader } from '../xml/reader.js';
 
 /** To canonicalise a node costs about this many times what a decoded element does. */
@@ -29,8 +29,12 @@ export function checkTreeSize(scan: XmlReader): void {
     inForce[scan.depth] = total;
     nodes += 1 + scan.attributes.length + declared;
     if (nodes > mostNodes)
-      throw refusal(`it has more than ${mostNodes} elements and attributes; the option limits.maxElements raises that`);
+      throw untrusted(
+        `it has more than ${mostNodes} elements and attributes; the option limits.maxElements raises that`,
+      );
     if (total > mostInForce)
-      throw refusal(`it has more than ${mostInForce} namespaces in force; the option limits.maxAttributes raises that`);
+      throw untrusted(
+        `it has more than ${mostInForce} namespaces in force; the option limits.maxAttributes raises that`,
+      );
   }
 }

@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
-import { refusal } from '../bindings/protection.js';
+import { untrusted } from '../envelope/protection.js';
 import { quote } from '../support/wording.js';
 import { checkStrength } from './algorithms.js';
 import { distinguishedName } from './key-reference.js';
@@ -23,7 +23,7 @@ const nameOf = (certificate: X509Certificate): string => `the certificate ${quot
 function checkKeySize(certificate: X509Certificate, allow: readonly string[]): void {
   const { modulusLength = Infinity, namedCurve = '' } = certificate.publicKey.asymmetricKeyDetails ?? {};
   if (modulusLength < 1024 || Number(/\d{3}/.exec(namedCurve)?.[0]) < 224)
-    throw refusal(`it rests on ${nameOf(certificate)}, whose key is too short to be safe`);
+    throw untrusted(`it rests on ${nameOf(certificate)}, whose key is too short to be safe`);
   if (modulusLength < 2048) checkStrength('rsa-1024', allow);
 }
 
@@ -33,7 +33,7 @@ export interface Candidate {
   readonly issuers: readonly X509Certificate[];
 }
 
-/** Those that are trusted, or that a trusted authority issued. A stranger's key is never used: it may be made to be slow. */
+/** Those that are trusted, or that a trusted authority issued. An untrusted certificate's key is never used: it may be made to be slow. */
 export function vouchedFor(certificates: readonly X509Certificate[], { trust }: SignatureCheck): Candidate[] {
   const candidates = certificates.flatMap((certificate): Candidate[] => {
     if (trust.some((other) => isSame(certificate, other))) return [{ certificate, issuers: [] }];
@@ -41,7 +41,7 @@ export function vouchedFor(certificates: readonly X509Certificate[], { trust }: 
     return issuers.length > 0 ? [{ certificate, issuers }] : [];
   });
   const [first] = certificates;
-  if (first && candidates.length === 0) throw refusal(`it is signed with ${nameOf(first)}, which is not trusted`);
+  if (first && candidates.length === 0) throw untrusted(`it is signed with ${nameOf(first)}, which is not trusted`);
   return candidates;
 }
 
@@ -56,15 +56,15 @@ export function checkTrust(
 ): void {
   const name = nameOf(certificate);
   if (issuers.length > 0) {
-    if (isSame(certificate, own)) throw refusal('it is signed with our own certificate');
+    if (isSame(certificate, own)) throw untrusted('it is signed with our own certificate');
     const issuer = issuers.find(isCurrent);
-    if (!issuer) throw refusal(`it is signed with ${name}, whose issuer has expired or is not yet valid`);
+    if (!issuer) throw untrusted(`it is signed with ${name}, whose issuer has expired or is not yet valid`);
     checkKeySize(issuer, allow);
     // A self-signed certificate is usually an authority too, and its holder must not pass for another in the list.
     const namesakes = trust.filter(({ subject }) => subject === certificate.subject);
     if (namesakes.length > 0 && !namesakes.some((namesake) => hasIssued(issuer, namesake)))
-      throw refusal(`it is signed with ${name}, which has the subject of a trusted one from another issuer`);
+      throw untrusted(`it is signed with ${name}, which has the subject of a trusted one from another issuer`);
   }
-  if (!isCurrent(certificate)) throw refusal(`it is signed with ${name}, which has expired or is not yet valid`);
+  if (!isCurrent(certificate)) throw untrusted(`it is signed with ${name}, which has expired or is not yet valid`);
   checkKeySize(certificate, allow);
 }

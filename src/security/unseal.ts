@@ -1,15 +1,15 @@
-import { isRefusal, refusal } from '../bindings/protection.js';
-import { Envelope } from '../bindings/soap/envelope.js';
-import type { IncomingMessage } from '../bindings/soap/message.js';
+import { Envelope } from '../envelope/envelope.js';
+import type { IncomingMessage } from '../envelope/message.js';
+import { isUntrusted, untrusted } from '../envelope/protection.js';
 import { usageError, ValidationError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { describeValue, quote } from '../support/wording.js';
 import { decrypt, findEncrypted } from './decrypt.js';
 import { checkExpiry, checkTimestamp } from './freshness.js';
 import { DS, WSU } from './names.js';
-import type { Sighting } from './nonces.js';
-import type { Piece } from './piece.js';
+import type { ReplayKey } from './nonces.js';
 import { SecuredEnvelope } from './secured-envelope.js';
+import type { SecurityElement } from './security-element.js';
 import type { Decryptor, Settings } from './settings.js';
 import { subjectOf } from './trust.js';
 import { type Verified, verifySignature } from './verify.js';
@@ -17,11 +17,11 @@ import { type Verified, verifySignature } from './verify.js';
 export interface Unsealed {
   /** Decrypted, and without its security header. It is made only for a message that has passed every check. */
   message(): IncomingMessage;
-  readonly security: Piece | undefined;
+  readonly security: SecurityElement | undefined;
   readonly signer: Verified['certificate'] | undefined;
   readonly signedInfo: Buffer | undefined;
   /** The signature, where a signed Timestamp bounds the time for which it must be remembered. */
-  readonly sighting: Sighting | undefined;
+  readonly replayKey: ReplayKey | undefined;
 }
 
 /** A signature covers MTOM parts as the base64 that they stand for. It covers no other part, so those are left behind. */
@@ -41,7 +41,7 @@ function unlessRefused<Result>(attempt: () => Result): Result | undefined {
   try {
     return attempt();
   } catch (error) {
-    if (isRefusal(error)) return undefined;
+    if (isUntrusted(error)) return undefined;
     throw error;
   }
 }
@@ -54,10 +54,10 @@ function decryptAndVerify(
   const verify = (message: SecuredEnvelope): Verified | undefined =>
     check && verifySignature(message, check, own?.certificate);
   const encrypted = findEncrypted(received);
-  if (settings.requireEncryption && !encrypted.coversBody) throw refusal('its Body is not encrypted');
+  if (settings.requireEncryption && !encrypted.coversBody) throw untrusted('its Body is not encrypted');
   if (encrypted.all.length === 0) return { plain: received, verified: verify(received) };
   const decryptor = decryptorOf(settings);
-  if (!decryptor) throw refusal('it is encrypted; requireEncryption takes the key for that');
+  if (!decryptor) throw untrusted('it is encrypted; requireEncryption takes the key for that');
   // The signature is over the encrypted form or over the plain one, and senders do not reliably say which.
   const early = received.security?.optional(DS, 'Signature') && unlessRefused(() => verify(received));
   const plain = decrypt(received, encrypted, decryptor);
@@ -71,10 +71,10 @@ function checkAccepted({ certificate }: Verified, accept: (certificate: Verified
     throw usageError(`the option accept must return true or false, not ${describeValue(answer)}`);
   }
   if (answer !== true)
-    throw refusal(`it is signed by ${quote(subjectOf(certificate))}, whom the option accept does not accept`);
+    throw untrusted(`it is signed by ${quote(subjectOf(certificate))}, whom the option accept does not accept`);
 }
 
-/** Checks and decrypts a message. Throws a refusal; or for one that is no envelope at all, a `ValidationError`. */
+/** Checks and decrypts a message. Throws a untrusted; or for one that is no envelope at all, a `ValidationError`. */
 export function unseal(incoming: IncomingMessage, settings: Settings, limits: Limits): Unsealed {
   const { requireSignature: check, requireUsernameToken, requireEncryption } = settings;
   const message = check || requireEncryption ? withPartsInlined(incoming, limits) : incoming;
@@ -93,13 +93,13 @@ export function unseal(incoming: IncomingMessage, settings: Settings, limits: Li
       security: plain.security,
       signer: verified?.certificate,
       signedInfo: verified?.signedInfo,
-      sighting:
+      replayKey:
         check && verified?.until
           ? { what: 'signature', bytes: verified.signedInfo, until: verified.until, store: check.nonces }
           : undefined,
     };
   } catch (cause) {
-    // What is wrong with plain text must tell its sender no more than any other refusal does.
-    throw cause instanceof ValidationError ? refusal(cause.message, { cause }) : cause;
+    // What is wrong with plain text must tell its sender no more than any other untrusted does.
+    throw cause instanceof ValidationError ? untrusted(cause.message, { cause }) : cause;
   }
 }

@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { refusal } from '../bindings/protection.js';
+import { untrusted } from '../envelope/protection.js';
 import { quote } from '../support/wording.js';
 import { escapeText } from '../xml/escape.js';
 import { checkCreated } from './freshness.js';
 import { BASE64, USERNAME_PROFILE, WSSE, WSU } from './names.js';
-import type { Sighting } from './nonces.js';
+import type { ReplayKey } from './nonces.js';
 import { isPassword, passwordDigest, provesPassword } from './passwords.js';
-import type { Piece } from './piece.js';
+import type { SecurityElement } from './security-element.js';
 import type { Login, TokenCheck } from './settings.js';
 
 const TEXT = `${USERNAME_PROFILE}#PasswordText`;
@@ -27,14 +27,14 @@ export function writeUsernameToken({ username, password, digest, nonce: hasNonce
 
 /** The user that a security header's token proves, and its nonce, which the caller must still remember. */
 export async function checkUsernameToken(
-  security: Piece | undefined,
+  security: SecurityElement | undefined,
   check: TokenCheck,
-): Promise<{ name: string; sighting: Sighting | undefined }> {
+): Promise<{ name: string; replayKey: ReplayKey | undefined }> {
   const token = security?.optional(WSSE, 'UsernameToken');
-  if (!token) throw refusal('it has no UsernameToken');
+  if (!token) throw untrusted('it has no UsernameToken');
   const name = token.one(WSSE, 'Username').text;
   const password = token.one(WSSE, 'Password');
-  if (name.length + password.text.length > LONGEST_CREDENTIALS) throw refusal('its name or password is too long');
+  if (name.length + password.text.length > LONGEST_CREDENTIALS) throw untrusted('its name or password is too long');
   const type = password.attribute('Type')?.replace(/^.*[#:]/, '') ?? 'PasswordText';
   const nonce = token.optional(WSSE, 'Nonce')?.bytes;
   const created = token.optional(WSU, 'Created');
@@ -42,14 +42,14 @@ export async function checkUsernameToken(
 
   let isProved: boolean;
   if (type === 'PasswordDigest') {
-    if (!nonce?.length || !created) throw refusal('its password digest has no Nonce or no Created');
-    if (check.verify) throw refusal('its password is a digest, which the option verify cannot check');
+    if (!nonce?.length || !created) throw untrusted('its password digest has no Nonce or no Created');
+    if (check.verify) throw untrusted('its password is a digest, which the option verify cannot check');
     isProved = await provesPassword(check, name, password.bytes, (known) =>
       passwordDigest(nonce, created.text.trim(), known),
     );
   } else if (type !== 'PasswordText' || check.digest)
-    throw refusal(`its password has the type ${quote(type)}, which is not accepted`);
+    throw untrusted(`its password has the type ${quote(type)}, which is not accepted`);
   else isProved = await isPassword(check, name, password.text);
-  if (!isProved) throw refusal(`the user ${quote(name)} is unknown, or the password is wrong`);
-  return { name, sighting: nonce?.length ? { what: 'nonce', bytes: nonce, until, store: check.nonces } : undefined };
+  if (!isProved) throw untrusted(`the user ${quote(name)} is unknown, or the password is wrong`);
+  return { name, replayKey: nonce?.length ? { what: 'nonce', bytes: nonce, until, store: check.nonces } : undefined };
 }

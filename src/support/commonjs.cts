@@ -29,7 +29,43 @@ function onFirstUse<Module>(load: () => Module): () => Module {
   };
 }
 
+/** The folder of this package's code, or in a bundle that of the bundle, as far as that is known. */
+function codeFolder(): string {
+  const { dirname, join, sep } = process.getBuiltinModule('node:path');
+  if (typeof __dirname !== 'string') return join(dirname(process.argv[1] ?? ''), 'castile', sep);
+  return __dirname.endsWith(`${sep}support`) ? dirname(__dirname) + sep : join(__dirname, 'castile', sep);
+}
+
+/**
+ * Loads a package in a way that bundlers do not follow: the compiler and the loader take 15 MB, and only components in
+ * source form need them. A bundle finds them where Castile is installed, from its own folder or the working directory.
+ */
+function requireInstalled(name: string): unknown {
+  const { createRequire } = process.getBuiltinModule('node:module');
+  const { resolve } = process.getBuiltinModule('node:path');
+  const find = (from: string, id: string): string | undefined => {
+    try {
+      return createRequire(from).resolve(id);
+    } catch {
+      return undefined;
+    }
+  };
+  for (const from of [resolve(codeFolder(), 'index.js'), resolve('index.js')]) {
+    const base = [from, find(from, 'castile/package.json')].find((place) => place && find(place, name));
+    if (base) return createRequire(base)(name);
+  }
+  throw Object.assign(
+    new Error(
+      `a component in source form needs ${name}, which a bundle does not carry; ` +
+        'run "npm install castile" beside the bundle, or use a contract from "castile generate"',
+    ),
+    { code: 'MODULE_NOT_FOUND' },
+  );
+}
+
 export = {
+  codeFolder,
+  requireInstalled,
   ajv: onFirstUse((): typeof import('ajv') => require('ajv')),
   iconv: onFirstUse((): typeof import('iconv-lite') => require('iconv-lite')),
   opentelemetry: onFirstUse((): typeof import('@opentelemetry/api') => require('@opentelemetry/api')),

@@ -40,6 +40,8 @@ export interface ValidationDetails extends SourcePosition, ErrorOptions {
   readonly path?: string;
   readonly expected: string;
   readonly actual: string;
+  /** The key of the option `limits` that was passed. */
+  readonly limit?: string | undefined;
   /** Replaces the default "expected …, but found …". */
   readonly reason?: string | undefined;
 }
@@ -56,6 +58,8 @@ export class ValidationError extends CastileError {
   readonly reason: string;
   readonly file: string | undefined;
   readonly line: number | undefined;
+  /** Where one of the `limits` refused the input: its name, such as `maxDepth`. */
+  declare readonly limit?: string;
 
   constructor(details: ValidationDetails) {
     const { code = 'VALUE_INVALID', path = '', expected, actual, file, line } = details;
@@ -72,11 +76,12 @@ export class ValidationError extends CastileError {
     this.reason = reason;
     this.file = file;
     this.line = line;
+    if (details.limit !== undefined) this.limit = details.limit;
   }
 
   /** The same error, with more of its place known. */
   at(place: SourcePosition & { readonly path?: string }): ValidationError {
-    const { code, path, expected, actual, reason, file, line, cause } = this;
+    const { code, path, expected, actual, reason, file, line, limit, cause } = this;
     return new ValidationError({
       code,
       path,
@@ -85,6 +90,7 @@ export class ValidationError extends CastileError {
       reason,
       file,
       line,
+      limit,
       ...(cause ? { cause } : {}),
       ...place,
     });
@@ -135,8 +141,13 @@ export function usageError(message: string, options?: ErrorOptions): CastileErro
   return new CastileError('USAGE', message, options);
 }
 
+/** Never throws, whatever was thrown. */
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  try {
+    return String(error instanceof Error ? error.message : error);
+  } catch {
+    return 'a value that cannot be shown';
+  }
 }
 
 /** The `code` of a Node.js system error, or of any error that has one. */

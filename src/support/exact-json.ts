@@ -64,3 +64,8 @@ export function parseExactJson(text: string, mark?: (digits: string) => unknown)
   const exact: unknown = JSON.parse(quoted + text.slice(copied));
   return mark ? markNumbers(value, exact, mark) : exact;
 }
+
+/** Every code unit of a text as a `\uXXXX` escape. */
+export function escapeForJson(text: string): string {
+  return text.replace(/./gs, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}

@@ -6,7 +6,7 @@ import { suggest } from './wording.js';
 export class KeyedOption {
   private readonly asked = new Set<string>();
 
-  /** @param problem Starts the error for such a key. */
+  /** @param problem The start of the message for an unknown key. */
   constructor(
     private readonly values: Readonly<Fields> = {},
     private readonly problem: string,
@@ -18,8 +18,8 @@ export class KeyedOption {
     return keys.map((key) => getOwn(this.values, key)).find((value) => value !== undefined);
   }
 
-  refuseStrangers(): void {
-    const stranger = Object.keys(this.values).find((key) => !this.asked.has(key));
-    if (stranger !== undefined) throw usageError(`${this.problem} "${stranger}"${suggest(stranger, this.asked)}`);
+  rejectUnknownKeys(): void {
+    const unknown = Object.keys(this.values).find((key) => !this.asked.has(key));
+    if (unknown !== undefined) throw usageError(`${this.problem} "${unknown}"${suggest(unknown, this.asked)}`);
   }
 }

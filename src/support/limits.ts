@@ -48,12 +48,13 @@ export const OWN_TEXT_LIMITS: Limits = {
 
 /** Whether one of these limits refused the input. A lenient reader forgives much, but never that. */
 export function isOverLimit(error: unknown): boolean {
-  return error instanceof ValidationError && error.code === 'LIMIT_EXCEEDED' && error.reason.includes('option limits.');
+  return error instanceof ValidationError && error.limit !== undefined;
 }
 
 export function limitExceeded(option: keyof Limits, limit: number, what: string, line?: number): ValidationError {
   return new ValidationError({
     code: 'LIMIT_EXCEEDED',
+    limit: option,
     expected: `at most ${limit} ${what}`,
     actual: 'more',
     reason: `more than ${limit} ${what}; the option limits.${option} sets this limit`,

@@ -1,4 +1,6 @@
 import { inspect } from 'node:util';
+import { messageOf } from './errors.js';
+import { cached, isObject, isThenable } from './objects.js';
 
 export interface LogMethod {
   (message: string): void;
@@ -18,6 +20,15 @@ function describeForLog(_key: string, value: unknown): unknown {
   return value instanceof Error ? { type: value.name, message: value.message, stack: inspect(value) } : value;
 }
 
+/** A getter, a proxy or an `inspect` hook in a thrown value may throw too. */
+function describeSafely(value: unknown): string {
+  try {
+    return inspect(value, { customInspect: false });
+  } catch {
+    return messageOf(value);
+  }
+}
+
 function toStandardError(level: string): LogMethod {
   return (first: object | string, message?: string) => {
     const entry = typeof first === 'string' ? { msg: first } : { ...first, msg: message };
@@ -25,7 +36,11 @@ function toStandardError(level: string): LogMethod {
     try {
       line = JSON.stringify({ level, time: Date.now(), ...entry }, describeForLog);
     } catch {
-      line = JSON.stringify({ level, time: Date.now(), msg: inspect(entry) });
+      const shown = Object.entries(entry).map(([key, value]) => [
+        key,
+        typeof value === 'string' ? value : describeSafely(value),
+      ]);
+      line = JSON.stringify({ level, time: Date.now(), ...Object.fromEntries(shown) });
     }
     process.stderr.write(`${line}\n`);
   };
@@ -38,3 +53,56 @@ export const FALLBACK_LOGGER: Logger = {
   warn: toStandardError('warn'),
   error: toStandardError('error'),
 };
+
+const LEVELS = ['debug', 'info', 'warn', 'error'] as const;
+type Level = (typeof LEVELS)[number];
+
+/** The same entry with its `err` as text, for a logger that could not serialise that. */
+function withPlainError([fields, ...rest]: readonly unknown[]): unknown[] {
+  if (!isObject(fields) || !('err' in fields)) return [fields, ...rest];
+  return [{ ...fields, err: { message: messageOf(fields['err']), stack: describeSafely(fields['err']) } }, ...rest];
+}
+
+function safeMethod(logger: Partial<Logger>, level: Level): LogMethod {
+  const write = (target: Partial<Logger>, args: readonly unknown[], onFailure: () => void): void => {
+    try {
+      // A warning must not be lost because the logger has only `error`.
+      const method = target[level] ?? (level === 'warn' ? target.error : undefined);
+      const result: unknown = method && Reflect.apply(method, target, args);
+      if (isThenable(result)) result.then(undefined, onFailure);
+    } catch {
+      onFailure();
+    }
+  };
+  return (...args: unknown[]) =>
+    write(logger, args, () => {
+      const toFallback = (): void => write(FALLBACK_LOGGER, args, () => {});
+      try {
+        write(logger, withPlainError(args), toFallback);
+      } catch {
+        toFallback();
+      }
+    });
+}
+
+const safeLoggers = new WeakMap<object, Logger>();
+
+/**
+ * A user's logger with all four methods, none of which throws or rejects. What it fails to log goes to standard error.
+ * Its other members, such as pino's `child`, are passed through.
+ */
+export function safeLogger(logger: Partial<Logger> = FALLBACK_LOGGER): Logger {
+  return cached(safeLoggers, logger, () => {
+    const methods = Object.fromEntries(LEVELS.map((level) => [level, safeMethod(logger, level)]));
+    const safe = new Proxy(methods, {
+      get(own, key) {
+        if (Object.hasOwn(own, key)) return Reflect.get(own, key);
+        const member: unknown = Reflect.get(logger, key);
+        return typeof member === 'function' ? member.bind(logger) : member;
+      },
+      set: (_own, key, value) => Reflect.set(logger, key, value),
+    }) as unknown as Logger;
+    safeLoggers.set(safe, safe);
+    return safe;
+  });
+}

@@ -41,3 +41,16 @@ export function cached<Key, Value>(cache: Cache<Key, Value>, key: Key, create: (
   }
   return value;
 }
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return isObject(value) && typeof value['then'] === 'function';
+}
+
+/** As `cached`, but it keeps only the `most` entries that were used last. */
+export function cachedRecently<Key, Value>(cache: Map<Key, Value>, key: Key, most: number, create: () => Value): Value {
+  const value = cache.get(key) ?? create();
+  cache.delete(key);
+  cache.set(key, value);
+  if (cache.size > most) cache.delete(cache.keys().next().value as Key);
+  return value;
+}

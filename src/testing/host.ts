@@ -1,70 +1,96 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { buffer } from 'node:stream/consumers';
-import type { WireResponse } from '../bindings/wire.js';
-import type { Domain } from '../runtime/domain.js';
-import { type Endpoint, type Exposure, endpointsOf } from '../runtime/endpoint.js';
+import type { Exposure } from '../bindings/exposure.js';
+import type { Domain } from '../components/domain.js';
+import { createEndpoints, type Endpoint } from '../server/endpoint.js';
+import type { RouterRequest, RouterResponse } from '../server/messages.js';
+import { directPeer, NodeRequest, notFound, sendResponse } from '../server/node-messages.js';
+import { Router } from '../server/router.js';
+import type { RouteMatch } from '../server/routes.js';
 import type { Logger } from '../support/logger.js';
 import { cached } from '../support/objects.js';
-import type { HeaderFields } from '../transport/http.js';
+import { textOrBytes } from '../transport/bodies.js';
 import { signalOf } from '../transport/interceptors.js';
+import type { MemoryServer } from '../transport/memory.js';
 import type { Interceptor } from '../transport/options.js';
+import { collect, isWhole } from '../transport/stream.js';
 import { Publication } from '../wsdl/publication.js';
 import { Recorder } from './recorder.js';
 
-interface Request {
-  readonly method: string;
-  readonly url: URL;
-  readonly headers: HeaderFields;
-  readonly body: string | Uint8Array;
-  readonly signal: AbortSignal;
-}
-
-const headersOf = ({ headers, contentType }: WireResponse): Record<string, string> =>
-  contentType === undefined ? { ...headers } : { ...headers, 'content-type': contentType };
-
 /** Some endpoints in this process. They answer in memory or on a loopback port, and their calls are recorded. */
-export class Host {
-  readonly recorder: Recorder;
-  /** The one that answers at any address which is not another's. */
-  readonly main: Endpoint;
-  private readonly endpoints: readonly Endpoint[];
+export class TestHost {
+  private readonly router: Router;
   private server: Promise<Server> | undefined;
 
-  constructor(
+  private constructor(
     private readonly domain: Domain,
-    exposures: readonly Exposure[],
-    chosen: Exposure,
+    private readonly endpoints: readonly Endpoint[],
+    /** It answers at any address that is not another endpoint's. */
+    readonly main: Endpoint,
+    readonly recorder: Recorder,
     private readonly log: Logger,
   ) {
-    const recorder = new Recorder(domain.handlerOptions.limits);
+    this.router = new Router(
+      { domain, endpoints },
+      {
+        observe(endpoint, request, next) {
+          const answer = recorder.record(endpoint, request, next);
+          domain.invokerOptions.track(answer.catch(() => {}));
+          return answer;
+        },
+      },
+    );
+  }
+
+  static async create(domain: Domain, exposures: readonly Exposure[], main: Exposure, log: Logger): Promise<TestHost> {
+    const recorder = new Recorder(domain.invokerOptions.limits);
     const observed = new Map<Exposure['target'], Exposure['target']>();
-    this.recorder = recorder;
-    this.endpoints = endpointsOf(
+    const endpoints = await createEndpoints(
       exposures.map((exposure) => ({
         ...exposure,
         target: cached(observed, exposure.target, () => recorder.observe(exposure.target)),
       })),
-      domain.handlerOptions,
+      domain.invokerOptions,
     );
-    this.main = this.endpoints.find(({ path }) => path === chosen.path) as Endpoint;
+    return new TestHost(domain, endpoints, endpoints.find(({ path }) => path === main.path) as Endpoint, recorder, log);
   }
 
+  /** Answers a request to any URL, with no socket. */
+  readonly answer: MemoryServer = async ({ method, url, headers, body = '' }, signal) => {
+    const request = {
+      method,
+      headers: { ...headers },
+      body: isWhole(body) ? body : body.stream(),
+      signal,
+      log: this.log,
+    };
+    const response = await this.route(new URL(url), request);
+    return { ...response, body: response.body ?? '' };
+  };
+
   readonly interceptor: Interceptor = async (request, next) => {
-    const { method, headers, body = '' } = request;
+    const { method } = request;
     const url = new URL(request.url);
-    const { contract } = this.main.target;
     // What a WSDL imports from an address of its own is no document of this service's.
-    if (method === 'GET' && new Publication(contract).sources.includes(request.url, 1)) return next(request);
+    if (method === 'GET' && new Publication(this.main.target.contract).sources.includes(request.url, 1))
+      return next(request);
     if (method === 'GET' && url.search === '' && /\.wsdl$/i.test(url.pathname)) url.search = 'wsdl';
-    const response = await this.answer({ method, url, headers: { ...headers }, body, signal: signalOf(next) });
-    return { status: response.status, headers: headersOf(response), body: response.body };
+    const { status, headers, body } = await this.answer({ ...request, url: url.href }, signalOf(next));
+    return { status, headers, body: textOrBytes(isWhole(body) ? body : await collect(body), headers) };
   };
 
   async listen(): Promise<string> {
     this.server ??= (async () => {
-      const server = createServer((request, response) => this.serve(request, response).catch(() => response.destroy()));
+      const settings = { createLog: () => this.log, logsCalls: false, peerOf: directPeer };
+      const server = createServer((incoming, outgoing) => {
+        const request = new NodeRequest(incoming, outgoing, settings);
+        const { baseUrl, method, path, query, headers, body, signal, log } = request;
+        const url = new URL(`${baseUrl}/${path.replace(/^\//, '')}${query && `?${query}`}`);
+        void this.route(url, { method, headers, body, signal, log }).then((response) =>
+          sendResponse(request, response, outgoing),
+        );
+      });
       await once(server.listen(0, '127.0.0.1'), 'listening');
       return server;
     })();
@@ -79,39 +105,31 @@ export class Host {
     await this.domain.stop();
   }
 
-  private async serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const controller = new AbortController();
-    response.once('close', () => response.writableFinished || controller.abort());
-    const answer = await this.answer({
-      method: request.method ?? '',
-      url: new URL(request.url ?? '', `http://127.0.0.1:${request.socket.localPort}`),
-      headers: request.headers,
-      body: await buffer(request),
-      signal: controller.signal,
-    });
-    response.writeHead(answer.status, headersOf(answer)).end(answer.body);
-  }
-
-  private answer({ method, url, headers, body, signal }: Request): WireResponse | Promise<WireResponse> {
-    const { endpoint, subpath } = this.find(url);
-    const address = url.origin + url.pathname.slice(0, url.pathname.length - subpath.length);
+  private async route(
+    url: URL,
+    given: Pick<RouterRequest, 'method' | 'headers' | 'body' | 'signal' | 'log'>,
+  ): Promise<RouterResponse> {
+    const { pathname, protocol, host } = url;
+    const match = this.find(url, given.method);
     const query = url.search.slice(1);
-    if (method === 'GET' && subpath === '') return endpoint.describe(address, query);
-    const route = endpoint.kinds.includes('rest') ? { method, address, subpath, query } : undefined;
-    const answer = this.recorder.handle(endpoint, { headers, body, signal, route, log: this.log });
-    this.domain.handlerOptions.track(answer.catch(() => {}));
-    return answer;
+    if (!match) return notFound({ method: given.method, path: pathname, query });
+    // The endpoint counts as mounted at whatever address it was called by.
+    const baseUrl = `${protocol}//${host}${pathname.slice(0, pathname.length - match.subpath.length)}`;
+    return this.router.handle({ ...given, baseUrl, path: '', query, logsCalls: false, ip: undefined }, match);
   }
 
-  /** By the path at which it is served, or else by the address that its WSDL states. */
-  private find({ href, pathname }: URL): { endpoint: Endpoint; subpath: string } {
-    const all = [this.main, ...this.endpoints];
-    const exact =
-      all.find(({ path }) => encodeURI(path) === pathname) ??
-      all.find(({ target: { port } }) => URL.canParse(port.address ?? '') && new URL(port.address ?? '').href === href);
-    const rest = all.find(({ kinds, path }) => kinds.includes('rest') && pathname.includes(`${encodeURI(path)}/`));
-    if (exact || !rest) return { endpoint: exact ?? this.main, subpath: '' };
-    const path = encodeURI(rest.path);
-    return { endpoint: rest, subpath: pathname.slice(pathname.indexOf(`${path}/`) + path.length) };
+  /** The code under test keeps its real address, which may have a prefix, or be the one that a WSDL states. */
+  private find({ href, pathname }: URL, method: string): RouteMatch | undefined {
+    const { router, main } = this;
+    const own = router.match(method, pathname);
+    if (own?.subpath === '') return own;
+    const stated = [main, ...this.endpoints].find(
+      ({ target: { port } }) => URL.canParse(port.address ?? '') && new URL(port.address ?? '').href === href,
+    );
+    for (let start = 0; !stated && start >= 0; start = pathname.indexOf('/', start + 1)) {
+      const below = router.match(method, pathname.slice(start));
+      if (below?.subpath) return below;
+    }
+    return router.match(method, encodeURI((stated ?? main).path));
   }
 }

@@ -1,8 +1,5 @@
-import { Envelope } from '../bindings/soap/envelope.js';
-import { unpack } from '../bindings/soap/message.js';
-import { readFault } from '../bindings/soap/read-fault.js';
-import { readReply } from '../bindings/soap/reply.js';
-import type { WireRequest, WireResponse } from '../bindings/wire.js';
+import { readReply } from '../bindings/soap/read-reply.js';
+import type { Answer, WireRequest, WireResponse } from '../bindings/wire.js';
 import { resultFrom } from '../contract/caller-side.js';
 import { visibleFault } from '../contract/declared-faults.js';
 import type { Operation } from '../contract/model.js';
@@ -10,12 +7,16 @@ import type { ServiceTarget } from '../contract/service-side.js';
 import { signatureOf } from '../contract/signature.js';
 import { isSoapFault, type SoapFault } from '../contract/soap-fault.js';
 import { deepCopy } from '../data/graph/copy.js';
+import { Envelope } from '../envelope/envelope.js';
+import { unpack } from '../envelope/message.js';
+import { readFault } from '../envelope/read-fault.js';
 import { valuesOf } from '../mock/target.js';
-import type { Endpoint } from '../runtime/endpoint.js';
+import type { Endpoint } from '../server/endpoint.js';
 import { CastileError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import type { Fields } from '../support/objects.js';
-import { type HeaderFields, headerOf, parseContentType } from '../transport/http.js';
+import { type HeaderFields, headerOf, parseContentType } from '../transport/message.js';
+import { isWhole } from '../transport/stream.js';
 
 /** A request that a service has received. What concerns the answer is undefined until there is one. */
 export interface RecordedCall {
@@ -72,7 +73,7 @@ export class Recorder {
     return { name, contract, port, invoke, ignores: (header) => target.ignores?.(header) === true };
   }
 
-  async handle(endpoint: Endpoint, request: WireRequest): Promise<WireResponse> {
+  async record(endpoint: Endpoint, request: WireRequest, next: () => Answer): Promise<WireResponse> {
     const { headers, body } = request;
     const entry: Entry = {
       ...{ operation: undefined, args: [], headers: {}, httpHeaders: headers },
@@ -82,7 +83,7 @@ export class Recorder {
     const draft = { entry };
     this.drafts.set(headers, draft);
     this.calls.push(entry);
-    const response = await endpoint.handlerFor(request).handle(request);
+    const response = await next();
     entry.operation ??= response.operation;
     if (request.signal.aborted) Object.assign(entry, { result: undefined, fault: undefined });
     else this.noteAnswer(draft, endpoint.target, response);
@@ -92,6 +93,7 @@ export class Recorder {
   /** Reads it as a caller would. Where that takes a key or another binding, what the target gave stands. */
   private noteAnswer({ entry, operation }: Draft, { contract }: ServiceTarget, answer: WireResponse): void {
     const { status, contentType, body } = answer;
+    if (!isWhole(body)) return;
     const { model } = contract;
     entry.response = this.textOf(body, contentType);
     if (answer.fault !== undefined) entry.result = undefined;

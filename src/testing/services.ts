@@ -1,23 +1,26 @@
+import type { Exposure } from '../bindings/exposure.js';
+import { createProxy } from '../client/proxy.js';
+import type { ServiceProxy, UntypedOperations } from '../client/proxy-types.js';
+import { ComponentFiles } from '../components/component-files.js';
+import { componentOf } from '../components/stored-component.js';
 import type { Port } from '../contract/model.js';
 import { selectPort } from '../contract/ports.js';
 import { type ContractTypes, type GeneratedContract, isGeneratedContract } from '../contract/stored.js';
 import { Mock } from '../mock/mock.js';
 import { readOverrides } from '../mock/overrides.js';
 import { type Place, placeOfComponent, placesOfContract } from '../mock/places.js';
-import { callingFolder, resolveTarget } from '../runtime/calling-file.js';
-import { ComponentFiles, isComponentPath } from '../runtime/component-files.js';
-import { type BuiltService, DEPLOYMENT_RULES, type DeploymentOptions, deploy } from '../runtime/deployment.js';
-import type { Exposure } from '../runtime/endpoint.js';
-import { loadWsdl } from '../runtime/load-wsdl.js';
-import type { ServiceProxy, UntypedOperations } from '../runtime/proxy-types.js';
-import { remoteProxy } from '../runtime/remote-proxy.js';
-import { componentOf, contractOf } from '../runtime/stored-contracts.js';
+import type { BuiltService } from '../server/built-service.js';
+import { DEPLOYMENT_RULES, type DeploymentOptions, deploy } from '../server/deployment.js';
 import { usageError } from '../support/errors.js';
+import { callingFolder, isComponentPath, resolveTarget } from '../support/locations.js';
 import { FALLBACK_LOGGER } from '../support/logger.js';
 import { type Fields, isTable } from '../support/objects.js';
 import { A_LOGGER, A_STRING, checkOptions, type OptionRules, rule } from '../support/options.js';
 import { describeValue } from '../support/wording.js';
-import { Host } from './host.js';
+import { localAddress, MemoryChannel } from '../transport/memory.js';
+import { loadWsdl } from '../wsdl/load.js';
+import { contractOf } from '../wsdl/stored.js';
+import { TestHost } from './host.js';
 import type { MockOptions, MockService, TestService } from './types.js';
 
 const isPath = (value: unknown): value is string | URL => typeof value === 'string' || value instanceof URL;
@@ -39,13 +42,18 @@ function withCatalogFrom<Options extends DeploymentOptions>(folder: string, opti
   return typeof catalog === 'string' ? { ...options, catalog: resolveTarget(catalog, folder) } : options;
 }
 
-async function testServiceOf(host: Host, port: Port, { limits }: DeploymentOptions): Promise<TestService<unknown>> {
+/** The one that `proxy` calls: SOAP, where the service has that. */
+function preferred(exposures: readonly Exposure[]): Exposure {
+  return exposures.find(({ binding }) => binding.hasEnvelope) ?? (exposures[0] as Exposure);
+}
+
+async function testServiceOf(host: TestHost, port: Port, { limits }: DeploymentOptions): Promise<TestService<unknown>> {
   const { recorder, interceptor, main } = host;
   const { contract } = main.target;
-  const proxy = await remoteProxy(main.kinds.includes('soap') ? 'soap' : (main.kinds[0] ?? 'soap'), contract, {
-    port: `${contract.services.find(({ ports }) => ports.includes(port))?.name}/${port.name}`,
-    location: `http://local.invalid${encodeURI(main.path)}`,
-    interceptors: [interceptor],
+  const { binding } = preferred(main.exposures);
+  const caller = await binding.createCaller(contract, port, new MemoryChannel(host.answer, { isTrusted: false }));
+  const proxy = createProxy(binding.proxyName, caller, {
+    location: localAddress(main.path),
     checkPolicy: false,
     limits,
   });
@@ -89,8 +97,8 @@ async function startMock(target: unknown, given: MockOptions, folder: string): P
   const place = places.find(({ ports }) => ports.includes(wanted));
   const exposures = await mock.exposures();
   const own = exposures.filter(({ target: { name } }) => name === (place ?? places[0])?.name);
-  const chosen = own.find(({ kind }) => kind === 'soap') ?? (own[0] as Exposure);
-  const host = new Host(mock.domain, exposures, chosen, options.logger ?? FALLBACK_LOGGER);
+  const chosen = preferred(own);
+  const host = await TestHost.create(mock.domain, exposures, chosen, options.logger ?? FALLBACK_LOGGER);
   const isSameType = wanted.portTypeName === chosen.target.port.portTypeName;
   const service = await testServiceOf(host, isSameType ? wanted : chosen.target.port, options);
   return {
@@ -138,12 +146,13 @@ async function startComponent(
     isTable(service) && !isPath(service) ? { ...service, contract: locate(service['contract']) } : locate(service);
   const { domain, endpoints } = await deploy([source as BuiltService], options);
   if (typeof source === 'string') await domain.stopIfFails(domain.files.one(source));
-  const exposures = endpoints.flatMap(({ target, kinds, path, guard }) =>
-    kinds.map((kind): Exposure => ({ target, kind, path, guard, position: {} })),
+  // A test's calls go to the address that they came by, whatever `@location` says.
+  const exposures = endpoints.flatMap((endpoint) =>
+    endpoint.exposures.map((each) => ({ ...each, location: undefined })),
   );
-  const chosen = exposures.find(({ kind }) => kind === 'soap') ?? (exposures[0] as Exposure);
+  const chosen = preferred(exposures);
   return testServiceOf(
-    new Host(domain, exposures, chosen, options.logger ?? FALLBACK_LOGGER),
+    await TestHost.create(domain, exposures, chosen, options.logger ?? FALLBACK_LOGGER),
     chosen.target.port,
     options,
   );

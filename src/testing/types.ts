@@ -1,8 +1,8 @@
+import type { ServiceProxy } from '../client/proxy-types.js';
 import type { CallContext } from '../contract/call-context.js';
 import type { Holder } from '../contract/holder.js';
 import type { MockSettings } from '../mock/mock.js';
 import type { Override } from '../mock/overrides.js';
-import type { ServiceProxy } from '../runtime/proxy-types.js';
 import type { Interceptor } from '../transport/options.js';
 import type { RecordedCall } from './recorder.js';
 

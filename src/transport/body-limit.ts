@@ -1,21 +1,14 @@
 import { ValidationError } from '../support/errors.js';
 import { type Limits, limitExceeded } from '../support/limits.js';
-import { type HeaderFields, headerOf } from './http.js';
+import { type HeaderFields, headerOf } from './message.js';
 
 export type SizeLimits = Pick<Limits, 'maxMessageSize' | 'maxAttachmentSize'>;
 
-const sizeErrors = new WeakSet<object>();
-
-/** Whether a message was refused for its size, which a server answers with HTTP 413. */
-export const isTooLarge = (error: unknown): boolean => error instanceof ValidationError && sizeErrors.has(error);
-
-function noted(error: ValidationError): ValidationError {
-  sizeErrors.add(error);
-  return error;
-}
+/** A message has too many bytes, which a server answers with HTTP 413. */
+export class TooLargeError extends ValidationError {}
 
 export function checkSize(limits: SizeLimits, option: keyof SizeLimits, size: number, what: string): void {
-  if (size > limits[option]) throw noted(limitExceeded(option, limits[option], what));
+  if (size > limits[option]) throw new TooLargeError(limitExceeded(option, limits[option], what));
 }
 
 const hasParts = (headers: HeaderFields): boolean =>
@@ -27,7 +20,8 @@ export function mostBytes({ maxMessageSize, maxAttachmentSize }: SizeLimits, hea
 }
 
 export function tooLarge({ maxMessageSize, maxAttachmentSize }: SizeLimits, headers: HeaderFields): ValidationError {
-  if (!hasParts(headers)) return noted(limitExceeded('maxMessageSize', maxMessageSize, 'bytes in a message'));
+  if (!hasParts(headers))
+    return new TooLargeError(limitExceeded('maxMessageSize', maxMessageSize, 'bytes in a message'));
   const what = `bytes of attachments, beside the ${maxMessageSize} of limits.maxMessageSize for the envelope`;
-  return noted(limitExceeded('maxAttachmentSize', maxAttachmentSize, what));
+  return new TooLargeError(limitExceeded('maxAttachmentSize', maxAttachmentSize, what));
 }

@@ -1,58 +1,70 @@
-import commonjs from '../support/commonjs.cjs';
-import { cached } from '../support/objects.js';
-import { addressOf } from './address.js';
+import { cached, cachedRecently } from '../support/objects.js';
+import type { ChannelOptions, ChannelRequest } from './channel.js';
+import { CookieJar } from './cookie-jar.js';
 import type { Send } from './deadline.js';
-import { headersOf } from './http.js';
+import { fingerprint } from './fingerprint.js';
+import type { Login } from './login.js';
+import { headersOf } from './message.js';
 
-const MOST_COOKIES = 180;
+/** On a security measure that says who the caller is: a digest of its credentials. */
+export const IDENTITY = Symbol.for('castile.identity');
 
-interface Cookie {
-  readonly pair: string;
-  readonly path: string;
-  readonly expires: number;
+/** The headers that say who is calling. A session's own tokens, such as `x-csrf-token`, do not. */
+const IDENTIFYING_HEADER = /^authorization$|api-?key|subscription-key/;
+
+/** Past this many users of one proxy, the one who has been idle longest loses their session. */
+const MOST_USERS = 10_000;
+
+function identifyingHeaders(headers: Readonly<Record<string, string | undefined>>): string[] {
+  return Object.entries(headers)
+    .filter(([name, value]) => value !== undefined && IDENTIFYING_HEADER.test(name.toLowerCase()))
+    .map(([name, value]) => `${name.toLowerCase()}: ${value}`)
+    .sort();
 }
 
-function isUnder(path: string, scope: string): boolean {
-  return path === scope || path.startsWith(scope.endsWith('/') ? scope : `${scope}/`);
+function userOf({ identity, security = [], httpHeaders = {}, tls }: ChannelOptions, login: Login | undefined): string {
+  return fingerprint(
+    ...[identity, login?.username, login?.password, tls?.cert, tls?.pfx],
+    ...security.flatMap((measure) => Reflect.get(measure, IDENTITY) ?? []).sort(),
+    ...identifyingHeaders(httpHeaders),
+  );
 }
 
-/** Cookies as in RFC 6265, except that each goes back to the very origin that set it, whatever its `Domain` says. */
-export class CookieJar {
-  private readonly byOrigin = new Map<string, Map<string, Cookie>>();
+function withCookies(
+  request: ChannelRequest,
+  pairs: readonly string[],
+  without: readonly string[] = [],
+): ChannelRequest {
+  const { cookie: given, ...headers } = request.headers;
+  const cookie = [...(given?.split('; ') ?? []).filter((pair) => !without.includes(pair)), ...pairs].join('; ');
+  return { ...request, headers: cookie ? { ...headers, cookie } : headers };
+}
 
-  around(send: Send): Send {
-    return async (request, flight) => {
-      const { origin, path: pathAndQuery, isSecure } = addressOf(request.url);
-      const [path = '/'] = pathAndQuery.split('?', 1);
-      const cookies = cached(this.byOrigin, origin, () => new Map<string, Cookie>());
-      const pairs = [...cookies.values()]
-        .filter((cookie) => cookie.expires > Date.now() && isUnder(path, cookie.path))
-        .sort((one, other) => other.path.length - one.path.length)
-        .map(({ pair }) => pair);
-      const cookie = [request.headers.cookie ?? [], pairs].flat().join('; ');
-      const response = await send(cookie ? { ...request, headers: { ...request.headers, cookie } } : request, flight);
-      for (const header of headersOf(response.headers, 'set-cookie')) store(cookies, header, path, isSecure);
+/** One proxy's cookies, in a jar for each user, so that one user's session never serves another. */
+export class SessionCookies {
+  /** By the `auth` object, whose token may change during a session, and then by all other credentials. */
+  private readonly jars = new WeakMap<object, Map<string, CookieJar>>();
+
+  /** @param intercept Wraps a `Send` in the interceptors. They see the cookies, and may change who is calling. */
+  around(send: Send, intercept: (inner: Send) => Send, options: ChannelOptions, login: Login | undefined): Send {
+    const jars = cached(this.jars, options.auth ?? this, () => new Map<string, CookieJar>());
+    const pairsFor = (user: string, url: string): string[] =>
+      jars.has(user) ? cachedRecently(jars, user, MOST_USERS, () => new CookieJar()).pairsFor(url) : [];
+    const configured = userOf(options, options.auth ? undefined : login);
+    return async (request, call) => {
+      const pairs = pairsFor(configured, request.url);
+      const credentials = identifyingHeaders(request.headers).join();
+      let user = configured;
+      const afterInterceptors: Send = (passed, call) => {
+        const actual = identifyingHeaders(passed.headers).join();
+        user = actual === credentials ? configured : fingerprint(configured, actual);
+        return send(user === configured ? passed : withCookies(passed, pairsFor(user, passed.url), pairs), call);
+      };
+      const response = await intercept(afterInterceptors)(withCookies(request, pairs), call);
+      const received = headersOf(response.headers, 'set-cookie');
+      if (received.length > 0)
+        cachedRecently(jars, user, MOST_USERS, () => new CookieJar()).store(request.url, received);
       return response;
     };
   }
-}
-
-function store(cookies: Map<string, Cookie>, header: string, requestPath: string, isSecure: boolean): void {
-  const parsed = commonjs.undici().parseCookie(header);
-  // The value goes back exactly as it came, with nothing decoded.
-  const pair = header.split(';', 1)[0]?.trim();
-  if (!parsed?.name || !pair || (parsed.secure && !isSecure)) return;
-  const path = /;\s*path\s*=\s*(\/[^;]*)/i.exec(header)?.[1]?.trim() ?? defaultPath(requestPath);
-  const maxAge = /;\s*max-age\s*=\s*(-?\d+)\s*(?:;|$)/i.exec(header)?.[1];
-  const date = Number(parsed.expires);
-  const expires = maxAge ? Date.now() + Number(maxAge) * 1000 : Number.isNaN(date) ? Infinity : date;
-  const key = `${parsed.name};${path}`;
-  if (expires > Date.now()) cookies.set(key, { pair, path, expires });
-  else cookies.delete(key);
-  const [oldest] = cookies.keys();
-  if (oldest !== undefined && cookies.size > MOST_COOKIES) cookies.delete(oldest);
-}
-
-function defaultPath(requestPath: string): string {
-  return requestPath.slice(0, requestPath.lastIndexOf('/')) || '/';
 }

@@ -1,18 +1,40 @@
 import { TransportError } from '../support/errors.js';
 import { cached } from '../support/objects.js';
-import type { HttpRequest, HttpResponse } from './http.js';
-import type { TransportOptions } from './options.js';
+import type { ChannelOptions, ChannelRequest, ChannelResponse, Exchange } from './channel.js';
+import { isSuccessful } from './message.js';
+import { streamOf } from './stream.js';
 
 export const DEFAULT_TIMEOUT = 60_000;
 export const LONGEST_TIMER = 2 ** 31 - 1;
 
-/** One call on its way, through all its redirects and retries. */
-export class Flight {
+/** The state of one call, through all its redirects and retries. */
+export class PendingCall {
   /** Whether any of its requests may have reached a server. */
   sent = false;
   /** Set once the time is up or the caller has aborted. Nothing is sent after that. */
   stopped: TransportError | undefined;
+  /** Settles when the reply's stream has ended, if there is one. The deadline holds until then. */
+  streaming: Promise<void> | undefined;
   private cancels: ((reason: TransportError) => void)[] = [];
+
+  /** @param streamsReply A successful reply is to be passed on as it arrives. */
+  constructor(readonly streamsReply: boolean) {}
+
+  /** Keeps the deadline running after the call has resolved, until the returned function is called. */
+  hold(): () => void {
+    let release = (): void => {};
+    this.streaming = new Promise((resolve) => {
+      release = resolve;
+    });
+    return release;
+  }
+
+  /** A signal that fires when the call is stopped. */
+  signal(): AbortSignal {
+    const controller = new AbortController();
+    this.onStop((reason) => controller.abort(reason));
+    return controller.signal;
+  }
 
   /** `cancel` gives up work in progress. It must do no harm once that work is over. */
   onStop(cancel: (reason: TransportError) => void): void {
@@ -26,8 +48,8 @@ export class Flight {
   }
 }
 
-/** A stage of a request's way to the wire. It follows no redirect. */
-export type Send = (request: HttpRequest, flight: Flight) => Promise<HttpResponse>;
+/** Sends one request, and follows no redirect. Stages such as retries and cookies wrap one another. */
+export type Send = (request: ChannelRequest, call: PendingCall) => Promise<ChannelResponse>;
 
 const listenersBySignal = new WeakMap<AbortSignal, Set<() => void>>();
 
@@ -42,12 +64,18 @@ function listenersOf(signal: AbortSignal): Set<() => void> {
   });
 }
 
+/** Interceptors take whole bodies, so a reply that was to stream may be in memory. */
+function asStreamed({ response, url }: Exchange): Exchange {
+  if (response.stream || !isSuccessful(response.status)) return { response, url };
+  return { response: { ...response, body: '', stream: streamOf(response.body) }, url };
+}
+
 /** Runs `work`, and rejects as soon as the time is up or the caller aborts. */
-export function withDeadline<Result>(
+export function withDeadline(
   url: string,
-  { timeout = DEFAULT_TIMEOUT, signal, interceptors }: TransportOptions,
-  work: (flight: Flight) => Promise<Result>,
-): Promise<Result> {
+  { timeout = DEFAULT_TIMEOUT, signal, interceptors, streamReply = false }: ChannelOptions,
+  work: (call: PendingCall) => Promise<Exchange>,
+): Promise<Exchange> {
   return new Promise((resolve, reject) => {
     if (signal?.aborted) {
       throw new TransportError('ABORTED', `the request to ${url} was aborted`, {
@@ -55,7 +83,7 @@ export function withDeadline<Result>(
         retrySafe: true,
       });
     }
-    const flight = new Flight();
+    const call = new PendingCall(streamReply && !interceptors?.length);
     const listeners = signal && listenersOf(signal);
     const release = (): void => {
       clearTimeout(timer);
@@ -64,7 +92,7 @@ export function withDeadline<Result>(
     const stop = (): void => {
       release();
       // An interceptor that is still at work may have sent the request by means of its own.
-      const retrySafe = !flight.sent && !interceptors?.length;
+      const retrySafe = !call.sent && !interceptors?.length;
       const error = signal?.aborted
         ? new TransportError('ABORTED', `the request to ${url} was aborted`, { cause: signal.reason, retrySafe })
         : new TransportError(
@@ -73,14 +101,15 @@ export function withDeadline<Result>(
             { retrySafe },
           );
       reject(error);
-      flight.stop(error);
+      call.stop(error);
     };
     const timer = setTimeout(stop, Math.min(timeout, LONGEST_TIMER));
     listeners?.add(stop);
-    work(flight).then(
-      (result) => {
-        release();
-        resolve(result);
+    work(call).then(
+      (exchange) => {
+        if (call.streaming) void call.streaming.then(release);
+        else release();
+        resolve(streamReply ? asStreamed(exchange) : exchange);
       },
       (error: unknown) => {
         release();

@@ -3,10 +3,12 @@ import { DEFAULT_LIMITS } from '../support/limits.js';
 import { plural } from '../support/wording.js';
 import { decodeXml } from '../xml/encoding.js';
 import { textOrBytes } from './bodies.js';
+import type { ChannelRequest } from './channel.js';
 import type { Send } from './deadline.js';
-import { type ContentType, type HeaderFields, headerOf, headersOf, parseContentType } from './http.js';
 import { maskHeader, maskText, maskXml } from './masking.js';
-import { isMultipart, parseMultipart } from './multipart.js';
+import { type ContentType, type HeaderFields, headerOf, headersOf, parseContentType } from './message.js';
+import { isMultipart, parseMultipart } from './mime/multipart.js';
+import { type ByteStream, isWhole } from './stream.js';
 
 let requestCount = 0;
 
@@ -35,11 +37,12 @@ function describeBody(body: string | Uint8Array, headers: HeaderFields): string 
   return typeof text === 'string' ? maskXml(text) : `(${plural(text.length, 'byte')})`;
 }
 
-function describeMessage(start: string, headers: HeaderFields, body: string | Uint8Array | undefined): string {
+function describeMessage(start: string, headers: HeaderFields, body: ChannelRequest['body'] | ByteStream): string {
   const lines = Object.keys(headers).flatMap((name) =>
     headersOf(headers, name).map((value) => `${name}: ${maskHeader(name, value)}`),
   );
-  return [start, ...lines, ...(body?.length ? ['', describeBody(body, headers)] : [])].join('\n');
+  const shown = isWhole(body) ? body.length > 0 && describeBody(body, headers) : body && '(a stream)';
+  return [start, ...lines, ...(shown ? ['', shown] : [])].join('\n');
 }
 
 /** Keeps a server's text from steering the terminal. */
@@ -54,16 +57,22 @@ function printable(text: string): string {
 export function withDebug(send: Send, debug: true | ((text: string) => void)): Send {
   const log = (text: string): void =>
     debug === true ? void process.stderr.write(`${printable(text)}\n\n`) : debug(printable(text));
-  return async (request, flight) => {
+  return async (request, call) => {
     const label = `castile #${++requestCount}`;
     log(describeMessage(`${label} > ${request.method} ${maskText(request.url)}`, request.headers, request.body));
     const start = performance.now();
     const elapsed = (): string => `${Math.round(performance.now() - start)} ms`;
-    const response = await send(request, flight).catch((error: unknown) => {
+    const response = await send(request, call).catch((error: unknown) => {
       log(`${label} ! ${maskText(messageOf(error))} (${elapsed()})`);
       throw error;
     });
-    log(describeMessage(`${label} < HTTP ${response.status} (${elapsed()})`, response.headers, response.body));
+    log(
+      describeMessage(
+        `${label} < HTTP ${response.status} (${elapsed()})`,
+        response.headers,
+        response.stream ?? response.body,
+      ),
+    );
     return response;
   };
 }

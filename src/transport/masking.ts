@@ -27,7 +27,7 @@ export function maskHeader(name: string, value: string): string {
 }
 
 // A message in a log may be cut off or malformed, so this reads it more loosely than the XML reader does.
-const PIECE = /<!\[CDATA\[[\s\S]*?(?:\]\]>|$)|<!--[\s\S]*?(?:-->|$)|<(?:[^<>"']|"[^"<]*"?|'[^'<]*'?)*>?|[^<]+/g;
+const TOKEN = /<!\[CDATA\[[\s\S]*?(?:\]\]>|$)|<!--[\s\S]*?(?:-->|$)|<(?:[^<>"']|"[^"<]*"?|'[^'<]*'?)*>?|[^<]+/g;
 const ATTRIBUTE = /(?<=\s)([^\s="']+)(\s*=\s*)("[^"]*"?|'[^']*'?|[^\s>]+)/g;
 const DESCRIBES_ONLY = /^xmlns(?::|$)|(?:^|:)(?:type|nil|mustUnderstand|actor|role|EncodingType|ValueType|name|key)$/i;
 /** How a signature is made and what it covers, which is what one needs to see when a peer refuses it. */
@@ -49,19 +49,19 @@ function isLabelledSecret(tag: string): boolean {
 }
 
 /** Text may be a document itself, escaped or in a CDATA section. */
-function maskContent(piece: string, nesting: number): string {
-  const wrapped = /^(<!\[CDATA\[|<!--)([\s\S]*?)(\]\]>|-->|)$/.exec(piece);
-  if (!wrapped && !piece.includes('&lt;')) return maskText(piece);
+function maskContent(token: string, nesting: number): string {
+  const wrapped = /^(<!\[CDATA\[|<!--)([\s\S]*?)(\]\]>|-->|)$/.exec(token);
+  if (!wrapped && !token.includes('&lt;')) return maskText(token);
   if (nesting === DEEPEST_NESTING) return MASK;
   if (wrapped) return wrapped[1] + maskXml(wrapped[2] ?? '', nesting + 1) + wrapped[3];
-  const inner = piece
+  const inner = token
     .replaceAll('&lt;', '<')
     .replaceAll('&gt;', '>')
     .replaceAll('&quot;', '"')
     .replaceAll('&apos;', "'")
     .replaceAll('&amp;', '&');
   const masked = maskXml(inner, nesting + 1);
-  return masked === inner ? piece : masked.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+  return masked === inner ? token : masked.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 }
 
 /** Masks secret attributes, and all the text and values inside secret elements. The markup stays. */
@@ -69,23 +69,23 @@ export function maskXml(xml: string, nesting = 0): string {
   let secretDepth = 0;
   let element = '';
   let followsSecretLabel = false;
-  return xml.replace(PIECE, (piece) => {
-    if (piece.startsWith('</')) {
+  return xml.replace(TOKEN, (token) => {
+    if (token.startsWith('</')) {
       if (secretDepth > 0) secretDepth--;
       element = '';
-      return piece;
+      return token;
     }
-    if (!piece.startsWith('<') || /^<!(?:\[CDATA\[|--)/.test(piece)) {
-      if (piece.trim() === '') return piece;
+    if (!token.startsWith('<') || /^<!(?:\[CDATA\[|--)/.test(token)) {
+      if (token.trim() === '') return token;
       if (secretDepth > 0) return MASK;
-      if (LABEL.test(element)) followsSecretLabel = isSecretName(piece.trim());
-      return maskContent(piece, nesting);
+      if (LABEL.test(element)) followsSecretLabel = isSecretName(token.trim());
+      return maskContent(token, nesting);
     }
-    if (/^<[?!]/.test(piece)) return piece;
-    element = /^<([^\s/>]*)/.exec(piece)?.[1] ?? '';
-    const isSecret = secretDepth > 0 || followsSecretLabel || isSecretName(element) || isLabelledSecret(piece);
+    if (/^<[?!]/.test(token)) return token;
+    element = /^<([^\s/>]*)/.exec(token)?.[1] ?? '';
+    const isSecret = secretDepth > 0 || followsSecretLabel || isSecretName(element) || isLabelledSecret(token);
     followsSecretLabel = false;
-    if (isSecret && !piece.endsWith('/>')) secretDepth++;
-    return maskAttributes(piece, isSecret);
+    if (isSecret && !token.endsWith('/>')) secretDepth++;
+    return maskAttributes(token, isSecret);
   });
 }

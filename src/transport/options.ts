@@ -1,8 +1,6 @@
 import type { TransportError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
-import type { HttpRequest, HttpResponse } from './http.js';
-
-export { TRANSPORT_RULES } from './option-rules.js';
+import type { HttpRequest, HttpResponse } from './message.js';
 
 export interface PasswordAuth {
   /** The default is `'basic'`. */

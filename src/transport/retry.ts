@@ -1,6 +1,6 @@
 import { TransportError } from '../support/errors.js';
-import { DEFAULT_TIMEOUT, type Flight, LONGEST_TIMER, type Send } from './deadline.js';
-import { type HttpResponse, headerOf, previewOf } from './http.js';
+import { DEFAULT_TIMEOUT, LONGEST_TIMER, type PendingCall, type Send } from './deadline.js';
+import { type HttpResponse, headerOf, previewOf } from './message.js';
 import type { RetryOptions } from './options.js';
 
 const BUSY_STATUSES = new Set([429, 502, 503, 504]);
@@ -15,10 +15,10 @@ function askedPause({ headers }: HttpResponse): number {
   return (/^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now()) || 0;
 }
 
-function pause(milliseconds: number, flight: Flight): Promise<void> {
+function pause(milliseconds: number, call: PendingCall): Promise<void> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(resolve, Math.min(milliseconds, LONGEST_TIMER));
-    flight.onStop((reason) => {
+    call.onStop((reason) => {
       clearTimeout(timer);
       reject(reason);
     });
@@ -29,14 +29,14 @@ function pause(milliseconds: number, flight: Flight): Promise<void> {
 export function withRetries(send: Send, retry: number | RetryOptions, timeout = DEFAULT_TIMEOUT): Send {
   const settings: RetryOptions = typeof retry === 'number' ? { retries: retry } : retry;
   const { retries, delay = 100, when = (error) => error.retrySafe } = settings;
-  return async (request, flight) => {
+  return async (request, call) => {
     const end = performance.now() + timeout;
     for (let attempt = 0; ; attempt++) {
       // Chance keeps clients that failed together from coming back together.
       let wait = delay * 2 ** attempt * (1 + Math.random() / 4);
       const mayRetry = (error: TransportError): boolean =>
-        attempt < retries && !flight.stopped && performance.now() + wait < end && when(error);
-      const outcome = await send(request, flight).catch((error: unknown) => {
+        attempt < retries && !call.stopped && performance.now() + wait < end && when(error);
+      const outcome = await send(request, call).catch((error: unknown) => {
         if (error instanceof TransportError && mayRetry(error)) return undefined;
         throw error;
       });
@@ -44,7 +44,7 @@ export function withRetries(send: Send, retry: number | RetryOptions, timeout = 
         wait = Math.max(wait, askedPause(outcome));
         if (!BUSY_STATUSES.has(outcome.status) || !mayRetry(busyError(request.url, outcome))) return outcome;
       }
-      await pause(wait, flight);
+      await pause(wait, call);
     }
   };
 }

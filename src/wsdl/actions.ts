@@ -2,15 +2,7 @@ import { defaultAction } from '../contract/actions.js';
 import { WSDL_NAMESPACE } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
 import { targetNamespaceOf, wsdlChildren } from './definitions.js';
-
-export const ADDRESSING_METADATA = 'http://www.w3.org/2007/05/addressing/metadata';
-
-/** WS-Addressing 1.0's metadata, and the two drafts of it that tools still write. */
-export const ADDRESSING_VOCABULARIES = [
-  ADDRESSING_METADATA,
-  'http://www.w3.org/2006/05/addressing/wsdl',
-  'http://www.w3.org/2006/02/addressing/wsdl',
-];
+import { ADDRESSING_VOCABULARIES } from './vocabularies.js';
 
 function statedAction(message: XmlElement | undefined): string | undefined {
   return ADDRESSING_VOCABULARIES.map((namespace) => message?.attribute('Action', namespace)?.trim()).find(Boolean);

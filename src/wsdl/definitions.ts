@@ -4,7 +4,7 @@ import type { SchemaSet } from '../schema/schema-set.js';
 import { TransportError } from '../support/errors.js';
 import { cached } from '../support/objects.js';
 import { suggest } from '../support/wording.js';
-import { MissingDocumentError } from '../transport/fetcher.js';
+import { MissingDocumentError } from '../xml/fetch-file.js';
 import { formatName, SOAP11_NAMESPACE, SOAP12_NAMESPACE, splitQName, WSDL_NAMESPACE } from '../xml/names.js';
 import { resolvePrefix } from '../xml/scope.js';
 import type { SourceDocument, XmlElement } from '../xml/tree.js';

@@ -2,7 +2,7 @@ import { allOf, type Policy } from '../contract/policy.js';
 import { cached } from '../support/objects.js';
 import { WSDL_NAMESPACE } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
-import { ADDRESSING_VOCABULARIES } from './actions.js';
+import { ADDRESSING_VOCABULARIES } from './vocabularies.js';
 
 const NOTHING = allOf([]);
 /** In elements, through all references. */

@@ -148,7 +148,7 @@ export async function readWsdl(
     name: ownName || first.name,
     namespace: targetNamespaceOf(root),
     documentation: documentationIn(root) ?? first.documentation,
-    model: new DataModel(definitions.schemas, integersAsNumbers),
+    model: new DataModel(definitions.schemas, { integersAsNumbers }),
     services,
     origin: { kind: 'wsdl', document },
   };

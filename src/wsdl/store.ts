@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
 import type { Contract } from '../contract/model.js';
 import type { StoredDocuments } from '../contract/stored.js';
-import { isRemote } from '../transport/fetcher.js';
+import { isRemote } from '../support/locations.js';
 import { Publication } from './publication.js';
 
 /** @param address What a class's generated WSDL says; a hand-written one keeps its own. */

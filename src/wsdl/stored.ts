@@ -1,11 +1,14 @@
 import { basename, resolve } from 'node:path';
+import type { ContractOptions } from '../contract/loading.js';
 import type { Contract } from '../contract/model.js';
-import type { StoredDocuments } from '../contract/stored.js';
+import type { GeneratedContract, StoredContract, StoredDocuments } from '../contract/stored.js';
 import { DocumentStore } from '../schema/documents.js';
+import { usageError } from '../support/errors.js';
 import { OWN_TEXT_LIMITS } from '../support/limits.js';
-import { getOwn } from '../support/objects.js';
+import { isRemote } from '../support/locations.js';
+import { cached, getOwn } from '../support/objects.js';
 import { distinctWarnings, type WarningListener } from '../support/warnings.js';
-import { type DocumentFetcher, isRemote, MissingDocumentError } from '../transport/fetcher.js';
+import { type DocumentFetcher, MissingDocumentError } from '../xml/fetch-file.js';
 import { readWsdl } from './read.js';
 
 /** Reads a contract from memory alone. By default its flaws pass in silence: they were shown when it was generated. */
@@ -25,4 +28,16 @@ export function readStored(
     resolve('/(generated)', entry),
     integersAsNumbers,
   );
+}
+
+const contracts = new WeakMap<StoredContract, Promise<Contract>>();
+
+/** A generated module's contract, which is read once however many proxies use it. */
+export function contractOf({ stored }: GeneratedContract, { integers }: ContractOptions): Promise<Contract> {
+  if (integers !== undefined && integers !== (stored.integers ?? 'bigint')) {
+    throw usageError(
+      `the option integers would make the generated types wrong; generate them with --integers ${integers}`,
+    );
+  }
+  return cached(contracts, stored, () => readStored(stored.documents, stored.integers === 'number'));
 }

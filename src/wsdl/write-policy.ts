@@ -4,8 +4,8 @@ import { applyEdits, type TextEdit } from '../xml/edit.js';
 import { type Markup, type MarkupChild, markup, renderMarkup } from '../xml/markup.js';
 import { ADDRESSING_NAMESPACE, WSDL_NAMESPACE } from '../xml/names.js';
 import { SourceDocument, type XmlElement } from '../xml/tree.js';
-import { ADDRESSING_METADATA } from './actions.js';
 import { wsdlChildren } from './definitions.js';
+import { ADDRESSING_METADATA } from './vocabularies.js';
 
 const SECURITY_POLICY = 'http://docs.oasis-open.org/ws-sx/ws-securitypolicy/200702';
 const PREFIXES = {

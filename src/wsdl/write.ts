@@ -5,8 +5,8 @@ import type { ElementDeclaration } from '../schema/model.js';
 import { cached } from '../support/objects.js';
 import { type Markup, markup, renderMarkup } from '../xml/markup.js';
 import { formatName, WSDL_NAMESPACE } from '../xml/names.js';
-import { ADDRESSING_METADATA } from './actions.js';
 import { SOAP11_BINDING_NAMESPACE, SOAP12_BINDING_NAMESPACE } from './definitions.js';
+import { ADDRESSING_METADATA } from './vocabularies.js';
 
 const HTTP_TRANSPORT = 'http://schemas.xmlsoap.org/soap/http';
 

@@ -6,6 +6,9 @@ import { isBlank, isSpace } from './scanner.js';
 import { DOCUMENT_SCOPE, type NamespaceScope } from './scope.js';
 import { NO_ATTRIBUTES, type ReaderOptions, TagScanner } from './tag-scanner.js';
 
+/** For `nextChild`: blank text counts as text. */
+export const KEEP_SPACE = true;
+
 /** Where an element starts, so that it can be read later. */
 export interface Bookmark {
   readonly offset: number;

@@ -1,6 +1,6 @@
 import { Holder } from 'castile';
 import { describe, expect, it } from 'vitest';
-import { findAll } from '../support/soap.js';
+import { findAll } from '../helpers/soap.js';
 import { complexType, component, documentationOf, named, schema } from './support.js';
 
 const BODY = `

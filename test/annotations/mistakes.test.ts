@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { ContractError } from '../../build/index.js';
-import { failureOf } from '../support/soap.js';
+import { ContractError } from '../../src/index.js';
+import { failureOf } from '../helpers/soap.js';
 import { complexType, publish, schema } from './support.js';
 
 const SCHEMAS = {
@@ -20,7 +20,7 @@ async function expectMistake(files: Record<string, string>, message: string) {
 const service = (members: string, tags = '', before = '') =>
   `${before}\n/**\n * @service\n * ${tags}\n */\nexport class S {\n${members}\n}`;
 
-describe('a mistake names its file, its line and the mend', () => {
+describe('a mistake names its file, its line and the fix', () => {
   it.each([
     ['@binding.ws', 'use @binding.soap, @binding.jsonrpc or @binding.rest'],
     ['@binding.saop', 'did you mean @binding.soap?'],

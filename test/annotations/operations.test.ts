@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { failureOf, find, findAll } from '../support/soap.js';
+import { failureOf, find, findAll } from '../helpers/soap.js';
 import { component, documentationOf, named } from './support.js';
 
 const HOSTILE = '</xs:documentation> <b>&amp; ]]> --> <?pi?> $& `x` "Größe" 😀';

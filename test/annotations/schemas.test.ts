@@ -1,8 +1,8 @@
 import { getService } from 'castile';
 import { describe, expect, it } from 'vitest';
-import { writeFiles } from '../support/files.js';
-import { serve } from '../support/servers.js';
-import { envelope, find, findAll, parse, post } from '../support/soap.js';
+import { writeFiles } from '../helpers/files.js';
+import { serve } from '../helpers/servers.js';
+import { envelope, find, findAll, parse, post } from '../helpers/soap.js';
 import { complexType, component, schema, sequence } from './support.js';
 
 const FILES = {

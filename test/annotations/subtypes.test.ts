@@ -1,7 +1,7 @@
 import { getService } from 'castile';
 import { expect, it } from 'vitest';
-import { serve } from '../support/servers.js';
-import { envelope, expand, failureOf, find, post } from '../support/soap.js';
+import { serve } from '../helpers/servers.js';
+import { envelope, expand, failureOf, find, post } from '../helpers/soap.js';
 import { component } from './support.js';
 
 const { path, proxy, types } = await component({

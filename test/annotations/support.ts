@@ -1,8 +1,8 @@
 import { getService } from 'castile';
-import { ComponentFiles } from '../../build/runtime/component-files.js';
-import { Publication } from '../../build/wsdl/publication.js';
-import { writeFiles } from '../support/files.js';
-import { find, type Node, parse, XSD } from '../support/soap.js';
+import { ComponentFiles } from '../../src/components/component-files.js';
+import { Publication } from '../../src/wsdl/publication.js';
+import { writeFiles } from '../helpers/files.js';
+import { find, type Node, parse, XSD } from '../helpers/soap.js';
 
 export const schema = (namespace: string, content: string) =>
   `<xs:schema xmlns:xs="${XSD}" xmlns:t="${namespace}" targetNamespace="${namespace}" elementFormDefault="qualified">\n${content}\n</xs:schema>`;

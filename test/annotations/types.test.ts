@@ -1,6 +1,6 @@
 import { Holder, ValidationError } from 'castile';
 import { describe, expect, it } from 'vitest';
-import { failureOf } from '../support/soap.js';
+import { failureOf } from '../helpers/soap.js';
 import { component } from './support.js';
 
 const { proxy, types, elements } = await component({

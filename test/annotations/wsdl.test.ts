@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { castileCommand } from '../support/command.js';
-import { writeFiles } from '../support/files.js';
-import { find, findAll, parse } from '../support/soap.js';
+import { castileCommand } from '../helpers/command.js';
+import { writeFiles } from '../helpers/files.js';
+import { find, findAll, parse } from '../helpers/soap.js';
 import { complexType, publish, schema } from './support.js';
 
 const FILES = {
@@ -71,13 +71,13 @@ describe('castile wsdl', () => {
   const pathOf = writeFiles({ ...FILES, 'Bad.ts': '/** @service\n@binding.ws */ class Bad {}' });
   const wsdl = (...args: string[]) => castileCommand(['wsdl', ...args], { cwd: pathOf() });
 
-  it('prints the WSDL, and says what it leaves out', async () => {
+  it('prints the WSDL, and says what it leaves out', { tags: 'process' }, async () => {
     const { code, stdout, stderr } = await wsdl('Quotes.ts');
     expect([code, stdout]).toEqual([0, text.replaceAll('http://127.0.0.1/', 'http://127.0.0.1:8080/quotes.php')]);
     expect(stderr).toMatch(/^warning: .*money\.xsd; --out/);
   });
 
-  it('writes it with its schemas', async () => {
+  it('writes it with its schemas', { tags: 'process' }, async () => {
     expect(await wsdl('Quotes.ts', '--out', 'out/new', '--location', 'http://127.0.0.1/')).toMatchObject({
       code: 0,
       stderr: '',
@@ -86,7 +86,7 @@ describe('castile wsdl', () => {
     expect(readFileSync(pathOf('out/new/Quotes.wsdl'), 'utf8')).toBe(text);
   });
 
-  it('never overwrites a schema that it reads, even through a link', async () => {
+  it('never overwrites a schema that it reads, even through a link', { tags: 'process' }, async () => {
     symlinkSync(pathOf('xsd'), pathOf('link'), 'junction');
     expect(await wsdl('Quotes.ts', '--out', 'link')).toMatchObject({
       code: 1,
@@ -95,7 +95,7 @@ describe('castile wsdl', () => {
     expect(readdirSync(pathOf('xsd'))).toEqual(['money.xsd']);
   });
 
-  it('reports a mistake in one line', async () => {
+  it('reports a mistake in one line', { tags: 'process' }, async () => {
     expect(await wsdl('Bad.ts')).toEqual({
       code: 1,
       stdout: '',

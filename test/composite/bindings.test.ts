@@ -1,9 +1,9 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: composites name environment variables so
 import { requireBasicAuth } from 'castile/security';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { startCastile } from '../support/command.js';
-import { serve, stubServer } from '../support/servers.js';
-import { envelope, failureOf, find, parse, post } from '../support/soap.js';
+import { startCastile } from '../helpers/command.js';
+import { serve, stubServer } from '../helpers/servers.js';
+import { envelope, failureOf, find, parse, post } from '../helpers/soap.js';
 import { composite, nested, OSOA, project, reference, said, script, service, word } from './fixtures.js';
 
 const { start, refusal, write, pathOf } = project({
@@ -81,14 +81,17 @@ describe('a service', () => {
   });
 });
 
-it('a service is served anew by --watch when its composite changes', async () => {
+it('a service is served anew by --watch when its composite changes', {
+  tags: 'process',
+  timeout: 240_000,
+}, async () => {
   const { base, child, exited } = await startCastile(['serve', write(exposed('B', ALL)), '--watch']);
   expect(await soapSays(`${base}/all`)).toBe('B');
   write(exposed('C', ALL));
   await expect.poll(() => soapSays(`${base}/all`), { timeout: 120_000 }).toBe('C');
   child.kill('SIGTERM');
   await exited;
-}, 240_000);
+});
 
 describe('startDomain', () => {
   it('listens only when asked, and not after stop', async () => {

@@ -3,8 +3,8 @@ import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { startDomain } from 'castile';
 import { describe, expect, it } from 'vitest';
-import { writeFiles } from '../support/files.js';
-import { failureOf } from '../support/soap.js';
+import { writeFiles } from '../helpers/files.js';
+import { failureOf } from '../helpers/soap.js';
 import {
   composite,
   nested,

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { startDomain } from 'castile';
 import { afterAll } from 'vitest';
-import { writeFiles } from '../support/files.js';
-import { failureOf } from '../support/soap.js';
+import { writeFiles } from '../helpers/files.js';
+import { failureOf } from '../helpers/soap.js';
 
 export const OASIS = 'http://docs.oasis-open.org/ns/opencsa/sca/200912';
 export const OSOA = 'http://www.osoa.org/xmlns/sca/1.0';

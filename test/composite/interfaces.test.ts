@@ -1,6 +1,6 @@
 import { getService } from 'castile';
 import { describe, expect, it } from 'vitest';
-import { envelope, find, findAll, parse, post } from '../support/soap.js';
+import { envelope, find, findAll, parse, post } from '../helpers/soap.js';
 import { project, reference, script, service } from './fixtures.js';
 
 const FITTING = {

@@ -1,10 +1,10 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { getService } from 'castile';
 import { beforeEach, describe, expect, it } from 'vitest';
-import { castileCommand, run, startCastile } from '../support/command.js';
-import { ROOT, writeFiles } from '../support/files.js';
-import { serve, stubServer } from '../support/servers.js';
-import { failureOf } from '../support/soap.js';
+import { castileCommand, run, startCastile } from '../helpers/command.js';
+import { ROOT, writeFiles } from '../helpers/files.js';
+import { serve, stubServer } from '../helpers/servers.js';
+import { failureOf } from '../helpers/soap.js';
 import { project, property, reference, script } from './fixtures.js';
 
 const { start, refusal, pathOf } = project({
@@ -127,7 +127,7 @@ describe('outside a composite, they run', () => {
     expect(events()).toBe('open[] close open[] close');
   });
 
-  it('from a generated contract', async () => {
+  it('from a generated contract', { tags: 'process' }, async () => {
     expect((await castileCommand(['generate', pathOf('Solo.ts'), '--out', pathOf('out')])).code).toBe(0);
     const contract = Object.values(await import(pathOf('out/solo.contract.ts'))).find((value) => value.stored);
     const { Solo } = await import(pathOf('Solo.ts'));
@@ -135,7 +135,7 @@ describe('outside a composite, they run', () => {
     expect(events()).toBe('open[1,2] close');
   });
 
-  it('in castile serve, also where it cannot listen', async () => {
+  it('in castile serve, also where it cannot listen', { tags: 'process' }, async () => {
     const { child, output, exited } = await startCastile(['serve', pathOf('Solo.ts')]);
     child.kill('SIGTERM');
     expect(await exited).toBe(0);
@@ -147,7 +147,7 @@ describe('outside a composite, they run', () => {
     });
   });
 
-  it('behind a LocalProxy, until the process ends', async () => {
+  it('behind a LocalProxy, until the process ends', { tags: 'process' }, async () => {
     expect(await run(process.execPath, [pathOf('local.mjs')])).toMatchObject({
       code: 0,
       stdout: 'open[]\nend\nclose\n',

@@ -1,7 +1,7 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: composites name environment variables so
 import { ContractError } from 'castile';
 import { describe, expect, it } from 'vitest';
-import { failureOf } from '../support/soap.js';
+import { failureOf } from '../helpers/soap.js';
 import { composite, nested, OSOA, project, reference, said, script, service, word } from './fixtures.js';
 
 const inner = (name: string, className: string, body: string, promoted: string, namespace?: string) =>

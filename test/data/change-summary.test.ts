@@ -1,7 +1,7 @@
 import { deepCopy, deepEqual, getPath, trackChanges, ValidationError } from 'castile';
 import { describe, expect, test } from 'vitest';
-import { load } from '../support/schemas.js';
-import { find, parse } from '../support/soap.js';
+import { load } from '../helpers/schemas.js';
+import { find, parse } from '../helpers/soap.js';
 import { COMPANY_XML, companyDas } from './company.js';
 
 const das = await companyDas();

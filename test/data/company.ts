@@ -1,4 +1,4 @@
-import { dasOf, element, MANY, qualified, sequence } from '../support/schemas.js';
+import { dasOf, element, MANY, qualified, sequence } from '../helpers/schemas.js';
 
 export const companyDas = () =>
   dasOf(

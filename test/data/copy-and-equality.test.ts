@@ -1,6 +1,6 @@
 import { DateTime, deepCopy, deepEqual, getPath, typeOf } from 'castile';
 import { describe, expect, test } from 'vitest';
-import { load } from '../support/schemas.js';
+import { load } from '../helpers/schemas.js';
 import { COMPANY_XML, companyDas } from './company.js';
 
 const das = await companyDas();

@@ -1,6 +1,6 @@
 import { CastileError, trackChanges } from 'castile';
 import { expect, it } from 'vitest';
-import { dasOf, element, load, MANY, root, save, sequence, TYPED } from '../support/schemas.js';
+import { dasOf, element, load, MANY, root, save, sequence, TYPED } from '../helpers/schemas.js';
 
 const loading = dasOf(
   `<xs:simpleType name="Numbers"><xs:list itemType="xs:int"/></xs:simpleType>

@@ -1,9 +1,9 @@
 import { getService } from 'castile';
 import { expect, it } from 'vitest';
-import { writeFiles } from '../support/files.js';
-import { element, sequence } from '../support/schemas.js';
-import { serve, stubServer } from '../support/servers.js';
-import { envelope, find, parse, post, XSD } from '../support/soap.js';
+import { writeFiles } from '../helpers/files.js';
+import { element, sequence } from '../helpers/schemas.js';
+import { serve, stubServer } from '../helpers/servers.js';
+import { envelope, find, parse, post, XSD } from '../helpers/soap.js';
 
 const BODY = '<soap:body use="encoded" namespace="urn:e" encodingStyle="http://schemas.xmlsoap.org/soap/encoding/"/>';
 const type = (name: string, item: string) =>

@@ -10,8 +10,8 @@ import {
   save,
   sequence,
   TYPED,
-} from '../support/schemas.js';
-import { expand, find, parse, XSI } from '../support/soap.js';
+} from '../helpers/schemas.js';
+import { expand, find, parse, XSI } from '../helpers/soap.js';
 
 const open = (wildcard: string, more = '') =>
   dasOf(

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { dasOf, element, load, MANY, root, save, sequence } from '../support/schemas.js';
+import { dasOf, element, load, MANY, root, save, sequence } from '../helpers/schemas.js';
 
 const letters = await dasOf(
   root(

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { dasOf, element, root, save, sequence } from '../support/schemas.js';
+import { dasOf, element, root, save, sequence } from '../helpers/schemas.js';
 
 const fields = Array.from({ length: 100 }, (_, index) =>
   element(`f${index}`, 'xs:int', index === 50 ? '' : 'minOccurs="0"'),

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { diffContracts } from '../../build/diff/compare.js';
-import { element, qualified, schema, sequence } from '../support/schemas.js';
+import { diffContracts } from '../../src/diff/compare.js';
+import { element, qualified, schema, sequence } from '../helpers/schemas.js';
 import { guarded, oneOf, TIMESTAMP, TOKEN, transport } from '../wsdl/policies.js';
 import {
   binding,

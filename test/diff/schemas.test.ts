@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { element, sequence } from '../support/schemas.js';
+import { element, sequence } from '../helpers/schemas.js';
 import { types } from '../wsdl/support.js';
 import { diff, echoing, holding, lines, model, simple, strictDiff, verdicts } from './support.js';
 

@@ -1,7 +1,7 @@
-import { loadContract } from '../../build/cli/targets.js';
-import { diffContracts } from '../../build/diff/compare.js';
-import { writeFiles } from '../support/files.js';
-import { element } from '../support/schemas.js';
+import { loadContract } from '../../src/cli/targets.js';
+import { diffContracts } from '../../src/diff/compare.js';
+import { writeFiles } from '../helpers/files.js';
+import { element } from '../helpers/schemas.js';
 import { binding, bound, definitions, message, operation, portType, types } from '../wsdl/support.js';
 
 export const contractOf = (content: string, files = {}) =>

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { startCastile } from '../support/command.js';
-import { serve, stubServer } from '../support/servers.js';
-import { envelope, find, findAll, parse, post, SOAP12 } from '../support/soap.js';
+import { startCastile } from '../helpers/command.js';
+import { serve, stubServer } from '../helpers/servers.js';
+import { envelope, find, findAll, parse, post, SOAP12 } from '../helpers/soap.js';
 import { convert, converted, detailsOf, echoService, HOSTILE, hostileService, ORDER, shop } from './support.js';
 
 const { calls, service } = shop();
@@ -74,7 +74,7 @@ describe('an operation', () => {
   });
 });
 
-it("says of a mock's broken operation that it is broken, and names no file", async () => {
+it("says of a mock's broken operation that it is broken, and names no file", { tags: 'process' }, async () => {
   const operations = { good: '', bad: '<xs:complexContent><xs:extension base="t:Absent"/></xs:complexContent>' };
   const mock = await startCastile(['mock', echoService('/S', { operations }).service.contract]);
   const response = await fetch(`${mock.base}/S?explorer=operation&operation=bad`);

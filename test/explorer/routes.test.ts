@@ -4,9 +4,9 @@ import { pathToFileURL } from 'node:url';
 import { castile } from 'castile/fastify';
 import fastify from 'fastify';
 import { describe, expect, it } from 'vitest';
-import { CLI, startServer } from '../support/command.js';
-import { ROOT, writeFiles } from '../support/files.js';
-import { serve } from '../support/servers.js';
+import { CLI, startServer } from '../helpers/command.js';
+import { ROOT, writeFiles } from '../helpers/files.js';
+import { serve } from '../helpers/servers.js';
 import { BROWSER, echoService, hostileService } from './support.js';
 
 const plain = (path = '/Plain') => echoService(path, { operations: { first: '', second: '' } }).service;
@@ -76,7 +76,7 @@ describe("a service's address", () => {
 
 describe('the plugin', () => {
   async function application(options, before?: string, after?: string) {
-    const app = fastify({ pluginTimeout: 0 });
+    const app = fastify();
     if (before) app.get(before, () => 'mine');
     await app.register(castile, { services: [plain()], explorer: true, ...options });
     if (after) app.get(after, () => 'mine');
@@ -132,7 +132,7 @@ describe('the plugin', () => {
   });
 
   it("stands behind the application's hooks", async () => {
-    const app = fastify({ pluginTimeout: 0 }).addHook('onRequest', async (_request, reply) => reply.code(403).send());
+    const app = fastify().addHook('onRequest', async (_request, reply) => reply.code(403).send());
     await app.register(castile, { services: [plain()], explorer: true });
     for (const url of ['/', '/Plain', '/Plain?explorer=operation&operation=first'])
       expect((await get(app, url)).statusCode).toBe(403);
@@ -145,22 +145,26 @@ describe.concurrent('the command', () => {
     ['serve', 'samples/orders', [], '/OrderService', true],
     ['mock', plain().contract, [], '/S', true],
     ['mock', plain().contract, ['--no-explorer'], '/S', false],
-  ])('%s %# has it unless it is turned off, and then loads none of it', async (verb, file, flags, path, isOn) => {
-    const pathOf = writeFiles({
-      'register.mjs': "import { register } from 'node:module'; register('./hooks.mjs', import.meta.url);",
-      'hooks.mjs': `import { appendFileSync } from 'node:fs';
+  ])(
+    '%s %# has it unless it is turned off, and then loads none of it',
+    { tags: 'process' },
+    async (verb, file, flags, path, isOn) => {
+      const pathOf = writeFiles({
+        'register.mjs': "import { register } from 'node:module'; register('./hooks.mjs', import.meta.url);",
+        'hooks.mjs': `import { appendFileSync } from 'node:fs';
         export async function load(url, context, next) {
           const loaded = await next(url, context);
           if (String(loaded.source).includes('Search operations')) appendFileSync(new URL('seen', import.meta.url), 'loaded');
           return loaded;
         }`,
-      seen: '',
-    });
-    const hooks = ['--import', pathToFileURL(pathOf('register.mjs')).href];
-    const target = verb === 'serve' ? join(ROOT, file) : file;
-    const server = await startServer(process.execPath, [...hooks, CLI, verb, target, ...flags, '--port', '0']);
-    const answers = await Promise.all([open(server.base), open(server.base + path)]);
-    expect(answers.map(({ status }) => status)).toEqual(isOn ? [200, 200] : [404, 405]);
-    expect(readFileSync(pathOf('seen'), 'utf8')).toBe(isOn ? 'loaded' : '');
-  });
+        seen: '',
+      });
+      const hooks = ['--import', pathToFileURL(pathOf('register.mjs')).href];
+      const target = verb === 'serve' ? join(ROOT, file) : file;
+      const server = await startServer(process.execPath, [...hooks, CLI, verb, target, ...flags, '--port', '0']);
+      const answers = await Promise.all([open(server.base), open(server.base + path)]);
+      expect(answers.map(({ status }) => status)).toEqual(isOn ? [200, 200] : [404, 405]);
+      expect(readFileSync(pathOf('seen'), 'utf8')).toBe(isOn ? 'loaded' : '');
+    },
+  );
 });

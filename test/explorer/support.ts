@@ -1,5 +1,5 @@
-import { writeFiles } from '../support/files.js';
-import { XSD } from '../support/soap.js';
+import { writeFiles } from '../helpers/files.js';
+import { XSD } from '../helpers/soap.js';
 
 export const BROWSER = { accept: 'text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8' };
 /** Text that would run, load something or end its quotes, in a page, a shell or a program that took it for code. */

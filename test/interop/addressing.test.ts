@@ -9,8 +9,8 @@ import {
 } from 'castile/security';
 import soap from 'soap';
 import { expect, it } from 'vitest';
-import { writeFiles } from '../support/files.js';
-import { serve } from '../support/servers.js';
+import { writeFiles } from '../helpers/files.js';
+import { serve } from '../helpers/servers.js';
 import { describePeer, interopPath, JARS, outputOf } from './support/peers.js';
 
 const PYTHON = '/usr/bin/python3';

@@ -1,7 +1,7 @@
 import { getService, Holder, ValidationError } from 'castile';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { stubServer } from '../support/servers.js';
-import { envelope, expand, failureOf, find, post, SOAP11, SOAP12, XSI } from '../support/soap.js';
+import { stubServer } from '../helpers/servers.js';
+import { envelope, expand, failureOf, find, post, SOAP11, SOAP12, XSI } from '../helpers/soap.js';
 import { interopPath, serveCastile } from './support/peers.js';
 
 // Forms that SOAP encoding allows and other toolkits send, but that none of the installed peers writes.

@@ -1,6 +1,6 @@
 import { it } from 'vitest';
 import { echoService } from '../explorer/support.js';
-import { serve } from '../support/servers.js';
+import { serve } from '../helpers/servers.js';
 import { eventually, visit } from './support/browser.js';
 
 const documentation = '\n    One paragraph,\r\n    wrapped.\r\n  \r\n\n    Another.\n  ';

@@ -21,10 +21,10 @@ import {
   shop,
   soapOnly,
 } from '../explorer/support.js';
+import { run } from '../helpers/command.js';
+import { ROOT, writeFiles } from '../helpers/files.js';
+import { serve } from '../helpers/servers.js';
 import { alice, bank } from '../security/parties.js';
-import { run } from '../support/command.js';
-import { ROOT, writeFiles } from '../support/files.js';
-import { serve } from '../support/servers.js';
 import { policy, sp } from '../wsdl/policies.js';
 
 const [USER, PASSWORD] = ['tél<ler', `p'a"s$s<&> é`];

@@ -3,8 +3,8 @@ import { request } from 'node:http';
 import { requireBasicAuth, requireSignature, requireUsernameToken } from 'castile/security';
 import { describe, expect, it } from 'vitest';
 import { echoService, HOSTILE, hostileService, ORDER, shop, soapOnly } from '../explorer/support.js';
+import { serve, stubServer } from '../helpers/servers.js';
 import { alice } from '../security/parties.js';
-import { serve, stubServer } from '../support/servers.js';
 import { eventually, visit } from './support/browser.js';
 
 const { calls, service } = shop();

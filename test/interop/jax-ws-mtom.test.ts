@@ -3,8 +3,8 @@ import { delimiter } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { getService } from 'castile';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { startCastile, startServer } from '../support/command.js';
-import { writeFiles } from '../support/files.js';
+import { startCastile, startServer } from '../helpers/command.js';
+import { writeFiles } from '../helpers/files.js';
 import { describePeer, interopPath, JARS, outputOf, VERSIONS } from './support/peers.js';
 
 const CONTRACT = interopPath('contracts/parcels.wsdl');

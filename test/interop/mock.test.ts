@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
+import { startCastile } from '../helpers/command.js';
+import { writeFiles } from '../helpers/files.js';
 import { SECURED_WSDL, SHOP_WSDL } from '../mock/support.js';
-import { startCastile } from '../support/command.js';
-import { writeFiles } from '../support/files.js';
 import { describePeer, outputOf } from './support/peers.js';
 
 const PYTHON = '/usr/bin/python3';

@@ -2,11 +2,11 @@ import { spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { startCastile } from '../support/command.js';
-import { ROOT, writeFiles } from '../support/files.js';
-import { sparePort } from '../support/ports.js';
-import { find, parse } from '../support/soap.js';
-import { startLoad, workService } from '../support/work-service.js';
+import { startCastile } from '../helpers/command.js';
+import { ROOT, writeFiles } from '../helpers/files.js';
+import { sparePort } from '../helpers/ports.js';
+import { find, parse } from '../helpers/soap.js';
+import { startLoad, workService } from '../helpers/work-service.js';
 import { describePeer } from './support/peers.js';
 
 const NGINX = '/usr/sbin/nginx';

@@ -1,5 +1,5 @@
 import { beforeAll, describe } from 'vitest';
-import { startServer } from '../support/command.js';
+import { startServer } from '../helpers/command.js';
 import { describePeerClient, SPARSE_TREE } from './support/peer-client.js';
 import { connectByPort, describePeerServer } from './support/peer-server.js';
 import { interopPath, outputOf, serveCastile } from './support/peers.js';

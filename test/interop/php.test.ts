@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { openApiAt, send } from '../rest/support.js';
-import { startCastile, startServer } from '../support/command.js';
-import { writeFiles } from '../support/files.js';
+import { openApiAt, send } from '../bindings/rest/support.js';
+import { startCastile, startServer } from '../helpers/command.js';
+import { writeFiles } from '../helpers/files.js';
 import { Encoded } from './services/Encoded.js';
 import { describePeerClient, SPARSE_TREE } from './support/peer-client.js';
 import { connectByPort, describePeerServer } from './support/peer-server.js';

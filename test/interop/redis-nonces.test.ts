@@ -8,11 +8,11 @@ import { Redis } from 'ioredis';
 import { createClient } from 'redis';
 import { request as httpRequest } from 'undici';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import { run, startCastile } from '../support/command.js';
-import { ROOT, writeFiles } from '../support/files.js';
-import { sparePort } from '../support/ports.js';
-import { serve } from '../support/servers.js';
-import { envelope, find, parse, post } from '../support/soap.js';
+import { run, startCastile } from '../helpers/command.js';
+import { ROOT, writeFiles } from '../helpers/files.js';
+import { sparePort } from '../helpers/ports.js';
+import { serve } from '../helpers/servers.js';
+import { envelope, find, parse, post } from '../helpers/soap.js';
 import { describePeer } from './support/peers.js';
 import { WSSE, WSU } from './support/security.js';
 

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { canonicalSlices } from '../../build/security/canonical.js';
-import { DEFAULT_LIMITS } from '../../build/support/limits.js';
-import { XmlReader } from '../../build/xml/reader.js';
-import { anyDice, type Dice, runs } from '../property/runs.js';
+import { canonicalSlices } from '../../src/security/canonical.js';
+import { DEFAULT_LIMITS } from '../../src/support/limits.js';
+import { XmlReader } from '../../src/xml/reader.js';
+import { anyDice, type Dice, runs } from '../helpers/random/runs.js';
 import { describeXmlsec, EXCLUSIVE, INCLUSIVE, party, peer, signatureTemplate, WSU } from './support/security.js';
 
 const PREFIXES = ['a', 'B', 'SOAP-ENV', 'soap', 'a-b', 'a_b', 'ab', 'é', 'ns10', 'ns2'];

@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { getService } from 'castile';
 import { requireEncryption, requireSignature, usernameToken, x509Encryption, x509Signature } from 'castile/security';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { serve, stubServer } from '../support/servers.js';
-import { failureOf, find, parse, XSD, XSI } from '../support/soap.js';
+import { serve, stubServer } from '../helpers/servers.js';
+import { failureOf, find, parse, XSD, XSI } from '../helpers/soap.js';
 import { VERSIONS } from './support/peers.js';
 import {
   AWKWARD,

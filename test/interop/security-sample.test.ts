@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { run, startCastile } from '../support/command.js';
-import { ROOT, writeFiles } from '../support/files.js';
-import { envelope, post } from '../support/soap.js';
+import { run, startCastile } from '../helpers/command.js';
+import { ROOT, writeFiles } from '../helpers/files.js';
+import { envelope, post } from '../helpers/soap.js';
 import { describePeer } from './support/peers.js';
 
 const PLAIN = envelope('<withdraw xmlns="http://BankService"><cents>1</cents></withdraw>');

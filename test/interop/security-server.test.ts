@@ -8,8 +8,8 @@ import {
 } from 'castile/security';
 import soap from 'soap';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { serve } from '../support/servers.js';
-import { find, parse, post, XSD, XSI } from '../support/soap.js';
+import { serve } from '../helpers/servers.js';
+import { find, parse, post, XSD, XSI } from '../helpers/soap.js';
 import { VERSIONS } from './support/peers.js';
 import {
   AWKWARD,

@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { DateTime, getService, Holder } from 'castile';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { run } from '../support/command.js';
-import { writeFiles } from '../support/files.js';
-import { stubServer } from '../support/servers.js';
-import { find, parse, post, SOAP11, SOAP12, XSD } from '../support/soap.js';
+import { run } from '../helpers/command.js';
+import { writeFiles } from '../helpers/files.js';
+import { stubServer } from '../helpers/servers.js';
+import { find, parse, post, SOAP11, SOAP12, XSD } from '../helpers/soap.js';
 import { VALUES } from './support/peer-client.js';
 import { describePeer, interopPath, serveCastile, VERSIONS } from './support/peers.js';
 

@@ -1,6 +1,6 @@
 import { beforeAll, expect, it } from 'vitest';
-import { startCastile } from '../support/command.js';
-import { writeFiles } from '../support/files.js';
+import { startCastile } from '../helpers/command.js';
+import { writeFiles } from '../helpers/files.js';
 import { describePeerClient } from './support/peer-client.js';
 import { describePeer, interopPath, outputOf, serveCastile } from './support/peers.js';
 

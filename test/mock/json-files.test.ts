@@ -2,7 +2,7 @@ import { getService } from 'castile';
 import { mockService } from 'castile/testing';
 import { describe, expect, it } from 'vitest';
 import { echoService } from '../explorer/support.js';
-import { writeFiles } from '../support/files.js';
+import { writeFiles } from '../helpers/files.js';
 
 const say = '<xs:sequence><xs:element name="text" type="xs:string"/></xs:sequence>';
 const { contract } = echoService('/Echo', { operations: { say } }).service;
@@ -18,7 +18,7 @@ describe('a JSON file', () => {
   it.each([
     ['replies.json', (overrides: string) => mockService(contract, { overrides })],
     ['catalog.json', (catalog: string) => getService(contract, { catalog })],
-  ])('in a legacy code page is refused with a mend that suits JSON: %s', async (name, load) => {
+  ])('in a legacy code page is refused with a fix that suits JSON: %s', async (name, load) => {
     await expect(load(pathOf(name))).rejects.toMatchObject({
       code: 'CONTRACT_INVALID',
       message: `${pathOf(name)}:2: this file is not in UTF-8, and JSON cannot name another encoding; save it as UTF-8`,

@@ -1,8 +1,8 @@
 import { createDataObject, Holder, SoapFault } from 'castile';
 import { mockService } from 'castile/testing';
 import { beforeEach, describe, expect, it } from 'vitest';
-import { writeFiles } from '../support/files.js';
-import { failureOf, find, parse } from '../support/soap.js';
+import { writeFiles } from '../helpers/files.js';
+import { failureOf, find, parse } from '../helpers/soap.js';
 import { ORDER, SHOP_WSDL, wsdlOf } from './support.js';
 
 const string = (name: string, more = '') => `<element name="${name}" type="string" ${more}/>`;

@@ -1,5 +1,5 @@
-import { SHOP_WSDL } from '../generate/support.js';
-import { envelope } from '../support/soap.js';
+import { SHOP_WSDL } from '../codegen/support.js';
+import { envelope } from '../helpers/soap.js';
 
 export { SHOP_WSDL };
 

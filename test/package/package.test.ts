@@ -3,9 +3,9 @@ import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import { run } from '../support/command.js';
-import { ROOT, writeFiles } from '../support/files.js';
-import { envelope, find, post } from '../support/soap.js';
+import { run } from '../helpers/command.js';
+import { ROOT, writeFiles } from '../helpers/files.js';
+import { envelope, find, post } from '../helpers/soap.js';
 import { CONSUMER } from './consumer.js';
 
 // As in a user's shell: without what the npm that runs these tests says about its own project.

@@ -1,7 +1,7 @@
 import { ValidationError } from 'castile';
 import { describe, expect, test } from 'vitest';
-import { dasOf, element, expectMapping, load, MANY, root, save, sequence, TYPED } from '../support/schemas.js';
-import { failureOf } from '../support/soap.js';
+import { dasOf, element, expectMapping, load, MANY, root, save, sequence, TYPED } from '../helpers/schemas.js';
+import { failureOf } from '../helpers/soap.js';
 
 const times = (min, max) => `minOccurs="${min}" maxOccurs="${max}"`;
 const e = (name, min = 1, max = 1) => element(name, 'xs:string', times(min, max));

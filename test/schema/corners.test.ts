@@ -1,7 +1,7 @@
 import { ValidationError } from 'castile';
 import { describe, expect, it } from 'vitest';
-import { dasOf, dasOfFiles, element, expectMapping, load, root, save, schema, sequence } from '../support/schemas.js';
-import { parse } from '../support/soap.js';
+import { dasOf, dasOfFiles, element, expectMapping, load, root, save, schema, sequence } from '../helpers/schemas.js';
+import { parse } from '../helpers/soap.js';
 
 const resaved = (das, xml: string) => parse(das.saveString(das.loadString(xml)));
 const pattern = (value: string) => `<xs:pattern value="${value}"/>`;

@@ -10,8 +10,8 @@ import {
   root,
   schema,
   sequence,
-} from '../support/schemas.js';
-import { failureOf } from '../support/soap.js';
+} from '../helpers/schemas.js';
+import { failureOf } from '../helpers/soap.js';
 
 const type = (name: string, ...children: string[]) =>
   `<xs:complexType name="${name}">${sequence(...children)}</xs:complexType>`;

@@ -10,8 +10,8 @@ import {
   save,
   schema,
   sequence,
-} from '../support/schemas.js';
-import { expand, parse, XSI } from '../support/soap.js';
+} from '../helpers/schemas.js';
+import { expand, parse, XSI } from '../helpers/soap.js';
 
 const IMPORT_B = '<xs:import namespace="urn:b" schemaLocation="b.xsd"/>';
 const A = `${qualified('urn:a')} xmlns:b="urn:b"`;

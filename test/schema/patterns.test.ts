@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { PatternMatcher } from '../../build/schema/patterns/match.js';
-import { parsePattern } from '../../build/schema/patterns/parse.js';
+import { PatternMatcher } from '../../src/schema/patterns/match.js';
+import { parsePattern } from '../../src/schema/patterns/parse.js';
 
 it.each([
   ['^a$', '^a$', 'a'],

@@ -1,9 +1,9 @@
 import { DateTime, ValidationError } from 'castile';
 import { describe, expect, test } from 'vitest';
-import { run } from '../support/command.js';
-import { ROOT } from '../support/files.js';
-import { dasOf, element, expectMapping, load, MANY, root, save, sequence, TYPED } from '../support/schemas.js';
-import { failureOf, parse } from '../support/soap.js';
+import { run } from '../helpers/command.js';
+import { ROOT } from '../helpers/files.js';
+import { dasOf, element, expectMapping, load, MANY, root, save, sequence, TYPED } from '../helpers/schemas.js';
+import { failureOf, parse } from '../helpers/soap.js';
 
 const valueDas = (type: string, options = {}) =>
   dasOf(
@@ -136,7 +136,7 @@ describe('dateTime', async () => {
     expect(write(das, value)).toBe('2026-03-02T09:30:00+05:30');
   });
 
-  test("the host's zone plays no part", async () => {
+  test("the host's zone plays no part", { tags: 'process' }, async () => {
     const script =
       "import { DateTime } from 'castile'; const d = new DateTime('2026-03-01T09:30:00'); console.log(d.getTime(), String(d))";
     const { stdout } = await run(process.execPath, ['--input-type=module', '-e', script], {

@@ -1,9 +1,9 @@
 import { getService } from 'castile';
 import { expect } from 'vitest';
-import { writeFiles } from '../support/files.js';
-import { element, qualified, schema, sequence } from '../support/schemas.js';
-import { serve } from '../support/servers.js';
-import { post, SOAP11 } from '../support/soap.js';
+import { writeFiles } from '../helpers/files.js';
+import { element, qualified, schema, sequence } from '../helpers/schemas.js';
+import { serve } from '../helpers/servers.js';
+import { post, SOAP11 } from '../helpers/soap.js';
 import { WSSE } from './messages.js';
 
 const wrapper = (name: string, child: string) =>

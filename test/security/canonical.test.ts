@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { canonicalSlices } from '../../build/security/canonical.js';
-import { DEFAULT_LIMITS } from '../../build/support/limits.js';
-import { XmlReader } from '../../build/xml/reader.js';
+import { canonicalSlices } from '../../src/security/canonical.js';
+import { DEFAULT_LIMITS } from '../../src/support/limits.js';
+import { XmlReader } from '../../src/xml/reader.js';
 
 function slicesOf(xml: string, exclusive: boolean, slice?: number) {
   const reader = new XmlReader(xml, { limits: DEFAULT_LIMITS });

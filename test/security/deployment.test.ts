@@ -2,11 +2,11 @@ import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { requireBasicAuth, requireSignature, requireUsernameToken } from 'castile/security';
 import { describe, expect, it } from 'vitest';
-import { callConfig, serverConfig } from '../../build/cli/config.js';
-import { castileCommand, startCastile } from '../support/command.js';
-import { ROOT, writeFiles } from '../support/files.js';
-import { serve } from '../support/servers.js';
-import { envelope, failureOf, find, post } from '../support/soap.js';
+import { callConfig, serverConfig } from '../../src/cli/config.js';
+import { castileCommand, startCastile } from '../helpers/command.js';
+import { ROOT, writeFiles } from '../helpers/files.js';
+import { serve } from '../helpers/servers.js';
+import { envelope, failureOf, find, post } from '../helpers/soap.js';
 import { Bank, openBank, REFUSAL, WSDL } from './bank.js';
 import { basic, body, message, pay, token } from './messages.js';
 import { authority } from './parties.js';
@@ -154,7 +154,7 @@ describe('--config', async () => {
     expect((await callConfig({ config: pathOf(file) })).security).toMatchObject([{ kind: 'usernameToken' }]);
   });
 
-  it('gives call its options', async () => {
+  it('gives call its options', { tags: 'process' }, async () => {
     const args = ['call', WSDL, 'pay', '["bob"]', '--location', service.url, '--config', 'call.mjs', '--debug'];
     const { code, stdout, stderr } = await castileCommand(args, inFolder);
     expect(code, stderr).toBe(0);
@@ -175,7 +175,7 @@ describe('--config', async () => {
     expect(message).not.toContain('opensesame');
   });
 
-  it('stops serve where it is refused', async () => {
+  it('stops serve where it is refused', { tags: 'process' }, async () => {
     const args = ['serve', 'Teller.ts', '--port', '0', '--config', 'empty.mjs'];
     expect(await castileCommand(args, { ...inFolder, timeout: 50_000 })).toMatchObject({
       code: 1,
@@ -183,7 +183,7 @@ describe('--config', async () => {
     });
   });
 
-  it('protects both ways into serve, and gives a reference its options', async () => {
+  it('protects both ways into serve, and gives a reference its options', { tags: 'process' }, async () => {
     const { base } = await startCastile(['serve', 'Teller.ts', '--config', 'serve.ts'], inFolder);
     const content = pay().replace('urn:bank', 'http://Teller');
     // A query takes a request past the direct path, to the routes.

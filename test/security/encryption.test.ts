@@ -1,6 +1,6 @@
 import { requireEncryption, requireSignature, requireUsernameToken, x509Encryption } from 'castile/security';
 import { describe, expect, it } from 'vitest';
-import { find } from '../support/soap.js';
+import { find } from '../helpers/soap.js';
 import { openBank } from './bank.js';
 import {
   body,

@@ -1,6 +1,6 @@
 // Secured messages that share no code with the product's writer. They are written in canonical form, so hashing is enough.
 import { constants, createCipheriv, createHash, publicEncrypt, randomBytes, randomUUID, sign } from 'node:crypto';
-import { SOAP11 } from '../support/soap.js';
+import { SOAP11 } from '../helpers/soap.js';
 import { alice, bank } from './parties.js';
 
 const OASIS = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss';

@@ -1,8 +1,8 @@
 import { requireEncryption, requireSignature, requireUsernameToken } from 'castile/security';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { mutate } from '../property/mutations.js';
-import { anyDice, runs } from '../property/runs.js';
+import { mutate } from '../helpers/random/mutations.js';
+import { anyDice, runs } from '../helpers/random/runs.js';
 import { openBank, REFUSAL } from './bank.js';
 import { body, encrypted, message, note, pay, signature, stamp, token } from './messages.js';
 import { authority, bank } from './parties.js';

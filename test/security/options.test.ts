@@ -13,7 +13,7 @@ import {
   x509Signature,
 } from 'castile/security';
 import { describe, expect, it } from 'vitest';
-import { failureOf } from '../support/soap.js';
+import { failureOf } from '../helpers/soap.js';
 import { openBank, WSDL } from './bank.js';
 import { alice, authority, bank } from './parties.js';
 

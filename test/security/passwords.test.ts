@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { memoryNonceStore, requireBasicAuth, requireUsernameToken } from 'castile/security';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { dasOf, element, load } from '../support/schemas.js';
-import { envelope, find, post } from '../support/soap.js';
+import { dasOf, element, load } from '../helpers/schemas.js';
+import { envelope, find, post } from '../helpers/soap.js';
 import { openBank, REFUSAL } from './bank.js';
 import { basic, body, inSeconds, message, pay, stamp, token } from './messages.js';
 

@@ -10,8 +10,8 @@ import {
   x509Signature,
 } from 'castile/security';
 import { describe, expect, it } from 'vitest';
-import { stubServer } from '../support/servers.js';
-import { envelope, failureOf, find, findAll, parse, post } from '../support/soap.js';
+import { stubServer } from '../helpers/servers.js';
+import { envelope, failureOf, find, findAll, parse, post } from '../helpers/soap.js';
 import { openBank, WSDL } from './bank.js';
 import { body, encrypted, inSeconds, message, note, signed, stamp, WSU, withFlippedBit } from './messages.js';
 import { alice, authority, bank, party } from './parties.js';

@@ -1,7 +1,7 @@
 import { generateKeyPairSync, X509Certificate } from 'node:crypto';
 import { requireSignature, requireUsernameToken, x509Signature } from 'castile/security';
 import { describe, expect, it } from 'vitest';
-import { envelope, expand, find, post, SOAP12 } from '../support/soap.js';
+import { envelope, expand, find, post, SOAP12 } from '../helpers/soap.js';
 import { openBank } from './bank.js';
 import {
   body,

@@ -2,8 +2,8 @@ import { createServer } from 'node:net';
 import { getService } from 'castile';
 import { Agent, interceptors, MockAgent } from 'undici';
 import { describe, expect, it } from 'vitest';
-import { sparePort } from '../support/ports.js';
-import { failureOf } from '../support/soap.js';
+import { sparePort } from '../helpers/ports.js';
+import { failureOf } from '../helpers/soap.js';
 import { authority, ca, certificate, client, pfxOf, server } from './certificates.js';
 import { echoAt, echoServer, listen, proxyServer, redirect, reply } from './support.js';
 

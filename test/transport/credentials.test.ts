@@ -1,7 +1,7 @@
 import { getService } from 'castile';
 import { describe, expect, it } from 'vitest';
-import { writeFiles } from '../support/files.js';
-import { failureOf } from '../support/soap.js';
+import { writeFiles } from '../helpers/files.js';
+import { failureOf } from '../helpers/soap.js';
 import { ca, client, server } from './certificates.js';
 import { basic, echoAt, echoServer, proxyServer, redirect, wsdl } from './support.js';
 

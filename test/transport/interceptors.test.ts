@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { getService } from 'castile';
 import { describe, expect, it, vi } from 'vitest';
-import { sparePort } from '../support/ports.js';
-import { failureOf } from '../support/soap.js';
+import { sparePort } from '../helpers/ports.js';
+import { failureOf } from '../helpers/soap.js';
 import { echoAt, echoServer, reply } from './support.js';
 
 describe('interceptors', () => {

@@ -1,9 +1,9 @@
 import { createHash, createHmac, randomBytes } from 'node:crypto';
 import { getService } from 'castile';
 import { describe, expect, it } from 'vitest';
-import { md4 } from '../../build/transport/ntlm/md4.js';
-import { authenticateMessage, readChallenge } from '../../build/transport/ntlm/messages.js';
-import { failureOf } from '../support/soap.js';
+import { md4 } from '../../src/transport/http/ntlm/md4.js';
+import { authenticateMessage, readChallenge } from '../../src/transport/http/ntlm/messages.js';
+import { failureOf } from '../helpers/soap.js';
 import { authority, ca, certificate } from './certificates.js';
 import { echoAt, echoServer, proxyServer, redirect, reply } from './support.js';
 

@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import { brotliCompressSync, deflateRawSync, deflateSync, gunzipSync, gzipSync } from 'node:zlib';
 import { getService, SoapFault, TransportError } from 'castile';
 import { describe, expect, it, vi } from 'vitest';
-import { writeFiles } from '../support/files.js';
-import { envelope, failureOf, find, parse, SOAP12, XSD } from '../support/soap.js';
-import { DISTANT_TIMEOUT, watchDeadline } from '../support/timers.js';
+import { writeFiles } from '../helpers/files.js';
+import { envelope, failureOf, find, parse, SOAP12, XSD } from '../helpers/soap.js';
+import { DISTANT_TIMEOUT, watchDeadline } from '../helpers/timers.js';
 import { echoAt, echoServer, reply, wsdl } from './support.js';
 
 async function answering(status: number, headers: object, body: string | Buffer, options = {}) {

@@ -4,8 +4,8 @@ import { createServer as createHttpsServer } from 'node:https';
 import { connect } from 'node:net';
 import { getService } from 'castile';
 import { afterAll } from 'vitest';
-import { writeFiles } from '../support/files.js';
-import { envelope, XSD } from '../support/soap.js';
+import { writeFiles } from '../helpers/files.js';
+import { envelope, XSD } from '../helpers/soap.js';
 
 const wrapper = (name: string) =>
   `<xs:element name="${name}"><xs:complexType><xs:sequence><xs:element name="text" type="xs:string"/></xs:sequence></xs:complexType></xs:element>`;

@@ -1,9 +1,9 @@
 import { getService, SoapHeader } from 'castile';
 import { describe, expect, it } from 'vitest';
-import { writeFiles } from '../support/files.js';
-import { element } from '../support/schemas.js';
-import { serve } from '../support/servers.js';
-import { SOAP11 } from '../support/soap.js';
+import { writeFiles } from '../helpers/files.js';
+import { element } from '../helpers/schemas.js';
+import { serve } from '../helpers/servers.js';
+import { SOAP11 } from '../helpers/soap.js';
 import {
   binding,
   bound,

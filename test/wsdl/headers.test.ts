@@ -1,8 +1,8 @@
 import { Holder, SoapHeader } from 'castile';
 import { expect, it } from 'vitest';
-import { element } from '../support/schemas.js';
-import { serve } from '../support/servers.js';
-import { envelope, find, parse, post, SOAP11, SOAP12 } from '../support/soap.js';
+import { element } from '../helpers/schemas.js';
+import { serve } from '../helpers/servers.js';
+import { envelope, find, parse, post, SOAP11, SOAP12 } from '../helpers/soap.js';
 import {
   binding,
   bound,

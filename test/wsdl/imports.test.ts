@@ -1,11 +1,11 @@
 import { pathToFileURL } from 'node:url';
 import { getService } from 'castile';
 import { expect, it } from 'vitest';
-import { castileCommand } from '../support/command.js';
-import { writeFiles } from '../support/files.js';
-import { element, qualified, schema } from '../support/schemas.js';
-import { serve, stubServer } from '../support/servers.js';
-import { failureOf, find, findAll, parse } from '../support/soap.js';
+import { castileCommand } from '../helpers/command.js';
+import { writeFiles } from '../helpers/files.js';
+import { element, qualified, schema } from '../helpers/schemas.js';
+import { serve, stubServer } from '../helpers/servers.js';
+import { failureOf, find, findAll, parse } from '../helpers/soap.js';
 import {
   binding,
   bound,
@@ -124,7 +124,7 @@ it('knows the xml: and SOAP-encoding vocabularies without a download', async () 
   expect([warnings, site.requests.length]).toEqual([[], before]);
 });
 
-it('lists a service once where its file is imported under two addresses', async () => {
+it('lists a service once where its file is imported under two addresses', { tags: 'process' }, async () => {
   const whole = definitions(importOf('copy.wsdl') + PING + service(port('Port', stub.base)));
   const path = writeFiles({ 'main.wsdl': whole, 'copy.wsdl': whole })('main.wsdl');
   const { stdout } = await castileCommand(['describe', path, '--json']);

@@ -1,8 +1,8 @@
 import { getService } from 'castile';
 import { describe, expect, it } from 'vitest';
-import { element } from '../support/schemas.js';
-import { serve } from '../support/servers.js';
-import { envelope, failureOf, find, post, SOAP12 } from '../support/soap.js';
+import { element } from '../helpers/schemas.js';
+import { serve } from '../helpers/servers.js';
+import { envelope, failureOf, find, post, SOAP12 } from '../helpers/soap.js';
 import {
   binding,
   bound,

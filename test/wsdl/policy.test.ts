@@ -1,13 +1,13 @@
 import { getService } from 'castile';
 import { requireBasicAuth, requireUsernameToken, timestamp, usernameToken } from 'castile/security';
 import { describe, expect, it } from 'vitest';
-import { describeContract } from '../../build/codegen/describe.js';
-import { loadWsdl } from '../../build/runtime/load-wsdl.js';
-import { Publication } from '../../build/wsdl/publication.js';
-import { castileCommand } from '../support/command.js';
-import { writeFiles } from '../support/files.js';
-import { serve } from '../support/servers.js';
-import { failureOf, findAll, parse } from '../support/soap.js';
+import { describeContract } from '../../src/codegen/describe.js';
+import { loadWsdl } from '../../src/wsdl/load.js';
+import { Publication } from '../../src/wsdl/publication.js';
+import { castileCommand } from '../helpers/command.js';
+import { writeFiles } from '../helpers/files.js';
+import { serve } from '../helpers/servers.js';
+import { failureOf, findAll, parse } from '../helpers/soap.js';
 import {
   ASYMMETRIC,
   guarded,
@@ -195,7 +195,7 @@ describe('a proxy', () => {
   });
 });
 
-it('describe shows what a port requires, and what an operation adds', async () => {
+it('describe shows what a port requires, and what an operation adds', { tags: 'process' }, async () => {
   const file = wsdlFile(
     types(PING_ELEMENTS) +
       PING_MESSAGES +

@@ -1,9 +1,9 @@
 import { expect, it } from 'vitest';
-import { sampleMessage } from '../../build/bindings/soap/saved-messages.js';
-import { findOperations } from '../../build/contract/ports.js';
-import { loadWsdl } from '../../build/runtime/load-wsdl.js';
-import { element, sequence } from '../support/schemas.js';
-import { find, findAll, parse, XSI } from '../support/soap.js';
+import { findOperations } from '../../src/contract/ports.js';
+import { sampleMessage } from '../../src/envelope/saved-messages.js';
+import { loadWsdl } from '../../src/wsdl/load.js';
+import { element, sequence } from '../helpers/schemas.js';
+import { find, findAll, parse, XSI } from '../helpers/soap.js';
 import { message, operation, portType, types, wrapper, wsdlFile } from './support.js';
 
 /** The element `r` of a sample request. */

@@ -1,8 +1,8 @@
 import { getService } from 'castile';
-import { writeFiles } from '../support/files.js';
-import { element, qualified, schema, sequence } from '../support/schemas.js';
-import { stubServer } from '../support/servers.js';
-import { envelope, find, parse, XSD } from '../support/soap.js';
+import { writeFiles } from '../helpers/files.js';
+import { element, qualified, schema, sequence } from '../helpers/schemas.js';
+import { stubServer } from '../helpers/servers.js';
+import { envelope, find, parse, XSD } from '../helpers/soap.js';
 
 /** A WSDL in which t stands for urn:t, and xs, soap and soap12 are declared. */
 export const definitions = (content: string, namespace = 'urn:t') =>

@@ -58,8 +58,8 @@ function validatorOf(plan: ComplexPlan, encoded: boolean): ValidateFunction {
 }
 
 function toMismatch({ instancePath, message = 'is wrong', data, params }: ErrorObject): unknown {
-  const stranger: unknown = params['additionalProperty'];
-  if (typeof stranger === 'string') return new Mismatch('only the properties of its type', quote(stranger));
+  const unknown: unknown = params['additionalProperty'];
+  if (typeof unknown === 'string') return new Mismatch('only the properties of its type', quote(unknown));
   const [, key = '', index] = instancePath.split('/').map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
   const mismatch = new Mismatch(message.replace(/^must be /, 'a JSON '), describeValue(data));
   return within(mismatch, stepTo(key, index === undefined ? undefined : Number(index)));

@@ -1,16 +1,15 @@
 // SOAP headers as a JSON object in an HTTP header. They pass through SOAP's own writer and reader, so the same rules hold.
 
 import type { Contract, DeclaredHeader } from '../../contract/model.js';
+import type { CodecSettings } from '../../data/codec-settings.js';
 import { ANY_KEY } from '../../data/plan/layout.js';
+import { Envelope, writeEnvelope } from '../../envelope/envelope.js';
+import { NotUnderstoodError, notUnderstood, partFor, readHeaders, writeHeaders } from '../../envelope/headers.js';
+import { SOAP11 } from '../../envelope/versions.js';
 import { ValidationError } from '../../support/errors.js';
 import { type Fields, isRecord, setOwn } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
-import { type HeaderFields, headerOf } from '../../transport/http.js';
-import type { CodecSettings } from '../soap/codec.js';
-import { Envelope, writeEnvelope } from '../soap/envelope.js';
-import { notUnderstood, partFor, readHeaders, writeHeaders } from '../soap/headers.js';
-import { NotUnderstoodError } from '../soap/read-request.js';
-import { SOAP11 } from '../soap/versions.js';
+import { type HeaderFields, headerOf } from '../../transport/message.js';
 import { LongNumber, settleNumbers } from './long-numbers.js';
 import { HEADERS_FIELD } from './messages.js';
 import { restoreOrder, toWireJson } from './order.js';
@@ -76,8 +75,8 @@ export function readHeaderField(
       return [key, restoreOrder(settleNumbers(json, type, settings), type, model)];
     });
     const envelope = envelopeWith(Object.fromEntries(entries), declared, contract, settings);
-    const strangers = side === 'service' ? notUnderstood(envelope, declared, model) : [];
-    if (strangers.length > 0) throw new NotUnderstoodError(strangers);
+    const blocks = side === 'service' ? notUnderstood(envelope, declared, model) : [];
+    if (blocks.length > 0) throw new NotUnderstoodError(blocks);
     return readHeaders(envelope, declared, settings);
   } catch (error) {
     if (side === 'service' || validate || !(error instanceof ValidationError)) throw error;

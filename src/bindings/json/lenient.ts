@@ -1,3 +1,4 @@
+import type { CodecSettings } from '../../data/codec-settings.js';
 import { annotationsOf, type DataObject, isInheritedKey, newDataObject } from '../../data/object/data-object.js';
 import { stepTo } from '../../data/object/entries.js';
 import { recordOrder, type Slot } from '../../data/object/order.js';
@@ -14,7 +15,6 @@ import { simpleCodec } from '../../schema/values/simple-codec.js';
 import { cached, type Fields, getOwn, isRecord, setOwn } from '../../support/objects.js';
 import { describeValue } from '../../support/wording.js';
 import { DOCUMENT_SCOPE } from '../../xml/scope.js';
-import type { CodecSettings } from '../soap/codec.js';
 import { memberType, planOfJson } from './members.js';
 
 function readSimple(json: unknown, type: SimpleType, { model, limits }: CodecSettings): unknown {
@@ -25,9 +25,9 @@ function readSimple(json: unknown, type: SimpleType, { model, limits }: CodecSet
   const namespaces: string[] = [];
   const qualify = (namespace: string, name: string): string =>
     namespace === '' ? name : `p${namespaces.push(namespace) - 1}:${name}`;
-  const text = codec.format(json, { ...detachedFormatting(false), qualify });
+  const text = codec.format(json, { ...detachedFormatting({ validate: false }), qualify });
   return codec.parse(text, {
-    ...literalContext({ text, scope: DOCUMENT_SCOPE }, false, model.integersAsNumbers),
+    ...literalContext({ text, scope: DOCUMENT_SCOPE }, { validate: false, integersAsNumbers: model.integersAsNumbers }),
     limits,
     resolvePrefix: (prefix) => (prefix === '' ? '' : namespaces[Number(prefix.slice(1))]),
   });
@@ -69,7 +69,7 @@ function readObject(
   if (plan.type !== declared) object[TYPE_KEY] = label;
   for (const [key, held] of Object.entries(json)) {
     if (key === TYPE_KEY && (plan.type !== declared || held === label)) continue;
-    // A stranger must not hide a method.
+    // An unknown key must not hide a method.
     const isInTheWay = isInheritedKey(key) && !memberType(plan, key);
     const ownKey = isInTheWay ? bracedKey({ namespace: '', name: key }) : key;
     setOwn(object, ownKey, readMember(held, key, plan, object, settings));

@@ -1,3 +1,4 @@
+import type { CodecSettings } from '../../data/codec-settings.js';
 import type { DataModel } from '../../data/model.js';
 import { TYPE_KEY, VALUE_KEY } from '../../data/plan/layout.js';
 import type { ComplexPlan } from '../../data/plan/plans.js';
@@ -10,7 +11,6 @@ import { unlessMismatch } from '../../schema/values/restricted.js';
 import { simpleCodec } from '../../schema/values/simple-codec.js';
 import { limitExceeded } from '../../support/limits.js';
 import { type Fields, isObject, isRecord } from '../../support/objects.js';
-import type { CodecSettings } from '../soap/codec.js';
 import { itemType, memberType, planOfJson } from './members.js';
 
 /** A JSON number that a double would round. It waits as text until its type is known. */
@@ -45,7 +45,8 @@ function asSimple(text: string, { variety }: SimpleType): string | number {
   if (variety.kind === 'atomic')
     return variety.builtIn in NUMBERS && !/^(float|double)$/.test(variety.builtIn) ? text : Number(text);
   const takes = (member: SimpleType): boolean =>
-    unlessMismatch(() => simpleCodec(member).format(asSimple(text, member), detachedFormatting(true))) !== undefined;
+    unlessMismatch(() => simpleCodec(member).format(asSimple(text, member), detachedFormatting({ validate: true }))) !==
+    undefined;
   const member = variety.members.find(takes);
   return member ? asSimple(text, member) : Number(text);
 }

@@ -3,12 +3,12 @@
 import type { Operation } from '../../contract/model.js';
 import { signatureOf } from '../../contract/signature.js';
 import { markReceived, SoapFault } from '../../contract/soap-fault.js';
+import type { CodecSettings } from '../../data/codec-settings.js';
 import type { DataModel } from '../../data/model.js';
 import { type Json, toJson } from '../../data/object/json.js';
 import { ValidationError } from '../../support/errors.js';
 import { getOwn, isRecord } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
-import type { CodecSettings } from '../soap/codec.js';
 import { settleNumbers } from './long-numbers.js';
 import { toWireJson } from './order.js';
 import { outgoing, readJson } from './values.js';

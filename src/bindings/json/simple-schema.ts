@@ -43,7 +43,9 @@ function lengths(type: SimpleType, least: string, most: string): JsonSchema {
 function choicesOf(type: SimpleType): Json[] | undefined {
   const values = nearestFacets(type, 'enumeration').flatMap(
     (choice) =>
-      unlessMismatch(() => toJson(simpleCodec(type).parse(choice.text, literalContext(choice, true)), type)) ?? [],
+      unlessMismatch(() =>
+        toJson(simpleCodec(type).parse(choice.text, literalContext(choice, { validate: true })), type),
+      ) ?? [],
   );
   return values.length > 0 ? [...new Set(values)] : undefined;
 }

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { asBuffer } from '../../schema/values/binary.js';
 import { messageOf, ValidationError } from '../../support/errors.js';
-import { endOfString, parseExactJson } from '../../support/exact-json.js';
+import { endOfString, escapeForJson, parseExactJson } from '../../support/exact-json.js';
 import { type Limits, limitExceeded } from '../../support/limits.js';
 import { isObject } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
@@ -69,5 +69,15 @@ export function jsonText(json: unknown): string {
 
 /** JSON that an HTTP header can carry. */
 export function asciiJson(value: unknown): string {
-  return jsonText(value).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return jsonText(value).replace(/[^ -~]/g, escapeForJson);
+}
+
+/** A body's bytes as Latin-1, which is enough to look for ASCII in it. */
+export const roughText = (body: string | Uint8Array): string =>
+  typeof body === 'string' ? body : asBuffer(body).toString('latin1');
+
+/** The bracket that opens a body, if that is a JSON object or array. */
+export function openingBracket(body: string | Uint8Array): string | undefined {
+  const start = roughText(typeof body === 'string' ? body : body.subarray(0, 4096));
+  return /^[\s\xBB\xBF\xEF\uFEFF]*([[{])/.exec(start)?.[1];
 }

@@ -1,3 +1,4 @@
+import type { CodecSettings } from '../../data/codec-settings.js';
 import { reporting } from '../../data/mismatch.js';
 import { DataModel } from '../../data/model.js';
 import { MultiReferences } from '../../data/read/references.js';
@@ -12,7 +13,6 @@ import { cached } from '../../support/objects.js';
 import { IncomingParts } from '../../xml/incoming-parts.js';
 import { PartLinks } from '../../xml/part-links.js';
 import { XmlReader } from '../../xml/reader.js';
-import type { CodecSettings } from '../soap/codec.js';
 import { checkJson } from './check.js';
 import { readLeniently } from './lenient.js';
 import { settleNumbers } from './long-numbers.js';
@@ -56,7 +56,7 @@ function copyThroughXml(
   settings: ValueSettings,
   model: DataModel,
 ): unknown {
-  const parts = new OutgoingParts(false);
+  const parts = new OutgoingParts();
   const xml = toXml(element, value, { ...settings, parts });
   const received = parts.hasAttachments
     ? new IncomingParts(parts.attachments.map((part) => ({ ...part, bytes: asBuffer(part.bytes) })))
@@ -66,8 +66,7 @@ function copyThroughXml(
   } catch (error) {
     if (!(error instanceof ValidationError)) throw error;
     // Its line is in a text that nobody has seen.
-    const { code, path, expected, actual, reason } = error;
-    throw new ValidationError({ code, path, expected, actual, reason });
+    throw error.at({ line: undefined });
   }
 }
 

@@ -16,12 +16,12 @@ export function requestFromParams(operation: Operation, params: unknown[] | Fiel
     throw new ValidationError({ path: operation.name, expected, actual: String(params.length) });
   }
   if (!parameters) {
-    const stranger = Array.isArray(params) ? undefined : Object.keys(params).find((key) => key !== name);
-    if (stranger !== undefined)
+    const unknown = Array.isArray(params) ? undefined : Object.keys(params).find((key) => key !== name);
+    if (unknown !== undefined)
       throw new ValidationError({
         path: operation.name,
         expected: `the one parameter ${quote(name)}`,
-        actual: quote(stranger),
+        actual: quote(unknown),
       });
     const given = Array.isArray(params) ? params[0] : getOwn(params, name);
     return given === undefined && type.kind === 'complex' ? {} : given;

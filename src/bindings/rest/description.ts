@@ -4,6 +4,7 @@ import type { DataModel } from '../../data/model.js';
 import type { Json } from '../../data/object/json.js';
 import { unlessBroken } from '../../schema/schema-set.js';
 import { cached } from '../../support/objects.js';
+import type { Invoker } from '../invoker.js';
 import { HEADERS_FIELD } from '../json/messages.js';
 import { describedOperations, resultSchema } from '../json/operations.js';
 import { JsonSchemas } from '../json/schema.js';
@@ -16,10 +17,9 @@ import {
   queryParametersOf,
   type Resource,
   type ResourceMethod,
-  resourceOf,
-  takesGet,
+  type Routes,
   VERBS,
-} from './shapes.js';
+} from './routes.js';
 
 const BASE = '#/components/schemas/';
 const TEXT = { type: 'string' };
@@ -172,15 +172,18 @@ class Paths {
   }
 }
 
-function describePaths(target: ServiceTarget): { info: Json; paths: Json; schemas: Json } {
-  const { name, contract, port, relays } = target;
+function describePaths(
+  target: ServiceTarget,
+  { resource, takesGet }: Routes,
+): { info: Json; paths: Json; schemas: Json } {
+  const { name, contract } = target;
   const paths = new Paths(target);
-  const resource = relays ? undefined : resourceOf(port, contract.model);
+
   const operations = describedOperations(target)
     .filter((operation) => !VERBS.some((verb) => resource?.[verb]?.operation === operation))
     .map((operation) => [
       `/${encodeURIComponent(operation.name)}`,
-      unlessBroken(() => paths.ofOperation(operation, takesGet(operation, target))),
+      unlessBroken(() => paths.ofOperation(operation, takesGet(operation))),
     ]);
   const parts = {
     info: { title: name, description: contract.documentation, version: '1' },
@@ -190,11 +193,12 @@ function describePaths(target: ServiceTarget): { info: Json; paths: Json; schema
   return JSON.parse(JSON.stringify(parts, concealing(target, ['description'])));
 }
 
-const described = new WeakMap<ServiceTarget, ReturnType<typeof describePaths>>();
+const described = new WeakMap<Routes, ReturnType<typeof describePaths>>();
 
 /** The service's OpenAPI 3.1 document. */
-export function describeOpenApi(target: ServiceTarget, url: string, needsPassword: boolean): Json {
-  const { info, paths, schemas } = cached(described, target, () => describePaths(target));
+export function describeOpenApi({ target, guard }: Invoker, routes: Routes, url: string): Json {
+  const needsPassword = guard !== undefined;
+  const { info, paths, schemas } = cached(described, routes, () => describePaths(target, routes));
   return {
     openapi: '3.1.0',
     info,

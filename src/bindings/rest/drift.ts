@@ -13,7 +13,7 @@ const UNKNOWN_FIELD = 'castile-unknown';
 const LONGEST_FIELD = 2048;
 
 /**
- * A call's result in JSON. A relayed reply may have elements beside its one output that the contract does not know.
+ * A call's result in JSON. Through a gateway, a reply may have elements beside its one output that the contract does not know.
  * They go where they disturb the caller least: into the result, or else into a header, or else the whole reply is given.
  */
 export function resultWithDrift(

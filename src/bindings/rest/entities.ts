@@ -2,12 +2,13 @@ import { SoapFault } from '../../contract/soap-fault.js';
 import { ValidationError } from '../../support/errors.js';
 import { type Fields, getOwn, isRecord } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
+import { Failure } from '../failure.js';
 import { blamesCaller } from '../json/messages.js';
-import { type Admitted, Failure, type Outcome, type PlainService } from '../json/service.js';
+import type { Admitted, JsonService, Outcome } from '../json/service.js';
 import { delivered, type ValueSettings } from '../json/values.js';
 import { entityElement, formatText, parseText, readBody } from './formats.js';
 import { NO_ENTITY_CODE, statusOfDeclared } from './problems.js';
-import type { Resource, ResourceMethod } from './shapes.js';
+import type { Resource, ResourceMethod } from './routes.js';
 
 export interface Result extends Outcome {
   /** What the method returned. */
@@ -32,7 +33,7 @@ function saysMissing({ kind, fault }: Failure, { verb }: ResourceMethod): boolea
 /** Calls a resource's methods. Where one says in any way that there is no entity, that is a failure of the kind `unknown`. */
 export class Entities {
   constructor(
-    private readonly service: PlainService,
+    private readonly service: JsonService,
     private readonly resource: Resource,
   ) {}
 
@@ -60,7 +61,7 @@ export class Entities {
       };
     } catch (error) {
       if (!(error instanceof Failure) || !saysMissing(error, method)) throw error;
-      throw new Failure('unknown', error.fault, operation, error.headers);
+      throw new Failure('unknown', error.fault, { operation, headers: error.headers });
     }
   }
 

@@ -1,3 +1,4 @@
+import type { CodecSettings } from '../../data/codec-settings.js';
 import { reporting } from '../../data/mismatch.js';
 import { type Json, toJson } from '../../data/object/json.js';
 import type { ElementProperty } from '../../data/plan/layout.js';
@@ -7,7 +8,7 @@ import { literalContext } from '../../schema/values/restricted.js';
 import { simpleCodec } from '../../schema/values/simple-codec.js';
 import { ValidationError } from '../../support/errors.js';
 import { quote } from '../../support/wording.js';
-import { charsetOf, type HeaderFields, headerOf, parseContentType } from '../../transport/http.js';
+import { charsetOf, type HeaderFields, headerOf, parseContentType } from '../../transport/message.js';
 import { decodeXml } from '../../xml/encoding.js';
 import { formatName, sameName, type XmlName } from '../../xml/names.js';
 import { XmlReader } from '../../xml/reader.js';
@@ -16,7 +17,6 @@ import { toWireJson } from '../json/order.js';
 import type { Admitted } from '../json/service.js';
 import { isJsonType, JSON_TYPE, jsonText, parseJsonBody } from '../json/text.js';
 import { acceptJson, fromXml, toXml, type ValueSettings } from '../json/values.js';
-import type { CodecSettings } from '../soap/codec.js';
 
 export type Format = 'json' | 'xml';
 
@@ -90,7 +90,7 @@ export function entityElement({ declaration }: ElementProperty): ElementDeclarat
     type.kind === 'complex' && type.name !== undefined
       ? { namespace: type.namespace, name: labelOf(type) }
       : { namespace, name };
-  return declareElement(own, () => type, declaration.nillable);
+  return declareElement(own, () => type, { nillable: declaration.nillable });
 }
 
 /** A simple value, from its text in a URL. */
@@ -102,20 +102,14 @@ export function parseText(
 ): unknown {
   const type = declaration.type as SimpleType;
   if (type.variety.kind === 'atomic' && type.variety.builtIn === 'QName') return text;
-  const context = { ...literalContext({ text, scope: DOCUMENT_SCOPE }, false, model.integersAsNumbers), limits };
+  const context = {
+    ...literalContext({ text, scope: DOCUMENT_SCOPE }, { validate: false, integersAsNumbers: model.integersAsNumbers }),
+    limits,
+  };
   return reporting(() => simpleCodec(type).parse(text, context), path);
 }
 
 export function formatText({ declaration }: ElementProperty, value: unknown): string {
   const json: Json = toJson(value, declaration.type);
   return [json].flat().join(' ');
-}
-
-/** Whether a body is a SOAP envelope, by its first tag. Undefined where it starts with no tag. */
-export function isEnvelope(body: string | Uint8Array): boolean | undefined {
-  const start = typeof body === 'string' ? body.slice(0, 4096) : String.fromCharCode(...body.subarray(0, 4096));
-  // Without its zero bytes, UTF-16 reads as ASCII.
-  const text = start.replaceAll('\0', '').replace(/<\?.*?(?:\?>|$)|<!--.*?(?:-->|$)/gs, '');
-  const name = /^[\s\xBB\xBF\xEF\xFE\xFF\uFEFF]*<([^\s!/>]+)[\s/>]/.exec(text)?.[1];
-  return name === undefined ? undefined : /(?:^|:)Envelope$/.test(name);
 }

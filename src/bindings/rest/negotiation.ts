@@ -1,4 +1,4 @@
-import { type HeaderFields, headerOf, parseContentType } from '../../transport/http.js';
+import { type HeaderFields, headerOf, parseContentType } from '../../transport/message.js';
 import { JSON_TYPE } from '../json/text.js';
 import { type Format, formatOf, XML_TYPE } from './formats.js';
 

@@ -1,7 +1,7 @@
 // Entity tags and conditional requests, as in RFC 9110, sections 8.8.3 and 13.
 import { createHash } from 'node:crypto';
 import type { Json } from '../../data/object/json.js';
-import { type HeaderFields, headerOf } from '../../transport/http.js';
+import { type HeaderFields, headerOf } from '../../transport/message.js';
 import type { Format } from './formats.js';
 
 /** A strong tag for each of an entity's representations. It depends on the value alone, so all workers agree on it. */

@@ -1,19 +1,20 @@
 import { STATUS_CODES } from 'node:http';
 import type { Operation } from '../../contract/model.js';
 import { markReceived, SoapFault } from '../../contract/soap-fault.js';
-import { codeOf, TransportError, ValidationError } from '../../support/errors.js';
+import type { CodecSettings } from '../../data/codec-settings.js';
+import { Envelope, writeEnvelope } from '../../envelope/envelope.js';
+import { readFault } from '../../envelope/read-fault.js';
+import { SOAP11 } from '../../envelope/versions.js';
+import { writeFault } from '../../envelope/write-fault.js';
+import { TransportError, ValidationError } from '../../support/errors.js';
 import { isOverLimit } from '../../support/limits.js';
 import { isRecord } from '../../support/objects.js';
-import type { Exchange } from '../../transport/client.js';
+import type { Exchange } from '../../transport/channel.js';
 import { isNcName, parseName } from '../../xml/names.js';
-import { jsonOf, unexpectedReply } from '../json/client.js';
+import type { Failure } from '../failure.js';
+import { jsonOf, unexpectedReply } from '../json/caller.js';
 import { blamesCaller, faultFromData, faultToData, foreignFault } from '../json/messages.js';
-import type { Failure, PlainService } from '../json/service.js';
-import type { CodecSettings } from '../soap/codec.js';
-import { Envelope, writeEnvelope } from '../soap/envelope.js';
-import { readFault } from '../soap/read-fault.js';
-import { SOAP11 } from '../soap/versions.js';
-import { writeFault } from '../soap/write-fault.js';
+import type { JsonService } from '../json/service.js';
 import type { WireResponse } from '../wire.js';
 import { formatOf, textOfXml } from './formats.js';
 import type { Offer } from './negotiation.js';
@@ -37,14 +38,13 @@ export function statusOfDeclared(faultName: string): number {
   return /Conflict|AlreadyExists|Duplicate/i.test(faultName) ? 409 : 422;
 }
 
-function statusOf({ kind, fault }: Failure, relays: boolean): number {
+export function statusOf({ kind, fault }: Failure): number {
   if (kind === 'fault' && fault.faultName !== undefined) return statusOfDeclared(fault.faultName);
   if (kind === 'fault' && blamesCaller(fault)) return 400;
-  const upstream = codeOf(fault.cause) === 'TIMEOUT' ? 504 : 502;
-  return STATUSES[kind] ?? (relays ? upstream : 500);
+  return STATUSES[kind] ?? 500;
 }
 
-/** A relayed fault's code may be no XML name, such as `500`. It then stands before the reason. */
+/** Through a gateway, a fault's code may be no XML name, such as `500`. It then stands before the reason. */
 function withWritableCode(fault: SoapFault): SoapFault {
   const { code, reason, faultName, detail } = fault;
   if (isNcName(parseName(code).name) || /^(?:[\w.-]+:)?(?:Client|Server|Sender|Receiver)$/.test(code)) return fault;
@@ -60,10 +60,10 @@ function withWritableCode(fault: SoapFault): SoapFault {
 export function writeProblem(
   failure: Failure,
   { format, contentType }: Offer,
-  service: PlainService,
-  status = statusOf(failure, service.target.relays === true),
+  service: JsonService,
+  status: number,
 ): WireResponse {
-  const { fault, operation, headers, cause, kind } = failure;
+  const { fault, operation, headers, path } = failure;
   const common = { status, headers, operation: operation?.name, fault: fault.code };
   if (format === 'xml') {
     const xml = writeFault(SOAP11, withWritableCode(fault), operation, service.resultSettings);
@@ -73,7 +73,7 @@ export function writeProblem(
       body: xml.replace('>', ` xmlns:${SOAP11.prefix}="${SOAP11.namespace}">`),
     };
   }
-  const path = kind === 'invalid' && cause instanceof ValidationError ? cause.path : undefined;
+
   const problem = {
     title: STATUS_CODES[status],
     status,
@@ -86,13 +86,13 @@ export function writeProblem(
 
 /**
  * The error that an unsuccessful reply stands for.
- * @param isEntity The request was for one, so another server's 404 says that there is none.
+ * With `isEntity`, the request was for one, so another server's 404 says that there is none.
  */
 export function readProblem(
   exchange: Exchange,
   operation: Operation,
   settings: CodecSettings,
-  isEntity = false,
+  { isEntity = false } = {},
 ): Error {
   const { status, headers, body } = exchange.response;
   const format = formatOf(headers);

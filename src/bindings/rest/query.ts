@@ -1,11 +1,11 @@
 import type { Operation } from '../../contract/model.js';
+import type { CodecSettings } from '../../data/codec-settings.js';
 import { ValidationError } from '../../support/errors.js';
 import { type Fields, setOwn } from '../../support/objects.js';
 import { quote, suggest } from '../../support/wording.js';
 import { delivered } from '../json/values.js';
-import type { CodecSettings } from '../soap/codec.js';
 import { parseText } from './formats.js';
-import { queryParametersOf } from './shapes.js';
+import { queryParametersOf } from './routes.js';
 
 /** Where `URLSearchParams` would put U+FFFD for bytes that are not UTF-8, this throws. */
 export function decodePercents(text: string): string {
@@ -22,10 +22,10 @@ export function readQuery(operation: Operation, query: string, settings: CodecSe
   const keys = parameters.map(({ key }) => key);
   decodePercents(query);
   const given = new URLSearchParams(query);
-  const stranger = [...given.keys()].find((key) => !keys.includes(key));
-  if (stranger !== undefined) {
-    const reason = `there is no parameter ${quote(stranger)}${suggest(stranger, keys)}`;
-    throw new ValidationError({ path: operation.name, expected: 'a parameter', actual: quote(stranger), reason });
+  const unknown = [...given.keys()].find((key) => !keys.includes(key));
+  if (unknown !== undefined) {
+    const reason = `there is no parameter ${quote(unknown)}${suggest(unknown, keys)}`;
+    throw new ValidationError({ path: operation.name, expected: 'a parameter', actual: quote(unknown), reason });
   }
   const request: Fields = {};
   for (const property of parameters) {

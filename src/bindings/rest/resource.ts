@@ -1,16 +1,17 @@
 import { ValidationError } from '../../support/errors.js';
 import { getOwn, isRecord } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
-import { headerOf } from '../../transport/http.js';
+import { headerOf } from '../../transport/message.js';
+import { clientFailure, Failure } from '../failure.js';
 import { toWireJson } from '../json/order.js';
-import { type Admitted, callersMistake, Failure, type PlainService } from '../json/service.js';
+import type { Admitted, JsonService } from '../json/service.js';
 import type { WireResponse } from '../wire.js';
 import { Entities, isMissing, noEntity, type Result } from './entities.js';
 import { entityElement, type Format, formatText, resultToXml, writeBody } from './formats.js';
 import type { Offer } from './negotiation.js';
 import { failedCondition, isConditional, tagsOf } from './preconditions.js';
 import { writeProblem } from './problems.js';
-import { givesEntity, idKeyOf, isFlag, LENIENT, type Resource, type ResourceMethod, segmentOf } from './shapes.js';
+import { givesEntity, idKeyOf, isFlag, LENIENT, type Resource, type ResourceMethod, segmentOf } from './routes.js';
 
 /** Serves `create`, `retrieve`, `update` and `delete` under their HTTP methods. */
 export class ResourceHandler {
@@ -21,7 +22,7 @@ export class ResourceHandler {
   private readonly underWay = new Map<string, Promise<unknown>>();
 
   constructor(
-    private readonly service: PlainService,
+    private readonly service: JsonService,
     private readonly resource: Resource,
   ) {
     this.entities = new Entities(service, resource);
@@ -73,7 +74,8 @@ export class ResourceHandler {
       this.entities.request(method, admitted, id);
       const entity = await this.entities.current(id, admitted);
       const mayCreate = method.verb === 'update' && isConditional(headers);
-      if (entity === undefined && !mayCreate) throw new Failure('unknown', noEntity(id), method.operation);
+      if (entity === undefined && !mayCreate)
+        throw new Failure('unknown', noEntity(id), { operation: method.operation });
       const failed = failedCondition(headers, entity === undefined ? [] : Object.values(this.tagsOf(entity)));
       if (failed) return this.unmet(id, failed, offer);
       if (entity === undefined) status = 201;
@@ -123,6 +125,6 @@ export class ResourceHandler {
   }
 
   private unmet(id: string, header: string, offer: Offer): WireResponse {
-    return writeProblem(callersMistake('invalid', `${quote(id)} is not as ${header} says`), offer, this.service, 412);
+    return writeProblem(clientFailure('invalid', `${quote(id)} is not as ${header} says`), offer, this.service, 412);
   }
 }

@@ -1,13 +1,13 @@
 import { requestActionOf } from '../../contract/actions.js';
 import type { Operation, Port } from '../../contract/model.js';
+import { ANONYMOUS, addressingHeader, isAddressingHeader, textOf, withOwnHeaders } from '../../envelope/addressing.js';
+import type { Envelope } from '../../envelope/envelope.js';
 import { unlessBroken } from '../../schema/schema-set.js';
 import { quote } from '../../support/wording.js';
 import { namespaceDeclaration } from '../../xml/escape.js';
 import { captureElement } from '../../xml/fragment.js';
 import { ADDRESSING_NAMESPACE } from '../../xml/names.js';
 import type { XmlReader } from '../../xml/reader.js';
-import { ANONYMOUS, addressingHeader, isAddressingHeader, textOf, withOwnHeaders } from './addressing.js';
-import type { Envelope } from './envelope.js';
 
 const NONE = `${ADDRESSING_NAMESPACE}/none`;
 /** The characters of an endpoint's reference parameters, which a reply repeats. */
@@ -106,6 +106,8 @@ function readEndpoint(reader: XmlReader, name: string): EndpointReference {
   return { address, parameters };
 }
 
+type ReplyKind = 'response' | 'fault';
+
 /** A request's WS-Addressing headers. A reply only ever goes back over the request's own connection. */
 export class RequestAddressing {
   action: string | undefined;
@@ -149,24 +151,24 @@ export class RequestAddressing {
     if (soapAction && ![action, named?.action].includes(soapAction) && soapAction !== encodeURI(action))
       throw invalid('Action', `differs from the SOAP action ${quote(soapAction)}`, 'ActionMismatch');
     if (!named && (port.addressing || !operation)) throw unsupported(action, operation);
-    if (port.addressing && operation?.output && this.messageId === undefined && !this.discards(false))
+    if (port.addressing && operation?.output && this.messageId === undefined && !this.discards('response'))
       throw missing('MessageID');
   }
 
   /** Whether the caller has asked for no reply of this kind. */
-  discards(isFault: boolean): boolean {
-    return this.destination(isFault)?.address === NONE;
+  discards(kind: ReplyKind): boolean {
+    return this.destination(kind)?.address === NONE;
   }
 
   /** @param written The reply's other headers. One of WS-Addressing's among them replaces ours. */
-  replyHeaders(action: string, isFault: boolean, written: readonly string[]): string[] {
+  replyHeaders(action: string, kind: ReplyKind, written: readonly string[]): string[] {
     const own = new Map([
       ['Action', action],
       ['To', ANONYMOUS],
       ['MessageID', `urn:uuid:${crypto.randomUUID()}`],
     ]);
     if (this.messageId !== undefined) own.set('RelatesTo', this.messageId);
-    return [...withOwnHeaders(own, written), ...(this.destination(isFault)?.parameters ?? [])];
+    return [...withOwnHeaders(own, written), ...(this.destination(kind)?.parameters ?? [])];
   }
 
   private read(envelope: Envelope): void {
@@ -195,9 +197,9 @@ export class RequestAddressing {
     }
   }
 
-  private destination(isFault: boolean): EndpointReference | undefined {
+  private destination(kind: ReplyKind): EndpointReference | undefined {
     // A FaultTo that we refuse still takes faults away from ReplyTo, which may discard them.
-    if (isFault && this.elsewhere.includes('FaultTo')) return undefined;
-    return (isFault ? this.endpoints.get('FaultTo') : undefined) ?? this.endpoints.get('ReplyTo');
+    if (kind === 'fault' && this.elsewhere.includes('FaultTo')) return undefined;
+    return (kind === 'fault' ? this.endpoints.get('FaultTo') : undefined) ?? this.endpoints.get('ReplyTo');
   }
 }

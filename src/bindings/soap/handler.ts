@@ -1,131 +1,101 @@
-import { visibleFault } from '../../contract/declared-faults.js';
-import type { ServiceTarget } from '../../contract/service-side.js';
 import { SoapFault } from '../../contract/soap-fault.js';
-import { mostBytes, tooLarge } from '../../transport/body-limit.js';
-import { inflateBody } from '../../transport/compression.js';
-import { type ContentType, headerOf, parseContentType } from '../../transport/http.js';
-import { isMultipart } from '../../transport/multipart.js';
+import { Envelope, startsWithEnvelope } from '../../envelope/envelope.js';
+import { envelopeTypeOf, type IncomingMessage, unpack } from '../../envelope/message.js';
+import { SOAP11, SOAP12 } from '../../envelope/versions.js';
+import { type ContentType, headerOf, parseContentType } from '../../transport/message.js';
+import { isMultipart } from '../../transport/mime/multipart.js';
 import { reusingMemory } from '../../xml/code-units.js';
-import { reportIncident } from '../incident.js';
-import type { ServiceGuard } from '../protection.js';
-import { isTracing, traceService } from '../tracing.js';
-import {
-  type HandlerOptions,
-  WireCallContext,
-  type WireHandler,
-  type WireRequest,
-  type WireResponse,
-} from '../wire.js';
-import { Call } from './call.js';
-import { Envelope } from './envelope.js';
-import { envelopeTypeOf, type IncomingMessage, unpack } from './message.js';
+import { CLAIM, type Claim, type Handler } from '../binding.js';
+import type { Invoker } from '../invoker.js';
+import type { Answer, RequestHead, WireRequest, WireResponse } from '../wire.js';
+import { SoapExchange } from './exchange.js';
 import { type AcceptedRequest, RequestReader } from './read-request.js';
-import { SOAP11, SOAP12 } from './versions.js';
 import { accepted, ReplyWriter } from './write-reply.js';
 
-type Answer = WireResponse | Promise<WireResponse>;
-
 /** Answers SOAP 1.1 and 1.2 requests for one service. It keeps nothing between calls. */
-export class SoapHandler implements WireHandler {
+export class SoapHandler implements Handler {
   private readonly requests: RequestReader;
   private readonly replies: ReplyWriter;
 
-  constructor(
-    private readonly target: ServiceTarget,
-    private readonly options: HandlerOptions,
-    private readonly guard?: ServiceGuard,
-  ) {
-    const settings = { model: target.contract.model, validate: options.validate, limits: options.limits };
+  constructor(private readonly invoker: Invoker) {
+    const { target, settings } = invoker;
     this.requests = new RequestReader(target.port, settings, (header) => target.ignores?.(header) === true);
-    this.replies = new ReplyWriter(target, settings);
+    this.replies = new ReplyWriter(invoker);
   }
 
-  /** Never throws or rejects. It answers at once where nothing has to be waited for. */
+  claim(mediaType: string, body: string | Uint8Array): Claim {
+    if (mediaType !== SOAP11.mediaType && mediaType !== 'application/xml') return CLAIM.none;
+    return (startsWithEnvelope(body) ?? mediaType === SOAP11.mediaType) ? CLAIM.certain : CLAIM.none;
+  }
+
+  describe(_address: string, wsdl: () => WireResponse): WireResponse {
+    return wsdl();
+  }
+
   handle(request: WireRequest): Answer {
-    return isTracing()
-      ? traceService('soap', this.target.name, request.headers, () => this.receive(request))
-      : this.receive(request);
-  }
-
-  /** A Client fault for a request that never reached `handle`, or that is not read at all. */
-  refuse(request: WireRequest, reason: string, status: number): WireResponse {
-    const { mediaType } = envelopeTypeOf(parseContentType(headerOf(request.headers, 'content-type')));
-    return { ...this.replies.fault(new Call(request, mediaType), new SoapFault({ code: 'Client', reason })), status };
-  }
-
-  private receive(request: WireRequest): Answer {
-    const { headers, body } = request;
-    const { limits } = this.options;
+    const { headers } = request;
     const type = parseContentType(headerOf(headers, 'content-type'));
-    const call = new Call(request, envelopeTypeOf(type).mediaType);
+    const exchange = new SoapExchange(request, envelopeTypeOf(type).mediaType);
     // A page on another site can post a form here without asking, but never one that says it is XML.
     if (headers['origin'] !== undefined && !type.mediaType.endsWith('xml') && !isMultipart(type)) {
-      return this.refuse(request, `the Content-Type must be ${SOAP11.mediaType} or ${SOAP12.mediaType}`, 415);
+      return this.reject(request, `the Content-Type must be ${SOAP11.mediaType} or ${SOAP12.mediaType}`, 415);
     }
-    if (body.length > mostBytes(limits, headers)) return this.refuse(request, tooLarge(limits, headers).message, 413);
-
-    const encoding = headerOf(headers, 'content-encoding');
-    if (encoding === undefined || typeof body === 'string') return this.read(call, body, type);
-    return inflateBody(body, headers, limits).then(
-      (inflated) => this.read(call, inflated, type),
-      (error: unknown) => this.replies.rejection(call, error),
+    let body: ReturnType<Invoker['inflate']>;
+    try {
+      body = this.invoker.inflate(request.body, headers);
+    } catch (error) {
+      return this.replies.rejection(exchange, error);
+    }
+    if (!(body instanceof Promise)) return this.admit(exchange, body, type);
+    return body.then(
+      (inflated) => this.admit(exchange, inflated, type),
+      (error: unknown) => this.replies.rejection(exchange, error),
     );
   }
 
-  private read(call: Call, body: string | Uint8Array, type: ContentType): Answer {
-    const { guard, options } = this;
+  reject(request: RequestHead, reason: string, status: number): WireResponse {
+    const { mediaType } = envelopeTypeOf(parseContentType(headerOf(request.headers, 'content-type')));
+    const fault = new SoapFault({ code: 'Client', reason });
+    return { ...this.replies.fault(new SoapExchange(request, mediaType), fault), status };
+  }
+
+  private admit(exchange: SoapExchange, body: string | Uint8Array, type: ContentType): Answer {
+    const { guard, settings } = this.invoker;
+    const { limits } = settings;
     const read = (): IncomingMessage => {
-      const message = unpack(body, type, options.limits);
-      call.isMtom = message.isMtom;
+      const message = unpack(body, type, limits);
+      exchange.isMtom = message.isMtom;
       return message;
     };
-    if (!guard) return this.accept(call, read);
+    if (!guard) return this.invoke(exchange, read);
     const readWithVersion = (): IncomingMessage => {
       const message = read();
-      call.dialect = new Envelope(message.text, options.limits).dialect;
+      exchange.dialect = new Envelope(message.text, limits).dialect;
       return message;
     };
-    return guard.admitSoap(call.request.headers, readWithVersion, options.limits).then(
-      ({ message, user, seal }) => this.accept(Object.assign(call, { user, seal }), () => message),
-      (error: unknown) => this.replies.rejection(call, error),
+    return guard.admitSoap(exchange.request.headers, readWithVersion, limits).then(
+      ({ message, user, seal }) => this.invoke(Object.assign(exchange, { user, seal }), () => message),
+      (error: unknown) => this.replies.rejection(exchange, error),
     );
   }
 
-  private accept(call: Call, read: () => IncomingMessage): Answer {
+  private invoke(exchange: SoapExchange, read: () => IncomingMessage): Answer {
+    const { replies } = this;
     let request: AcceptedRequest;
     try {
-      request = reusingMemory(() => this.requests.read(call, read()));
+      request = reusingMemory(() => this.requests.read(exchange, read()));
     } catch (error) {
-      return this.replies.rejection(call, error);
+      return replies.rejection(exchange, error);
     }
-    return this.invoke(call, request);
-  }
-
-  private invoke(call: Call, { operation, value, headers, attachments }: AcceptedRequest): Answer {
-    const { target, replies } = this;
-    const { request, user } = call;
-    const { output } = operation;
-    const context = new WireCallContext(operation.name, headers, user, request, output === undefined, attachments);
-    if (!output) {
-      const work = async (): Promise<unknown> => target.invoke(operation, value, context);
-      this.options.track(work().catch((error) => reportIncident(error, request.log, target.name, operation.name)));
-      return accepted(call);
-    }
-
-    const succeed = (response: unknown): WireResponse => replies.response(call, operation, output, response, context);
-    const fail = (error: unknown): WireResponse => {
-      try {
-        const fault = visibleFault(error, operation, target.contract.model);
-        return fault ? replies.thrown(call, operation, output, fault, context) : replies.incident(call, error);
-      } catch (flaw) {
-        return replies.incident(call, new AggregateError([flaw, error], 'the fault that was thrown cannot be written'));
-      }
-    };
-    try {
-      const response = target.invoke(operation, value, context);
-      return response instanceof Promise ? response.then(succeed).catch(fail) : succeed(response);
-    } catch (error) {
-      return fail(error);
-    }
+    const { operation, value, headers, attachments } = request;
+    return this.invoker.invoke(
+      { request: exchange.request, user: exchange.user, operation, value, headers, attachments },
+      {
+        accepted: () => accepted(exchange),
+        result: (result, context) => replies.response(exchange, operation, result, context),
+        fault: (fault, context) => replies.thrown(exchange, operation, fault, context),
+        incident: (fault) => replies.fault(exchange, fault),
+      },
+    );
   }
 }

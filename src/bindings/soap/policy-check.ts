@@ -4,7 +4,7 @@ import { CastileError } from '../../support/errors.js';
 import { listOf } from '../../support/wording.js';
 import { SECURITY_NAMESPACE } from '../../xml/names.js';
 
-const MENDS: Readonly<Partial<Record<Requirement, string>>> = {
+const FIXES: Readonly<Partial<Record<Requirement, string>>> = {
   basic: 'the option auth',
   usernameToken: 'usernameToken',
   passwordDigest: 'usernameToken with digest: true',
@@ -36,15 +36,15 @@ export function checkPolicy(
     unsupported.length > 0
       ? `${listOf(unsupported, 'and')}, which Castile does not support`
       : listOf(
-          lacking.map((requirement) => `${inWords(requirement)} (${MENDS[requirement]})`),
+          lacking.map((requirement) => `${inWords(requirement)} (${FIXES[requirement]})`),
           'and',
         );
-  const mend =
+  const fix =
     unsupported.length > 0 || lacking.join() === 'basic'
       ? ''
       : 'give the option security these from castile/security, or ';
   throw new CastileError(
     'POLICY_UNMET',
-    `the WSDL's policy for ${operation.name} requires ${what}; ${mend}set checkPolicy: false to send the request as it is`,
+    `the WSDL's policy for ${operation.name} requires ${what}; ${fix}set checkPolicy: false to send the request as it is`,
   );
 }

@@ -4,7 +4,7 @@ import { type Fields, getOwn, isRecord, setOwn } from '../../support/objects.js'
 import { quote } from '../../support/wording.js';
 import { formatName, splitQName, wordsOf } from '../../xml/names.js';
 import { type Bookmark, XmlReader } from '../../xml/reader.js';
-import { type DocumentSettings, findRootDeclaration, rootOf } from '../das/load.js';
+import { type DocumentSettings, findRootDeclaration, rootOf } from '../document/load.js';
 import { copyAnnotations } from '../graph/copy.js';
 import type { DataModel } from '../model.js';
 import { type DataObject, planOf } from '../object/data-object.js';
@@ -74,7 +74,7 @@ function readEntry(reader: XmlReader, object: Fields, targets: Targets): ObjectS
   const { value } = readRoot(
     reader,
     plan.model,
-    declareElement({ namespace: '', name: reader.name }, () => plan.type, true),
+    declareElement({ namespace: '', name: reader.name }, () => plan.type, { nillable: true }),
     { validate: false, exactSpace: true, standIn },
   );
   const given = isRecord(value) ? value : { [NIL_KEY]: true };
@@ -89,11 +89,9 @@ function readEntry(reader: XmlReader, object: Fields, targets: Targets): ObjectS
   const keys = Object.keys(given).filter(
     (key) => !key.startsWith(`@{${SDO_NAMESPACE}}`) && !(isRepeated(key) && [given[key]].flat().length === 0),
   );
-  const stranger = keys.find(
-    (key) => !plan.keys.has(key) && key !== NIL_KEY && !isOpenKey(plan, key, given[key], true),
-  );
-  if (stranger !== undefined) {
-    const actual = quote(stranger.startsWith('$') ? String(given[stranger]) : stranger);
+  const unknown = keys.find((key) => !plan.keys.has(key) && key !== NIL_KEY && !isOpenKey(plan, key, given[key], true));
+  if (unknown !== undefined) {
+    const actual = quote(unknown.startsWith('$') ? String(given[unknown]) : unknown);
     throw invalid(reader, 'datagraph/changeSummary', `old values of ${labelOf(plan.type)}`, actual);
   }
   for (const key of keys) setOwn(fields, key, given[key]);

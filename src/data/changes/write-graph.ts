@@ -3,7 +3,7 @@ import { declareElement, type ElementDeclaration, labelOf } from '../../schema/m
 import { usageError } from '../../support/errors.js';
 import { cached, type Fields, getOwn, setOwn } from '../../support/objects.js';
 import { escapeAttribute, namespaceDeclaration } from '../../xml/escape.js';
-import type { DocumentSettings } from '../das/load.js';
+import type { DocumentSettings } from '../document/load.js';
 import { emptyLike } from '../graph/copy.js';
 import type { DataModel } from '../model.js';
 import { annotationsOf, type DataObject, planOf } from '../object/data-object.js';
@@ -31,7 +31,7 @@ function rootElementOf(root: DataObject, plan: ComplexPlan, model: DataModel): E
     throw usageError(
       `a data graph's root needs a global element or a named type, and ${labelOf(plan.type)} has neither`,
     );
-  return declareElement(own ?? { namespace: '', name: plan.type.name }, () => ANY_TYPE, true);
+  return declareElement(own ?? { namespace: '', name: plan.type.name }, () => ANY_TYPE, { nillable: true });
 }
 
 function isContentKey({ layout }: ComplexPlan, key: string): boolean {
@@ -158,7 +158,7 @@ class GraphWriter {
     const reference = (target: Location): string => ` sdo:ref="${this.pathOf(target)}"`;
     return writeRoot(
       plan.model,
-      declareElement({ namespace: '', name }, () => plan.type, true),
+      declareElement({ namespace: '', name }, () => plan.type, { nillable: true }),
       { value: partial },
       {
         ...this.settings,

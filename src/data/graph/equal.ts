@@ -13,7 +13,7 @@ import { TEXT_KEY, TYPE_KEY } from '../plan/layout.js';
 import type { ComplexPlan } from '../plan/plans.js';
 
 const FORMATTING: FormatContext = {
-  ...detachedFormatting(false),
+  ...detachedFormatting({ validate: false }),
   qualify: (namespace, name) => formatName({ namespace, name }),
 };
 

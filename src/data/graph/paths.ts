@@ -52,7 +52,7 @@ function hasValue({ value, type, plan }: Place, literal: string): boolean {
   if (type?.kind !== 'simple' || type.variety.kind === 'list' || value === literal)
     return String(toJson(value)) === literal;
   const codec = simpleCodec(type);
-  const context = literalContext({ text: literal, scope: DOCUMENT_SCOPE }, false);
+  const context = literalContext({ text: literal, scope: DOCUMENT_SCOPE }, { validate: false });
   return (
     unlessMismatch(
       () =>

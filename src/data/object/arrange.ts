@@ -50,7 +50,11 @@ function mergeOpen(queues: readonly Entry[][], { layout }: ComplexPlan): Entry[]
   return [...merged.values()];
 }
 
-function align(entries: Map<string, Entry[]>, slots: readonly Slot[], byIdentity: boolean): Alignment {
+function align(
+  entries: Map<string, Entry[]>,
+  slots: readonly Slot[],
+  { byIdentity }: { byIdentity: boolean },
+): Alignment {
   const slotsByKey = new Map<string, Slot[]>();
   for (const slot of slots) cached(slotsByKey, slot.key, () => []).push(slot);
   const contents = new Map<Slot, Entry[]>();
@@ -99,13 +103,13 @@ export function arrange(object: Fields, plan: ComplexPlan): Entry[] {
 
   const solve = ({ placed, added }: Alignment): Entry[] | undefined =>
     interleave(plan.automaton.start, placed, mergeOpen(added, plan));
-  const preferred = align(entries, slots, true);
+  const preferred = align(entries, slots, { byIdentity: true });
   let arranged = solve(preferred);
-  if (!arranged && slots.length > 0) arranged = solve(align(entries, slots, false));
+  if (!arranged && slots.length > 0) arranged = solve(align(entries, slots, { byIdentity: false }));
   if (!arranged && slots.length > 0 && !order?.deliberate) {
     // The content has outgrown its record, so it is arranged as a plain object's is.
     entries.delete(TEXT_KEY);
-    const afresh = solve(align(entries, [], false));
+    const afresh = solve(align(entries, [], { byIdentity: false }));
     if (afresh) return weave(afresh, runs);
   }
   arranged ??= provisionalOrder(preferred, plan);

@@ -68,9 +68,9 @@ function search(
   };
 
   const result: Entry[] = [];
-  const trail = [{ state: start, queue: 0, untried: movesFrom(start) }];
+  const chain = [{ state: start, queue: 0, untried: movesFrom(start) }];
   for (let budget = total * 4 + spareSteps; budget > 0; budget--) {
-    const here = trail.at(-1);
+    const here = chain.at(-1);
     if (!here) return undefined;
     if (result.length === total && here.state.final) return result;
     const move = here.untried.pop();
@@ -79,12 +79,12 @@ function search(
     if (move && entry) {
       result.push(entry);
       taken[move.queue] = count + 1;
-      trail.push({ state: move.next, queue: move.queue, untried: movesFrom(move.next) });
+      chain.push({ state: move.next, queue: move.queue, untried: movesFrom(move.next) });
     } else {
       deadEnds.add(`${here.state.id}|${taken}`);
       taken[here.queue] = count - 1;
       result.pop();
-      trail.pop();
+      chain.pop();
     }
   }
   return 'gave up';

@@ -53,7 +53,7 @@ function encodedPlan(type: ComplexType, ranks: readonly string[], innermost: () 
     itemType = () => inner;
   }
   const dimensions = ranks.at(-1)?.split(',').length ?? 1;
-  return { kind: 'array', type, encoded: true, dimensions, item: declareElement(name, itemType, true) };
+  return { kind: 'array', type, encoded: true, dimensions, item: declareElement(name, itemType, { nillable: true }) };
 }
 
 /** The plan of a type whose value is an array: a SOAP-encoded one, or one that a generated schema marks. */

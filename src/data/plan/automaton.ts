@@ -1,7 +1,7 @@
 import type { ElementDeclaration } from '../../schema/model.js';
 import type { SimpleCodec } from '../../schema/values/codec.js';
 import { allowsNamespace, type Wildcard } from '../../schema/wildcard.js';
-import { link, type Node, type Position, prune, Successors } from '../../support/positions.js';
+import { link, type Node, type Position, prune, Successors } from '../../support/pattern-automaton.js';
 import { LeafTags } from '../../xml/leaf-tags.js';
 import type { XmlReader } from '../../xml/reader.js';
 import type { ElementProperty, Layout } from './layout.js';
@@ -120,7 +120,7 @@ export class State {
   }
 
   /** What may come next, nearest first; with `requiredOnly`, the alternatives of which one must. */
-  expected(requiredOnly = false): Expectation[] {
+  expected({ requiredOnly = false } = {}): Expectation[] {
     const { layout } = this.automaton;
     if (this.anyOrder) return requiredOnly ? [] : [...layout.elements, ...layout.wildcards];
     const { positions } = this.successors(requiredOnly);

@@ -1,6 +1,6 @@
 import { type ElementDeclaration, isModelGroup, type Particle } from '../../schema/model.js';
 import type { Wildcard } from '../../schema/wildcard.js';
-import type { Expression } from '../../support/positions.js';
+import type { Expression } from '../../support/pattern-automaton.js';
 import { candidatesFor, type ElementProperty, type Layout } from './layout.js';
 
 /** What one place in a content model takes: an element or its substitutes, or what a wildcard allows. */

@@ -4,6 +4,7 @@ import { literalContext } from '../../schema/values/restricted.js';
 import type { Fields } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
 import type { PartLink, PartLinks } from '../../xml/part-links.js';
+import { KEEP_SPACE } from '../../xml/reader.js';
 import { isBlank } from '../../xml/scanner.js';
 import { nilField } from '../identity.js';
 import { abstractElement } from '../mismatch.js';
@@ -132,10 +133,10 @@ function readLinked(
 }
 
 function refuseAttributes(input: Input): void {
-  const stranger = input.validate
+  const unknown = input.validate
     ? input.reader.attributes.find((attribute) => !isControlAttribute(input, attribute))
     : undefined;
-  if (stranger) throw unexpectedAttribute(stranger);
+  if (unknown) throw unexpectedAttribute(unknown);
 }
 
 function isUnion(type: SimpleType): boolean {
@@ -155,7 +156,7 @@ function readSimple(input: Input, element: ElementPlan, plan: SimplePlan): unkno
   // The subtype has judged the text, but the declared type decides the value's JavaScript type.
   const literal = text === '' && constraint ? constraint : { text, scope: input.reader.scope };
   return declared.codec.parse(literal.text, {
-    ...literalContext(literal, false, input.integersAsNumbers),
+    ...literalContext(literal, { validate: false, integersAsNumbers: input.integersAsNumbers }),
     limits: input.limits,
   });
 }
@@ -165,7 +166,7 @@ function readNil(input: Input, element: ElementPlan, plan: TypePlan, container: 
   const object = plan.kind === 'complex' ? startObject(input, element, plan, container) : undefined;
   if (!object) refuseAttributes(input);
   const { reader } = input;
-  if (reader.nextChild(true) || (input.exactSpace ? reader.characters !== '' : !isBlank(reader.characters))) {
+  if (reader.nextChild(KEEP_SPACE) || (input.exactSpace ? reader.characters !== '' : !isBlank(reader.characters))) {
     throw new Mismatch('no content, as the element is nil', 'some');
   }
   if (input.checks.identity) input.fieldValue = nilField(plan);

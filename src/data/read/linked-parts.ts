@@ -67,14 +67,14 @@ export function readLinkedValue(
     // These checks are made on text.
     if (constraint?.fixed || input.checks.identity || hasTextFacets(type)) {
       links.count(link);
-      const text = codec.format(part, detachedFormatting(true));
+      const text = codec.format(part, detachedFormatting({ validate: true }));
       return parseContent(input, codec, text, constraint?.fixed ? constraint : undefined);
     }
     checkLength(type, part);
   }
   const bytes = links.parts.bytes(part);
   // The codec knows whether this type's values are Buffers.
-  return Buffer.isBuffer(codec.parse('', literalContext({ text: '', scope: input.reader.scope }, false)))
+  return Buffer.isBuffer(codec.parse('', literalContext({ text: '', scope: input.reader.scope }, { validate: false })))
     ? asBuffer(bytes)
     : bytes;
 }

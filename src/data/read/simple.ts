@@ -3,12 +3,13 @@ import type { SimpleCodec } from '../../schema/values/codec.js';
 import { Mismatch } from '../../schema/values/primitive.js';
 import { literalContext } from '../../schema/values/restricted.js';
 import { quote } from '../../support/wording.js';
+import { KEEP_SPACE } from '../../xml/reader.js';
 import { isBlank } from '../../xml/scanner.js';
 import type { Input } from './input.js';
 
 /** Reads to the end of an element that must hold only text. */
 export function readText({ reader }: Input): string {
-  if (reader.nextChild(true)) throw new Mismatch('a simple value', `the element ${quote(reader.name)}`);
+  if (reader.nextChild(KEEP_SPACE)) throw new Mismatch('a simple value', `the element ${quote(reader.name)}`);
   return reader.characters;
 }
 
@@ -18,7 +19,7 @@ export function parseValue(input: Input, codec: SimpleCodec, text: string): unkn
 }
 
 export function checkFixed(codec: SimpleCodec, constraint: ValueConstraint, value: unknown, text: string): void {
-  if (codec.key(value) !== codec.key(codec.parse(constraint.text, literalContext(constraint, true)))) {
+  if (codec.key(value) !== codec.key(codec.parse(constraint.text, literalContext(constraint, { validate: true })))) {
     throw new Mismatch(`the fixed value ${quote(constraint.text)}`, quote(text));
   }
 }
@@ -33,7 +34,7 @@ export function parseContent(
   const defaulted = constraint !== undefined && text === '';
   const value = defaulted
     ? codec.parse(constraint.text, {
-        ...literalContext(constraint, input.validate, input.integersAsNumbers),
+        ...literalContext(constraint, { validate: input.validate, integersAsNumbers: input.integersAsNumbers }),
         noteId: (kind, id) => input.noteId(kind, id),
       })
     : parseValue(input, codec, text);

@@ -16,7 +16,9 @@ import type { Input } from './input.js';
 import { findType, typeAttribute } from './instance-attributes.js';
 
 /** Stands in for the declaration that an element in a wildcard does not have. */
-export const UNDECLARED: ElementDeclaration = declareElement({ namespace: '', name: '' }, () => ANY_TYPE, true);
+export const UNDECLARED: ElementDeclaration = declareElement({ namespace: '', name: '' }, () => ANY_TYPE, {
+  nillable: true,
+});
 
 /** A .NET DataSet sends these under strict wildcards, and no schema declares them. */
 const DATA_SET_NAMESPACES = [XSD_NAMESPACE, 'urn:schemas-microsoft-com:xml-diffgram-v1'];

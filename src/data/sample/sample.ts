@@ -207,7 +207,7 @@ export function sampleValue(model: DataModel, element: ElementDeclaration, seed:
       const value = sampler.element(element);
       if (value === undefined || sampler.size > mostValues) break;
       try {
-        writeRoot(model, element, { value }, { validate: true, parts: new OutgoingParts(false) });
+        writeRoot(model, element, { value }, { validate: true, parts: new OutgoingParts() });
         return value;
       } catch (error) {
         if (!(error instanceof ValidationError)) throw error;

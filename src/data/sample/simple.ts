@@ -102,7 +102,9 @@ function* take<Item>(items: Iterable<Item>, most: number): Iterable<Item> {
 }
 
 function parse(type: SimpleType, text: string, scope: NamespaceScope): unknown {
-  const value = unlessMismatch(() => simpleCodec(type).parse(text, literalContext({ text, scope }, true)));
+  const value = unlessMismatch(() =>
+    simpleCodec(type).parse(text, literalContext({ text, scope }, { validate: true })),
+  );
   // Digits that overflow would be written back as INF, which their pattern refuses.
   return [value].flat().some((item) => item === Infinity || item === -Infinity) && !text.includes('INF')
     ? undefined

@@ -30,7 +30,11 @@ export function writeAttributes(
     const { constraint } = attribute;
     if (value !== undefined) writeAttribute(output, attribute, value);
     else if (attribute.required && constraint?.fixed) {
-      writeAttribute(output, attribute, attribute.codec.parse(constraint.text, literalContext(constraint, false)));
+      writeAttribute(
+        output,
+        attribute,
+        attribute.codec.parse(constraint.text, literalContext(constraint, { validate: false })),
+      );
     } else if (output.validate) checkAbsentAttribute(output.checks, attribute);
   }
   if (!extraKeys) return;

@@ -55,7 +55,7 @@ function fitsShape(plan: ComplexPlan, object: Fields, keys: readonly string[]): 
     if (many || value === null) return many ? Array.isArray(value) : declaration.nillable;
     const member = plan.model.elementPlan(declaration).type;
     if (member.kind !== 'simple') return typeof value === 'object';
-    return unlessMismatch(() => member.codec.format(value, detachedFormatting(true))) !== undefined;
+    return unlessMismatch(() => member.codec.format(value, detachedFormatting({ validate: true }))) !== undefined;
   });
 }
 

@@ -74,7 +74,7 @@ class ContentWriter {
     const { output } = this;
     if (index !== undefined && index >= property.max && output.validate) throw wrongCount(property, index + 1);
     const edge = this.state.follow(property);
-    if (!edge) throw unexpectedElement(this.plan.layout, this.state, property, true);
+    if (!edge) throw unexpectedElement(this.plan.layout, this.state, property, { inObject: true });
     this.state = edge.next;
     const { element } = edge;
     const hiddenType = this.hiddenTypes?.get(property.key)?.[index ?? 0];
@@ -107,7 +107,7 @@ class ContentWriter {
   private writeUndeclared({ key, value, index }: Entry, name: XmlName): void {
     const { output } = this;
     const edge = this.state.followWildcard(name.namespace);
-    if (!edge && output.validate) throw unexpectedElement(this.plan.layout, this.state, name, true);
+    if (!edge && output.validate) throw unexpectedElement(this.plan.layout, this.state, name, { inObject: true });
     this.state = edge?.next ?? this.state;
     this.beforeChild();
     const wildcard = edge?.wildcard ?? ANYTHING_LAX;

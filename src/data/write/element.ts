@@ -86,10 +86,11 @@ function writeType(output: Output, type: SchemaType): void {
 
 /** The value as one of the subtype `plan`, if it still is one. */
 function asSubtypeValue(declared: SimplePlan, plan: SimplePlan, value: unknown): unknown {
-  if (unlessMismatch(() => plan.codec.format(value, detachedFormatting(true))) !== undefined) return value;
+  if (unlessMismatch(() => plan.codec.format(value, detachedFormatting({ validate: true }))) !== undefined)
+    return value;
   return unlessMismatch(() => {
-    const text = declared.codec.format(value, detachedFormatting(false));
-    return plan.codec.parse(text, literalContext({ text, scope: DOCUMENT_SCOPE }, true));
+    const text = declared.codec.format(value, detachedFormatting({ validate: false }));
+    return plan.codec.parse(text, literalContext({ text, scope: DOCUMENT_SCOPE }, { validate: true }));
   });
 }
 

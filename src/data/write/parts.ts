@@ -19,9 +19,9 @@ function checkAttachment(item: unknown, where: string): asserts item is Outgoing
   if (!isRecord(item) || !(item['bytes'] instanceof Uint8Array))
     throw usageError(`${where} must be { id, contentType, bytes }, with a Uint8Array as its bytes`);
   const { id = '', contentType = ANY_BYTES, bytes: _, ...others } = item;
-  const [stranger] = Object.keys(others);
-  if (stranger !== undefined)
-    throw usageError(`${where} has ${quote(stranger)}; an attachment has only id, contentType and bytes`);
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined)
+    throw usageError(`${where} has ${quote(unknown)}; an attachment has only id, contentType and bytes`);
   if (typeof id !== 'string' || !CONTENT_ID.test(id))
     throw usageError(`${where}.id must be one line with no angle brackets, and is ${describeValue(id)}`);
   if (!isMediaType(contentType))
@@ -37,11 +37,14 @@ export class OutgoingParts implements PartCollector {
   /** Those that the user listed, by their bytes. */
   private listed: Map<Uint8Array, OutgoingAttachment & { id: string }> | undefined = undefined;
 
-  /** @param optimizes It is sent as MTOM, so binary content goes into parts. */
-  constructor(
-    readonly optimizes: boolean,
-    private readonly newId = randomId,
-  ) {}
+  /** The message is sent as MTOM, so binary content goes into parts. */
+  readonly optimizes: boolean;
+  private readonly newId: () => string;
+
+  constructor({ mtom = false, newId = randomId } = {}) {
+    this.optimizes = mtom;
+    this.newId = newId;
+  }
 
   get all(): Attachment[] {
     return [...(this.included?.values() ?? []), ...this.attachments];

@@ -1,5 +1,5 @@
 import { cached } from '../../support/objects.js';
-import { type Expression, link, type Position, prune, Successors } from '../../support/positions.js';
+import { type Expression, link, type Position, prune, Successors } from '../../support/pattern-automaton.js';
 import type { Term } from './term.js';
 
 type Symbols = ReadonlySet<string>;

@@ -18,7 +18,7 @@ import {
   withoutRivals,
 } from '../language/term.js';
 import type { Child, Models } from './models.js';
-import { refusal, UNDECIDED } from './simple.js';
+import { rejectionReason, UNDECIDED } from './simple.js';
 import { strictnessOf, wildcardInWords } from './wildcards.js';
 
 /** Elements that a content model leads to. */
@@ -65,7 +65,8 @@ class ContentComparison {
     const { models, scope } = this;
     for (const pair of models.pairs) this.pairDeclarations(pair);
     const isAlike = keyOf(models.terms[0]) === keyOf(models.terms[1]);
-    const declared = isAlike && models.wildcards.flat().length === 0 ? undefined : models.termsOf(false);
+    const declared =
+      isAlike && models.wildcards.flat().length === 0 ? undefined : models.termsOf({ overlapping: false });
     if (declared) {
       for (const side of [0, 1] as const)
         for (const child of models.lone[side]) this.compareLone(child, side, declared);
@@ -129,7 +130,7 @@ class ContentComparison {
     const open = isSent
       ? global
       : takesOver
-        ? (global ?? declareElement(element, () => ANY_TYPE, element.nillable))
+        ? (global ?? declareElement(element, () => ANY_TYPE, { nillable: element.nillable }))
         : undefined;
     if (open)
       this.elements.push({ step: `/${element.name}`, elements: side === 0 ? [element, open] : [open, element] });
@@ -161,7 +162,7 @@ class ContentComparison {
     const { models, scope } = this;
     let isChanged = false;
     let breaking = false;
-    for (const [symbol, namespace] of models.strangers) {
+    for (const [symbol, namespace] of models.undeclared) {
       const levels = both([0, 1] as const, (side) => [
         ...new Set(models.wildcardsFor(side, namespace).map(strictnessOf)),
       ]);
@@ -202,7 +203,7 @@ class ContentComparison {
     const parts = ['the order or grouping of the elements changed'];
     if (result.holds === undefined) parts.push(UNDECIDED);
     else if (result.holds === false && result.word)
-      parts.push(refusal(scope, wordInWords(result.word) + (aside.size > 0 ? ', other changes aside,' : '')));
+      parts.push(rejectionReason(scope, wordInWords(result.word) + (aside.size > 0 ? ', other changes aside,' : '')));
     // Subtypes that inherit the change share their first child.
     const subject = this.types[0].source ? models.pairs[0]?.[0].particle : models.pairs[0]?.[0].symbol;
     findings.push({ kind: 'content', breaking: !result.holds, message: parts.join('; '), subject });

@@ -192,7 +192,7 @@ export function compareTypes(scope: Scope, types: Pair<SchemaType>, fixed?: Valu
 }
 
 function renamed(element: ElementDeclaration, { namespace, name }: ElementDeclaration): ElementDeclaration {
-  return declareElement({ namespace, name }, () => element.type, element.nillable);
+  return declareElement({ namespace, name }, () => element.type, { nillable: element.nillable });
 }
 
 /** A wildcard that checks its content makes the top-level elements a part of the message. */

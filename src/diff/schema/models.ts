@@ -36,7 +36,7 @@ export class Models {
   readonly lone: Pair<readonly Child[]>;
   readonly wildcards: Pair<readonly (Particle & { readonly term: Wildcard })[]>;
   /** The namespace of each symbol that stands for names which neither model declares. */
-  readonly strangers: ReadonlyMap<string, string>;
+  readonly undeclared: ReadonlyMap<string, string>;
   readonly terms: Pair<Term>;
   private readonly children: Pair<ReadonlyMap<string, Child>>;
 
@@ -58,8 +58,8 @@ export class Models {
       leavesOf(particle).filter((one): one is Particle & { term: Wildcard } => one.term.kind === 'wildcard'),
     );
     const namespaces = namespacesOf(this.wildcards.flat().map(({ term }) => term));
-    this.strangers = new Map(namespaces.map((namespace) => [formatName({ namespace, name: '*' }), namespace]));
-    this.terms = this.termsOf(true);
+    this.undeclared = new Map(namespaces.map((namespace) => [formatName({ namespace, name: '*' }), namespace]));
+    this.terms = this.termsOf({ overlapping: true });
   }
 
   /** The wildcards of one side that allow a namespace. */
@@ -67,8 +67,8 @@ export class Models {
     return this.wildcards[side].map(({ term }) => term).filter((term) => allowsNamespace(term, namespace));
   }
 
-  /** @param overlapping A wildcard takes declared names too, as it does on the wire. */
-  termsOf(overlapping: boolean): Pair<Term> {
+  /** With `overlapping`, a wildcard takes declared names too, as it does on the wire. */
+  termsOf({ overlapping }: { overlapping: boolean }): Pair<Term> {
     return both(this.types, ({ particle }, side) => (particle ? this.termOf(particle, side, overlapping) : EMPTY));
   }
 
@@ -86,7 +86,7 @@ export class Models {
       );
     }
     const declared = overlapping ? [...this.children[side].values(), ...this.lone[side === 0 ? 1 : 0]] : [];
-    const known = [...this.strangers, ...declared.map(({ symbol, element }) => [symbol, element.namespace] as const)];
+    const known = [...this.undeclared, ...declared.map(({ symbol, element }) => [symbol, element.namespace] as const)];
     const symbols = known.filter(([, namespace]) => allowsNamespace(term, namespace)).map(([symbol]) => symbol);
     return leaf(symbols, particle);
   }

@@ -10,7 +10,7 @@ import { accepts, enumerationOf, literal, spaceOf, valueKey } from '../values/do
 import { type Answer, valueInclusion, valuesFit } from '../values/inclusion.js';
 
 /** The verdict's reason: what the receiving side does not take. */
-export function refusal({ flow }: Scope, example: string): string {
+export function rejectionReason({ flow }: Scope, example: string): string {
   return flow.isRequest ? `${example} is no longer accepted` : `${example} can now be sent`;
 }
 
@@ -45,7 +45,8 @@ export function compareSimple(scope: Scope, types: Pair<SimpleType>, subject: un
   const parts = differencesOf(types);
   if (parts.length === 0) parts.push('the allowed values changed');
   if (holds === undefined) parts.push(UNDECIDED);
-  else if (example !== undefined && !parts.join().includes(quote(example))) parts.push(refusal(scope, quote(example)));
+  else if (example !== undefined && !parts.join().includes(quote(example)))
+    parts.push(rejectionReason(scope, quote(example)));
   const isShared = before.name !== undefined && before.source !== undefined && before.name === after.name;
   scope.report({ kind: 'value', breaking: !holds, message: parts.join('; '), subject: isShared ? before : subject });
 }
@@ -77,7 +78,7 @@ export function compareConstraints(scope: Scope, sides: Pair<Valued>, fillsEmpty
       ? `the ${before} value ${texts[0]} became the ${after} value ${texts[1]}`
       : changed(`the ${before ?? after} value`, texts),
   ];
-  if (losesEmpty) parts.push(refusal(scope, 'an empty element'));
+  if (losesEmpty) parts.push(rejectionReason(scope, 'an empty element'));
   else if (before === 'default' && after === 'default') parts.push('a message that relies on it means something else');
   scope.report({ kind: 'default', breaking: Boolean(missesFixed || losesEmpty), message: parts.join('; '), subject });
 }

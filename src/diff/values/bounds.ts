@@ -65,7 +65,7 @@ function boundsOf(type: SimpleType, end: End): Bound[] {
 export function isInRange(inner: SimpleType, outer: SimpleType): boolean {
   const primitive = NUMBERS[familyOf(outer)] ?? DATES[familyOf(outer)];
   const implies = (own: Bound, wanted: Bound, end: End): boolean => {
-    const value = primitive?.parse(own.text, literalContext(literal(own.text), false));
+    const value = primitive?.parse(own.text, literalContext(literal(own.text), { validate: false }));
     const order = value === undefined ? Number.NaN : (primitive?.bound?.(wanted.text)?.compare(value) ?? Number.NaN);
     return order === 0 ? own.exclusive || !wanted.exclusive : end === 'min' ? order > 0 : order < 0;
   };

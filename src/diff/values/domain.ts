@@ -12,7 +12,7 @@ export const literal = (text: string): Literal => ({ text, scope: DOCUMENT_SCOPE
 /** Equal for equal values. Undefined where the text is no value of the type. */
 export function valueKey(type: SimpleType, value: Literal): string | undefined {
   const codec = simpleCodec(type);
-  return unlessMismatch(() => codec.key(codec.parse(value.text, literalContext(value, true))));
+  return unlessMismatch(() => codec.key(codec.parse(value.text, literalContext(value, { validate: true }))));
 }
 
 export const accepts = (type: SimpleType, value: Literal): boolean => valueKey(type, value) !== undefined;

@@ -20,8 +20,11 @@ function timeOf(milliseconds: number): string {
 }
 
 /** What is wrong, with its path as a button where `goTo` leads to that in the editor. */
-export function problemBox(title: string, { message, path, line }: Problem, goTo?: () => void): HTMLElement {
-  const reason = path && message.startsWith(`${path}: `) ? message.slice(path.length + 2) : message;
+export function problemBox(
+  title: string,
+  { message, reason = message, path, line }: Problem,
+  goTo?: () => void,
+): HTMLElement {
   const place = path || (goTo && (line === undefined ? 'Go there' : `line ${line}`));
   const link = place && (goTo ? button(place, 'path', goTo) : element('code', {}, place));
   return element(
@@ -29,8 +32,7 @@ export function problemBox(title: string, { message, path, line }: Problem, goTo
     { class: 'problem' },
     element('strong', {}, title),
     link,
-    // That line is one of the XML that was sent, which the editor may not be showing.
-    element('p', {}, place ? reason.replace(/ \(line \d+\)$/, '') : reason),
+    element('p', {}, place ? reason : message),
   );
 }
 

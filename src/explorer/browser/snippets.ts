@@ -42,7 +42,7 @@ export class Snippets {
     const text = request[this.kind];
     this.copyButton.disabled = text === undefined;
     const lack = request.problem
-      ? 'There is no code for this request until it is mended.'
+      ? 'There is no code for this request until it is fixed.'
       : 'This request is too large.';
     fill(this.status);
     fill(

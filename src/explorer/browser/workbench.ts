@@ -76,7 +76,7 @@ export class Workbench {
       const { binding, format, version } = this;
       const request = await this.refresh();
       if (!request.call) {
-        this.reply.say('Not sent: mend the request first.');
+        this.reply.say('Not sent: fix the request first.');
         this.problem.scrollIntoView({ block: 'nearest' });
         this.editor.scrollToMark();
         return;
@@ -143,7 +143,7 @@ export class Workbench {
     const turn = this.changes.then(work).then(() => {
       if (turn !== this.changes) return;
       this.formats.select(this.format);
-      this.formats.enable('xml', this.binding.kind !== 'jsonrpc');
+      this.formats.enable('xml', this.binding.takesXml);
       this.bindings.select(this.binding.kind);
     });
     this.changes = turn;
@@ -155,7 +155,7 @@ export class Workbench {
     given?: string,
   ): Promise<void> {
     const { binding = this.binding } = wanted;
-    const format = binding.kind === 'jsonrpc' ? 'json' : (wanted.format ?? this.format);
+    const format = binding.takesXml ? (wanted.format ?? this.format) : 'json';
     const { version } = this;
     const known = given ?? (this.format === 'json' ? this.editor.text : this.source);
     const read = known === undefined ? await this.prepare(this.binding, 'xml', this.editor.text) : { json: known };

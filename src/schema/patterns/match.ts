@@ -1,4 +1,4 @@
-import { link, type Node, type Position, prune, Successors } from '../../support/positions.js';
+import { link, type Node, type Position, prune, Successors } from '../../support/pattern-automaton.js';
 import type { CharacterSet, Pattern } from './parse.js';
 
 /** Bounds on what one pattern remembers: positions over all its states, and edges for characters beyond ASCII. */

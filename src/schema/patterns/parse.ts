@@ -1,4 +1,4 @@
-import type { Expression } from '../../support/positions.js';
+import type { Expression } from '../../support/pattern-automaton.js';
 import { ANY_BUT_LINE_END, type CharacterClass, not, propertyClass, SHORTHANDS } from './characters.js';
 
 export interface CharacterSet {

@@ -58,7 +58,10 @@ export class AtomicCodec implements SimpleCodec {
             ...primitive,
             unit: this.freeText ? 'character' : 'byte',
             keyOf: (facet) => {
-              const value = primitive.parse(normalizeSpace(facet.text, this.whiteSpace), literalContext(facet, false));
+              const value = primitive.parse(
+                normalizeSpace(facet.text, this.whiteSpace),
+                literalContext(facet, { validate: false }),
+              );
               if (value === undefined)
                 throw facet.source.error(`the enumeration value "${facet.text}" is not ${primitive.expected}`);
               return primitive.key(value);

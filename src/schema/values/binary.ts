@@ -4,7 +4,7 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
-/** A plain Uint8Array over memory of its own: a small Buffer shares a pool with strangers' bytes. */
+/** A plain Uint8Array over memory of its own: a small Buffer shares a pool with other buffers. */
 function ownBytes(bytes: Uint8Array): Uint8Array {
   return bytes.byteLength === bytes.buffer.byteLength ? new Uint8Array(bytes.buffer) : new Uint8Array(bytes);
 }

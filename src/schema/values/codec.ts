@@ -44,6 +44,6 @@ export interface SimpleCodec {
 }
 
 /** Formats a value for comparison or display, where no document supplies prefixes. */
-export function detachedFormatting(validate: boolean): FormatContext {
+export function detachedFormatting({ validate }: { validate: boolean }): FormatContext {
   return { validate, noteId: () => {}, qualify: (namespace, name) => (namespace === '' ? name : `ns:${name}`) };
 }

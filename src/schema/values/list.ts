@@ -28,7 +28,7 @@ export class ListCodec implements SimpleCodec {
       length: (value) => itemsOf(value).length,
       keyOf: (facet) =>
         unlessMismatch(() =>
-          this.key(this.parseItems(normalizeSpace(facet.text, 'collapse'), literalContext(facet, true))),
+          this.key(this.parseItems(normalizeSpace(facet.text, 'collapse'), literalContext(facet, { validate: true }))),
         ),
     });
   }

@@ -55,6 +55,8 @@ export class Mismatch {
   /** The path, innermost step first, filled in on the way out. */
   readonly steps: string[] = [];
   line: number | undefined;
+  /** The limit that the input passed, if that is the cause. */
+  limit: string | undefined;
 
   constructor(
     readonly expected: string,
@@ -66,7 +68,7 @@ export class Mismatch {
 
 export function overLimit(limits: Limits, option: keyof Limits, what: string): Mismatch {
   const { expected, actual, reason, code } = limitExceeded(option, limits[option], what);
-  return new Mismatch(expected, actual, reason, code);
+  return Object.assign(new Mismatch(expected, actual, reason, code), { limit: option });
 }
 
 /** Adds a step to the path of a mismatch that is passing by. */

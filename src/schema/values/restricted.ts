@@ -6,7 +6,10 @@ import type { ParseContext } from './codec.js';
 import { nearestFacets, patternRules, type Rule, type ValueSpace, valueRules } from './facets.js';
 import { Mismatch } from './primitive.js';
 
-export function literalContext({ scope }: Literal, validate: boolean, integersAsNumbers = false): ParseContext {
+export function literalContext(
+  { scope }: Literal,
+  { validate, integersAsNumbers = false }: { validate: boolean; integersAsNumbers?: boolean },
+): ParseContext {
   return {
     validate,
     integersAsNumbers,

@@ -26,7 +26,13 @@ export function simpleCodec(type: SimpleType): SimpleCodec {
 /** A default or fixed value. Its facets are not checked, as a contract is read leniently. */
 export function constraintValue(codec: SimpleCodec, constraint: ValueConstraint, integersAsNumbers = false): unknown {
   const what = `the ${constraint.fixed ? 'fixed' : 'default'} value`;
-  return parseLiteral(codec, constraint, constraint.source, what, literalContext(constraint, false, integersAsNumbers));
+  return parseLiteral(
+    codec,
+    constraint,
+    constraint.source,
+    what,
+    literalContext(constraint, { validate: false, integersAsNumbers }),
+  );
 }
 
 /** Reads a value that the schema itself gives; where it is wrong, the schema is to blame. */
@@ -35,7 +41,7 @@ export function parseLiteral(
   literal: Literal,
   source: { readonly position: SourcePosition } | undefined,
   what: string,
-  context = literalContext(literal, true),
+  context = literalContext(literal, { validate: true }),
 ): unknown {
   try {
     return codec.parse(literal.text, context);

@@ -33,7 +33,8 @@ export class UnionCodec implements SimpleCodec {
     this.restrictions = new Restrictions(type, {
       unit: 'item',
       key: (value) => this.key(value),
-      keyOf: (facet) => unlessMismatch(() => this.key(this.parseMember(facet.text, literalContext(facet, true)))),
+      keyOf: (facet) =>
+        unlessMismatch(() => this.key(this.parseMember(facet.text, literalContext(facet, { validate: true })))),
     });
   }
 
@@ -64,7 +65,7 @@ export class UnionCodec implements SimpleCodec {
 
   *spellings(value: unknown): Iterable<string> {
     for (const member of this.members) {
-      const usual = unlessMismatch(() => member.format(value, detachedFormatting(true)));
+      const usual = unlessMismatch(() => member.format(value, detachedFormatting({ validate: true })));
       if (usual === undefined) continue;
       if (this.readsAs(usual, value)) yield usual;
       for (const text of member.spellings(value)) if (this.readsAs(text, value)) yield text;
@@ -87,7 +88,7 @@ export class UnionCodec implements SimpleCodec {
 
   private readsAs(text: string, value: unknown): boolean {
     const literal = { text, scope: DOCUMENT_SCOPE };
-    const read = unlessMismatch(() => this.parseMember(text, literalContext(literal, true)));
+    const read = unlessMismatch(() => this.parseMember(text, literalContext(literal, { validate: true })));
     return read !== undefined && this.key(read) === this.key(value);
   }
 
@@ -108,7 +109,7 @@ export class UnionCodec implements SimpleCodec {
     const search = (strictly: boolean): SimpleCodec =>
       this.first(
         (member) => {
-          member.format(value, detachedFormatting(strictly));
+          member.format(value, detachedFormatting({ validate: strictly }));
           return member;
         },
         () => describeValue(value),

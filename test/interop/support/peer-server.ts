@@ -1,6 +1,6 @@
 import { DateTime, getService, Holder, SoapFault, SoapHeader } from 'castile';
 import { describe, expect, it } from 'vitest';
-import { failureOf } from '../../support/soap.js';
+import { failureOf } from '../../helpers/soap.js';
 import { VERSIONS } from './peers.js';
 
 /** A proxy to a peer's server, which has each contract at /name/version. */

@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, it } from 'vitest';
-import { run, startCastile } from '../../support/command.js';
-import { ROOT } from '../../support/files.js';
+import { run, startCastile } from '../../helpers/command.js';
+import { ROOT } from '../../helpers/files.js';
 
 export const VERSIONS = ['1.1', '1.2'] as const;
 

@@ -4,8 +4,8 @@ import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { afterAll } from 'vitest';
-import { writeFiles } from '../../support/files.js';
-import { SOAP11, SOAP12 } from '../../support/soap.js';
+import { writeFiles } from '../../helpers/files.js';
+import { SOAP11, SOAP12 } from '../../helpers/soap.js';
 import { describePeer, interopPath } from './peers.js';
 
 const PYTHON = '/usr/bin/python3';

@@ -1,0 +1,63 @@
+import type { IncomingHeaders, OutgoingHeaders } from '../contract/call-context.js';
+import { type Holder, isHolder } from '../contract/holder.js';
+import type { SoapVersion } from '../contract/model.js';
+import type { ParameterStyle } from '../contract/signature.js';
+import { A_LIST_OF_MEASURES, type SecurityMeasure } from '../envelope/protection.js';
+import type { Fields } from '../support/objects.js';
+import { A_BOOLEAN, A_STRING, AN_OBJECT, type OptionRules, oneOf, rule } from '../support/options.js';
+import { TRANSPORT_RULES } from '../transport/option-rules.js';
+import type { TransportOptions } from '../transport/options.js';
+import type { Attachment, OutgoingAttachment } from '../xml/incoming-parts.js';
+
+/** What may be set for a whole proxy, or through `$with` for some of its calls. */
+export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> extends TransportOptions {
+  /** The address to call, in place of the WSDL's. */
+  readonly location?: string | undefined;
+  /** SOAP headers. Those given to `$with` are added to the proxy's, and `undefined` takes one away. */
+  readonly headers?: OutgoingHeaders<RequestHeaders> | undefined;
+  /** Receives the SOAP headers of the response, or of the fault. */
+  readonly responseHeaders?: Holder<IncomingHeaders<Partial<ResponseHeaders>> | undefined> | undefined;
+  /** With `'bare'`, every operation takes and returns its whole element. */
+  readonly parameterStyle?: ParameterStyle | undefined;
+  /** The version to speak, in place of the port's. */
+  readonly soapVersion?: SoapVersion | undefined;
+  /** Over REST, what is sent and asked for. The default is `'json'`. */
+  readonly format?: 'json' | 'xml' | undefined;
+  /** Over JSON-RPC, how parameters are sent. The default is `'by-name'`. */
+  readonly paramStructure?: 'by-name' | 'by-position' | undefined;
+  /** Whether requests carry WS-Addressing headers, in place of what the WSDL asks for. */
+  readonly addressing?: boolean | undefined;
+  /** Whether binary values travel as MTOM parts, in place of what the WSDL asks for. */
+  readonly mtom?: boolean | undefined;
+  /** MIME parts to send beside the envelope. */
+  readonly attachments?: readonly OutgoingAttachment[] | undefined;
+  /** Receives the attachments of the response or the fault, other than MTOM parts. */
+  readonly responseAttachments?: Holder<Attachment[]> | Holder<Attachment[] | undefined> | undefined;
+  /** WS-Security: what requests carry, and what replies must. Its members come from `castile/security`. */
+  readonly security?: readonly SecurityMeasure[] | undefined;
+  /** With `false`, a request is sent although it lacks what the WSDL's policy requires. */
+  readonly checkPolicy?: boolean | undefined;
+  /** With `false`, a request is sent although it misses elements or breaks facets. */
+  readonly validate?: boolean | undefined;
+  /** With `true`, a reply is validated in full instead of being read leniently. */
+  readonly strict?: boolean | undefined;
+}
+
+export const CALL_RULES: OptionRules<CallOptions> = {
+  ...TRANSPORT_RULES,
+  location: A_STRING,
+  headers: AN_OBJECT,
+  responseHeaders: rule('a Holder', isHolder),
+  parameterStyle: oneOf('wrapped', 'bare'),
+  soapVersion: oneOf('1.1', '1.2'),
+  format: oneOf('json', 'xml'),
+  paramStructure: oneOf('by-name', 'by-position'),
+  addressing: A_BOOLEAN,
+  mtom: A_BOOLEAN,
+  attachments: rule('an array of { id, contentType, bytes }', Array.isArray),
+  responseAttachments: rule('a Holder', isHolder),
+  security: A_LIST_OF_MEASURES,
+  checkPolicy: A_BOOLEAN,
+  validate: A_BOOLEAN,
+  strict: A_BOOLEAN,
+};

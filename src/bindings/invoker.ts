@@ -1,0 +1,138 @@
+// The one way from a request to a method, for every binding: limits, one-way calls, and what a caller may learn of an error.
+import type { CallContext } from '../contract/call-context.js';
+import { visibleFault } from '../contract/declared-faults.js';
+import { formatFaultReason } from '../contract/fault-reason.js';
+import type { Operation } from '../contract/model.js';
+import type { ServiceTarget } from '../contract/service-side.js';
+import { SoapFault } from '../contract/soap-fault.js';
+import type { CodecSettings } from '../data/codec-settings.js';
+import { NotUnderstoodError } from '../envelope/headers.js';
+import { challengeHeaders, isUntrusted, type ServiceGuard, UNTRUSTED_REASON } from '../envelope/protection.js';
+import { messageOf, ValidationError } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
+import { safeLogger } from '../support/logger.js';
+import { mostBytes, TooLargeError, tooLarge } from '../transport/body-limit.js';
+import { encodingOf, inflateBody } from '../transport/compression.js';
+import type { HeaderFields } from '../transport/message.js';
+import { type Invocation, InvocationContext } from './call-context.js';
+import { Failure } from './failure.js';
+import { reportIncident } from './incident.js';
+import type { RequestHead } from './wire.js';
+
+export interface InvokerOptions {
+  readonly validate: boolean;
+  readonly limits: Limits;
+  /** Is handed each one-way call that goes on after its response. The promise never rejects. */
+  readonly track: (work: Promise<unknown>) => void;
+  /** With `false`, results and faults are sent as they are. A gateway has read them leniently, and must not refuse them. */
+  readonly checksResults?: boolean | undefined;
+  /** With `true`, a one-way call is answered when it has ended, so that its caller learns of a failure. */
+  readonly awaitsOneWay?: boolean | undefined;
+}
+
+/** How a binding answers each outcome of a call. */
+export interface Responder<Reply> {
+  /** A one-way call has started. */
+  accepted(): Reply;
+  /** What it throws, as for an invalid result, counts as thrown by the method. */
+  result(value: unknown, context: CallContext): Reply;
+  /** The method threw a fault that the caller may see. If this throws, the call is an incident. */
+  fault(fault: SoapFault, context: CallContext): Reply;
+  /** The cause is in the log, and the fault has only its id. */
+  incident(fault: SoapFault): Reply;
+}
+
+/** Calls the methods of one service. It keeps nothing between calls. */
+export class Invoker {
+  /** For requests. */
+  readonly settings: CodecSettings;
+  /** For results and the details of faults. */
+  readonly resultSettings: CodecSettings;
+  readonly checksResults: boolean;
+
+  constructor(
+    readonly target: ServiceTarget,
+    private readonly options: InvokerOptions,
+    readonly guard?: ServiceGuard | undefined,
+  ) {
+    const { validate, limits, checksResults = true } = options;
+    this.settings = { model: target.contract.model, validate, limits };
+    this.resultSettings = checksResults ? this.settings : { ...this.settings, validate: false };
+    this.checksResults = checksResults;
+  }
+
+  /** A request's body, inflated and within the limits. Throws or rejects with a `ValidationError`. */
+  inflate(body: string | Uint8Array, headers: HeaderFields): string | Uint8Array | Promise<Uint8Array> {
+    const { limits } = this.options;
+    if (body.length > mostBytes(limits, headers)) throw tooLarge(limits, headers);
+    return typeof body === 'string' || encodingOf(headers) === undefined ? body : inflateBody(body, headers, limits);
+  }
+
+  /** Calls the method. It answers at once where the method does, and throws only what `responder.incident` throws. */
+  invoke<Reply>(invocation: Invocation, responder: Responder<Reply>): Reply | Promise<Reply> {
+    const { target, options } = this;
+    const { request, operation, value } = invocation;
+    const isDetached = !operation.output && !options.awaitsOneWay;
+    const context = new InvocationContext(invocation, isDetached);
+    if (isDetached) {
+      const work = async (): Promise<unknown> => target.invoke(operation, value, context);
+      options.track(work().catch((error: unknown) => this.report(error, request, operation)));
+      return responder.accepted();
+    }
+    const fail = (error: unknown): Reply => {
+      let incident = error;
+      try {
+        const fault = visibleFault(error, operation, target.contract.model);
+        if (fault) return responder.fault(fault, context);
+      } catch (problem) {
+        incident = new AggregateError([problem, error], 'the fault that was thrown cannot be written');
+      }
+      return responder.incident(this.report(incident, request, operation));
+    };
+    try {
+      const response = target.invoke(operation, value, context);
+      return response instanceof Promise
+        ? response.then((result) => responder.result(result, context)).catch(fail)
+        : responder.result(response, context);
+    } catch (error) {
+      return fail(error);
+    }
+  }
+
+  /** What the caller may learn of an error that came before any method ran. */
+  failureOf(error: unknown, request: RequestHead, operation?: Operation): Failure {
+    try {
+      const failure = this.expectedFailure(error, request, operation);
+      if (failure) return failure;
+    } catch {
+      // A user's `verify` function may throw a value that cannot even be looked at.
+    }
+    return new Failure('incident', this.report(error, request, operation), { operation });
+  }
+
+  /** Logs an incident, and returns its fault. */
+  report(error: unknown, { log }: RequestHead, operation?: Operation): SoapFault {
+    return reportIncident(error, { log, service: this.target.name, operation: operation?.name });
+  }
+
+  private expectedFailure(error: unknown, request: RequestHead, operation: Operation | undefined): Failure | undefined {
+    const { name } = this.target;
+    if (error instanceof Failure) return error;
+    if (isUntrusted(error)) {
+      // Every failed check gets the same fault. Only the log says which it was.
+      safeLogger(request.log).warn({ service: name, reason: messageOf(error) }, 'a request was refused');
+      const fault = new SoapFault({ code: 'Client', reason: UNTRUSTED_REASON });
+      return new Failure('unauthenticated', fault, { headers: challengeHeaders(name) });
+    }
+    if (error instanceof NotUnderstoodError)
+      return new Failure('invalid', new SoapFault({ code: 'MustUnderstand', reason: error.message }), { operation });
+    if (!(error instanceof ValidationError)) return undefined;
+    const fault = new SoapFault({
+      code: 'Client',
+      reason: error.file === undefined ? formatFaultReason(error) : error.message,
+    });
+    if (error instanceof TooLargeError) return new Failure('tooLarge', fault, { operation });
+    if (error.code.endsWith('_MALFORMED')) return new Failure('malformed', fault, { operation });
+    return new Failure('invalid', fault, { operation, path: error.path });
+  }
+}

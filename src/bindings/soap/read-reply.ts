@@ -1,0 +1,111 @@
+import type { Operation } from '../../contract/model.js';
+import { signatureOf } from '../../contract/signature.js';
+import { markReceived } from '../../contract/soap-fault.js';
+import type { CodecSettings } from '../../data/codec-settings.js';
+import { repliesTo } from '../../envelope/addressing.js';
+import { readBody } from '../../envelope/body.js';
+import { Envelope } from '../../envelope/envelope.js';
+import { readFaultHeaders, readHeaders } from '../../envelope/headers.js';
+import { unpack } from '../../envelope/message.js';
+import type { CallerProtection } from '../../envelope/protection.js';
+import { readFault } from '../../envelope/read-fault.js';
+import { withoutStrayText } from '../../envelope/stray-text.js';
+import { TransportError, ValidationError } from '../../support/errors.js';
+import type { Limits } from '../../support/limits.js';
+import { quote } from '../../support/wording.js';
+import type { Exchange } from '../../transport/channel.js';
+import { displayUrl, headerOf, parseContentType, previewOf } from '../../transport/message.js';
+import { isMultipart } from '../../transport/mime/multipart.js';
+import type { CallOptions } from '../call-options.js';
+
+function isSuccess({ response }: Exchange): boolean {
+  return response.status >= 200 && response.status <= 299;
+}
+
+/** The error for an answer that is no SOAP reply. It shows how the answer starts. */
+export function badReply({ response, url }: Exchange, cause?: ValidationError): TransportError {
+  const { status, headers } = response;
+  const body = previewOf(response.body);
+  const redirect = headerOf(headers, 'location');
+  const start =
+    body === ''
+      ? 'an empty body'
+      : `something that is no SOAP reply: ${JSON.stringify(body.replace(/\s+/g, ' ').slice(0, 200))}`;
+  const what =
+    redirect !== undefined && status >= 300 && status <= 399
+      ? `a redirect to ${JSON.stringify(redirect)}; use that as the location`
+      : start;
+  const isMeantAsReply =
+    /<([\w.-]+:)?Envelope\b/.test(body) || isMultipart(parseContentType(headerOf(headers, 'content-type')));
+  const flaw = cause && isMeantAsReply ? ` (${cause.message})` : '';
+  return new TransportError('BAD_RESPONSE', `${displayUrl(url)} answered with HTTP ${status} and ${what}${flaw}`, {
+    status,
+    body,
+    ...(cause && { cause }),
+  });
+}
+
+interface Reply {
+  readonly envelope: Envelope;
+  /** Whether it was signed, where replies must be. */
+  readonly verified: boolean | undefined;
+}
+
+/** Opens the envelope of a reply. Undefined where a successful answer has no body. */
+function openReply(exchange: Exchange, limits: Limits, { protection, sent }: SentRequest): Reply | undefined {
+  const { body, headers } = exchange.response;
+  if (isSuccess(exchange) && body.length < 8 && previewOf(body) === '') return undefined;
+  let reply: Reply;
+  try {
+    const received = unpack(body, parseContentType(headerOf(headers, 'content-type')), limits);
+    if (received.text === '' && isSuccess(exchange)) return undefined;
+    const whole = { ...received, text: withoutStrayText(received.text) };
+    const { message, verified } = protection?.open(whole, limits, sent) ?? { message: whole };
+    reply = { envelope: new Envelope(message.text, limits).attach(message.parts).open({ lenient: true }), verified };
+  } catch (error) {
+    if (!(error instanceof ValidationError) || error.code === 'LIMIT_EXCEEDED') throw error;
+    throw badReply(exchange, error);
+  }
+  if (!reply.envelope.isFault && !isSuccess(exchange)) throw badReply(exchange);
+  reply.envelope.checkLinks();
+  return reply;
+}
+
+/** What a reply is read against. */
+export interface SentRequest {
+  readonly operation: Operation;
+  readonly messageId: string | undefined;
+  readonly protection: CallerProtection | undefined;
+  /** The envelope's text. */
+  readonly sent: string;
+}
+
+/** The value of the response's element. Throws a fault. */
+export function readReply(
+  exchange: Exchange,
+  request: SentRequest,
+  { responseHeaders, responseAttachments }: CallOptions,
+  settings: CodecSettings,
+): unknown {
+  const { operation, messageId, protection } = request;
+  const { output } = operation;
+  const { envelope, verified } = openReply(exchange, settings.limits, request) ?? {};
+  const answered = envelope && messageId !== undefined ? repliesTo(envelope) : undefined;
+  if (answered !== undefined && answered !== messageId) {
+    const { url, response } = exchange;
+    const problem = `${displayUrl(url)} answered the message ${quote(answered)}, and ours was ${quote(messageId ?? '')}`;
+    throw new TransportError('BAD_RESPONSE', problem, { status: response.status, body: previewOf(response.body) });
+  }
+  const read = envelope?.isFault ? readFaultHeaders : readHeaders;
+  if (responseHeaders) responseHeaders.value = envelope ? read(envelope, output?.headers ?? [], settings) : {};
+  try {
+    if (envelope?.isFault) throw markReceived(readFault(envelope, operation.faults, settings), verified);
+    if (!output) return undefined;
+    if (envelope) return readBody(envelope, operation, output, settings);
+  } finally {
+    // Last, as the Body tells its own parts from the others by what has been read.
+    if (responseAttachments) responseAttachments.value = envelope?.parts?.attachments ?? [];
+  }
+  if (signatureOf(operation, settings.model).outputs?.length === 0 && !protection?.checksReplies) return undefined;
+  throw badReply(exchange);
+}

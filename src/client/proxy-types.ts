@@ -1,0 +1,45 @@
+import type { CallContext } from '../contract/call-context.js';
+import type { ProxyMethods } from './proxy.js';
+
+/** `any` would pass for a context, and is none. */
+type IsContext<Parameter> = unknown extends Parameter
+  ? false
+  : NonNullable<Parameter> extends { readonly requestHeaders: unknown; readonly log: CallContext['log'] }
+    ? true
+    : false;
+
+/** Goes one by one only where the last is optional, because that way loses the parameters' names. */
+type DropLast<Parameters extends unknown[]> = Parameters extends [...infer Head, unknown]
+  ? Head
+  : number extends Parameters['length']
+    ? Parameters
+    : Parameters extends [(infer First)?, ...infer Rest]
+      ? Rest extends []
+        ? []
+        : Parameters extends [unknown, ...unknown[]]
+          ? [First, ...DropLast<Rest>]
+          : [First?, ...DropLast<Rest>]
+      : [];
+
+/** A method's parameters, without a last one that is a `CallContext`. */
+type CallerParameters<Parameters extends unknown[]> =
+  Required<Parameters> extends [...unknown[], infer Last]
+    ? IsContext<Last> extends true
+      ? DropLast<Parameters>
+      : Parameters
+    : Parameters;
+
+/** The operations of a service whose type is not known. */
+export type UntypedOperations = Record<string, (...args: unknown[]) => Promise<unknown>>;
+
+/** The methods of `Service`, as a caller sees them. */
+export type Operations<Service> = {
+  [Name in keyof Service as Service[Name] extends (...args: never[]) => unknown ? Name : never]: Service[Name] extends (
+    ...args: infer Parameters
+  ) => infer Result
+    ? (...args: CallerParameters<Parameters>) => Promise<Awaited<Result>>
+    : never;
+};
+
+/** A proxy to `Service`, which is a component's class or an interface of operations. Every method returns a promise. */
+export type ServiceProxy<Service = UntypedOperations> = ProxyMethods & Operations<Service>;

@@ -1,0 +1,59 @@
+import type { Caller } from '../bindings/binding.js';
+import { CALL_RULES, type CallOptions } from '../bindings/call-options.js';
+import type { Operation, Port } from '../contract/model.js';
+import { methodNameOf } from '../contract/signature.js';
+import type { DataObject } from '../data/object/data-object.js';
+import { usageError } from '../support/errors.js';
+import { cached, type Fields, setOwn } from '../support/objects.js';
+import { checkOptions, withoutUndefined } from '../support/options.js';
+import { suggest } from '../support/wording.js';
+
+/** What every proxy has besides its operations. */
+export interface ProxyMethods<RequestHeaders = Fields, ResponseHeaders = Fields> {
+  /** A proxy to the same service, with these settings on top of this one's. */
+  $with(options: CallOptions<RequestHeaders, ResponseHeaders>): this;
+  /** Calls an operation by name. */
+  $call(operation: string, ...args: unknown[]): Promise<unknown>;
+  /** An empty data object of a type, or of a global element's type, in the service's contract. */
+  createDataObject<Shape = Fields>(namespace: string, type: string): DataObject<Shape>;
+}
+
+function mergeOptions(base: CallOptions, more: CallOptions): CallOptions {
+  const merged = { ...base, ...withoutUndefined(more) };
+  for (const name of ['headers', 'httpHeaders', 'limits'] as const) {
+    if (base[name] && more[name]) setOwn(merged, name, { ...base[name], ...more[name] });
+  }
+  return merged;
+}
+
+const operationsByName = new WeakMap<Port, Map<string, Operation[]>>();
+
+/** @param kind Shows when the proxy is logged. */
+export function createProxy(kind: string, caller: Caller, options: CallOptions): ProxyMethods {
+  const { contract, port } = caller;
+  const operations = cached(operationsByName, port, () => {
+    const byName = new Map<string, Operation[]>();
+    for (const operation of port.operations) cached(byName, operation.name, () => []).push(operation);
+    return byName;
+  });
+  const methods: ProxyMethods = {
+    $with(more) {
+      checkOptions(more, CALL_RULES);
+      return createProxy(kind, caller, mergeOptions(options, more));
+    },
+    async $call(name, ...args) {
+      const overloads = operations.get(name);
+      if (!overloads)
+        throw usageError(`${contract.name} has no operation "${name}"${suggest(name, operations.keys())}`);
+      return caller.call(overloads, args, options);
+    },
+    createDataObject: <Shape>(namespace: string, type: string) =>
+      contract.model.createDataObject(namespace, type) as DataObject<Shape>,
+  };
+  const proxy: ProxyMethods & Fields = Object.create(
+    Object.defineProperty(methods, Symbol.toStringTag, { value: kind }),
+  );
+  for (const [name, overloads] of operations)
+    setOwn(proxy, methodNameOf(name), (...args: unknown[]) => caller.call(overloads, args, options));
+  return proxy;
+}

@@ -1,0 +1,17 @@
+import type { Limits } from '../support/limits.js';
+import type { DataModel } from './model.js';
+import type { EncodedRuns } from './write/encoded-runs.js';
+import type { OutgoingParts } from './write/parts.js';
+
+/** How the values of a message are read or written. */
+export interface CodecSettings {
+  readonly model: DataModel;
+  readonly validate: boolean;
+  readonly limits: Limits;
+  readonly indent?: string;
+  /** Collects the MIME parts of the one message that is being written. */
+  readonly parts?: OutgoingParts | undefined;
+  readonly runs?: EncodedRuns | undefined;
+  /** The envelope was saved without its attachments, so they are not missed. */
+  readonly isEnvelopeAlone?: boolean;
+}

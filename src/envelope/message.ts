@@ -1,0 +1,93 @@
+import type { OutgoingParts } from '../data/write/parts.js';
+import { asBuffer } from '../schema/values/binary.js';
+import { type Limits, OWN_TEXT_LIMITS } from '../support/limits.js';
+import { type ContentType, parseContentType, quotedString } from '../transport/message.js';
+import { isMultipart, parseMultipart } from '../transport/mime/multipart.js';
+import { writeMultipart } from '../transport/mime/write-multipart.js';
+import { decodeXml } from '../xml/encoding.js';
+import type { ReceivedPart } from '../xml/incoming-parts.js';
+import { XOP_NAMESPACE } from '../xml/part-links.js';
+import { XmlReader } from '../xml/reader.js';
+import type { Dialect } from './versions.js';
+
+const XOP_TYPE = 'application/xop+xml';
+
+/** An envelope's text, and what came with it. */
+export interface IncomingMessage {
+  readonly text: string;
+  readonly parts: readonly ReceivedPart[] | undefined;
+  readonly isMtom: boolean;
+  /** SOAP 1.2's action, from the content type. */
+  readonly action: string | undefined;
+}
+
+/** What an envelope is made of, as XML text. */
+export interface OutgoingMessage {
+  readonly dialect: Dialect;
+  readonly headers: readonly string[];
+  readonly body: string;
+  readonly parts: OutgoingParts | undefined;
+}
+
+/** The content type that the envelope would have on its own. A multipart body states it in a parameter. */
+export function envelopeTypeOf(type: ContentType): ContentType {
+  const { mediaType, parameters } = type;
+  if (!isMultipart(type) && mediaType !== XOP_TYPE) return type;
+  return parseContentType(parameters.get('start-info') ?? parameters.get('type'));
+}
+
+export function unpack(body: string | Uint8Array, type: ContentType, limits: Limits): IncomingMessage {
+  const { parameters } = type;
+  const isText = typeof body === 'string';
+  if (!isMultipart(type)) {
+    const text = isText ? body : decodeXml(body, parameters.get('charset'));
+    return { text, parts: undefined, isMtom: false, action: parameters.get('action') };
+  }
+  const { root, rootType, parts } = parseMultipart(isText ? Buffer.from(body) : asBuffer(body), type, limits);
+  return {
+    // An interceptor's text is decoded already, whatever charset it names.
+    text: decodeXml(root, isText ? 'utf-8' : rootType.parameters.get('charset')),
+    parts,
+    isMtom: rootType.mediaType === XOP_TYPE || parameters.get('type')?.toLowerCase() === XOP_TYPE,
+    action: [type, envelopeTypeOf(type), rootType, envelopeTypeOf(rootType)]
+      .map((stated) => stated.parameters.get('action'))
+      .find((action) => action !== undefined),
+  };
+}
+
+export interface Package {
+  readonly contentType: string;
+  readonly body: string | Uint8Array;
+}
+
+function holdsInclude(reader: XmlReader): boolean {
+  while (reader.nextChild()) if (reader.is(XOP_NAMESPACE, 'Include') || holdsInclude(reader)) return true;
+  return false;
+}
+
+/** XOP cannot carry a document that has an `xop:Include` of its own: a receiver would follow it. */
+function suitsXop(envelope: string, parts: OutgoingParts): boolean {
+  const text = parts.unlinked(envelope);
+  if (!text.includes(XOP_NAMESPACE)) return true;
+  const reader = new XmlReader(text, { limits: OWN_TEXT_LIMITS });
+  reader.readRoot();
+  return !holdsInclude(reader);
+}
+
+/** @param contentType That of the envelope on its own. */
+export function pack(envelope: string, contentType: string, parts: OutgoingParts | undefined): Package {
+  if (!parts || !(parts.optimizes || parts.hasAttachments)) return { contentType, body: envelope };
+  const inner = contentType.replace('; charset=utf-8', '');
+  // Some receivers look for SOAP 1.2's action on the package, and others in the envelope's own type.
+  const [, mediaType, action] = /^([^;]*)(.*)$/.exec(inner) ?? [];
+  const id = `root.${crypto.randomUUID()}@castile`;
+  if (parts.optimizes && suitsXop(envelope, parts)) {
+    const quoted = quotedString(inner);
+    const root = { id, contentType: `${XOP_TYPE}; charset=utf-8; type=${quoted}`, bytes: Buffer.from(envelope) };
+    return writeMultipart([root, ...parts.all], `type="${XOP_TYPE}"; start-info=${quoted}${action}`);
+  }
+  const whole = parts.inlined(envelope);
+  if (!parts.hasAttachments) return { contentType, body: whole };
+  const root = { id, contentType, bytes: Buffer.from(whole) };
+  return writeMultipart([root, ...parts.attachments], `type="${mediaType}"${action}`);
+}

@@ -1,0 +1,94 @@
+// The bindings know WS-Security through these shapes alone, so its code loads only with `castile/security`.
+
+import type { User } from '../contract/call-context.js';
+import type { Requirement, SecurityStatement } from '../contract/policy.js';
+import { CastileError, codeOf } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
+import { cached, isObject } from '../support/objects.js';
+import type { OptionRule } from '../support/options.js';
+import type { HeaderFields } from '../transport/message.js';
+import type { IncomingMessage, OutgoingMessage } from './message.js';
+
+/** Gives the text of the envelope, with its security header. */
+export type Seal = (message: OutgoingMessage) => string;
+
+export interface CallerProtection {
+  readonly provides: readonly Requirement[];
+  /** Replies must be signed or encrypted, so an empty one is an error. */
+  readonly checksReplies: boolean;
+  readonly seal: Seal;
+  /** The reply as it may be read. `verified` is set where replies are checked, and is false only for a fault. */
+  open(
+    reply: IncomingMessage,
+    limits: Limits,
+    sent: string,
+  ): { message: IncomingMessage; verified: boolean | undefined };
+}
+
+export interface Admission {
+  /** The request as it may be read. */
+  readonly message: IncomingMessage;
+  readonly user: User | undefined;
+  readonly seal: Seal | undefined;
+}
+
+/** Checks the requests of a protected service. Its methods reject with `untrusted` or `challenge`. */
+export interface ServiceGuard {
+  readonly statement: SecurityStatement;
+  /** A requirement that only an envelope can meet, such as a signature, if it has one. */
+  readonly needsSoap: string | undefined;
+  /** Checks a request of a binding that has no envelope. */
+  admitHttp(headers: HeaderFields): Promise<User | undefined>;
+  /** @param read Is called only once the HTTP headers have passed. */
+  admitSoap(headers: HeaderFields, read: () => IncomingMessage, limits: Limits): Promise<Admission>;
+  /** Warnings about its settings, to be given at start. */
+  warnings(): Promise<string[]>;
+}
+
+export const ASSEMBLE = Symbol.for('castile.security');
+
+/** What a function of `castile/security` returns. */
+export interface SecurityMeasure {
+  readonly kind: string;
+  readonly [ASSEMBLE]: {
+    forCaller(measures: readonly SecurityMeasure[]): CallerProtection;
+    forService(measures: readonly SecurityMeasure[]): ServiceGuard;
+  };
+}
+
+export const A_LIST_OF_MEASURES: OptionRule = (value) => {
+  if (Array.isArray(value) && value.every((item) => isObject(item) && ASSEMBLE in item)) return undefined;
+  const isUncalled = Array.isArray(value) && value.some((item) => typeof item === 'function');
+  return `an array of what the functions of castile/security return${isUncalled ? ' when they are called, as in usernameToken({ … })' : ''}`;
+};
+
+/** A message has not passed a check. The reason is for the log, or for the program that made the call: never for the peer. */
+export function untrusted(reason: string, options?: ErrorOptions): CastileError {
+  return new CastileError('UNTRUSTED', reason, options);
+}
+
+/** The HTTP credentials are missing or wrong, which is answered with 401. */
+export function challenge(reason: string): CastileError {
+  return new CastileError('UNAUTHENTICATED', reason);
+}
+
+export const isUntrusted = (error: unknown): boolean => codeOf(error) === 'UNTRUSTED' || isChallenge(error);
+export const isChallenge = (error: unknown): boolean => codeOf(error) === 'UNAUTHENTICATED';
+
+export const UNTRUSTED_REASON = 'The request could not be authenticated';
+
+export function challengeHeaders(service: string): Record<string, string> {
+  return { 'www-authenticate': `Basic realm="${encodeURIComponent(service)}", charset="UTF-8"` };
+}
+
+const protections = new WeakMap<readonly SecurityMeasure[], CallerProtection>();
+
+/** Throws where the measures do not go together. */
+export function protectionOf({
+  security,
+}: {
+  readonly security?: readonly SecurityMeasure[] | undefined;
+}): CallerProtection | undefined {
+  const first = security?.[0];
+  return first && cached(protections, security, () => first[ASSEMBLE].forCaller(security));
+}

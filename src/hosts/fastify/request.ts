@@ -1,0 +1,75 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { RejectedBody, type RouterRequest, splitTarget } from '../../server/messages.js';
+import { hangUpSignal, originOf } from '../../server/node-messages.js';
+import type { Route } from '../../server/routes.js';
+import { FALLBACK_LOGGER, type Logger } from '../../support/logger.js';
+import type { HeaderFields } from '../../transport/message.js';
+
+/** An application without a logger has one that drops everything, and an incident must not be lost so. */
+export function usableLogger(log: FastifyInstance['log']): Logger {
+  return log.level === undefined ? FALLBACK_LOGGER : log;
+}
+
+const NO_BODY = new Uint8Array();
+
+/** A request that Fastify has matched to one of the router's routes, by its own rules for case and slashes. */
+export class FastifyRouterRequest implements RouterRequest {
+  readonly method: string;
+  readonly path: string;
+  readonly subpath: string;
+  readonly query: string;
+  readonly headers: HeaderFields;
+  readonly body: Uint8Array | RejectedBody;
+  /** Gives the part of the URL's path before the route's own. */
+  private readonly prefix: () => string;
+  #signal: AbortSignal | undefined;
+
+  /** @param prefix The plugin's, with no slash at its end. */
+  constructor(
+    private readonly request: FastifyRequest,
+    private readonly reply: FastifyReply,
+    route: Route,
+    prefix: string,
+  ) {
+    const { path, query } = splitTarget(request.url);
+    const { body } = request;
+    const segments = (): string[] => path.replace(/\/{2,}/g, '/').split('/');
+    const pattern = request.routeOptions.url ?? '';
+    const below = route.hasSubpaths && pattern.endsWith('/*') ? segments().slice(pattern.split('/').length - 1) : [];
+    this.method = request.method;
+    this.subpath = ['', ...below].join('/');
+    this.path =
+      route.path === '/' && !path.endsWith('/') && below.length === 0 ? '' : encodeURI(route.path) + this.subpath;
+    this.query = query;
+    this.headers = request.headers;
+    this.body = body instanceof Uint8Array || body instanceof RejectedBody ? body : NO_BODY;
+    // A prefix may hold parameters, which only the request can fill in.
+    this.prefix = () =>
+      prefix.includes(':')
+        ? new URL(segments().slice(0, prefix.split('/').length).join('/'), 'http://host').pathname
+        : encodeURI(prefix);
+  }
+
+  /** Fastify reads forwarded headers only where `trustProxy` allows it. */
+  get baseUrl(): string {
+    return originOf(this.request, this.request.socket) + this.prefix();
+  }
+
+  get signal(): AbortSignal {
+    this.#signal ??= hangUpSignal(this.reply.raw);
+    return this.#signal;
+  }
+
+  get log(): Logger {
+    return usableLogger(this.request.log);
+  }
+
+  get logsCalls(): boolean {
+    const { level } = this.request.log;
+    return level === 'info' || level === 'debug' || level === 'trace';
+  }
+
+  get ip(): string | undefined {
+    return this.request.ip;
+  }
+}

@@ -1,0 +1,250 @@
+// The one router. Every host turns its own request into a `RouterRequest`, and sends the response that it gets back.
+
+import { reportIncident } from '../bindings/incident.js';
+import type { ServedBinding } from '../bindings/served.js';
+import { type Answer, textResponse, type WireRequest, type WireResponse } from '../bindings/wire.js';
+import { usageError } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
+import { safeLogger } from '../support/logger.js';
+import { mostBytes, tooLarge } from '../transport/body-limit.js';
+import { encodingOf, inflateBody } from '../transport/compression.js';
+import { headerOf, isValidContentType } from '../transport/message.js';
+import { isWhole, streamOf } from '../transport/stream.js';
+import { encodeUtf8 } from '../xml/encoding.js';
+import { readBody, withReceiveDeadline } from './body.js';
+import type { Deployment } from './deployment.js';
+import { claimant, type Endpoint } from './endpoint.js';
+import { RejectedBody, type RouterRequest, type RouterResponse } from './messages.js';
+import { addressOf, RoutedRequest } from './routed-request.js';
+import { ENDPOINT_METHODS, type Route, type RouteMatch, RouteTable } from './routes.js';
+
+/** Pages for people, which share the services' addresses. */
+export interface Pages {
+  /** The list of services. */
+  index(endpoints: readonly Endpoint[], request: RouterRequest): WireResponse;
+  /** The answer to a GET of a service's address; undefined where that is the service's to give. */
+  get(endpoint: Endpoint, request: RouterRequest, options: { readonly hasIndex: boolean }): WireResponse | undefined;
+  /** Whether a POST with this query is the pages' own, and no call. */
+  takesPost(query: string): boolean;
+  post(endpoint: Endpoint, query: string, body: Uint8Array | RejectedBody): WireResponse;
+}
+
+export interface RouterOptions {
+  /** The path of the health route. By default there is none. */
+  readonly health?: string | undefined;
+  readonly pages?: Pages | undefined;
+  /** Sees each call whose body has been read, and gets its answer from `next`. */
+  readonly observe?: ((endpoint: Endpoint, request: WireRequest, next: () => Answer) => Answer) | undefined;
+  /**
+   * For a host that serves sockets. Under load, each turn of the event loop then reads all its requests, works on them
+   * all, and sends all the answers. Code that so stays in the processor's caches runs about half again as fast.
+   */
+  readonly batches?: boolean | undefined;
+}
+
+type Body = string | Uint8Array | RejectedBody;
+type Respond = (response: WireResponse) => void;
+
+const NO_BODY = new Uint8Array();
+
+/** Answers the requests for a deployment's paths: calls, descriptions, pages and health. */
+export class Router {
+  /** Once set, each response closes its connection, and the health route answers 503. */
+  isStopping = false;
+  /** Whether `/` leads to the list of services. A host clears it where the application has that path. */
+  hasIndex: boolean;
+  readonly limits: Limits;
+  private readonly table: RouteTable;
+
+  constructor(
+    private readonly deployment: Deployment,
+    private readonly options: RouterOptions = {},
+  ) {
+    const { health, pages } = options;
+    const { endpoints, domain } = deployment;
+    const routes: Route[] = endpoints.map((endpoint) => {
+      const { path, target, servesSubpaths } = endpoint;
+      if (path === health)
+        throw usageError(`${target.name} is served at ${health}; give the health route another path`);
+      return { path, methods: ENDPOINT_METHODS, hasSubpaths: servesSubpaths, serves: endpoint };
+    });
+    if (health !== undefined) routes.push({ path: health, methods: ['GET'], hasSubpaths: false, serves: 'health' });
+    this.hasIndex = pages !== undefined && !routes.some(({ path }) => path === '/');
+    if (this.hasIndex) routes.push({ path: '/', methods: ['GET'], hasSubpaths: false, serves: 'index' });
+    this.limits = domain.invokerOptions.limits;
+    this.table = new RouteTable(routes);
+  }
+
+  get routes(): readonly Route[] {
+    return this.table.routes;
+  }
+
+  /** Undefined where the request is not this router's. The host then passes it on, with its body unread. */
+  match(method: string, path: string): RouteMatch | undefined {
+    const match = this.table.match(method, path);
+    return match?.route.serves === 'index' && !this.hasIndex ? undefined : match;
+  }
+
+  /** Never rejects. */
+  handle(request: RouterRequest, match: RouteMatch): Promise<RouterResponse> {
+    return new Promise((resolve) => {
+      const respond: Respond = (response) => resolve(this.toHttp(response));
+      this.guarded(request, match, respond, () => this.route(request, match, respond));
+    });
+  }
+
+  private guarded(request: RouterRequest, match: RouteMatch, respond: Respond, work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      respond(incident(error, request, match));
+    }
+  }
+
+  private route(request: RouterRequest, match: RouteMatch, respond: Respond): void {
+    const { serves } = match.route;
+    const { pages } = this.options;
+    const { method, query } = request;
+    if (serves === 'health') respond(this.health());
+    else if (serves === 'index') respond((pages as Pages).index(this.deployment.endpoints, request));
+    else if (method === 'POST' && match.subpath === '' && query !== '' && pages?.takesPost(query)) {
+      this.receive(request, match, respond, (body) =>
+        respond(pages.post(serves, query, typeof body === 'string' ? Buffer.from(body) : body)),
+      );
+    } else if (match.subpath === '' && (method === 'GET' || method === 'HEAD'))
+      this.get(serves, request, match, respond);
+    else {
+      const candidates = serves.candidates(method, match.subpath, query);
+      if (candidates.length > 0) this.call(serves, candidates, request, match, respond);
+      else respond({ status: 405, headers: { allow: 'POST' }, contentType: undefined, body: '' });
+    }
+  }
+
+  private health(): WireResponse {
+    const body = JSON.stringify({ status: this.isStopping ? 'stopping' : 'ok' });
+    return {
+      status: this.isStopping ? 503 : 200,
+      contentType: 'application/json',
+      headers: { 'cache-control': 'no-store' },
+      body,
+    };
+  }
+
+  /** A GET of an endpoint's own path: a page, a call such as a resource's list, or a description. */
+  private get(endpoint: Endpoint, request: RouterRequest, match: RouteMatch, respond: Respond): void {
+    const { pages } = this.options;
+    const { method, query } = request;
+    const page = pages?.get(endpoint, request, { hasIndex: this.hasIndex });
+    const candidates = page ? [] : endpoint.candidates(method, '', query);
+    if (candidates.length > 0) {
+      this.call(endpoint, candidates, request, match, respond);
+      return;
+    }
+    const response = page ?? endpoint.describe(addressOf(request, match), query);
+    const vary = pages && query === '' ? { vary: 'accept' } : undefined;
+    respond({ ...response, headers: { 'x-content-type-options': 'nosniff', ...vary, ...response.headers } });
+  }
+
+  private call(
+    endpoint: Endpoint,
+    candidates: readonly ServedBinding[],
+    request: RouterRequest,
+    match: RouteMatch,
+    respond: Respond,
+  ): void {
+    const finish = (answer: Answer, started: number): void => {
+      const send: Respond = (response) => {
+        respond(response);
+        if (started >= 0) logCall(endpoint, request, response, started);
+      };
+      if (answer instanceof Promise) answer.then(send, (error: unknown) => send(incident(error, request, match)));
+      else if (this.options.batches) setImmediate(send, answer);
+      else send(answer);
+    };
+    const now = (): number => (request.logsCalls ? performance.now() : -1);
+    const streamed = this.stream(candidates, request, match);
+    if (streamed) finish(streamed, now());
+    else {
+      this.receive(request, match, respond, (body) => {
+        const started = now();
+        const { observe } = this.options;
+        const call = new RoutedRequest(
+          request,
+          match,
+          isWhole(body) ? body : isWhole(request.body) ? request.body : NO_BODY,
+        );
+        const next = (): Answer => answerCall(endpoint, candidates, call, body);
+        finish(observe ? observe(endpoint, call, next) : next(), started);
+      });
+    }
+  }
+
+  /** The answer of a handler that reads the body itself, if one does. At a shared path the headers alone choose it. */
+  private stream(candidates: readonly ServedBinding[], request: RouterRequest, match: RouteMatch): Answer | undefined {
+    const { body, headers } = request;
+    if (!candidates.some(({ handler }) => handler.handleStream) || body instanceof RejectedBody) return undefined;
+    const served = claimant(candidates, headers, '');
+    const head = new RoutedRequest(request, match, NO_BODY);
+    if (!served.handler.streams?.(head)) return undefined;
+    const stream = isWhole(body) ? streamOf(body) : withReceiveDeadline(body, this.limits);
+    return served.answer(head, (handler) => handler.handleStream?.(head, stream) as Answer);
+  }
+
+  /** Reads the body within the limits, and then goes on with `next`. */
+  private receive(request: RouterRequest, match: RouteMatch, respond: Respond, next: (body: Body) => void): void {
+    const { limits, options } = this;
+    const { method, headers, body } = request;
+    const proceed = (received: Body): void => this.guarded(request, match, respond, () => next(received));
+    const done = options.batches ? (received: Body): void => void setImmediate(proceed, received) : proceed;
+    const contentType = headerOf(headers, 'content-type');
+    if (method === 'GET' || method === 'HEAD') done(NO_BODY);
+    else if (body instanceof RejectedBody) done(body);
+    else if (contentType !== undefined && !isValidContentType(contentType))
+      done(new RejectedBody(415, 'Unsupported Media Type'));
+    else if (!isWhole(body)) readBody(body, headers, limits, done);
+    else
+      done(body.length > mostBytes(limits, headers) ? new RejectedBody(413, tooLarge(limits, headers).message) : body);
+  }
+
+  private toHttp({ status, contentType, headers: more, body }: WireResponse): RouterResponse {
+    const headers: Record<string, string> = more ? { ...more } : {};
+    if (this.isStopping || status === 408) headers['connection'] = 'close';
+    if (contentType === undefined) return { status, headers, body: undefined };
+    headers['content-type'] = contentType;
+    // Node would measure a string, join it to the headers and only then encode it.
+    return { status, headers, body: typeof body === 'string' && body.length > 4096 ? encodeUtf8(body) : body };
+  }
+}
+
+function incident(error: unknown, { log }: RouterRequest, { route: { serves } }: RouteMatch): WireResponse {
+  const service = typeof serves === 'string' ? serves : serves.target.name;
+  return textResponse(500, reportIncident(error, { log, service }).reason);
+}
+
+function logCall(
+  { target }: Endpoint,
+  request: RouterRequest,
+  { operation, status, fault }: WireResponse,
+  started: number,
+): void {
+  const ms = Math.round((performance.now() - started) * 100) / 100;
+  safeLogger(request.log).info({ service: target.name, operation, status, fault, ms, caller: request.ip }, 'call');
+}
+
+function answerCall(
+  endpoint: Endpoint,
+  candidates: readonly ServedBinding[],
+  request: WireRequest,
+  body: Body,
+): Answer {
+  const { headers } = request;
+  if (body instanceof RejectedBody)
+    return claimant(candidates, headers, '').handler.reject(request, body.reason, body.status);
+  const answer = (served: ServedBinding): Answer => served.answer(request, (handler) => handler.handle(request));
+  if (candidates.length === 1) return answer(candidates[0] as ServedBinding);
+  if (typeof body === 'string' || encodingOf(headers) === undefined) return answer(claimant(candidates, headers, body));
+  // The handler says what is wrong with a body that cannot be inflated.
+  return inflateBody(body, headers, endpoint.invoker.settings.limits)
+    .catch(() => '')
+    .then((inflated) => answer(claimant(candidates, headers, inflated)));
+}

@@ -1,0 +1,105 @@
+import { TransportError, usageError } from '../../support/errors.js';
+import { isHttpUrl, isRemote } from '../../support/locations.js';
+import { withGzip } from '../bodies.js';
+import type { Channel, ChannelOptions, ChannelRequest, Exchange } from '../channel.js';
+import { SessionCookies } from '../cookies.js';
+import { checkAuthorized, hasCredentials, presentedBy, unauthorized } from '../credentials.js';
+import { withDeadline } from '../deadline.js';
+import { type HttpResponse, headerOf } from '../message.js';
+import type { TransportOptions } from '../options.js';
+import { pipeline } from '../pipeline.js';
+import { type Address, addressOf } from './address.js';
+import { overNetwork } from './pools.js';
+
+const MOST_REDIRECTS = 10;
+
+/** An envelope is never sent on in the clear, nor to another origin where its SOAP headers may hold credentials. */
+function mayResend({ body }: ChannelRequest, from: Address, to: Address): boolean {
+  if (body === undefined || from.origin === to.origin) return true;
+  return (to.isSecure || !from.isSecure) && typeof body === 'string' && !/<(?:[\w.-]+:)?Header[\s>]/.test(body);
+}
+
+/** A GET follows any redirect. A POST follows only those that keep its method and its body. */
+function redirectTarget(
+  request: ChannelRequest,
+  from: Address,
+  { status, headers }: HttpResponse,
+): Address | undefined {
+  if (!(status === 307 || status === 308 || (request.method === 'GET' && status >= 301 && status <= 303)))
+    return undefined;
+  const location = headerOf(headers, 'location');
+  const url = location !== undefined && URL.canParse(location, from.url) ? new URL(location, from.url).href : '';
+  const to = isRemote(url) ? addressOf(url) : undefined;
+  return to && mayResend(request, from, to) ? to : undefined;
+}
+
+function remoteAddress(location: string | undefined): Address | undefined {
+  return isHttpUrl(location) ? addressOf(location) : undefined;
+}
+
+/** HTTP and HTTPS for one proxy, from its WSDL to its calls. */
+export class HttpChannel implements Channel {
+  readonly isTrusted = false;
+  /** The contract's URL, as the user named it. */
+  private home: Address | undefined;
+  private readonly cookies = new SessionCookies();
+
+  /** Notes the path or URL from which the contract is loaded. */
+  loadsFrom(location: string): void {
+    this.home = remoteAddress(location);
+  }
+
+  hasCredentials(url: string, options: TransportOptions): boolean {
+    return options.interceptors !== undefined || hasCredentials(options, addressOf(url).login ?? this.home?.login);
+  }
+
+  /** The call's address gets the credentials, at whatever origin. */
+  call(request: ChannelRequest, options: ChannelOptions): Promise<Exchange> {
+    return this.exchange(request, options, 'call');
+  }
+
+  /** Gets a document of the contract. It has the credentials only at an origin that the user named. */
+  fetch(request: ChannelRequest, options: ChannelOptions): Promise<Exchange> {
+    return this.exchange(request, options, 'document');
+  }
+
+  private exchange(request: ChannelRequest, options: ChannelOptions, purpose: 'call' | 'document'): Promise<Exchange> {
+    const first = addressOf(request.url);
+    return withDeadline(first.url, options, async (call) => {
+      const { method, body } = request;
+      if (purpose === 'call') this.rejectDowngrade(first, options);
+      const named = purpose === 'call' ? [first] : [this.home, remoteAddress(options.location)];
+      const headers = { 'accept-encoding': 'gzip, deflate', ...request.headers };
+      let address: Address | undefined = first;
+      for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+        const { url, origin }: Address = address;
+        const trusted = named.find((candidate) => candidate?.origin === origin);
+        const ownLogin = origin === first.origin ? first.login : undefined;
+        const login = ownLogin ?? (trusted && (trusted.login ?? this.home?.login));
+        const wire = overNetwork(options, { showsIdentity: trusted !== undefined });
+        const session = { cookies: this.cookies, credentials: trusted && options, login };
+        const send = pipeline(options.compressRequests ? withGzip(wire) : wire, options, session);
+        const response = await send({ method, url, headers, body }, call);
+        if (response.status === 401) {
+          const known = login ?? this.home?.login;
+          const withheld = hasCredentials(options, known) ? 'withheld' : 'nothing';
+          const presented = trusted ? presentedBy(options, known) : withheld;
+          if (purpose === 'document') throw unauthorized(url, response, presented);
+          checkAuthorized(url, response, presented);
+        }
+        address = redirectTarget(request, address, response);
+        if (!address) return { response, url };
+      }
+      throw new TransportError('BAD_RESPONSE', `${first.url} redirects more than ${MOST_REDIRECTS} times`);
+    });
+  }
+
+  private rejectDowngrade({ url, isSecure }: Address, options: ChannelOptions): void {
+    const { home } = this;
+    if (isSecure || !home?.isSecure || options.location !== undefined || !hasCredentials(options, home.login)) return;
+    throw usageError(
+      `the WSDL came over https, but its port's address is ${url}, where the credentials would travel unencrypted; ` +
+        'give the https address with the option location, or this one if it is meant',
+    );
+  }
+}
