@@ -1,3 +1,4 @@
+import { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import type { ValidationError } from '../support/errors.js';
 import { type Limits, limitExceeded } from '../support/limits.js';
@@ -12,6 +13,18 @@ const tooSlow = ({ maxReceiveTime }: Limits): ValidationError =>
 
 const atDeadline = ({ maxReceiveTime }: Limits, work: () => void): NodeJS.Timeout =>
   setTimeout(work, Math.min(maxReceiveTime, LONGEST_TIMER)).unref();
+
+/** The body of a request of Node's, if all of it has arrived and it is within the limits. */
+export function arrivedBody(source: ByteStream, headers: HeaderFields, limits: Limits): Uint8Array | undefined {
+  const isReady =
+    source instanceof IncomingMessage &&
+    source.complete &&
+    source.readableFlowing === null &&
+    source.readableEncoding === null;
+  return isReady && source.readableLength > 0 && source.readableLength <= mostBytes(limits, headers)
+    ? source.read()
+    : undefined;
+}
 
 /**
  * Reads a request's body within the limits. A sender of too much is answered at once, and what it goes on sending is
@@ -49,11 +62,13 @@ export function readBody(
     clearTimeout(timer);
     if (chunks) finish(chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks, size));
   });
-  stream.on('error', () => {
+  const brokeOff = (): void => {
     clearTimeout(timer);
     finish(new RejectedBody(400, 'the request broke off'));
-  });
-  if (Number(headerOf(headers, 'content-length')) > most) rejectSize();
+  };
+  stream.on('error', brokeOff);
+  if (stream.destroyed) brokeOff();
+  else if (Number(headerOf(headers, 'content-length')) > most) rejectSize();
 }
 
 /** The same chunks, for a handler that reads them itself. The stream fails once `maxReceiveTime` has passed. */

@@ -5,15 +5,14 @@ import type { ServedBinding } from '../bindings/served.js';
 import { type Answer, textResponse, type WireRequest, type WireResponse } from '../bindings/wire.js';
 import { usageError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
-import { safeLogger } from '../support/logger.js';
 import { mostBytes, tooLarge } from '../transport/body-limit.js';
-import { encodingOf, inflateBody } from '../transport/compression.js';
 import { headerOf, isValidContentType } from '../transport/message.js';
-import { isWhole, streamOf } from '../transport/stream.js';
+import { isWhole } from '../transport/stream.js';
 import { encodeUtf8 } from '../xml/encoding.js';
-import { readBody, withReceiveDeadline } from './body.js';
+import { arrivedBody, readBody } from './body.js';
+import { answerCall, answerStream, logCall } from './calls.js';
 import type { Deployment } from './deployment.js';
-import { claimant, type Endpoint } from './endpoint.js';
+import type { Endpoint } from './endpoint.js';
 import { RejectedBody, type RouterRequest, type RouterResponse } from './messages.js';
 import { addressOf, RoutedRequest } from './routed-request.js';
 import { ENDPOINT_METHODS, type Route, type RouteMatch, RouteTable } from './routes.js';
@@ -87,10 +86,13 @@ export class Router {
 
   /** Never rejects. */
   handle(request: RouterRequest, match: RouteMatch): Promise<RouterResponse> {
-    return new Promise((resolve) => {
-      const respond: Respond = (response) => resolve(this.toHttp(response));
-      this.guarded(request, match, respond, () => this.route(request, match, respond));
-    });
+    return new Promise((resolve) => this.dispatch(request, match, resolve));
+  }
+
+  /** The same with a callback, which saves a small call a measurable part of its time. */
+  dispatch(request: RouterRequest, match: RouteMatch, done: (response: RouterResponse) => void): void {
+    const respond: Respond = (response) => done(this.toHttp(response));
+    this.guarded(request, match, respond, () => this.route(request, match, respond));
   }
 
   private guarded(request: RouterRequest, match: RouteMatch, respond: Respond, work: () => void): void {
@@ -162,7 +164,7 @@ export class Router {
       else send(answer);
     };
     const now = (): number => (request.logsCalls ? performance.now() : -1);
-    const streamed = this.stream(candidates, request, match);
+    const streamed = answerStream(candidates, request, match, this.limits);
     if (streamed) finish(streamed, now());
     else {
       this.receive(request, match, respond, (body) => {
@@ -179,17 +181,6 @@ export class Router {
     }
   }
 
-  /** The answer of a handler that reads the body itself, if one does. At a shared path the headers alone choose it. */
-  private stream(candidates: readonly ServedBinding[], request: RouterRequest, match: RouteMatch): Answer | undefined {
-    const { body, headers } = request;
-    if (!candidates.some(({ handler }) => handler.handleStream) || body instanceof RejectedBody) return undefined;
-    const served = claimant(candidates, headers, '');
-    const head = new RoutedRequest(request, match, NO_BODY);
-    if (!served.handler.streams?.(head)) return undefined;
-    const stream = isWhole(body) ? streamOf(body) : withReceiveDeadline(body, this.limits);
-    return served.answer(head, (handler) => handler.handleStream?.(head, stream) as Answer);
-  }
-
   /** Reads the body within the limits, and then goes on with `next`. */
   private receive(request: RouterRequest, match: RouteMatch, respond: Respond, next: (body: Body) => void): void {
     const { limits, options } = this;
@@ -201,8 +192,17 @@ export class Router {
     else if (body instanceof RejectedBody) done(body);
     else if (contentType !== undefined && !isValidContentType(contentType))
       done(new RejectedBody(415, 'Unsupported Media Type'));
-    else if (!isWhole(body)) readBody(body, headers, limits, done);
-    else
+    else if (!isWhole(body)) {
+      if (!options.batches) readBody(body, headers, limits, done);
+      else {
+        // By the next turn a small body has arrived, and needs no listeners and no timer.
+        setImmediate(() => {
+          const arrived = arrivedBody(body, headers, limits);
+          if (arrived) proceed(arrived);
+          else readBody(body, headers, limits, done);
+        });
+      }
+    } else
       done(body.length > mostBytes(limits, headers) ? new RejectedBody(413, tooLarge(limits, headers).message) : body);
   }
 
@@ -219,32 +219,4 @@ export class Router {
 function incident(error: unknown, { log }: RouterRequest, { route: { serves } }: RouteMatch): WireResponse {
   const service = typeof serves === 'string' ? serves : serves.target.name;
   return textResponse(500, reportIncident(error, { log, service }).reason);
-}
-
-function logCall(
-  { target }: Endpoint,
-  request: RouterRequest,
-  { operation, status, fault }: WireResponse,
-  started: number,
-): void {
-  const ms = Math.round((performance.now() - started) * 100) / 100;
-  safeLogger(request.log).info({ service: target.name, operation, status, fault, ms, caller: request.ip }, 'call');
-}
-
-function answerCall(
-  endpoint: Endpoint,
-  candidates: readonly ServedBinding[],
-  request: WireRequest,
-  body: Body,
-): Answer {
-  const { headers } = request;
-  if (body instanceof RejectedBody)
-    return claimant(candidates, headers, '').handler.reject(request, body.reason, body.status);
-  const answer = (served: ServedBinding): Answer => served.answer(request, (handler) => handler.handle(request));
-  if (candidates.length === 1) return answer(candidates[0] as ServedBinding);
-  if (typeof body === 'string' || encodingOf(headers) === undefined) return answer(claimant(candidates, headers, body));
-  // The handler says what is wrong with a body that cannot be inflated.
-  return inflateBody(body, headers, endpoint.invoker.settings.limits)
-    .catch(() => '')
-    .then((inflated) => answer(claimant(candidates, headers, inflated)));
 }

@@ -80,7 +80,12 @@ const MEDIA_TYPE = `\\s*${TOKEN}/${TOKEN}\\s*`;
 const PARAMETER = `(?!action=[^"])${TOKEN}=(?:${TOKEN}|"(?:[^"\\\\]|\\\\.)*")|action=[^";\\s]*`;
 const CONTENT_TYPE = new RegExp(`^${MEDIA_TYPE}(?:;[ \\t]*(?:(?:${PARAMETER})[ \\t]*)?)*$`, 'i');
 
+let lastValid: string | undefined;
+
 /** Whether a request's `Content-Type` can be read. Some clients do not quote an action or a package's parameters. */
 export function isValidContentType(header: string): boolean {
-  return CONTENT_TYPE.test(header) || /^multipart\/[\w.+-]+\s*;/i.test(header);
+  if (header === lastValid) return true;
+  const isValid = CONTENT_TYPE.test(header) || /^multipart\/[\w.+-]+\s*;/i.test(header);
+  if (isValid) lastValid = header;
+  return isValid;
 }

@@ -30,7 +30,7 @@ export class NodeServer {
       (incoming, outgoing) => {
         const request = new NodeRequest(incoming, outgoing, settings);
         const match = router.match(request.method, request.path);
-        if (match) void router.handle(request, match).then((response) => sendResponse(request, response, outgoing));
+        if (match) router.dispatch(request, match, (response) => sendResponse(request, response, outgoing));
         else sendResponse(request, notFound(request), outgoing);
       },
     );

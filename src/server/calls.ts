@@ -1,0 +1,56 @@
+import type { ServedBinding } from '../bindings/served.js';
+import type { Answer, WireRequest, WireResponse } from '../bindings/wire.js';
+import type { Limits } from '../support/limits.js';
+import { safeLogger } from '../support/logger.js';
+import { encodingOf, inflateBody } from '../transport/compression.js';
+import { isWhole, streamOf } from '../transport/stream.js';
+import { withReceiveDeadline } from './body.js';
+import { claimant, type Endpoint } from './endpoint.js';
+import { RejectedBody, type RouterRequest } from './messages.js';
+import { RoutedRequest } from './routed-request.js';
+import type { RouteMatch } from './routes.js';
+
+/** The answer of a handler that reads the body itself, if one does. At a shared path the headers alone choose it. */
+export function answerStream(
+  candidates: readonly ServedBinding[],
+  request: RouterRequest,
+  match: RouteMatch,
+  limits: Limits,
+): Answer | undefined {
+  const { body, headers } = request;
+  if (!candidates.some(({ handler }) => handler.handleStream) || body instanceof RejectedBody) return undefined;
+  const served = claimant(candidates, headers, '');
+  const head = new RoutedRequest(request, match, '');
+  if (!served.handler.streams?.(head)) return undefined;
+  const stream = isWhole(body) ? streamOf(body) : withReceiveDeadline(body, limits);
+  return served.answer(head, (handler) => handler.handleStream?.(head, stream) as Answer);
+}
+
+export function logCall(
+  { target }: Endpoint,
+  request: RouterRequest,
+  { operation, status, fault }: WireResponse,
+  started: number,
+): void {
+  const ms = Math.round((performance.now() - started) * 100) / 100;
+  safeLogger(request.log).info({ service: target.name, operation, status, fault, ms, caller: request.ip }, 'call');
+}
+
+/** Hands a request whose body has been read, or could not be, to the binding that claims it. */
+export function answerCall(
+  endpoint: Endpoint,
+  candidates: readonly ServedBinding[],
+  request: WireRequest,
+  body: string | Uint8Array | RejectedBody,
+): Answer {
+  const { headers } = request;
+  if (body instanceof RejectedBody)
+    return claimant(candidates, headers, '').handler.reject(request, body.reason, body.status);
+  const answer = (served: ServedBinding): Answer => served.answer(request, (handler) => handler.handle(request));
+  if (candidates.length === 1) return answer(candidates[0] as ServedBinding);
+  if (typeof body === 'string' || encodingOf(headers) === undefined) return answer(claimant(candidates, headers, body));
+  // The handler says what is wrong with a body that cannot be inflated.
+  return inflateBody(body, headers, endpoint.invoker.settings.limits)
+    .catch(() => '')
+    .then((inflated) => answer(claimant(candidates, headers, inflated)));
+}
