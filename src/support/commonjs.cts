@@ -69,7 +69,8 @@ export = {
   ajv: onFirstUse((): typeof import('ajv') => require('ajv')),
   iconv: onFirstUse((): typeof import('iconv-lite') => require('iconv-lite')),
   opentelemetry: onFirstUse((): typeof import('@opentelemetry/api') => require('@opentelemetry/api')),
-  undici: onFirstUse((): typeof import('undici') => require('undici')),
+  // Bun answers the bare name with a stand-in of its own, which cannot dispatch.
+  undici: onFirstUse((): typeof import('undici') => require('undici/index.js')),
   xmlCrypto: onFirstUse((): typeof import('xml-crypto') => require('xml-crypto')),
   xmldom: onFirstUse((): typeof import('@xmldom/xmldom') => require('@xmldom/xmldom')),
   // Its "exports" map does not expose the types that it ships.
