@@ -1,4 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
+import { brand } from '../support/copies.js';
 import type { Logger } from '../support/logger.js';
 import type { Fields } from '../support/objects.js';
 import type { HeaderFields } from '../transport/message.js';
@@ -17,6 +18,8 @@ export class SoapHeader<Value = unknown> {
     this.role = options.role;
   }
 }
+
+brand(SoapHeader, 'SoapHeader');
 
 /** SOAP headers that arrived, by element name. Those that no schema declares are XML text under `$any`. */
 export type IncomingHeaders<Headers = Fields> = Headers & { readonly $any?: string[] };

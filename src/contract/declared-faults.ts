@@ -1,5 +1,6 @@
 import type { DataModel } from '../data/model.js';
 import { type Fields, isObject, setOwn } from '../support/objects.js';
+import { isError } from '../support/realm.js';
 import type { DeclaredFault, Operation } from './model.js';
 import { isSoapFault, SoapFault, wasReceived } from './soap-fault.js';
 
@@ -43,7 +44,7 @@ function detailOf(error: Error & Fields, fault: DeclaredFault, model: DataModel)
  * An error is a declared fault where its class, or one that it extends, is named after it.
  */
 export function visibleFault(error: unknown, operation: Operation, model: DataModel): SoapFault | undefined {
-  if (!(error instanceof Error)) return undefined;
+  if (!isError(error)) return undefined;
   const thrown = error as Error & Fields;
   if (!isSoapFault(error)) {
     const fault = faultOfClass(error, operation);

@@ -1,5 +1,4 @@
-// Registered, so that a holder from another copy of this package is recognised too.
-const HOLDER = Symbol.for('castile.Holder');
+import { brand } from '../support/copies.js';
 
 /** Carries an INOUT parameter: after the call, `value` is what the service sent back. */
 export class Holder<Value> {
@@ -12,8 +11,8 @@ export class Holder<Value> {
   }
 }
 
-Object.defineProperty(Holder.prototype, HOLDER, { value: true });
+brand(Holder, 'Holder');
 
 export function isHolder(value: unknown): value is Holder<unknown> {
-  return typeof value === 'object' && value !== null && HOLDER in value;
+  return value instanceof Holder;
 }

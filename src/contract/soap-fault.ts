@@ -1,3 +1,4 @@
+import { brand } from '../support/copies.js';
 import { CastileError, usageError } from '../support/errors.js';
 
 export interface SoapFaultDetails<Detail = unknown> extends ErrorOptions {
@@ -13,8 +14,6 @@ export interface SoapFaultDetails<Detail = unknown> extends ErrorOptions {
   readonly extraDetail?: readonly string[] | undefined;
   readonly actor?: string | undefined;
 }
-
-const FAULT = Symbol.for('castile.SoapFault');
 
 /** The service answered with a fault. A service may throw one too, to choose the code and the reason itself. */
 export class SoapFault<Detail = unknown> extends CastileError {
@@ -45,10 +44,10 @@ export class SoapFault<Detail = unknown> extends CastileError {
   }
 }
 
-Object.defineProperty(SoapFault.prototype, FAULT, { value: true });
+brand(SoapFault, 'SoapFault');
 
 export function isSoapFault(error: unknown): error is SoapFault {
-  return error instanceof Error && FAULT in error;
+  return error instanceof SoapFault;
 }
 
 const RECEIVED = Symbol.for('castile.SoapFault.received');

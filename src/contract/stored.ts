@@ -1,3 +1,4 @@
+import { brand } from '../support/copies.js';
 import type { BindingKind, ComponentDefinition } from './component.js';
 import type { Shape } from './shape.js';
 import { isSoapFault, type SoapFault } from './soap-fault.js';
@@ -75,8 +76,6 @@ export interface ContractTypes {
   readonly faults: object;
 }
 
-const GENERATED = Symbol.for('castile.GeneratedContract');
-
 /** What a generated contract module exports. It needs neither the compiler nor any file. */
 export class GeneratedContract<Types extends ContractTypes = ContractTypes> {
   /** Only the compiler sees this. */
@@ -93,8 +92,8 @@ export class GeneratedContract<Types extends ContractTypes = ContractTypes> {
   }
 }
 
-Object.defineProperty(GeneratedContract.prototype, GENERATED, { value: true });
+brand(GeneratedContract, 'GeneratedContract');
 
 export function isGeneratedContract(value: unknown): value is GeneratedContract {
-  return typeof value === 'object' && value !== null && GENERATED in value;
+  return value instanceof GeneratedContract;
 }

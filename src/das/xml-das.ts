@@ -14,6 +14,7 @@ import type { DataObject } from '../data/object/data-object.js';
 import { checkSchemas } from '../schema/check.js';
 import type { DocumentStore } from '../schema/documents.js';
 import { SchemaSet } from '../schema/schema-set.js';
+import { brand } from '../support/copies.js';
 import { usageError, ValidationError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { isRemote } from '../support/locations.js';
@@ -181,3 +182,5 @@ export class XmlDas {
     return only;
   }
 }
+
+brand(XmlDas, 'XmlDas');

@@ -15,6 +15,7 @@ import { unlessBroken } from '../schema/schema-set.js';
 import { ValidationError } from '../support/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../support/limits.js';
 import { type Fields, isObject, isRecord } from '../support/objects.js';
+import { isBytes } from '../support/realm.js';
 import { displayUrl } from '../transport/message.js';
 import type { Attachment, ReceivedPart } from '../xml/incoming-parts.js';
 import { ADDRESSING_NAMESPACE, parseName, type XmlName } from '../xml/names.js';
@@ -61,7 +62,7 @@ export function withAttachments(json: Json, attachments: readonly Attachment[] =
   if (attachments.length === 0 || !isRecord(json)) return json;
   const held = new Set(values);
   for (const value of held)
-    if (isObject(value) && !(value instanceof Uint8Array)) for (const child of Object.values(value)) held.add(child);
+    if (isObject(value) && !isBytes(value)) for (const child of Object.values(value)) held.add(child);
   const others = attachments.filter(({ bytes }) => !held.has(bytes));
   return others.length === 0 ? json : { ...json, $attachments: toJson(others) };
 }

@@ -1,6 +1,7 @@
 import { planOf } from '../data/object/data-object.js';
 import { VALUE_KEY } from '../data/plan/layout.js';
 import { type Fields, isRecord, setOwn } from '../support/objects.js';
+import { isDate } from '../support/realm.js';
 
 /** A request may be huge, and what matters in it is near its top. */
 const MOST_OBJECTS = 1000;
@@ -42,7 +43,7 @@ function leavesOf(root: unknown): Leaf[] {
 
 function kindOf(value: unknown): string {
   if (Array.isArray(value)) return `${kindOf(value[0])}[]`;
-  if (typeof value === 'object') return value instanceof Date ? 'date' : 'bytes';
+  if (typeof value === 'object') return isDate(value) ? 'date' : 'bytes';
   return typeof value === 'bigint' ? 'number' : typeof value;
 }
 

@@ -5,6 +5,7 @@ import { parseExactJson } from '../support/exact-json.js';
 import { isComponentPath } from '../support/locations.js';
 import { type Fields, isObject, isTable } from '../support/objects.js';
 import { A_STRING, AN_OBJECT, checkOptions, type OptionRules, rule } from '../support/options.js';
+import { isError } from '../support/realm.js';
 import { describeValue } from '../support/wording.js';
 import { LONGEST_TIMER } from '../transport/deadline.js';
 import { describeFileProblem, readJsonText } from '../xml/fetch-file.js';
@@ -42,13 +43,13 @@ const FAULT_RULES = {
 /** Checks an entry's form. A function alone stands for `{ reply }`. */
 export function overrideOf(entry: unknown): Override {
   if (typeof entry === 'function') return { reply: entry };
-  if (!isTable(entry) || entry instanceof Error)
+  if (!isTable(entry) || isError(entry))
     throw usageError(`expected { reply }, { fault }, { delay } or a function, but found ${describeValue(entry)}`);
   checkOptions(entry, RULES);
   const override: Override = entry;
   const { reply, fault, headers } = override;
   if (reply !== undefined && fault !== undefined) throw usageError('give a reply or a fault, not both');
-  if (isObject(fault) && !(fault instanceof Error)) checkOptions(fault, FAULT_RULES, 'fault.');
+  if (isObject(fault) && !isError(fault)) checkOptions(fault, FAULT_RULES, 'fault.');
   if (!isTable(reply) || !isTable(reply['$headers'])) return override;
   const { $headers, ...rest } = reply;
   return { ...override, reply: rest, headers: { ...$headers, ...headers } };

@@ -16,6 +16,7 @@ import { unlessBroken } from '../schema/schema-set.js';
 import { messageOf } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { cached, type Fields, getOwn, isRecord, isTable, setOwn } from '../support/objects.js';
+import { isError } from '../support/realm.js';
 import { ADDRESSING_NAMESPACE, SECURITY_NAMESPACE } from '../xml/names.js';
 import { applyWhereValid, type Change, echoes } from './echo.js';
 
@@ -95,10 +96,9 @@ export class Replies {
   fault(operation: Operation, request: unknown, given: FaultOverride): SoapFault {
     const { model } = this.contract;
     const fields = typeof given === 'string' ? { faultName: given } : given;
-    const error =
-      fields instanceof Error
-        ? fields
-        : new SoapFault({ ...fields, reason: fields.reason ?? fields.faultName ?? `${operation.name} failed` });
+    const error = isError(fields)
+      ? fields
+      : new SoapFault({ ...fields, reason: fields.reason ?? fields.faultName ?? `${operation.name} failed` });
     let fault = visibleFault(error, operation, model) ?? new SoapFault({ reason: messageOf(error) });
     const declared = operation.faults.find(({ name }) => name === fault.faultName);
     if (declared) {

@@ -7,6 +7,7 @@ import { argumentsFrom, type ServiceTarget } from '../contract/service-side.js';
 import { signatureOf } from '../contract/signature.js';
 import { isSoapFault, SoapFault } from '../contract/soap-fault.js';
 import { messageOf, usageError } from '../support/errors.js';
+import { isError } from '../support/realm.js';
 import { SECURITY_NAMESPACE, type XmlName } from '../xml/names.js';
 import type { Override } from './overrides.js';
 import type { Replies } from './replies.js';
@@ -71,7 +72,7 @@ export class MockTarget implements ServiceTarget {
     try {
       reply = await this.replyOf(override, operation, request, context);
     } catch (error) {
-      fault = error instanceof Error ? error : { reason: messageOf(error) };
+      fault = isError(error) ? error : { reason: messageOf(error) };
     }
     const given = { ...override.headers, ...context.responseHeaders };
     if (fault === undefined || Object.keys(given).length > 0)

@@ -1,5 +1,6 @@
 import type { X509Certificate } from 'node:crypto';
 import { ASSEMBLE, type SecurityMeasure } from '../envelope/protection.js';
+import { sharedByCopies } from '../support/copies.js';
 import { usageError } from '../support/errors.js';
 import { isRecord } from '../support/objects.js';
 import { A_BOOLEAN, checkOptions, type OptionRule } from '../support/options.js';
@@ -15,7 +16,7 @@ import { readCertificates, readPrivateKey } from './pem.js';
 import { type Accounts, DEFAULT_LIFETIME, type Freshness, type Settings } from './settings.js';
 
 /** Kept apart from the measures, so that logging one shows no secret. */
-const held = new WeakMap<SecurityMeasure, Settings>();
+const held = sharedByCopies('measures', () => new WeakMap<SecurityMeasure, Settings>());
 
 function merge(measures: readonly SecurityMeasure[]): Settings {
   const kinds = measures.map(({ kind }) => kind);

@@ -1,7 +1,9 @@
 // The options of the functions in measures.ts, and the rules that they are checked by.
+
 import type { X509Certificate } from 'node:crypto';
 import { isObject, isTable } from '../support/objects.js';
 import { A_BOOLEAN, A_FUNCTION, A_STRING, type OptionRule, type OptionRules, oneOf, rule } from '../support/options.js';
+import { isBytes } from '../support/realm.js';
 import { listOf } from '../support/wording.js';
 import { findForbiddenCharacter } from '../xml/escape.js';
 import {
@@ -22,7 +24,7 @@ import type { Accounts, Freshness } from './settings.js';
 
 type FreshnessOptions = { readonly [Name in keyof Freshness]?: Freshness[Name] | undefined };
 
-const isPem = (value: unknown): boolean => typeof value === 'string' || value instanceof Uint8Array;
+const isPem = (value: unknown): boolean => typeof value === 'string' || isBytes(value);
 const isText = (value: unknown): boolean => typeof value === 'string' && findForbiddenCharacter(value) < 0;
 const PEM = rule('PEM text, or its bytes', isPem);
 export const TEXT = rule('text that XML can carry', isText);

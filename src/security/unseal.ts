@@ -3,6 +3,7 @@ import type { IncomingMessage } from '../envelope/message.js';
 import { isUntrusted, untrusted } from '../envelope/protection.js';
 import { usageError, ValidationError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
+import { isPromise } from '../support/realm.js';
 import { describeValue, quote } from '../support/wording.js';
 import { decrypt, findEncrypted } from './decrypt.js';
 import { checkExpiry, checkTimestamp } from './freshness.js';
@@ -66,7 +67,7 @@ function decryptAndVerify(
 
 function checkAccepted({ certificate }: Verified, accept: (certificate: Verified['certificate']) => unknown): void {
   const answer = accept(certificate);
-  if (answer instanceof Promise) {
+  if (isPromise(answer)) {
     answer.catch(() => {});
     throw usageError(`the option accept must return true or false, not ${describeValue(answer)}`);
   }

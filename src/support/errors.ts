@@ -1,3 +1,6 @@
+import { brand } from './copies.js';
+import { isError } from './realm.js';
+
 /** The base of every error that Castile throws. `code` is stable; the message is for people. */
 export class CastileError extends Error {
   override name = 'CastileError';
@@ -8,6 +11,8 @@ export class CastileError extends Error {
     this.code = code;
   }
 }
+
+brand(CastileError, 'CastileError');
 
 export interface SourcePosition {
   readonly file?: string | undefined;
@@ -32,6 +37,8 @@ export class ContractError extends CastileError {
     this.line = options.line;
   }
 }
+
+brand(ContractError, 'ContractError');
 
 export type ValidationCode = 'VALUE_INVALID' | 'XML_MALFORMED' | 'JSON_MALFORMED' | 'LIMIT_EXCEEDED';
 
@@ -97,6 +104,8 @@ export class ValidationError extends CastileError {
   }
 }
 
+brand(ValidationError, 'ValidationError');
+
 /** No loaded schema defines the type or element that was asked for. */
 export class TypeNotFoundError extends CastileError {
   override name = 'TypeNotFoundError';
@@ -109,6 +118,8 @@ export class TypeNotFoundError extends CastileError {
     this.typeName = typeName;
   }
 }
+
+brand(TypeNotFoundError, 'TypeNotFoundError');
 
 export type TransportCode = 'CONNECTION_FAILED' | 'TIMEOUT' | 'ABORTED' | 'BAD_RESPONSE' | 'LIMIT_EXCEEDED';
 
@@ -136,6 +147,8 @@ export class TransportError extends CastileError {
   }
 }
 
+brand(TransportError, 'TransportError');
+
 /** A mistake in how the API was called: an unknown option, a wrong argument, a call at the wrong time. */
 export function usageError(message: string, options?: ErrorOptions): CastileError {
   return new CastileError('USAGE', message, options);
@@ -144,7 +157,7 @@ export function usageError(message: string, options?: ErrorOptions): CastileErro
 /** Never throws, whatever was thrown. */
 export function messageOf(error: unknown): string {
   try {
-    return String(error instanceof Error ? error.message : error);
+    return String(isError(error) ? error.message : error);
   } catch {
     return 'a value that cannot be shown';
   }

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { messageOf } from './errors.js';
 import { cached, isObject, isThenable } from './objects.js';
+import { isError } from './realm.js';
 
 export interface LogMethod {
   (message: string): void;
@@ -17,7 +18,7 @@ export interface Logger {
 
 function describeForLog(_key: string, value: unknown): unknown {
   if (typeof value === 'bigint') return String(value);
-  return value instanceof Error ? { type: value.name, message: value.message, stack: inspect(value) } : value;
+  return isError(value) ? { type: value.name, message: value.message, stack: inspect(value) } : value;
 }
 
 /** A getter, a proxy or an `inspect` hook in a thrown value may throw too. */

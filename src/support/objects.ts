@@ -1,3 +1,5 @@
+import { isBytes, isDate, isPromise } from './realm.js';
+
 export type Fields = Record<string, unknown>;
 
 export function isObject(value: unknown): value is Fields {
@@ -6,12 +8,12 @@ export function isObject(value: unknown): value is Fields {
 
 /** An object that holds named values: not an array, a Date or bytes. */
 export function isRecord(value: unknown): value is Fields {
-  return isObject(value) && !Array.isArray(value) && !(value instanceof Date) && !(value instanceof Uint8Array);
+  return isObject(value) && !Array.isArray(value) && !isDate(value) && !isBytes(value);
 }
 
 /** A record whose entries are its properties. A Map or a Promise would pass for an empty one. */
 export function isTable(value: unknown): value is Fields {
-  return isRecord(value) && !(Symbol.iterator in value) && !(value instanceof Promise);
+  return isRecord(value) && !(Symbol.iterator in value) && !isPromise(value);
 }
 
 /** Reads a key that came from outside, without ever reaching a prototype. */

@@ -1,3 +1,5 @@
+import { isBytes, isDate, isPromise } from './realm.js';
+
 const LONGEST_QUOTE = 80;
 const LONGEST_LIST = 12;
 
@@ -28,9 +30,9 @@ export function describeValue(value: unknown): string {
   if (value === undefined) return 'nothing';
   if (value === null) return 'null';
   if (Array.isArray(value)) return 'an array';
-  if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'an invalid Date' : 'a Date';
-  if (value instanceof Uint8Array) return 'bytes';
-  if (typeof value === 'object') return value instanceof Promise ? 'a Promise' : 'an object';
+  if (isDate(value)) return Number.isNaN(value.getTime()) ? 'an invalid Date' : 'a Date';
+  if (isBytes(value)) return 'bytes';
+  if (typeof value === 'object') return isPromise(value) ? 'a Promise' : 'an object';
   if (typeof value === 'function' || typeof value === 'symbol') return `a ${typeof value}`;
   return `the ${typeof value} ${String(value)}`;
 }

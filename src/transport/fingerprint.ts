@@ -1,11 +1,12 @@
 import { cached } from '../support/objects.js';
+import { isBytes } from '../support/realm.js';
 import type { TlsOptions } from './options.js';
 
 /** A digest that is the same for equal texts and bytes, in the same order. */
 export function fingerprint(...values: readonly unknown[]): string {
   const hash = process.getBuiltinModule('node:crypto').createHash('sha256');
   for (const value of values) {
-    const bytes = value instanceof Uint8Array ? value : Buffer.from(String(value ?? ''));
+    const bytes = isBytes(value) ? value : Buffer.from(String(value ?? ''));
     hash.update(`${value === undefined ? '-' : bytes.length}:`).update(bytes);
   }
   return hash.digest('base64');

@@ -12,6 +12,7 @@ import {
   oneOf,
   rule,
 } from '../support/options.js';
+import { isBytes } from '../support/realm.js';
 import { checkHeaderValue, normalizeHeaders } from './headers.js';
 import type { BearerAuth, PasswordAuth, RetryOptions, TlsOptions, TransportOptions } from './options.js';
 
@@ -33,7 +34,7 @@ function fields(name: string, expected: string, check: (value: Fields) => unknow
 
 const isString = (value: unknown): value is string => typeof value === 'string';
 const isPem = (value: unknown): boolean =>
-  (isString(value) || value instanceof Uint8Array) && Buffer.from(value).includes('-----BEGIN ');
+  (isString(value) || isBytes(value)) && Buffer.from(value).includes('-----BEGIN ');
 const isCount = (value: unknown): boolean => Number.isInteger(value) && Number(value) >= 0;
 
 const AUTH_SHAPES = "{ username, password }, { scheme: 'ntlm', username, password } or { token }";
@@ -67,7 +68,7 @@ const TLS_RULES: OptionRules<TlsOptions> = {
   ca: secret('tls.ca', PEM, (value) => [value].flat().every(isPem)),
   cert: secret('tls.cert', PEM, isPem),
   key: secret('tls.key', PEM, isPem),
-  pfx: secret('tls.pfx', "bytes: a file's content, not its path", (value) => value instanceof Uint8Array),
+  pfx: secret('tls.pfx', "bytes: a file's content, not its path", (value) => isBytes(value)),
   passphrase: secret('tls.passphrase', 'a string', isString),
   rejectUnauthorized: A_BOOLEAN,
 };

@@ -1,3 +1,5 @@
+import { isBytes } from '../support/realm.js';
+
 /** Bytes that arrive over time. */
 export type ByteStream = AsyncIterable<Uint8Array>;
 
@@ -9,8 +11,7 @@ export interface BodySource {
 }
 
 /** Whether a body is in memory. */
-export const isWhole = (body: unknown): body is string | Uint8Array =>
-  typeof body === 'string' || body instanceof Uint8Array;
+export const isWhole = (body: unknown): body is string | Uint8Array => typeof body === 'string' || isBytes(body);
 
 /** Reads a stream to its end. Past `most` bytes it closes the stream, and throws what `tooLarge` gives. */
 export async function collect(stream: ByteStream, most = Infinity, tooLarge?: () => Error): Promise<Buffer> {

@@ -1,3 +1,4 @@
+import { sharedByCopies } from '../../support/copies.js';
 import { usageError } from '../../support/errors.js';
 import { type Fields, getOwn, isObject, setOwn } from '../../support/objects.js';
 import { describeValue } from '../../support/wording.js';
@@ -43,6 +44,8 @@ export function isReordered(object: Fields, old: ObjectState): boolean {
   return plan?.sequenced === true && outlineOf(twinOf(object, old), plan) !== outlineOf(object, plan);
 }
 
+const snapshots = sharedByCopies('snapshots', () => new WeakMap<object, () => Snapshot>());
+
 /** Compares the graph with a snapshot, so that no object needs to know that it is tracked. */
 export class Tracker implements ChangeSummary {
   #before: Snapshot;
@@ -52,12 +55,13 @@ export class Tracker implements ChangeSummary {
     before = takeSnapshot(root),
   ) {
     this.#before = before;
+    snapshots.set(this, () => this.#before);
   }
 
   static snapshotOf(summary: unknown): Snapshot {
-    if (!(summary instanceof Tracker))
-      throw usageError('expected the change summary that trackChanges or loadDataGraph returned');
-    return summary.#before;
+    const snapshot = snapshots.get(summary as object);
+    if (!snapshot) throw usageError('expected the change summary that trackChanges or loadDataGraph returned');
+    return snapshot();
   }
 
   get created(): Change[] {

@@ -4,6 +4,7 @@ import { dateToXml } from '../../schema/values/date-time.js';
 import { unlessMismatch } from '../../schema/values/restricted.js';
 import { simpleCodec } from '../../schema/values/simple-codec.js';
 import { cached, type Fields, getOwn, isRecord } from '../../support/objects.js';
+import { isBytes, isDate } from '../../support/realm.js';
 import { formatName } from '../../xml/names.js';
 import type { DataModel } from '../model.js';
 import { arrange } from '../object/arrange.js';
@@ -20,8 +21,8 @@ const FORMATTING: FormatContext = {
 /** Whether two values that are neither arrays nor objects would be written alike. */
 export function sameScalar(a: unknown, b: unknown, type?: SchemaType): boolean {
   if (Object.is(a, b)) return true;
-  if (a instanceof Date && b instanceof Date) return dateToXml(a) === dateToXml(b);
-  if (a instanceof Uint8Array && b instanceof Uint8Array) return Buffer.compare(a, b) === 0;
+  if (isDate(a) && isDate(b)) return dateToXml(a) === dateToXml(b);
+  if (isBytes(a) && isBytes(b)) return Buffer.compare(a, b) === 0;
   if (type?.kind !== 'simple' || type.variety.kind === 'union') return false;
   const codec = simpleCodec(type.variety.kind === 'list' ? type.variety.item : type);
   return unlessMismatch(() => codec.format(a, FORMATTING) === codec.format(b, FORMATTING)) ?? false;

@@ -1,5 +1,6 @@
 import { labelOf, type SchemaType } from '../../schema/model.js';
 import { constraintValue } from '../../schema/values/simple-codec.js';
+import { sharedByCopies } from '../../support/copies.js';
 import type { Fields } from '../../support/objects.js';
 import type { XmlName } from '../../xml/names.js';
 import type { AttributePlan, ComplexPlan } from '../plan/plans.js';
@@ -47,24 +48,30 @@ class Instance {
     this.#container = container;
   }
 
+  static owns(value: object): boolean {
+    return #plan in value;
+  }
+
   static planOf(value: object): ComplexPlan | undefined {
-    return #plan in value ? value.#plan : undefined;
+    return #plan in value ? value.#plan : otherOwnerOf(value)?.planOf(value);
   }
 
   static lastContainerOf(value: object): Fields | undefined {
-    return #plan in value ? value.#container : undefined;
+    return #plan in value ? value.#container : otherOwnerOf(value)?.lastContainerOf(value);
   }
 
   static noteContainer(value: object, container: Fields | undefined): void {
     if (#plan in value) value.#container = container;
+    else otherOwnerOf(value)?.noteContainer(value, container);
   }
 
   static annotationsOf(value: object): Annotations | undefined {
-    return #plan in value ? value.#annotations : undefined;
+    return #plan in value ? value.#annotations : otherOwnerOf(value)?.annotationsOf(value);
   }
 
   static annotate(value: object, annotations: Annotations | undefined): void {
     if (#plan in value) value.#annotations = annotations;
+    else otherOwnerOf(value)?.annotate(value, annotations);
   }
 
   createDataObject(this: Instance & DataObject, property: string): DataObject {
@@ -89,6 +96,16 @@ class Instance {
 }
 
 Object.defineProperty(Instance, 'name', { value: 'DataObject' });
+
+const classes = sharedByCopies<(typeof Instance)[]>('data objects', () => []);
+classes.push(Instance);
+
+/** For a data object from another copy of this package: the class that can reach its private fields. */
+function otherOwnerOf(value: object): typeof Instance | undefined {
+  if (classes.length === 1) return undefined;
+  for (const other of classes) if (other.owns(value)) return other;
+  return undefined;
+}
 
 export const { planOf, lastContainerOf, noteContainer, annotationsOf, annotate } = Instance;
 

@@ -3,6 +3,7 @@ import { unlessBroken } from '../../schema/schema-set.js';
 import { asBuffer } from '../../schema/values/binary.js';
 import { dateToXml } from '../../schema/values/date-time.js';
 import { type Fields, isObject, setOwn } from '../../support/objects.js';
+import { isBytes, isDate } from '../../support/realm.js';
 import type { DataModel } from '../model.js';
 import { TEXT_KEY, TYPE_KEY } from '../plan/layout.js';
 import { describingPlan, propertyType } from './property-type.js';
@@ -31,8 +32,8 @@ class JsonConversion {
 
   convert(value: unknown, type: SchemaType | undefined, model: DataModel | undefined): Json {
     if (!isObject(value)) return scalarToJson(value);
-    if (value instanceof Date) return dateToXml(value) ?? null;
-    if (value instanceof Uint8Array) {
+    if (isDate(value)) return dateToXml(value) ?? null;
+    if (isBytes(value)) {
       return binaryForm(type) === 'hexBinary'
         ? asBuffer(value).toString('hex').toUpperCase()
         : asBuffer(value).toString('base64');

@@ -1,3 +1,4 @@
+import { sharedByCopies } from '../../support/copies.js';
 import type { Fields } from '../../support/objects.js';
 import { annotate, annotationsOf } from './data-object.js';
 
@@ -15,7 +16,7 @@ export interface RecordedOrder {
 }
 
 // A copy made by spreading or assigning keeps the original's arrays, and finds the order through them.
-const orderByArray = new WeakMap<object, RecordedOrder>();
+const orderByArray = sharedByCopies('orders', () => new WeakMap<object, RecordedOrder>());
 
 export function recordOrder(object: Fields, order: RecordedOrder): void {
   annotate(object, { ...annotationsOf(object), order });

@@ -2,6 +2,7 @@ import { ANY_TYPE, builtInType } from '../../schema/built-in-types.js';
 import { derivationSteps, labelOf, type SchemaType } from '../../schema/model.js';
 import { Mismatch, within } from '../../schema/values/primitive.js';
 import { type Fields, isRecord } from '../../support/objects.js';
+import { isBytes, isDate } from '../../support/realm.js';
 import { describeValue, quote, suggest } from '../../support/wording.js';
 import { SOAP_ENCODING_NAMESPACE } from '../../xml/names.js';
 import { notASubtype } from '../mismatch.js';
@@ -17,8 +18,8 @@ function builtInFor(value: unknown): string | undefined {
   if (typeof value === 'string' || typeof value === 'boolean') return typeof value;
   if (typeof value === 'number') return Object.is(value, value | 0) ? 'int' : 'double';
   if (typeof value === 'bigint') return BigInt.asIntN(64, value) === value ? 'long' : 'integer';
-  if (value instanceof Date) return 'dateTime';
-  return value instanceof Uint8Array ? 'base64Binary' : undefined;
+  if (isDate(value)) return 'dateTime';
+  return isBytes(value) ? 'base64Binary' : undefined;
 }
 
 function labelledType(model: DataModel, label: unknown, declared: SchemaType): SchemaType {

@@ -1,4 +1,5 @@
 import { isObject } from '../../support/objects.js';
+import { isBytes, isDate } from '../../support/realm.js';
 import { SOAP_ENCODING_NAMESPACE, SOAP12_ENCODING_NAMESPACE } from '../../xml/names.js';
 import type { Output } from './output.js';
 
@@ -8,7 +9,7 @@ function findShared(root: unknown): Set<object> {
   const pending = [root];
   while (pending.length > 0) {
     const value = pending.pop();
-    if (!isObject(value) || value instanceof Date || value instanceof Uint8Array) continue;
+    if (!isObject(value) || isDate(value) || isBytes(value)) continue;
     if (seen.has(value)) shared.add(value);
     else for (const child of Object.values(value)) pending.push(child);
     seen.add(value);

@@ -2,6 +2,7 @@ import { asBuffer } from '../../schema/values/binary.js';
 import type { PartCollector } from '../../schema/values/codec.js';
 import { usageError } from '../../support/errors.js';
 import { isRecord } from '../../support/objects.js';
+import { isBytes } from '../../support/realm.js';
 import { describeValue, quote } from '../../support/wording.js';
 import { ANY_BYTES, type Attachment, findByUrl, type OutgoingAttachment } from '../../xml/incoming-parts.js';
 import { XOP_NAMESPACE } from '../../xml/part-links.js';
@@ -16,7 +17,7 @@ export const isMediaType = (type: unknown): type is string => typeof type === 's
 const percentEncoded = (text: string): string => encodeURIComponent(Buffer.from(text).toString());
 
 function checkAttachment(item: unknown, where: string): asserts item is OutgoingAttachment {
-  if (!isRecord(item) || !(item['bytes'] instanceof Uint8Array))
+  if (!isRecord(item) || !isBytes(item['bytes']))
     throw usageError(`${where} must be { id, contentType, bytes }, with a Uint8Array as its bytes`);
   const { id = '', contentType = ANY_BYTES, bytes: _, ...others } = item;
   const [unknown] = Object.keys(others);

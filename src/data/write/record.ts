@@ -1,4 +1,5 @@
 import { type Fields, isRecord } from '../../support/objects.js';
+import { isDate } from '../../support/realm.js';
 import { annotationsOf } from '../object/data-object.js';
 import { isSparse } from '../object/entries.js';
 import { NIL_KEY } from '../plan/layout.js';
@@ -25,7 +26,7 @@ function recordText(output: Output, element: ElementPlan, record: RecordPlan, ob
   let isEmpty = true;
   for (const { key, codec, required, element: leaf } of record.fields) {
     const value = object[key];
-    if (value === undefined ? required : typeof value === 'object' && !(value instanceof Date)) return undefined;
+    if (value === undefined ? required : typeof value === 'object' && !isDate(value)) return undefined;
     if (value === undefined) continue;
     if (leaf.isBase64 && output.parts) return undefined;
     const leafTags = output.tagsOf(leaf);

@@ -1,3 +1,4 @@
+import { isBytes } from '../../support/realm.js';
 import { describeValue, quote } from '../../support/wording.js';
 import { classNameOf, type SimpleType } from '../model.js';
 import { asBuffer, BINARIES } from './binary.js';
@@ -82,7 +83,7 @@ export class AtomicCodec implements SimpleCodec {
     const value = this.parseText(text, context);
     if (value === undefined) throw new Mismatch(this.primitive.expected, quote(text));
     if (this.constrained && context.validate) this.validate(value, text, context, false);
-    if (this.binary && value instanceof Uint8Array) return this.finishBytes(value, text);
+    if (this.binary && isBytes(value)) return this.finishBytes(value, text);
     return context.integersAsNumbers && typeof value === 'bigint' ? toSafeNumber(value) : value;
   }
 
@@ -102,7 +103,7 @@ export class AtomicCodec implements SimpleCodec {
 
   *spellings(given: unknown): Iterable<string> {
     const value = this.primitive.accept(given);
-    if (value instanceof Uint8Array) yield* spellingAsRead(value, this);
+    if (isBytes(value)) yield* spellingAsRead(value, this);
     yield* this.primitive.spellings?.(value) ?? [];
   }
 

@@ -1,3 +1,4 @@
+import { isBytes } from '../../support/realm.js';
 import { isCid } from '../../xml/incoming-parts.js';
 import { AXIS_NAMESPACE, SWA_REF_NAMESPACE } from '../../xml/names.js';
 import { labelOf, type SchemaType } from '../model.js';
@@ -30,8 +31,7 @@ export class SwaRefCodec implements SimpleCodec {
   format(value: unknown, context: FormatContext): string {
     const { parts } = context;
     if (!parts) {
-      if (value instanceof Uint8Array)
-        throw new Mismatch('a URI, as only a SOAP message can have attachments', 'a Uint8Array');
+      if (isBytes(value)) throw new Mismatch('a URI, as only a SOAP message can have attachments', 'a Uint8Array');
       return this.uri.format(value, context);
     }
     // JSON has bytes as base64, which no absolute URI can be.
@@ -43,11 +43,11 @@ export class SwaRefCodec implements SimpleCodec {
   }
 
   spellings(value: unknown): Iterable<string> {
-    return value instanceof Uint8Array ? [] : this.uri.spellings(value);
+    return isBytes(value) ? [] : this.uri.spellings(value);
   }
 
   key(value: unknown): string {
-    return value instanceof Uint8Array ? BASE64.key(value) : this.uri.key(value);
+    return isBytes(value) ? BASE64.key(value) : this.uri.key(value);
   }
 
   check(): void {

@@ -1,3 +1,4 @@
+import { isBytes } from '../../support/realm.js';
 import type { Primitive } from './primitive.js';
 
 export function asBuffer(bytes: Uint8Array): Buffer {
@@ -35,7 +36,7 @@ function binary(
     whiteSpace: 'collapse',
     parse,
     accept(value) {
-      if (value instanceof Uint8Array) return value;
+      if (isBytes(value)) return value;
       return typeof value === 'string' ? parse(value) : undefined;
     },
     format,

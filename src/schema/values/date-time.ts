@@ -1,3 +1,4 @@
+import { brand } from '../../support/copies.js';
 import { ValidationError } from '../../support/errors.js';
 import { describeValue } from '../../support/wording.js';
 import { epochMilliseconds, type Moment, momentParser } from './moment.js';
@@ -67,6 +68,8 @@ export class DateTime extends Date {
     return this.toString();
   }
 }
+
+brand(DateTime, 'DateTime');
 
 /** The XML text of any Date: a plain one is in UTC. */
 export function dateToXml(date: Date, original: unknown = date): string | undefined {

@@ -1,3 +1,4 @@
+import { isDate } from '../../support/realm.js';
 import { DATE_TIME_EXAMPLE, DateTime, dateTimeOf, dateToXml, parseDateTime } from './date-time.js';
 import { duration } from './duration.js';
 import { compareMoments, type Moment, type MomentKind, momentKey, momentParser } from './moment.js';
@@ -62,7 +63,7 @@ const dateTime: Primitive<DateTime> = {
   parse: readDateTime,
   accept(value) {
     if (value instanceof DateTime && !Number.isNaN(value.getTime())) return value;
-    if (value instanceof Date) return readDateTime(dateToXml(value));
+    if (isDate(value)) return readDateTime(dateToXml(value));
     return typeof value === 'string' ? readDateTime(value) : undefined;
   },
   spellings: dateTimeSpellings,

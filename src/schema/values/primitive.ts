@@ -1,3 +1,4 @@
+import { brand } from '../../support/copies.js';
 import type { ValidationCode } from '../../support/errors.js';
 import { type Limits, limitExceeded } from '../../support/limits.js';
 
@@ -65,6 +66,8 @@ export class Mismatch {
     readonly code: ValidationCode = 'VALUE_INVALID',
   ) {}
 }
+
+brand(Mismatch, 'Mismatch');
 
 export function overLimit(limits: Limits, option: keyof Limits, what: string): Mismatch {
   const { expected, actual, reason, code } = limitExceeded(option, limits[option], what);

@@ -1,3 +1,4 @@
+import { isBytes } from '../../support/realm.js';
 import { describeValue, listOf, quote } from '../../support/wording.js';
 import { DOCUMENT_SCOPE } from '../../xml/scope.js';
 import type { SimpleType } from '../model.js';
@@ -96,7 +97,7 @@ export class UnionCodec implements SimpleCodec {
     return this.first(
       (member) => {
         const value = member.parse(text, context);
-        if (value instanceof Uint8Array) readBy.set(value, member);
+        if (isBytes(value)) readBy.set(value, member);
         return value;
       },
       () => quote(text),
@@ -104,7 +105,7 @@ export class UnionCodec implements SimpleCodec {
   }
 
   private memberFor(value: unknown, validate: boolean): SimpleCodec {
-    const reader = value instanceof Uint8Array ? readBy.get(value) : undefined;
+    const reader = isBytes(value) ? readBy.get(value) : undefined;
     if (reader && this.members.includes(reader)) return reader;
     const search = (strictly: boolean): SimpleCodec =>
       this.first(

@@ -1,4 +1,5 @@
 import { isObject, setOwn } from '../../support/objects.js';
+import { isBytes } from '../../support/realm.js';
 import { addressOf } from '../../transport/http/address.js';
 import { basicAuthorization } from '../../transport/login.js';
 import type { TransportOptions } from '../../transport/options.js';
@@ -30,7 +31,7 @@ export function concealer(urls: readonly string[], { auth, httpHeaders }: Transp
 /** Conceals every string of a value, in place, so that data objects keep their types. */
 export function concealWithin(value: unknown, conceal: (text: string) => string, seen = new Set<object>()): unknown {
   if (typeof value === 'string') return conceal(value);
-  if (!isObject(value) || value instanceof Uint8Array || seen.has(value)) return value;
+  if (!isObject(value) || isBytes(value) || seen.has(value)) return value;
   seen.add(value);
   for (const [key, inner] of Object.entries(value)) {
     const shown = key === '$type' ? inner : concealWithin(inner, conceal, seen);

@@ -1,4 +1,5 @@
 import { CastileError, codeOf, messageOf, TransportError, ValidationError } from '../../support/errors.js';
+import { isError } from '../../support/realm.js';
 import { listOf } from '../../support/wording.js';
 import { schemesIn } from '../credentials.js';
 import { displayUrl, type HttpResponse, headersOf } from '../message.js';
@@ -26,7 +27,7 @@ const FIXES: readonly (readonly [code: RegExp, fix: string])[] = [
 
 function describe(cause: unknown): string {
   // OpenSSL's own message is a line of codes and source files.
-  const reason = cause instanceof Error && 'library' in cause && 'reason' in cause ? String(cause.reason) : undefined;
+  const reason = isError(cause) && 'library' in cause && 'reason' in cause ? String(cause.reason) : undefined;
   return reason ?? (messageOf(cause).trim() || (codeOf(cause) ?? 'for no known reason'));
 }
 
