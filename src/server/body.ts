@@ -71,12 +71,19 @@ export function readBody(
   else if (Number(headerOf(headers, 'content-length')) > most) rejectSize();
 }
 
-/** The same chunks, for a handler that reads them itself. The stream fails once `maxReceiveTime` has passed. */
+/**
+ * The same chunks, for a handler that reads them itself. The stream fails once `maxReceiveTime` has passed.
+ * What the handler leaves unread is discarded until then, so that the sender can finish and reuse its connection.
+ */
 export async function* withReceiveDeadline(source: ByteStream, limits: Limits): ByteStream {
   const chunks = source[Symbol.asyncIterator]();
   let timer: NodeJS.Timeout | undefined;
   let isLate = false;
   let wake = (): void => {};
+  const discardRest = async (): Promise<void> => {
+    let isDone = false;
+    while (!isDone && !isLate) isDone = (await chunks.next()).done === true;
+  };
   try {
     timer = atDeadline(limits, () => {
       isLate = true;
@@ -93,6 +100,7 @@ export async function* withReceiveDeadline(source: ByteStream, limits: Limits): 
       yield step.value;
     }
   } finally {
-    clearTimeout(timer);
+    const stopTimer = (): void => clearTimeout(timer);
+    void discardRest().then(stopTimer, stopTimer);
   }
 }
