@@ -210,9 +210,12 @@ export class Router {
     const headers: Record<string, string> = more ? { ...more } : {};
     if (this.isStopping || status === 408) headers['connection'] = 'close';
     if (contentType === undefined) return { status, headers, body: undefined };
-    headers['content-type'] = contentType;
     // Node would measure a string, join it to the headers and only then encode it.
-    return { status, headers, body: typeof body === 'string' && body.length > 4096 ? encodeUtf8(body) : body };
+    const sent = typeof body === 'string' && body.length > 4096 ? encodeUtf8(body) : body;
+    // Fastify adds the charset to JSON that it is handed as text, and all hosts must answer alike.
+    const needsCharset = typeof sent === 'string' && contentType.endsWith('json');
+    headers['content-type'] = needsCharset ? `${contentType}; charset=utf-8` : contentType;
+    return { status, headers, body: sent };
   }
 }
 

@@ -6,6 +6,7 @@ import type { Domain } from '../../components/domain.js';
 import { NodeRequest, type NodeRequestSettings, notFound, sendResponse } from '../../server/node-messages.js';
 import type { Router } from '../../server/router.js';
 import { LONGEST_TIMER } from '../../transport/deadline.js';
+import { answerClientError, rejectBadPath } from './bad-requests.js';
 import { acceptBacklog, type ListenOptions, listen } from './listen.js';
 
 /** How long an idle connection may still bring a request that its client had already decided to send. */
@@ -29,12 +30,14 @@ export class NodeServer {
       { headersTimeout, requestTimeout: 0, connectionsCheckingInterval },
       (incoming, outgoing) => {
         const request = new NodeRequest(incoming, outgoing, settings);
-        const match = router.match(request.method, request.path);
+        const rejection = rejectBadPath(request.path);
+        const match = !rejection && router.match(request.method, request.path);
         if (match) router.dispatch(request, match, (response) => sendResponse(request, response, outgoing));
-        else sendResponse(request, notFound(request), outgoing);
+        else sendResponse(request, rejection ?? notFound(request), outgoing);
       },
     );
     this.http.keepAliveTimeout = KEEP_ALIVE;
+    this.http.on('clientError', answerClientError);
   }
 
   /** Starts listening, and returns the port. If that fails, the components are stopped. */
