@@ -56,6 +56,8 @@ export interface Problem {
   /** The way there in the request's JSON, in the same notation; empty for the whole. */
   readonly jsonPath?: string | undefined;
   readonly line?: number | undefined;
+  /** For text that is not JSON: the index of the character at which parsing stopped. */
+  readonly offset?: number | undefined;
   /** The message without its path and line. */
   readonly reason?: string | undefined;
 }

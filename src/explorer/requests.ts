@@ -66,7 +66,14 @@ function xmlFromJson(subject: Subject, { value, headers }: RequestJson, address:
   return writeEnvelope(dialect, written, writeBody(dialect, operation, operation.input, value, settings), indent);
 }
 
-/** @param address The endpoint's, as the browser sees it. It is only ever written down. */
+/** Where `JSON.parse` stopped, if it caused this error. The engine gives that only in its message. */
+function syntaxErrorOffset(error: unknown): number | undefined {
+  if (!(error instanceof SyntaxError)) return error instanceof Error ? syntaxErrorOffset(error.cause) : undefined;
+  const position = / at position (\d+)(?: \(line \d+ column \d+\))?$/.exec(error.message)?.[1];
+  return position === undefined ? undefined : Number(position);
+}
+
+/** @param address The endpoint's address, as the browser sees it. It goes into the snippets and is never called. */
 export function prepareRequest(subject: Subject, format: Format, text: string, address: string): PreparedRequest {
   const { binding, examples, settings } = subject;
   let problem: Problem | undefined;
@@ -75,7 +82,7 @@ export function prepareRequest(subject: Subject, format: Format, text: string, a
       return work();
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;
-      problem ??= problemAt(subject, error.message, error);
+      problem ??= { ...problemAt(subject, error.message, error), offset: syntaxErrorOffset(error) };
       return undefined;
     }
   };

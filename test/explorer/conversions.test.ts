@@ -153,6 +153,10 @@ describe('a request', () => {
     expect(problem.message).toContain(message);
   });
 
+  it('says where text stops being JSON', async () => {
+    expect((await place('{\n"a": 1\n"b": 2 }')).problem.offset).toBe(9);
+  });
+
   it.each([
     [{ operation: 'absent' }, '{}', 404],
     [{ binding: 'local' }, '{}', 404],

@@ -48,6 +48,10 @@ describe("a problem's place", () => {
     expect(found(json, 'json', { jsonPath })).toBe(expected);
   });
 
+  it('is the line of the offset in text that is not JSON', () => {
+    expect(found('{\n"a": 1\n"b": 2 }', 'json', { offset: 9 })).toBe('"b": 2 }');
+  });
+
   it.each([
     [{ path: 'op/line[2]/n' }, '<t:n>2</t:n>'],
     [{ path: 'op/line[2]/@id' }, "id = 'y'"],

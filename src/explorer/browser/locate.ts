@@ -102,10 +102,9 @@ function lineSpan(text: string, line: number): Span | undefined {
   return { start: start + own.search(/\S/), end: start + own.length };
 }
 
-/** Where something is missing, it is the place that should hold it. */
-export function locate(text: string, format: Format, { path, jsonPath, line, message }: Problem): Span | undefined {
+/** The part of the text that a problem is about. For something missing, that is the place that should hold it. */
+export function locate(text: string, format: Format, { path, jsonPath, line, offset }: Problem): Span | undefined {
   if (format === 'xml') return (path && inXml(text, path)) || (line === undefined ? undefined : lineSpan(text, line));
   if (jsonPath !== undefined) return inJson(text, jsonPath);
-  const offset = /^this is not JSON: .* at position (\d+)/.exec(message)?.[1];
-  return offset === undefined ? undefined : lineSpan(text, text.slice(0, Number(offset)).split('\n').length);
+  return offset === undefined ? undefined : lineSpan(text, text.slice(0, offset).split('\n').length);
 }
