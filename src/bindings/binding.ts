@@ -33,7 +33,7 @@ export interface Caller {
   call(overloads: readonly Operation[], args: readonly unknown[], options: CallOptions): Promise<unknown>;
 }
 
-/** How sure a handler is that a request is meant for it. At a shared path the surest gets it, and of equals the first. */
+/** How sure a handler is that a request is meant for it. At a shared path the highest claim wins, and the first on a tie. */
 export const CLAIM = { none: 0, possible: 1, likely: 2, certain: 3 } as const;
 export type Claim = (typeof CLAIM)[keyof typeof CLAIM];
 
@@ -51,12 +51,12 @@ export interface Handler {
   streams?(request: RequestHead): boolean;
   /**
    * Answers a request while its body is still arriving. The body is as it was sent. `maxReceiveTime` applies to it,
-   * and the size limits are this method's to keep.
+   * and this method must enforce the size limits itself.
    */
   handleStream?(request: RequestHead, body: ByteStream): Promise<WireResponse>;
   /** An error in the binding's own form, for a request that is not handled. */
   reject(request: RequestHead, reason: string, status: number): WireResponse;
-  /** Its description. `wsdl` gives the contract's own. */
+  /** The service's description in this binding's format. `wsdl` gives the contract's WSDL. */
   describe(address: string, wsdl: () => WireResponse): WireResponse;
   /** How a tool such as the explorer writes a call by hand. Undefined where that is an envelope, or not possible. */
   readonly examples?: ExampleCalls;

@@ -14,7 +14,7 @@ export interface Exposure {
   readonly guard?: ServiceGuard | undefined;
   /** The paths of the contract's ports, where the same server has several of them. */
   readonly portPaths?: ReadonlyMap<Port, string> | undefined;
-  /** Set where its WSDL must not be published: what a request for that is told. */
+  /** If set, the WSDL is not published, and a request for it gets this text. */
   readonly noWsdlReason?: string | undefined;
   /** Where it is declared. */
   readonly position: SourcePosition;

@@ -23,7 +23,7 @@ async function readConfig(file: string, rules: Rules): Promise<object> {
     const module = await importFile(resolve(file));
     const options: unknown = isObject(module) ? await (module['default'] ?? { ...module }) : module;
     checkOptions(options, rules);
-    // A file that protects nothing by mistake must not pass for one that does.
+    // A forgotten export would leave the services unprotected, so it is an error.
     if (!isObject(options) || Object.keys(options).length === 0)
       throw usageError('it exports no options; write export default { … }');
     const beside = Object.keys(rules).find(

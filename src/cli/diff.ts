@@ -46,7 +46,7 @@ function asText(changes: readonly Change[], contracts: readonly Contract[]): str
 }
 
 async function diff(before: string, after: string, flags: Flags): Promise<void> {
-  // Until there is a verdict, no way out may pass for one.
+  // An exit before the comparison has ended must not have the status of a verdict.
   process.exitCode = FAILURE;
   process.stdout.prependListener('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? undefined : FAILURE));
   const options = contractOptions(flags);

@@ -8,9 +8,9 @@ import { print, printable, warn } from './terminal.js';
 import type { Use } from './worker.js';
 import type { Generation, Workers } from './workers.js';
 
-/** Milliseconds between two looks at the files. */
+/** Milliseconds between polls. */
 const INTERVAL = 150;
-/** Where there are many files, the looks take no more than one part in this many of the time. */
+/** With many files, polling slows down so that it takes at most 1/N of the time, where N is this. */
 const SHARE = 20;
 
 /** Differs after any write, and after another file has taken this one's name. */
@@ -50,7 +50,7 @@ class WatchedFiles {
     for (const path of this.folders) if (!used.has(path)) this.folders.delete(path);
   }
 
-  /** The files that have changed since the last look, and the components that are new in a folder. */
+  /** The files that have changed since the last poll, and the components that are new in a folder. */
   changes(): string[] {
     const changed = [...this.stamps].flatMap(([path, before]) => {
       const { stamp } = stateOf(path);
@@ -74,7 +74,7 @@ class WatchedFiles {
         return isComponent;
       });
     } catch {
-      // Something was removed during the search, and the next look will tell.
+      // Something was removed during the search, and the next poll will show it.
       return [];
     }
   }
@@ -117,7 +117,7 @@ export class Reloader {
       const more = this.files.changes();
       pause = Math.max(INTERVAL, (performance.now() - started) * SHARE);
       for (const path of more) changed.add(path);
-      // A version that is still starting is out of date, and a save of several files ends with one quiet look.
+      // A version that is still starting is out of date. The reload waits for a quiet poll, as a save may go on.
       if (more.length > 0) this.workers.abandonStart();
       else if (changed.size > 0) {
         void this.reload([...changed]);

@@ -37,7 +37,7 @@ export class Workers {
   private dealt = 0;
   private stopping = false;
 
-  /** @param count Undefined for the one process that `--watch` needs of its own accord. */
+  /** @param count Undefined where `--workers` was not given, and `--watch` runs a single worker. */
   constructor(
     private readonly listener: Server,
     private readonly count: number | undefined,
@@ -117,12 +117,15 @@ export class Workers {
 
   private replace(generation: Generation, pause: number): void {
     const role = this.count === undefined ? 'sole' : 'further';
-    // Where files are watched, only a change to them is a reason to try yet again.
+    // With `--watch`, a replacement that fails is not tried again until a file changes.
     const again = (): void => (generation.onUse ? undefined : this.replace(generation, SETTLED_AFTER));
-    setTimeout(() => this.isWanted(generation) && this.fork(generation, role, true).catch(again), pause);
+    setTimeout(
+      () => this.isWanted(generation) && this.fork(generation, role, { isReplacement: true }).catch(again),
+      pause,
+    );
   }
 
-  private fork(generation: Generation, role: WorkerRole, isReplacement = false): Promise<string> {
+  private fork(generation: Generation, role: WorkerRole, { isReplacement = false } = {}): Promise<string> {
     if (!this.isWanted(generation)) return Promise.reject(abandoned());
     const worker = cluster.fork({ [PORT_VARIABLE]: String(this.port), [ROLE_VARIABLE]: role });
     const born = Date.now();

@@ -12,7 +12,7 @@ export interface DeferredProxy {
   readonly proxy: object;
   /**
    * Tries to load the contract, so that the synchronous `createDataObject` has it. Undefined once it is loaded.
-   * It never rejects, and does not wait long: a failure is left for a call of the proxy to meet.
+   * It never rejects, and does not wait long: a failure is reported by the proxy's next call.
    */
   prepare(): Promise<void> | undefined;
 }

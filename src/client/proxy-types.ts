@@ -1,14 +1,14 @@
 import type { CallContext } from '../contract/call-context.js';
 import type { ProxyMethods } from './proxy.js';
 
-/** `any` would pass for a context, and is none. */
+/** `any` is assignable to `CallContext`, but does not count as one. */
 type IsContext<Parameter> = unknown extends Parameter
   ? false
   : NonNullable<Parameter> extends { readonly requestHeaders: unknown; readonly log: CallContext['log'] }
     ? true
     : false;
 
-/** Goes one by one only where the last is optional, because that way loses the parameters' names. */
+/** Recurses only where the last parameter is optional, because recursion loses the parameters' names. */
 type DropLast<Parameters extends unknown[]> = Parameters extends [...infer Head, unknown]
   ? Head
   : number extends Parameters['length']

@@ -37,7 +37,7 @@ export function contributionFolderOf(path: string): string {
   }
 }
 
-/** A script's class says what a `.componentType` file would, so one that is named after either would go unread. */
+/** A script's class replaces its `.componentType` file. Such a file would go unread, so it is refused. */
 export function rejectComponentType(script: string, className: string, implementation: XmlElement): void {
   const names = [basename(script, extname(script)), className].map((name) => `${name}.componentType`.toLowerCase());
   const found = readdirSync(dirname(script)).find((name) => names.includes(name.toLowerCase()));

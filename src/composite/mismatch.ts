@@ -3,7 +3,7 @@ import { cached } from '../support/objects.js';
 import { plural, suggest } from '../support/wording.js';
 import { kindOf } from './interfaces.js';
 
-/** Whether the caller sends a value or receives it. `either` forgives whatever one of the two would. */
+/** Whether the caller sends a value or receives it. `either` accepts whatever one of the two directions does. */
 type Direction = 'sent' | 'received' | 'either';
 
 /** The kinds that a writer takes for another, as `given>declared`. */

@@ -17,7 +17,7 @@ import type { ServiceFinder } from './services.js';
 /** Where a reference leads. `by` is the element that says so. */
 export type Target = { readonly by: Declaration } & (
   | { readonly kind: 'service'; readonly name: string; readonly end: ServiceEnd }
-  /** `by` is the binding. */
+  /** `by` is the `<binding.…>` element. */
   | { readonly kind: 'address' }
   | { readonly kind: 'fake'; readonly fake: unknown }
 );
@@ -28,8 +28,8 @@ export interface Wiring {
   readonly declarations: readonly Declaration[];
 }
 
-/** What only the field behind a reference can say. */
-export interface Wish {
+/** What the class's `@reference` field adds to the composite's declaration. */
+export interface ReferenceField {
   readonly many: boolean;
   /** Picks the services that suit it; undefined where the class wires it itself. */
   readonly choose: ((ends: ServiceEnd[], declarations: readonly Declaration[]) => Promise<ServiceEnd[]>) | undefined;
@@ -69,7 +69,12 @@ export class WireResolver {
   }
 
   /** What an outer composite wires takes the place of what an inner one does, unless that is not to be overridden. */
-  async wiringOf(node: ComponentNode, name: string, wish: Wish, inner: readonly Declaration[] = []): Promise<Wiring> {
+  async wiringOf(
+    node: ComponentNode,
+    name: string,
+    field: ReferenceField,
+    inner: readonly Declaration[] = [],
+  ): Promise<Wiring> {
     const own = memberOf(node, 'reference', name);
     const mine = own ? [own] : [];
     // As a wire's source is written, unless that is the path of a component inside.
@@ -87,7 +92,7 @@ export class WireResolver {
     const outer: Wiring[] = [];
     for (const reference of level.references) {
       if (listIn(reference.element, 'promote').some((promoted) => leadsHere(reference, promoted)))
-        outer.push(await this.wiringOfPromoted(reference, level, wish, [...inner, ...mine]));
+        outer.push(await this.wiringOfPromoted(reference, level, field, [...inner, ...mine]));
     }
     const declarations = [...mine, ...outer.flatMap((wiring) => wiring.declarations)];
     const fromOutside = outer.flatMap((wiring) => wiring.targets);
@@ -97,9 +102,9 @@ export class WireResolver {
     const declared = own ? this.declaredTargets(own, [level]) : [];
     const wired = wires.map((wire) => this.serviceTarget(wire, wire.element.required('target'), [level]));
     const local = [...(replacing.length > 0 ? [] : declared), ...wired];
-    const adds = flagOf(own?.element, 'nonOverridable') || (wish.many && node.element.namespace === OSOA_NAMESPACE);
+    const adds = flagOf(own?.element, 'nonOverridable') || (field.many && node.element.namespace === OSOA_NAMESPACE);
     let targets = fromOutside.length > 0 && !adds ? fromOutside : [...local, ...fromOutside];
-    if (targets.length === 0) targets = await this.autowire(node, own, wish, [...inner, ...declarations]);
+    if (targets.length === 0) targets = await this.autowire(node, own, field, [...inner, ...declarations]);
     // Nothing is outside a deployed composite, so there the component's own targets count for what promotes it.
     for (const reference of level.owner ? mine : declarations)
       this.checkCount(reference, targets, `${node.path}/${name}`);
@@ -109,11 +114,11 @@ export class WireResolver {
   private async wiringOfPromoted(
     reference: Declaration,
     level: Level,
-    wish: Wish,
+    field: ReferenceField,
     inner: readonly Declaration[],
   ): Promise<Wiring> {
     const { owner } = level;
-    const outer = owner && (await this.wiringOf(owner, nameOf(reference), wish, [...inner, reference]));
+    const outer = owner && (await this.wiringOf(owner, nameOf(reference), field, [...inner, reference]));
     const targets = outer?.targets.length
       ? outer.targets
       : this.declaredTargets(reference, owner ? [owner.level, level] : [level]);
@@ -171,7 +176,7 @@ export class WireResolver {
   private async autowire(
     node: ComponentNode,
     own: Declaration | undefined,
-    { many, choose }: Wish,
+    { many, choose }: ReferenceField,
     declarations: readonly Declaration[],
   ): Promise<Target[]> {
     const { element, level } = node;

@@ -17,7 +17,7 @@ function statedAddress({ contract, component }: Offer, port: Port): string | und
   return /^https?:/i.test(location) && new URL(location).host === host ? undefined : href;
 }
 
-/** A component that states no address has a stand-in for one in the WSDL that is written for it, with its true path. */
+/** A component with no `@location` gets a placeholder address in its generated WSDL. Only the path in that is real. */
 function standInAddress({ component }: Offer, other: string | undefined): string | undefined {
   const address = component && new URL(defaultAddress(component));
   return address && other?.startsWith(`${address.origin}/`) ? address.href : undefined;
@@ -30,7 +30,7 @@ export function compareAddresses(offers: Pair<Offer>, ports: Pair<Port>): Verdic
   return { kind: 'address', breaking: true, message: changed('the address', addresses) };
 }
 
-/** The wires that two components are served on, and at which paths. */
+/** Compares the bindings that two components are served over, and their paths. */
 export function compareBindings(components: Pair<ComponentDefinition>): Verdict[] {
   const routes = both(components, ({ bindings, className }) =>
     bindings.map(({ kind, path = `/${className}` }) => ({ tag: `@binding.${kind}`, path })),
@@ -40,12 +40,13 @@ export function compareBindings(components: Pair<ComponentDefinition>): Verdict[
     ({ tag, path }) => `${tag} ${path}`,
     ({ tag }) => tag,
   );
-  const verdict = (breaking: boolean, message: string): Verdict => ({ kind: 'binding', breaking, message });
+  const breaking = (message: string): Verdict => ({ kind: 'binding', breaking: true, message });
+  const compatible = (message: string): Verdict => ({ kind: 'binding', breaking: false, message });
   return [
-    ...removed.map(({ tag, path }) => verdict(true, `${tag} at ${path} was removed`)),
-    ...added.map(({ tag, path }) => verdict(false, `${tag} at ${path} was added`)),
+    ...removed.map(({ tag, path }) => breaking(`${tag} at ${path} was removed`)),
+    ...added.map(({ tag, path }) => compatible(`${tag} at ${path} was added`)),
     ...pairs
       .filter(([before, after]) => before.path !== after.path)
-      .map(([before, after]) => verdict(true, changed(`the path of ${before.tag}`, [before.path, after.path]))),
+      .map(([before, after]) => breaking(changed(`the path of ${before.tag}`, [before.path, after.path]))),
   ];
 }

@@ -54,13 +54,14 @@ function compareParts(graph: Graph, place: Place, kind: 'header' | 'fault', part
 function compareAttachments(scope: Scope, messages: Pair<Message>): void {
   const contents = both(messages, ({ mime }) => mime?.contents ?? []);
   const { pairs, removed, added } = match(contents, ({ element }) => element.name);
-  const report = ({ element }: MimeContent, breaking: boolean, message: string): void =>
+  const report = ({ element }: MimeContent, { breaking }: { breaking: boolean }, message: string): void =>
     scope.report({ kind: 'attachment', breaking, message, step: `/${element.name}`, subject: element.name });
-  for (const content of removed) report(content, true, 'the part is no longer an attachment');
-  for (const content of added) report(content, true, 'the part is now an attachment');
+  for (const content of removed) report(content, { breaking: true }, 'the part is no longer an attachment');
+  for (const content of added) report(content, { breaking: true }, 'the part is now an attachment');
   for (const pair of pairs) {
     const types = both(pair, ({ contentType }) => contentType?.toLowerCase());
-    if (types[0] !== types[1]) report(pair[0], scope.roles(types)[1] !== undefined, changed('the content type', types));
+    const breaking = scope.roles(types)[1] !== undefined;
+    if (types[0] !== types[1]) report(pair[0], { breaking }, changed('the content type', types));
   }
 }
 

@@ -108,16 +108,20 @@ export function compareOperations(graph: Graph, ports: Pair<Port>, portName: str
     },
   );
   const placeOf = ({ name }: Operation): Place => ({ ...NOWHERE, operation: name, ports: [portName] });
-  const report = (operation: Operation, breaking: boolean, message: string): void =>
+  const report = (operation: Operation, { breaking }: { breaking: boolean }, message: string): void =>
     graph.start(placeOf(operation)).report({ kind: 'operation', breaking, message, subject: operation.name });
   const nounFor = ({ name }: Operation): string =>
     pairs.some(([one]) => one.name === name) ? 'an overload' : 'the operation';
-  for (const operation of removed) report(operation, true, `${nounFor(operation)} was removed`);
-  for (const operation of added) report(operation, false, `${nounFor(operation)} was added`);
+  for (const operation of removed) report(operation, { breaking: true }, `${nounFor(operation)} was removed`);
+  for (const operation of added) report(operation, { breaking: false }, `${nounFor(operation)} was added`);
   comparePolicies(graph, ports, pairs, { ...NOWHERE, ports: [portName] });
   for (const [before, after] of pairs) {
     if (before.name !== after.name)
-      report(before, false, `the operation is now called ${quote(after.name)}, which does not show on the wire`);
+      report(
+        before,
+        { breaking: false },
+        `the operation is now called ${quote(after.name)}, which does not show on the wire`,
+      );
     compareOperation(graph, ports, placeOf(before), [before, after]);
   }
 }

@@ -53,7 +53,7 @@ function isReply(relatesTo: XmlReader): boolean {
   return (relatesTo.attribute('RelationshipType')?.trim() ?? REPLY) === REPLY;
 }
 
-/** Our headers and then the written ones, which replace ours. Their values are noted in `own`. */
+/** Our headers and then the user's, which replace ours of the same name. Their values are noted in `own`. */
 export function withOwnHeaders(own: Map<string, string>, written: readonly string[]): string[] {
   const replaced = new Set<string>();
   for (const xml of written) {

@@ -135,7 +135,7 @@ export function readBody(envelope: Envelope, operation: Operation, message: Mess
     const isTolerant = !settings.validate || message.encoded;
     if (
       !reader.is(isTolerant ? reader.namespace : element.namespace, element.name) &&
-      !fitsAnyway(envelope, message, settings)
+      !isMisnamedWrapper(envelope, message, settings)
     ) {
       throw envelope.invalid('Body', `the element ${quote(formatName(element))}`, quote(formatName(reader)));
     }
@@ -146,7 +146,7 @@ export function readBody(envelope: Envelope, operation: Operation, message: Mess
 }
 
 /** A reply's wrapper has another name than the contract says, yet plainly is that wrapper: it starts with a known child. */
-function fitsAnyway({ reader }: Envelope, { element }: Message, { model, validate }: CodecSettings): boolean {
+function isMisnamedWrapper({ reader }: Envelope, { element }: Message, { model, validate }: CodecSettings): boolean {
   const plan = model.typePlan(element.type);
   if (validate || plan.kind !== 'complex') return false;
   const other = model.schemas.findElement(reader);

@@ -33,7 +33,7 @@ export class Dispatcher {
   }
 
   /** The operations that an opened envelope may be meant for, likeliest first. With `anyNamespace`, the local name is enough. */
-  candidates(envelope: Envelope, action: () => string | undefined, anyNamespace = false): Operation[] {
+  candidates(envelope: Envelope, action: () => string | undefined, { anyNamespace = false } = {}): Operation[] {
     const { namespace, name } = envelope.hasPayload ? envelope.reader : EMPTY_BODY;
     const routes = this.routes.get(name) ?? [];
     let matches = routes.filter((route) => route.namespace === namespace);

@@ -32,7 +32,7 @@ export interface Admission {
   readonly seal: Seal | undefined;
 }
 
-/** Checks the requests of a protected service. Its methods reject with `untrusted` or `challenge`. */
+/** Checks the requests of a protected service. Its methods reject with the errors of `untrusted()` or `challenge()`. */
 export interface ServiceGuard {
   readonly statement: SecurityStatement;
   /** A requirement that only an envelope can meet, such as a signature, if it has one. */

@@ -137,7 +137,7 @@ function decodeFault(envelope: Envelope, operations: readonly Operation[], setti
 function readingsOf(envelope: Envelope, operations: readonly Operation[], model: DataModel): Reading[] {
   return (['input', 'output'] as const).flatMap((direction) =>
     new Dispatcher(operations, model, direction)
-      .candidates(envelope, NO_ACTION, true)
+      .candidates(envelope, NO_ACTION, { anyNamespace: true })
       .flatMap((operation): Reading[] => {
         const message = operation[direction];
         return message ? [[operation, message]] : [];
@@ -145,7 +145,7 @@ function readingsOf(envelope: Envelope, operations: readonly Operation[], model:
   );
 }
 
-/** Decodes a saved envelope, be it a request, a response or a fault. With no operation named, its Body tells. */
+/** Decodes a saved envelope, be it a request, a response or a fault. If no operation is named, it is found from the Body. */
 export function decodeEnvelope(contract: Contract, text: string, options: DecodeOptions): Json {
   const { model } = contract;
   const settings: CodecSettings = {
@@ -157,13 +157,13 @@ export function decodeEnvelope(contract: Contract, text: string, options: Decode
   const open = (): Envelope =>
     new Envelope(text, settings.limits).attach(options.parts).open({ lenient: !options.strict });
   const envelope = open().checkLinks();
-  // JSON cannot share a part among the fields that point to it.
+  // JSON has no references, so a shared part counts against the limits each time that it is written out.
   envelope.links?.countAll();
   const operations = operationsFor(contract, envelope, options);
   if (envelope.isFault) return decodeFault(envelope, operations, settings);
 
   const readings = readingsOf(envelope, operations, model);
-  // A response's wrapper may have any name in rpc, and drifts elsewhere.
+  // A response's wrapper may have any name in rpc, and servers often misname it in other styles too.
   if (readings.length === 0 && options.operation !== undefined)
     readings.push(...operations.map((operation): Reading => [operation, operation.output ?? operation.input]));
   let firstError: ValidationError | undefined;

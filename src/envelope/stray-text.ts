@@ -6,7 +6,7 @@ const CONTAINER = /^--|<!--|<!\[CDATA\[|<!doctype|<html/im;
 const LONGEST_STRAY = 16_384;
 
 /**
- * An envelope without the text that a server has let slip around it, such as a script's notices or padding.
+ * An envelope without the text that a server has printed around it by mistake, such as a script's notices or padding.
  * Any other text is returned as it is.
  */
 export function withoutStrayText(text: string): string {

@@ -12,7 +12,7 @@ function quoted(text: string): string {
   return `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
-/** A security header as it stands within single quotes, which it leaves for each variable. */
+/** A security header for use inside a shell's single quotes. It closes and reopens them around each variable. */
 function tokenText({ token }: Login): string {
   const expanded = (expression: string): string => `'"${expression}"'`;
   const asText = (variable: string): string => `<![CDATA[${expanded(variable)}]]>`;

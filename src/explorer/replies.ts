@@ -38,7 +38,7 @@ function decodeEnvelope(subject: Subject, envelope: Envelope): DecodedReply {
   const { output } = operation;
   const { model } = settings;
   const shown = (headers: Fields): Fields => withoutRoutineHeaders(headers, output, model);
-  // JSON cannot share a part among the fields that point to it.
+  // JSON has no references, so a shared part counts against the limits each time that it is written out.
   envelope.links?.countAll();
   if (envelope.isFault) {
     const headers = shown(readFaultHeaders(envelope, output?.headers ?? [], settings));
@@ -68,7 +68,7 @@ function decode(subject: Subject, body: Uint8Array, contentType: string, status:
   return output ? { json: jsonText(messageToJson(fromXml(output.element, text, settings), {}, output, model)) } : {};
 }
 
-/** Of a reply that cannot be read, such as a proxy's error page, nothing is said: the page shows it as it came. */
+/** Gives an empty object for a reply that cannot be read, such as a proxy's error page. The page shows that as it came. */
 export function decodeReply(subject: Subject, body: Uint8Array, contentType: string, status: number): DecodedReply {
   try {
     return decode(subject, body, contentType, status);

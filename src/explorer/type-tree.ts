@@ -75,7 +75,7 @@ class TypeRows {
     };
   }
 
-  private typed(name: string, type: SchemaType, withSubtypes = true): Row {
+  private typed(name: string, type: SchemaType, { withSubtypes = true } = {}): Row {
     const { model } = this;
     const common = { name, documentation: documentationOf(type) };
     if (type.kind === 'simple') {
@@ -94,7 +94,8 @@ class TypeRows {
       notes: type.abstract ? [] : ['optional'],
       below: () =>
         subtypes.flatMap(
-          (subtype) => unlessBroken(() => ({ ...this.typed(labelOf(subtype), subtype, false), type: '' })) ?? [],
+          (subtype) =>
+            unlessBroken(() => ({ ...this.typed(labelOf(subtype), subtype, { withSubtypes: false }), type: '' })) ?? [],
         ),
     };
     const isEmpty = plan.keys.size + plan.layout.wildcards.length + subtypes.length === 0 && !type.mixed;
@@ -107,7 +108,7 @@ class TypeRows {
   }
 
   private members({ type, layout }: ComplexPlan): Row[] {
-    const alternatives = new Set(type.particle && this.alternativesIn(type.particle, false));
+    const alternatives = new Set(type.particle && this.alternativesIn(type.particle));
     return [
       ...layout.elements.map((property) => {
         const { declaration, key, min, many } = property;
@@ -132,7 +133,7 @@ class TypeRows {
   }
 
   /** The elements that exclude others: those in a choice, and the members of a substitution group. */
-  private alternativesIn({ term }: Particle, isInChoice: boolean): ElementDeclaration[] {
+  private alternativesIn({ term }: Particle, isInChoice = false): ElementDeclaration[] {
     if (isModelGroup(term)) {
       const isChoice = term.kind === 'choice' && term.particles.length > 1;
       return term.particles.flatMap((particle) => this.alternativesIn(particle, isInChoice || isChoice));

@@ -33,7 +33,7 @@ export class MockTarget implements ServiceTarget {
     return namespace === SECURITY_NAMESPACE && name === 'Security';
   }
 
-  /** Throws what a call would meet, as far as that is known without one. */
+  /** Throws the errors that a call would hit, as far as they can be found in advance. */
   check(operation: Operation, { reply, fault, headers, delay }: Override): void {
     const { output } = operation;
     const fixed = typeof reply === 'function' ? undefined : reply;

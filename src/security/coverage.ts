@@ -16,7 +16,7 @@ const belongsInSecurityHeader = ({ namespace }: XmlName): boolean =>
 const namesKey = ({ namespace, name }: XmlName): boolean =>
   (namespace === DS && name === 'KeyInfo') || (namespace === WSSE && name === 'SecurityTokenReference');
 
-/** Refuses a signed element that stands where it would not be read. Moving a header aside would else remove it unseen. */
+/** Refuses a signed element that stands where it would not be read. Otherwise a signed header could be moved out of sight. */
 export function checkPlaces({ envelope, blocks, security }: SecuredEnvelope, covered: readonly Covered[]): void {
   const places = new Set([envelope.body.offset, ...blocks.map(({ bookmark }) => bookmark.offset)]);
   const tokens = new Set(security?.children.filter(belongsInSecurityHeader).map(({ bookmark }) => bookmark.offset));

@@ -119,7 +119,7 @@ function checkContent(text: string, { outerScope }: Bookmark, isHeader: boolean,
   if (isHeader && count !== 1) throw new RangeError('not one element');
 }
 
-/** The message with its plain text in place. Whatever is wrong with a key or with the data, the untrusted is the same. */
+/** The message with its plain text in place. Whatever is wrong with a key or with the data, the error is the same. */
 export function decrypt(message: SecuredEnvelope, { all }: Encrypted, { key, allow }: Decryptor): SecuredEnvelope {
   const { reader } = message.envelope;
   const keys = new Map<SecurityElement, Buffer>();

@@ -22,7 +22,7 @@ export interface Signer {
 }
 
 export interface Encryptor {
-  /** Undefined for that of the request's signer. */
+  /** Undefined to use the certificate that signed the request. */
   readonly certificate: X509Certificate | undefined;
   readonly algorithm: CipherName;
   readonly keyTransport: KeyTransportName;

@@ -34,7 +34,7 @@ export interface Candidate {
 }
 
 /** Those that are trusted, or that a trusted authority issued. An untrusted certificate's key is never used: it may be made to be slow. */
-export function vouchedFor(certificates: readonly X509Certificate[], { trust }: SignatureCheck): Candidate[] {
+export function trustedSigners(certificates: readonly X509Certificate[], { trust }: SignatureCheck): Candidate[] {
   const candidates = certificates.flatMap((certificate): Candidate[] => {
     if (trust.some((other) => isSame(certificate, other))) return [{ certificate, issuers: [] }];
     const issuers = trust.filter((authority) => hasIssued(authority, certificate));
@@ -47,7 +47,7 @@ export function vouchedFor(certificates: readonly X509Certificate[], { trust }: 
 
 /**
  * Refuses a signer whose certificate is not fit for use.
- * @param own Our own certificate. An authority's word for it is not enough, or our messages could be sent back to us.
+ * @param own Our own certificate. Trust in its issuer is not enough, or our messages could be replayed to us.
  */
 export function checkTrust(
   { certificate, issuers }: Candidate,

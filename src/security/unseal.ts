@@ -75,7 +75,7 @@ function checkAccepted({ certificate }: Verified, accept: (certificate: Verified
     throw untrusted(`it is signed by ${quote(subjectOf(certificate))}, whom the option accept does not accept`);
 }
 
-/** Checks and decrypts a message. Throws a untrusted; or for one that is no envelope at all, a `ValidationError`. */
+/** Checks and decrypts a message. Throws an `untrusted` error, or a `ValidationError` if it is no envelope at all. */
 export function unseal(incoming: IncomingMessage, settings: Settings, limits: Limits): Unsealed {
   const { requireSignature: check, requireUsernameToken, requireEncryption } = settings;
   const message = check || requireEncryption ? withPartsInlined(incoming, limits) : incoming;
@@ -100,7 +100,7 @@ export function unseal(incoming: IncomingMessage, settings: Settings, limits: Li
           : undefined,
     };
   } catch (cause) {
-    // What is wrong with plain text must tell its sender no more than any other untrusted does.
+    // What is wrong with plain text must tell its sender no more than any other failed check does.
     throw cause instanceof ValidationError ? untrusted(cause.message, { cause }) : cause;
   }
 }

@@ -14,7 +14,7 @@ import type { SecuredEnvelope } from './secured-envelope.js';
 import type { SecurityElement } from './security-element.js';
 import type { SignatureCheck } from './settings.js';
 import { checkTreeSize } from './tree-size.js';
-import { checkTrust, vouchedFor } from './trust.js';
+import { checkTrust, trustedSigners } from './trust.js';
 
 const MOST_REFERENCES = 64;
 const MOST_PREFIXES = 256;
@@ -23,7 +23,7 @@ const LONGEST_SIGNED_INFO = 65_536;
 
 export interface Verified {
   readonly certificate: X509Certificate;
-  /** What was signed. It is the same in a replayed message, however that has been respelt. */
+  /** What was signed. It is the same in a replayed message, however its XML has been reformatted. */
   readonly signedInfo: Buffer;
   /** The time until which it may be taken for fresh, if it has a signed Timestamp. */
   readonly until: number | undefined;
@@ -75,7 +75,7 @@ function checkSigner(
   const { hash, keyType } = SIGNATURES[algorithmAt(SIGNATURES, method, check.allow)];
   const value = signature.one(DS, 'SignatureValue').bytes;
   const named = certificatesFor(signature.optional(DS, 'KeyInfo'), security, check.trust);
-  const signer = vouchedFor(named, check).find(({ certificate }) => {
+  const signer = trustedSigners(named, check).find(({ certificate }) => {
     try {
       const key = certificate.publicKey;
       return key.asymmetricKeyType === keyType && verify(hash, signedInfo, { key, dsaEncoding: 'ieee-p1363' }, value);
@@ -118,7 +118,7 @@ export function verifySignature(
   const signsTimestamp = timestamp !== undefined && covered.has(timestamp.bookmark.offset);
   if (check.timestamp && !signsTimestamp)
     throw untrusted('it has no signed Timestamp; the option timestamp: false does without');
-  // The Timestamp goes first, so that an old signature, which anyone may have copied, buys no work on a large Body.
+  // The Timestamp goes first, so that an old signature, which anyone may have copied, cannot make us digest a large Body.
   const rank = ({ offset }: Bookmark): number => (offset === timestamp?.bookmark.offset ? 0 : 1);
   targets.sort((a, b) => rank(a.target) - rank(b.target));
   checkPlaces(

@@ -4,7 +4,7 @@ const loaders = new Map<string, Loader>();
 
 /**
  * A component's `import 'castile'` must give the copy that runs it, even where none is installed beside it. The
- * package's entry points say here how they are loaded, since the loader of components cannot import them.
+ * package's entry points register here how they are loaded, since the loader of components cannot import them.
  */
 export function provideEntryPoints(byName: Readonly<Record<string, Loader>>): void {
   for (const [name, load] of Object.entries(byName)) loaders.set(name, load);

@@ -37,7 +37,7 @@ export const DEFAULT_LIMITS: Limits = {
   maxImports: 1000,
 };
 
-/** For the program's own text, which may have been read at first under limits that were raised. */
+/** For text that we wrote, or have read before: the user may have raised the limits for that. */
 export const OWN_TEXT_LIMITS: Limits = {
   ...DEFAULT_LIMITS,
   maxMessageSize: Infinity,

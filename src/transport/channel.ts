@@ -23,7 +23,7 @@ export interface ChannelOptions extends TransportOptions {
   readonly location?: string | undefined;
   /** Who the message itself says that the caller is. Each caller has cookies of their own. */
   readonly identity?: string | undefined;
-  /** Of the call's security measures, a channel needs only whom they name. */
+  /** The call's security measures. A channel uses them only to tell users apart. */
   readonly security?: readonly object[] | undefined;
   /**
    * A successful reply gets a `stream`, to which `timeout` applies and the size limits do not. Any other reply is

@@ -29,7 +29,7 @@ export interface TlsOptions {
   readonly pfx?: Uint8Array | undefined;
   /** Opens `key` or `pfx`. */
   readonly passphrase?: string | undefined;
-  /** With `false`, any server is believed. */
+  /** With `false`, the server's certificate is not verified. The default is `true`. */
   readonly rejectUnauthorized?: boolean | undefined;
 }
 

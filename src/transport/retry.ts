@@ -32,7 +32,7 @@ export function withRetries(send: Send, retry: number | RetryOptions, timeout = 
   return async (request, call) => {
     const end = performance.now() + timeout;
     for (let attempt = 0; ; attempt++) {
-      // Chance keeps clients that failed together from coming back together.
+      // Jitter keeps clients that failed together from retrying together.
       let wait = delay * 2 ** attempt * (1 + Math.random() / 4);
       const mayRetry = (error: TransportError): boolean =>
         attempt < retries && !call.stopped && performance.now() + wait < end && when(error);

@@ -8,7 +8,7 @@ import { Publication } from './publication.js';
 export function storeDocuments(contract: Contract, address?: string): StoredDocuments {
   const publication = new Publication(contract);
   const { fileNames, sources } = publication;
-  // A name made from a URL's query may hold a key, and generated modules get committed. No other name has a tilde.
+  // A name made from a URL's query may hold an API key, and generated modules get committed. No other name has a tilde.
   const linkTo = (name: string): string => {
     const index = fileNames.indexOf(name);
     const source = sources[index] ?? '';

@@ -11,7 +11,7 @@ import { distinctWarnings, type WarningListener } from '../support/warnings.js';
 import { type DocumentFetcher, MissingDocumentError } from '../xml/fetch-file.js';
 import { readWsdl } from './read.js';
 
-/** Reads a contract from memory alone. By default its flaws pass in silence: they were shown when it was generated. */
+/** Reads a contract from memory alone. By default its warnings are dropped: they were shown when it was generated. */
 export function readStored(
   { entry, files }: StoredDocuments,
   integersAsNumbers = false,

@@ -14,22 +14,22 @@ import { readStored } from './stored.js';
 const descendantsOf = (node: XmlElement): XmlElement[] => [node, ...node.children.flatMap(descendantsOf)];
 
 /** The top-level schema definitions that some elements need, directly or through others. */
-class Needs {
+class NeededDefinitions {
   readonly definitions = new Set<Definition>();
   private readonly withSubtypes = new Set<Definition>();
 
   constructor(private readonly schemas: SchemaSet) {}
 
-  /** Follows the references in `node`, and below it. */
+  /** Follows the references in `root`, and below it. */
   scan(root: XmlElement, definition?: Definition): void {
     const site = definition && { file: definition.file, definition };
     for (const node of descendantsOf(root)) {
-      const follow = (space: SymbolSpace, qname: string | undefined, mayVary = false): void => {
+      const follow = (space: SymbolSpace, qname: string | undefined, { mayVary = false } = {}): void => {
         const target = qname && unlessBroken(() => this.schemas.builder.references.resolve(space, node, qname, site));
         if (target && isDefinition(target)) this.add(target, mayVary);
       };
-      follow('type', node.attribute('type'), true);
-      follow('type', node.attribute('arrayType', WSDL_NAMESPACE)?.replace(/\[.*/, ''), true);
+      follow('type', node.attribute('type'), { mayVary: true });
+      follow('type', node.attribute('arrayType', WSDL_NAMESPACE)?.replace(/\[.*/, ''), { mayVary: true });
       follow('element', node.attribute('element'));
       follow('element', node.attribute('substitutionGroup'));
       for (const name of ['base', 'itemType', 'memberTypes'])
@@ -40,12 +40,12 @@ class Needs {
         node.name === 'group' ||
         node.name === 'attributeGroup'
       ) {
-        follow(node.name, node.attribute('ref'), true);
+        follow(node.name, node.attribute('ref'), { mayVary: true });
       }
     }
   }
 
-  /** Scans each definition that is added meanwhile too. */
+  /** Scans every definition, including those that the scan itself adds. */
   complete(): void {
     for (const definition of this.definitions) {
       if (definition.redefines) this.definitions.add(definition.redefines);
@@ -103,7 +103,7 @@ export async function trimDocuments(
     kept.flatMap(descendantsOf).map((node) => splitQName(node.attribute('message')?.trim() ?? '')[1]),
   );
   const messages = sections('message').filter((message) => messageNames.has(message.required('name')));
-  const needs = new Needs(schemas);
+  const needs = new NeededDefinitions(schemas);
   for (const message of messages) needs.scan(message);
   needs.complete();
 

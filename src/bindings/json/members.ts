@@ -1,4 +1,4 @@
-// Which type describes each part of a JSON value. Nothing here refuses anything.
+// Which type describes each part of a JSON value. These functions do not validate.
 
 import type { DataModel } from '../../data/model.js';
 import { describingPlan, propertyType } from '../../data/object/property-type.js';

@@ -50,7 +50,7 @@ function restore(json: unknown, declared: SchemaType | undefined, model: DataMod
   const plan = isRecord(json) && planOfJson(json, type, model);
   if (!plan) return json;
   const given = json[ORDER_KEY];
-  // Any other stays, as a key that the type does not have.
+  // Any other `$order` is left in, and then counts as an unknown key.
   const keys = plan.sequenced && Array.isArray(given) && given.every(isKey) ? given : undefined;
   const object: Fields = keys ? newDataObject(plan, undefined) : {};
   for (const [key, held] of Object.entries(json))

@@ -28,7 +28,7 @@ export function toXml(
   value: unknown,
   { model, validate, limits, parts, encoded }: ValueSettings,
 ): string {
-  // It is told of no shared values, as JSON has no references: each is written out, and a cycle is too deep.
+  // JSON has no references, so a shared value is written out each time, and a cycle hits the depth limit.
   const encoder = encoded ? new SoapEncoder('1.1', undefined) : undefined;
   return writeRoot(model, element, { value }, { validate, limits, parts, encoder }).xml;
 }
@@ -65,7 +65,7 @@ function copyThroughXml(
     return fromXml(element, xml, { ...settings, model }, received);
   } catch (error) {
     if (!(error instanceof ValidationError)) throw error;
-    // Its line is in a text that nobody has seen.
+    // The error's line refers to the intermediate XML, which the user never sees.
     throw error.at({ line: undefined });
   }
 }

@@ -76,7 +76,7 @@ export class JsonRpcHandler implements Handler {
 
   claim(mediaType: string, body: string | Uint8Array): Claim {
     if (isJsonType(mediaType)) return /"jsonrpc"\s*:/.test(roughText(body)) ? CLAIM.certain : CLAIM.possible;
-    // Unless told otherwise, curl calls any body a form, and fetch calls it plain text.
+    // By default curl labels any body as a form, and fetch labels it as plain text.
     const isUnlabelled = !/^multipart\/|^(?:text|application)\/xml$|\+xml$/.test(mediaType);
     return isUnlabelled && openingBracket(body) ? CLAIM.possible : CLAIM.none;
   }
@@ -152,7 +152,7 @@ export class JsonRpcHandler implements Handler {
       const failure = service.invoker.failureOf(error, admitted.request);
       const answer = this.failed(id, failure);
       if (!isNotification) return answer;
-      // Its sender is never told. An incident is in the log already.
+      // A notification gets no error response. An incident is in the log already.
       if (failure.kind !== 'incident')
         safeLogger(admitted.request.log).warn(
           { service: service.target.name, operation: answer.operation, fault: answer.fault },

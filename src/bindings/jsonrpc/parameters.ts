@@ -27,7 +27,7 @@ export function requestFromParams(operation: Operation, params: unknown[] | Fiel
     return given === undefined && type.kind === 'complex' ? {} : given;
   }
   if (!Array.isArray(params)) return params;
-  // An array has no way but null to pass over a parameter.
+  // In an array, null is the only way to omit a parameter.
   const entries = parameters.slice(0, params.length).map(({ property }, index) => [property, params[index]] as const);
   return Object.fromEntries(
     entries

@@ -44,7 +44,7 @@ export function rootOf(xml: string, { limits }: CodecSettings): XmlName {
 
 /**
  * The value of an element, from a request's body. With no request, it is that of an empty element.
- * @param roots The element, and those whose names it may also have. So it may that of a global element of its type.
+ * @param roots The element, and others whose names the root may have. It may also be named after a global element of its type.
  */
 export function readBody(
   roots: readonly [ElementDeclaration, ...ElementDeclaration[]],

@@ -23,7 +23,7 @@ export function negotiate(headers: HeaderFields): Offer | undefined {
     const range = names.map((name) => ranges.find(({ mediaType }) => mediaType === name)).find(Boolean);
     const quality = range ? Number(range.parameters.get('q') ?? 1) : 0;
     const offer: Offer = type === JSON_TYPE ? JSON_OFFER : { format: 'xml', contentType: `${type}; charset=utf-8` };
-    // One who refuses XML by its usual name does not mean to get it by the other.
+    // `*/*` does not select `text/xml`: a caller that refuses `application/xml` wants no XML.
     const isSecondName = type === 'text/xml' && range?.mediaType === '*/*';
     const rank = (range?.mediaType === type ? 2 : 0) + (offer.format === own ? 1 : 0);
     return quality > 0 && !isSecondName ? [{ offer, quality, rank }] : [];

@@ -1,4 +1,4 @@
-// Which operations have more than a POST.
+// Finds the operations that can also be called by GET, PUT or DELETE.
 import type { Operation, Port } from '../../contract/model.js';
 import type { ServiceTarget } from '../../contract/service-side.js';
 import { signatureOf } from '../../contract/signature.js';

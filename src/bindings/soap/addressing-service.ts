@@ -91,7 +91,7 @@ function readEndpoint(reader: XmlReader, name: string): EndpointReference {
     } else if (!reader.is(ADDRESSING_NAMESPACE, 'ReferenceParameters')) reader.skip();
     else {
       while (reader.nextChild()) {
-        // The reply's own addressing and security are not the caller's to write.
+        // The caller must not be able to inject addressing or security headers into the reply.
         if (RESERVED_NAMESPACE.test(reader.namespace))
           throw invalid(name, 'has a reference parameter that only the service may send', 'InvalidEPR');
         const parameter = asReferenceParameter(reader);

@@ -103,7 +103,7 @@ export function readReply(
     if (!output) return undefined;
     if (envelope) return readBody(envelope, operation, output, settings);
   } finally {
-    // Last, as the Body tells its own parts from the others by what has been read.
+    // This comes last: only reading the Body shows which MIME parts it uses, and the rest are attachments.
     if (responseAttachments) responseAttachments.value = envelope?.parts?.attachments ?? [];
   }
   if (signatureOf(operation, settings.model).outputs?.length === 0 && !protection?.checksReplies) return undefined;

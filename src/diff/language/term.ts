@@ -82,7 +82,7 @@ export function countOf(term: Term, symbols: readonly string[]): Range {
 }
 
 /** `term` without the branches that a choice offers in place of those that have symbols of `other`. */
-export function withoutRivals(term: Term, other: Term): Term {
+export function withoutAlternativesTo(term: Term, other: Term): Term {
   const sharedIn = ({ symbols }: Term): string[] => [...symbols].filter((symbol) => other.symbols.has(symbol));
   const shared = sharedIn(term);
   if (shared.length === 0 || shared.length === term.symbols.size) return term;
@@ -90,7 +90,7 @@ export function withoutRivals(term: Term, other: Term): Term {
   const kept = term.children.filter((child) => term.kind !== 'choice' || sharedIn(child).length > 0);
   return group(
     term.kind,
-    kept.map((child) => withoutRivals(child, other)),
+    kept.map((child) => withoutAlternativesTo(child, other)),
     term,
   );
 }

@@ -17,7 +17,7 @@ function compareAttribute(scope: Scope, attributes: Pair<AttributeDeclaration>):
     const message = `the attribute is now ${attributes[1].required ? 'required' : 'optional'}`;
     scope.report({ kind: 'occurs', breaking: accepted.required, message });
   }
-  compareConstraints(scope, attributes, false, undefined);
+  compareConstraints(scope, attributes, { fillsEmpty: false });
   const types = both(attributes, ({ type }) => type);
   compareSimple(scope, types, undefined, sent.constraint?.fixed ? sent.constraint : undefined);
 }

@@ -15,7 +15,7 @@ import {
   type Range,
   type Term,
   without,
-  withoutRivals,
+  withoutAlternativesTo,
 } from '../language/term.js';
 import type { Child, Models } from './models.js';
 import { rejectionReason, UNDECIDED } from './simple.js';
@@ -143,13 +143,13 @@ class ContentComparison {
     isRefused: boolean,
   ): Omit<Verdict, 'kind'> {
     const { scope, models } = this;
-    const isRival = !withoutRivals(declared[side], declared[side === 0 ? 1 : 0]).symbols.has(symbol);
+    const isAlternative = !withoutAlternativesTo(declared[side], declared[side === 0 ? 1 : 0]).symbols.has(symbol);
     const isRequired = countOf(declared[side], [symbol]).min > 0;
     const role =
-      particle.term !== element ? 'substitute' : isRival ? 'alternative' : isRequired ? 'required' : 'optional';
+      particle.term !== element ? 'substitute' : isAlternative ? 'alternative' : isRequired ? 'required' : 'optional';
     const message = `the ${role} element was ${side === 0 ? 'removed' : 'added'}`;
     const breaking = isRefused || this.exceeds(symbol);
-    if (scope.flow.isRequest || isRival) return { breaking, message };
+    if (scope.flow.isRequest || isAlternative) return { breaking, message };
     if (side === 0) return breaking ? { breaking, message } : neverSent(message);
     // A wildcard may take the name, though not in this position.
     const isValid = !breaking && inclusion(...scope.roles(models.terms)).holds;
@@ -196,7 +196,9 @@ class ContentComparison {
     const isBroken = findings.some(({ breaking }) => breaking);
     const aside = isBroken ? this.explained : this.ignored;
     const [own, other] = scope.roles(models.terms);
-    const [sent, accepted] = both([isBroken ? withoutRivals(own, other) : own, other], (term) => without(term, aside));
+    const [sent, accepted] = both([isBroken ? withoutAlternativesTo(own, other) : own, other], (term) =>
+      without(term, aside),
+    );
     const result = inclusion(sent, accepted);
     if (result.holds ? findings.length > 0 || inclusion(accepted, sent).holds : isBroken && result.holds === undefined)
       return;

@@ -53,7 +53,7 @@ function compareElements(scope: Scope, elements: Pair<ElementDeclaration>): void
   }
   const types = [before, after] as const;
   const values = both(elements, ({ constraint }, side) => ({ constraint, type: textOf(types[side]) }));
-  compareConstraints(scope, values, true, subject);
+  compareConstraints(scope, values, { fillsEmpty: true, subject });
   if (before !== after && types.includes(ANY_TYPE)) {
     const message = changed('the type', both(types, labelOf));
     scope.report({ kind: 'type', breaking: scope.roles(types)[0] === ANY_TYPE, message, subject });

@@ -58,7 +58,11 @@ interface Valued {
 }
 
 /** @param fillsEmpty The value stands in for empty text, as in an element, and not for an absent attribute. */
-export function compareConstraints(scope: Scope, sides: Pair<Valued>, fillsEmpty: boolean, subject: unknown): void {
+export function compareConstraints(
+  scope: Scope,
+  sides: Pair<Valued>,
+  { fillsEmpty, subject }: { fillsEmpty: boolean; subject?: unknown },
+): void {
   const [sent, accepted] = scope.roles(sides);
   if (!sent.constraint && !accepted.constraint) return;
   const { type } = accepted;

@@ -3,7 +3,7 @@ import { element } from './dom.js';
 import { highlight, type Span } from './highlight.js';
 import { locate } from './locate.js';
 
-/** A plain text area, whose own letters are clear, over a coloured copy of its text. */
+/** A plain text area, whose own text is transparent, over a coloured copy of its text. */
 export class Editor {
   readonly root: HTMLElement;
   private readonly input = element('textarea', {

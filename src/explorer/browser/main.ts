@@ -56,7 +56,7 @@ async function viewOf(id: string): Promise<View> {
 }
 
 /** Shows the operation that the address names. With none, a wide page shows the first, and a narrow one the list. */
-async function navigate(movesFocus: boolean): Promise<void> {
+async function navigate({ movesFocus }: { movesFocus: boolean }): Promise<void> {
   const navigation = ++navigations;
   const chosen = idOf(location.hash);
   document.body.classList.toggle('chosen', chosen !== '');
@@ -76,10 +76,10 @@ async function navigate(movesFocus: boolean): Promise<void> {
   for (const scrolled of [stage.parentElement, document.documentElement]) scrolled?.scrollTo(0, 0);
 }
 
-addEventListener('hashchange', () => void navigate(true));
+addEventListener('hashchange', () => void navigate({ movesFocus: true }));
 served('operations').addEventListener('click', ({ target }) => {
   // Following a link to where the page already is changes no hash.
-  if (target instanceof Element && target.closest('a')?.hash === location.hash) void navigate(true);
+  if (target instanceof Element && target.closest('a')?.hash === location.hash) void navigate({ movesFocus: true });
 });
 addEventListener('keydown', (event) => {
   const hasCommandKey = event.ctrlKey || event.metaKey;
@@ -90,4 +90,4 @@ addEventListener('keydown', (event) => {
   else return;
   event.preventDefault();
 });
-void navigate(false);
+void navigate({ movesFocus: false });

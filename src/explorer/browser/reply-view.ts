@@ -86,7 +86,7 @@ export class ReplyView {
     display(first);
     fill(this.tools, options.length > 1 && choice.root);
     fill(this.content, fault, body);
-    // Enough of it to see that it has come, and no more, as the editor is to stay in sight.
+    // Scrolls only until the reply's top shows, so that the editor stays in view.
     (fault instanceof Element ? fault : this.status).scrollIntoView({ block: 'nearest' });
   }
 }

@@ -138,7 +138,7 @@ export class Workbench {
     return request;
   }
 
-  /** Changes of form take their turns, as each starts from the text that the last one left. */
+  /** Changes of format run one at a time, as each starts from the text that the last one left. */
   private change(work: () => Promise<unknown>): void {
     const turn = this.changes.then(work).then(() => {
       if (turn !== this.changes) return;

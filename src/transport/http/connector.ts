@@ -56,7 +56,7 @@ export function connectorFor(
   const settings = { timeout: CONNECT_TIMEOUT, maxCachedSessions, ...(tls && secureOptions(tls)) };
   const open = commonjs.undici().buildConnector(settings);
   const connect: Connector = (options, callback) => {
-    // The call's timer keeps the process alive meanwhile, so a handshake that it has given up on does not.
+    // The call's timer keeps the process alive. An abandoned handshake must not.
     const socket: unknown = open(options, (...outcome) => {
       outcome[1]?.ref();
       callback(...outcome);

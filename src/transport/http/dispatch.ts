@@ -104,7 +104,7 @@ class Receiver implements Dispatcher.DispatchHandler {
   private startStream(controller: Dispatcher.DispatchController): ByteStream {
     const stream = new (nodeStreams().Readable)({ read: () => controller.resume() });
     const release = this.call.hold();
-    // Its reader gets the error from the iterator.
+    // Whoever reads the stream gets the error from its iterator.
     stream.on('error', () => {});
     stream.on('close', () => {
       release();

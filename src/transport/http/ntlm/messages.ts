@@ -88,7 +88,7 @@ function upperCase(text: string): string {
   return text.replace(/./g, (letter) => (letter.toUpperCase().length === 1 ? letter.toUpperCase() : letter));
 }
 
-export interface Circumstances {
+export interface AuthenticateOptions {
   /** The server's, in DER, where the connection has TLS. */
   readonly certificate?: Buffer | undefined;
   readonly clientNonce?: Buffer;
@@ -99,7 +99,7 @@ export interface Circumstances {
 export function authenticateMessage(
   login: PasswordAuth,
   { flags, nonce, targetInfo }: Challenge,
-  { certificate, clientNonce = randomBytes(8), now = Date.now() }: Circumstances,
+  { certificate, clientNonce = randomBytes(8), now = Date.now() }: AuthenticateOptions,
 ): Buffer {
   const backslash = login.username.indexOf('\\');
   const user = login.username.slice(backslash + 1);
@@ -109,7 +109,7 @@ export function authenticateMessage(
   const serverTime = targetInfo.find(([id]) => id === TIMESTAMP)?.[1];
   const ownTime = Buffer.alloc(8);
   ownTime.writeBigUInt64LE((BigInt(now) + MILLISECONDS_FROM_1601_TO_1970) * 10_000n);
-  // A binding that the other side supplies would let it relay the login to a third.
+  // A channel binding that the server supplies would let it relay the login to another server.
   const pairs = targetInfo.filter(([id]) => id !== CHANNEL_BINDINGS);
   if (certificate) pairs.push([CHANNEL_BINDINGS, channelBinding(certificate)]);
   const blob = Buffer.concat([
