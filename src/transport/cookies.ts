@@ -10,7 +10,7 @@ import { headersOf } from './message.js';
 export const IDENTITY = Symbol.for('castile.identity');
 
 /** The headers that say who is calling. A session's own tokens, such as `x-csrf-token`, do not. */
-const IDENTIFYING_HEADER = /^authorization$|api-?key|subscription-key/;
+const IDENTIFYING_HEADER = /^authorization$|api-?key|subscription-key|(?:auth|access)-?token/;
 
 /** Past this many users of one proxy, the one who has been idle longest loses their session. */
 const MOST_USERS = 10_000;

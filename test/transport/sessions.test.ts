@@ -23,6 +23,8 @@ describe('cookies', () => {
     ['a signature', (name) => ({ security: [x509Signature((name === 'ann' ? alice : bank).own)] })],
     ['an Authorization header', (name) => ({ httpHeaders: { Authorization: `Bearer ${name}` } })],
     ['an API key', (name) => ({ httpHeaders: { 'X-API-Key': name } })],
+    ['an auth token', (name) => ({ httpHeaders: { 'X-Auth-Token': name } })],
+    ['an access token', (name) => ({ httpHeaders: { 'X-Access-Token': name } })],
     ['a client certificate', (name) => ({ tls: { ca, ...(name === 'ann' ? client : other).pem } })],
     ["a location's user info", (name, base) => ({ location: base.replace('//', `//${name}:p@`) })],
     [
