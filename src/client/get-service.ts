@@ -37,7 +37,7 @@ export interface ServiceConfig<RequestHeaders = Fields, ResponseHeaders = Fields
   readonly logger?: Logger | undefined;
 }
 
-const RULES: OptionRules<ServiceConfig> = {
+export const SERVICE_RULES: OptionRules<ServiceConfig> = {
   ...CALL_RULES,
   ...CONTRACT_RULES,
   port: A_STRING,
@@ -54,7 +54,7 @@ async function connect(
   if (binding !== undefined && !BINDING_NAMES.some((known) => known === binding)) {
     throw usageError(`there is no binding ${JSON.stringify(binding)}${suggest(String(binding), BINDING_NAMES)}`);
   }
-  checkOptions(config, RULES);
+  checkOptions(config, SERVICE_RULES);
   const named = BINDINGS.find(({ kind }) => binding === `binding.${kind}`);
   if (isGeneratedContract(target)) {
     if (binding === 'binding.local')

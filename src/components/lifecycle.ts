@@ -32,6 +32,15 @@ export class Lifecycle {
     void work.then(() => this.oneWayCalls.delete(work));
   };
 
+  get hasOneWayCalls(): boolean {
+    return this.oneWayCalls.size > 0;
+  }
+
+  /** Also waits for the further one-way calls that those at work make. */
+  async oneWayCallsEnded(): Promise<void> {
+    while (this.hasOneWayCalls) await Promise.all(this.oneWayCalls);
+  }
+
   /** Constructs all, and then runs their `@init` methods. If one fails, those that have started are destroyed. */
   async start(all: readonly Instances[]): Promise<void> {
     const ordered = inDependencyOrder(all);
@@ -74,7 +83,7 @@ export class Lifecycle {
     const failures: unknown[] = [];
     for (;;) {
       // A one-way call may make further ones, and so may a @destroy.
-      while (this.oneWayCalls.size > 0) await Promise.all(this.oneWayCalls);
+      await this.oneWayCallsEnded();
       const member = this.started.pop();
       if (!member) break;
       await member.destroy().catch((err: unknown) => {

@@ -14,6 +14,9 @@ const tooSlow = ({ maxReceiveTime }: Limits): ValidationError =>
 const atDeadline = ({ maxReceiveTime }: Limits, work: () => void): NodeJS.Timeout =>
   setTimeout(work, Math.min(maxReceiveTime, LONGEST_TIMER)).unref();
 
+/** Whether something else listens to a stream, whose chunks then wait for nobody. */
+export const isFlowing = (source: ByteStream): boolean => source instanceof Readable && source.readableFlowing === true;
+
 /** The body of a request of Node's, if all of it has arrived and it is within the limits. */
 export function arrivedBody(source: ByteStream, headers: HeaderFields, limits: Limits): Uint8Array | undefined {
   const isReady =
@@ -45,6 +48,8 @@ export function readBody(
   const finish = (result: Uint8Array | RejectedBody): void => {
     if (!chunks) return;
     chunks = undefined;
+    // What becomes of the rest of any other kind of stream is its host's business.
+    if (stream !== source) stream.pause();
     done(result);
   };
   const rejectSize = (): void => finish(new RejectedBody(413, tooLarge(limits, headers).message));
@@ -67,6 +72,8 @@ export function readBody(
     finish(new RejectedBody(400, 'the request broke off'));
   };
   stream.on('error', brokeOff);
+  // Middleware may have paused it.
+  stream.resume();
   if (stream.destroyed) brokeOff();
   else if (Number(headerOf(headers, 'content-length')) > most) rejectSize();
 }

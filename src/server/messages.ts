@@ -21,6 +21,8 @@ export interface RouterRequest {
   readonly headers: HeaderFields;
   /** As it was sent, so perhaps compressed. A stream is read only for a call, and within the limits. */
   readonly body: string | Uint8Array | ByteStream | RejectedBody;
+  /** The application may have a route of its own at the mount path, so no page links to a list of services there. */
+  readonly hidesIndex?: boolean;
   /** The URL of the place where the router is mounted, as the caller sees it. */
   readonly baseUrl: string;
   /** Fires when the caller hangs up. */

@@ -2,7 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream';
 import { type Logger, safeLogger } from '../support/logger.js';
-import type { HeaderFields } from '../transport/message.js';
+import { type HeaderFields, headerOf } from '../transport/message.js';
 import { isWhole } from '../transport/stream.js';
 import { type RouterRequest, type RouterResponse, splitTarget } from './messages.js';
 
@@ -16,7 +16,8 @@ export interface Peer {
 }
 
 export function directPeer({ headers, socket }: IncomingMessage): Peer {
-  return { protocol: 'encrypted' in socket ? 'https' : 'http', host: headers.host, ip: socket.remoteAddress };
+  const host = headers.host ?? headerOf(headers, ':authority');
+  return { protocol: 'encrypted' in socket ? 'https' : 'http', host, ip: socket.remoteAddress };
 }
 
 /** The origin that the caller used. A host that is no host name is replaced by the socket's address. */
@@ -93,7 +94,7 @@ export function logUnsent(request: Pick<RouterRequest, 'log'>, error: unknown): 
 
 /** Never throws. A response that cannot be sent is logged, and ends its connection. */
 export function sendResponse(
-  request: RouterRequest,
+  request: Pick<RouterRequest, 'log'>,
   { status, headers, body = '' }: RouterResponse,
   response: ServerResponse,
 ): void {

@@ -9,7 +9,7 @@ import { mostBytes, tooLarge } from '../transport/body-limit.js';
 import { headerOf, isValidContentType } from '../transport/message.js';
 import { isWhole } from '../transport/stream.js';
 import { encodeUtf8 } from '../xml/encoding.js';
-import { arrivedBody, readBody } from './body.js';
+import { arrivedBody, isFlowing, readBody } from './body.js';
 import { answerCall, answerStream, logCall } from './calls.js';
 import type { Deployment } from './deployment.js';
 import type { Endpoint } from './endpoint.js';
@@ -136,7 +136,7 @@ export class Router {
   private get(endpoint: Endpoint, request: RouterRequest, match: RouteMatch, respond: Respond): void {
     const { pages } = this.options;
     const { method, query } = request;
-    const page = pages?.get(endpoint, request, { hasIndex: this.hasIndex });
+    const page = pages?.get(endpoint, request, { hasIndex: this.hasIndex && !request.hidesIndex });
     const candidates = page ? [] : endpoint.candidates(method, '', query);
     if (candidates.length > 0) {
       this.call(endpoint, candidates, request, match, respond);
@@ -193,7 +193,7 @@ export class Router {
     else if (contentType !== undefined && !isValidContentType(contentType))
       done(new RejectedBody(415, 'Unsupported Media Type'));
     else if (!isWhole(body)) {
-      if (!options.batches) readBody(body, headers, limits, done);
+      if (!options.batches || isFlowing(body)) readBody(body, headers, limits, done);
       else {
         // By the next turn a small body has arrived, and needs no listeners and no timer.
         setImmediate(() => {

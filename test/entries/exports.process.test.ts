@@ -5,7 +5,9 @@ import { ts } from '@ts-morph/common';
 import * as castile from 'castile';
 import * as plugin from 'castile/fastify';
 import * as generated from 'castile/generated/v1';
+import * as nestjs from 'castile/nestjs';
 import * as security from 'castile/security';
+import * as server from 'castile/server';
 import * as testing from 'castile/testing';
 import { expect, test } from 'vitest';
 
@@ -46,6 +48,8 @@ test('the package exports exactly these values', () => {
     'x509Encryption',
     'x509Signature',
   ]);
+  expect(Object.keys(server)).toEqual(['createHandler']);
+  expect(Object.keys(nestjs)).toEqual(['CastileModule']);
   expect(Object.keys(testing).sort()).toEqual(['hostService', 'mockService']);
   expect(Object.keys(generated)).toEqual(['defineContract']);
 });
@@ -94,6 +98,8 @@ test.each([
   ],
   ['castile/security', security, ['NonceStore', 'SecurityMeasure']],
   ['castile/testing', testing, ['MockOptions', 'MockService', 'Overrides', 'RecordedCall', 'TestService']],
+  ['castile/server', server, ['BuiltService', 'Handler', 'HandlerOptions']],
+  ['castile/nestjs', nestjs, ['CastileModuleOptions', 'CastileProxyOptions']],
   ['castile/fastify', plugin, ['BuiltService', 'CastilePluginOptions']],
   [
     'castile/generated/v1',

@@ -55,7 +55,7 @@ export class SoapHandler implements Handler {
 
   reject(request: RequestHead, reason: string, status: number): WireResponse {
     const { mediaType } = envelopeTypeOf(parseContentType(headerOf(request.headers, 'content-type')));
-    const fault = new SoapFault({ code: 'Client', reason });
+    const fault = new SoapFault({ code: status >= 500 ? 'Server' : 'Client', reason });
     return { ...this.replies.fault(new SoapExchange(request, mediaType), fault), status };
   }
 

@@ -10,6 +10,13 @@ export function usableLogger(log: FastifyInstance['log']): Logger {
   return log.level === undefined ? FALLBACK_LOGGER : log;
 }
 
+export interface RouteSettings {
+  /** The plugin's, with no slash at its end. */
+  readonly prefix: string;
+  /** Takes the place of Fastify's logger. */
+  readonly logging?: { readonly logger: Logger; readonly logsCalls: boolean } | undefined;
+}
+
 const NO_BODY = new Uint8Array();
 
 /** A request that Fastify has matched to one of the router's routes, by its own rules for case and slashes. */
@@ -24,13 +31,13 @@ export class FastifyRouterRequest implements RouterRequest {
   private readonly prefix: () => string;
   #signal: AbortSignal | undefined;
 
-  /** @param prefix The plugin's, with no slash at its end. */
   constructor(
     private readonly request: FastifyRequest,
     private readonly reply: FastifyReply,
     route: Route,
-    prefix: string,
+    private readonly settings: RouteSettings,
   ) {
+    const { prefix } = settings;
     const { path, query } = splitTarget(request.url);
     const { body } = request;
     const segments = (): string[] => path.replace(/\/{2,}/g, '/').split('/');
@@ -61,10 +68,11 @@ export class FastifyRouterRequest implements RouterRequest {
   }
 
   get log(): Logger {
-    return usableLogger(this.request.log);
+    return this.settings.logging?.logger ?? usableLogger(this.request.log);
   }
 
   get logsCalls(): boolean {
+    if (this.settings.logging) return this.settings.logging.logsCalls;
     const { level } = this.request.log;
     return level === 'info' || level === 'debug' || level === 'trace';
   }

@@ -7,7 +7,7 @@ import type { Router } from '../../server/router.js';
 import type { Route } from '../../server/routes.js';
 import { formatContentType, parseContentType } from '../../transport/message.js';
 import { isWhole } from '../../transport/stream.js';
-import { FastifyRouterRequest } from './request.js';
+import { FastifyRouterRequest, type RouteSettings } from './request.js';
 
 type ConstraintStrategy = Parameters<FastifyInstance['addConstraintStrategy']>[0];
 
@@ -29,9 +29,13 @@ function send(reply: FastifyReply, { status, headers, body }: RouterResponse): v
     .send(body === undefined || isWhole(body) ? body : Readable.from(body, { objectMode: false }));
 }
 
-function handlersOf(router: Router, route: Route, prefix: string): Pick<RouteOptions, 'handler' | 'errorHandler'> {
+function handlersOf(
+  router: Router,
+  route: Route,
+  settings: RouteSettings,
+): Pick<RouteOptions, 'handler' | 'errorHandler'> {
   const handler = (received: FastifyRequest, reply: FastifyReply): void => {
-    const request = new FastifyRouterRequest(received, reply, route, prefix);
+    const request = new FastifyRouterRequest(received, reply, route, settings);
     void router.handle(request, { route, subpath: request.subpath }).then((response) => {
       try {
         send(reply, response);
@@ -66,7 +70,7 @@ function whileRootIsFree(app: FastifyInstance, router: Router, prefix: string): 
 }
 
 /** Adds a router's routes to an encapsulated context, whose body parsers it replaces. */
-export function addRoutes(app: FastifyInstance, router: Router): void {
+export function addRoutes(app: FastifyInstance, router: Router, logging?: RouteSettings['logging']): void {
   const prefix = app.prefix.replace(/\/$/, '');
   app.removeAllContentTypeParsers();
   // The body is read here, so that the application's `preHandler` hooks can see it. Fastify remembers the parser for a
@@ -92,6 +96,6 @@ export function addRoutes(app: FastifyInstance, router: Router): void {
     const urls = route.hasSubpaths ? [route.path, `${route.path.replace(/\/$/, '')}/*`] : [route.path];
     for (const url of urls)
       for (const method of route.methods)
-        app.route({ method, url, ...constraints, ...handlersOf(router, route, prefix) });
+        app.route({ method, url, ...constraints, ...handlersOf(router, route, { prefix, logging }) });
   }
 }
