@@ -1,8 +1,10 @@
+import { sharedByCopies } from '../support/copies.js';
 import { XSD_NAMESPACE } from '../xml/names.js';
 import type { ComplexType, Particle, SchemaType, SimpleType, Variety } from './model.js';
 import { ANYTHING_LAX } from './wildcard.js';
 
-export const ANY_TYPE: ComplexType = {
+/** It is told by identity, also in the schemas of a data object from another copy of this package. */
+export const ANY_TYPE = sharedByCopies<ComplexType>('anyType', () => ({
   kind: 'complex',
   name: 'anyType',
   namespace: XSD_NAMESPACE,
@@ -16,7 +18,7 @@ export const ANY_TYPE: ComplexType = {
   attributes: [],
   attributeWildcard: ANYTHING_LAX,
   source: undefined,
-};
+}));
 
 /** Each built-in atomic type, with the types that restrict it. */
 const RESTRICTIONS: Readonly<Record<string, string>> = {

@@ -1,4 +1,5 @@
 import type { ElementDeclaration } from '../../schema/model.js';
+import { sharedByCopies } from '../../support/copies.js';
 import { usageError } from '../../support/errors.js';
 import type { Fields } from '../../support/objects.js';
 import { isKnownEncoding } from '../../xml/encoding.js';
@@ -38,25 +39,32 @@ export interface DocumentRoot extends Pick<RootValue, 'hiddenType'> {
   readonly boxed: boolean;
 }
 
+interface DocumentParts {
+  readonly root: DocumentRoot;
+  readonly surroundings: Surroundings;
+}
+
+const documents = sharedByCopies('documents', () => new WeakMap<object, DocumentParts>());
+
 export class Document implements XmlDocument {
   declaration = true;
   #version = '1.0';
   #encoding = 'UTF-8';
   readonly #root: DocumentRoot;
-  readonly #surroundings: Surroundings;
 
   constructor(root: DocumentRoot, surroundings: Surroundings) {
     this.#root = root;
-    this.#surroundings = surroundings;
+    documents.set(this, { root, surroundings });
   }
 
-  static partsOf(document: unknown): { root: DocumentRoot; surroundings: Surroundings } {
-    if (!(document instanceof Document)) {
+  static partsOf(document: unknown): DocumentParts {
+    const parts = documents.get(document as object);
+    if (!parts) {
       throw usageError(
         'expected a document from loadString, loadFile or createDocument; a data object alone has no root element',
       );
     }
-    return { root: document.#root, surroundings: document.#surroundings };
+    return parts;
   }
 
   get version(): string {
