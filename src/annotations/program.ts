@@ -118,10 +118,12 @@ export class SourceProgram {
   }
 
   /** The files on disk that have been read. */
+  get sourceFiles(): ts.SourceFile[] {
+    return (this.program?.getSourceFiles() ?? [this.file]).filter((file) => !isBuiltIn(file));
+  }
+
   get dependencies(): string[] {
-    return (this.program?.getSourceFiles() ?? [this.file])
-      .filter((file) => !isBuiltIn(file))
-      .map((file) => file.fileName);
+    return this.sourceFiles.map((file) => file.fileName);
   }
 
   private create(more: ts.CompilerOptions): ts.Program {

@@ -10,7 +10,6 @@ import { storeDocuments } from '../wsdl/store.js';
 import { readStored } from '../wsdl/stored.js';
 import { trimDocuments } from '../wsdl/trim.js';
 import { type ContractFlags, contractOptions, fetchingVerb } from './flags.js';
-import { storeComponent } from './store-component.js';
 import { loadTargets, locate } from './targets.js';
 import { print, warn } from './terminal.js';
 
@@ -18,6 +17,7 @@ interface Flags extends ContractFlags {
   readonly out: string;
   readonly name?: string;
   readonly operations?: string[];
+  readonly classes: boolean;
   readonly integers?: 'bigint' | 'number';
 }
 
@@ -61,14 +61,15 @@ async function modulesFor(targets: readonly string[], flags: Flags): Promise<Map
   }
   const location = locate(first);
   const whole: ContractSource = isComponentPath(location)
-    ? await storeComponent(location, flags.out, options)
+    ? await (await import('./store-component.js')).storeComponent(location, flags.out, options)
     : { documents: storeDocuments(contract) };
   const documents = flags.operations ? await trimDocuments(whole.documents, flags.operations) : whole.documents;
   const integers = flags.integers === 'number' ? flags.integers : undefined;
   // The types come from the very documents that the module carries.
   const stored = await readStored(documents, integers === 'number');
   if (flags.operations) checkSchemas(stored.model.schemas, (flaw) => warn(flaw.message));
-  return generateContract(stored, { integers, components: whole.components, documents }, stem);
+  const classes = flags.classes ? whole.classes : undefined;
+  return generateContract(stored, { integers, components: whole.components, classes, documents }, stem);
 }
 
 async function generate(targets: string[], flags: Flags): Promise<void> {
@@ -101,5 +102,6 @@ export function addGenerate(program: Command): void {
       operationNames,
     )
     .addOption(new Option('--integers <form>', 'how long and integer values arrive').choices(['bigint', 'number']))
+    .option('--no-classes', "do not refer to a component's fault and data classes, which only a minified server needs")
     .action(generate);
 }

@@ -1,5 +1,4 @@
-import { relative, resolve } from 'node:path';
-import { type ContractSource, LazyImport } from '../codegen/modules.js';
+import { type Code, type ContractSource, lazyImport } from '../codegen/modules.js';
 import { ComponentFiles } from '../components/component-files.js';
 import { matchMethods } from '../components/match-methods.js';
 import { type ComponentDefinition, defaultAddress, type ReferenceDefinition } from '../contract/component.js';
@@ -9,6 +8,8 @@ import type { StoredComponent, StoredDocuments, StoredReference } from '../contr
 import { isComponentPath, isRemote } from '../support/locations.js';
 import { loadWsdl } from '../wsdl/load.js';
 import { storeDocuments } from '../wsdl/store.js';
+import { OutputProject } from './output-project.js';
+import { storeClasses } from './store-classes.js';
 
 /** The port of a hand-written WSDL that the class implements, where that is not the default. */
 function implementedPort(definition: ComponentDefinition): string | undefined {
@@ -18,20 +19,13 @@ function implementedPort(definition: ComponentDefinition): string | undefined {
   return definition.portName ?? (port === selectPort(contract) ? undefined : qualifiedPortName(contract, port));
 }
 
-/** How a module in `folder` imports the compiled form of a source file. */
-function specifierOf(file: string, folder: string): string {
-  const path = relative(resolve(folder), file)
-    .replaceAll('\\', '/')
-    .replace(/\.([cm]?)ts$/, '.$1js');
-  return path.startsWith('../') ? path : `./${path}`;
-}
-
 /** A component as a generated module holds it: with its annotations, and with all that its references name on disk. */
 export async function storeComponent(
   target: string,
   folder: string,
   options: ContractOptions,
 ): Promise<ContractSource> {
+  const project = new OutputProject(folder);
   const files = new ComponentFiles(options);
   const documentsOf = (definition: ComponentDefinition): StoredDocuments =>
     storeDocuments(definition.contract, defaultAddress(definition));
@@ -66,12 +60,12 @@ export async function storeComponent(
     references.push(own);
   }
 
-  const components = definitions.map((definition, index): StoredComponent<LazyImport> => {
+  const components = definitions.map((definition, index): StoredComponent<Code> => {
     const { className, methods, location, scope, position, init, destroy } = definition;
     return {
       ...{ className, methods, location, scope, init, destroy },
       portName: implementedPort(definition),
-      load: referred.has(definition) ? new LazyImport(specifierOf(position.file, folder)) : undefined,
+      load: referred.has(definition) ? lazyImport(project.specifierOf(position.file)) : undefined,
       bindings: definition.bindings.map(({ kind, path }) => ({ kind, path })),
       properties: definition.properties.map(({ field, optional, shape }) =>
         shape.kind === 'simple' && !shape.choices
@@ -82,5 +76,5 @@ export async function storeComponent(
       documents: definition === root ? undefined : documentsOf(definition),
     };
   });
-  return { components, documents: documentsOf(root) };
+  return { components, classes: storeClasses(definitions, project), documents: documentsOf(root) };
 }

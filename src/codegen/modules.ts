@@ -12,16 +12,20 @@ const HEADER = `${GENERATED_MARK} Generate it again instead of editing it.\n`;
 const ENTRY_POINT = 'castile/generated/v1';
 const COMMENT_OR_STRING = /\/\*[\s\S]*?\*\/|\/\/.*|'(?:[^'\\]|\\.)*'/g;
 
-/** Stands for `() => import(specifier)` in a stored contract that is about to be written. */
-export class LazyImport {
-  constructor(readonly specifier: string) {}
+/** Stands for a function or a class in a stored contract that is about to be written. */
+export class Code {
+  constructor(readonly text: string) {}
+}
+
+export function lazyImport(specifier: string): Code {
+  return new Code(`() => import(${stringLiteral(specifier)})`);
 }
 
 /** A stored contract whose modules are named instead of being loaded. */
-export type ContractSource = StoredContract<LazyImport>;
+export type ContractSource = StoredContract<Code, Code>;
 
 function literalOf(value: unknown, indent: string): string {
-  if (value instanceof LazyImport) return `() => import(${stringLiteral(value.specifier)})`;
+  if (value instanceof Code) return value.text;
   if (typeof value === 'string') return value.includes('\n') ? templateLiteral(value) : stringLiteral(value);
   const inner = `${indent}  `;
   const lines = (items: readonly string[]): string =>

@@ -51,10 +51,19 @@ export interface StoredComponent<Loader> {
   readonly destroy?: readonly string[] | undefined;
 }
 
-export interface StoredContract<Loader = () => Promise<unknown>> {
+/** The classes of faults and subtypes, for a program whose minifier has renamed them. */
+export interface StoredClasses<Loader, Probe> {
+  /** A class named `Unminified`, which shows whether a minifier has been at work. */
+  readonly probe: Probe;
+  /** `names` gives each class's name in the source, by the name of its export. */
+  readonly modules: readonly { readonly load: Loader; readonly names: Readonly<Record<string, string>> }[];
+}
+
+export interface StoredContract<Loader = () => Promise<unknown>, Probe = { readonly name: string }> {
   readonly integers?: 'number' | undefined;
   /** Where it was generated from a component: that one, and then those that its local references lead to. */
   readonly components?: readonly StoredComponent<Loader>[] | undefined;
+  readonly classes?: StoredClasses<Loader, Probe> | undefined;
   readonly documents: StoredDocuments;
 }
 

@@ -1,7 +1,8 @@
 import type { Domain, DomainOptions } from '../components/domain.js';
-import { componentOf } from '../components/stored-component.js';
+import { componentOf, restoreClassNames } from '../components/stored-component.js';
 import type { ComponentDefinition } from '../contract/component.js';
 import { type GeneratedContract, isGeneratedContract } from '../contract/stored.js';
+import { IS_MINIFIED, looksMinified } from '../support/class-names.js';
 import { usageError } from '../support/errors.js';
 import { isComponentPath, resolveTarget } from '../support/locations.js';
 import { isObject } from '../support/objects.js';
@@ -58,6 +59,8 @@ export async function defineBuilt(
     ? service.contract
     : resolveTarget(service.contract, process.cwd());
   const example: object = typeof implementation === 'function' ? implementation.prototype : implementation;
+  const constructed = example.constructor?.name ?? '';
+  if (typeof source !== 'string') await restoreClassNames(source, constructed);
   const methods = methodNamesOf(example);
   const definition =
     typeof source !== 'string'
@@ -77,7 +80,8 @@ export async function defineBuilt(
     };
   }
   const contract = await (typeof source === 'string' ? loadWsdl(source, options) : contractOf(source, options));
-  const ownClass = example.constructor?.name;
+  // A minified name would change with each build, and the path with it.
+  const ownClass = IS_MINIFIED && looksMinified(constructed) ? undefined : constructed;
   const position = { file: contract.origin.document.location };
   return {
     className: ownClass && ownClass !== 'Object' ? ownClass : (contract.services[0]?.name ?? contract.name),

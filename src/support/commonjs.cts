@@ -65,6 +65,7 @@ function requireInstalled(name: string): unknown {
 
 export = {
   codeFolder,
+  provideBuiltIns,
   requireInstalled,
   ajv: onFirstUse((): typeof import('ajv') => require('ajv')),
   iconv: onFirstUse((): typeof import('iconv-lite') => require('iconv-lite')),

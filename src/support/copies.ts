@@ -10,11 +10,18 @@ export function sharedByCopies<Value>(name: string, create: () => Value): Value 
   return Reflect.get(globalThis, key);
 }
 
+const markOf = (name: string): symbol => Symbol.for(`castile.${name}`);
+
+/** Whether this is the prototype of the branded class itself, from any copy. */
+export function isBrandedAs(prototype: object, name: string): boolean {
+  return Object.hasOwn(prototype, markOf(name));
+}
+
 const isOrdinaryInstance = Function.prototype[Symbol.hasInstance];
 
 /** Makes `instanceof type` hold for instances from any copy. A subclass of `type` keeps the ordinary check. */
 export function brand(type: { readonly prototype: object }, name: string): void {
-  const mark = Symbol.for(`castile.${name}`);
+  const mark = markOf(name);
   Object.defineProperty(type.prototype, mark, { value: true });
   Object.defineProperty(type, Symbol.hasInstance, {
     configurable: true,

@@ -1,5 +1,6 @@
 // @module-tag process
 import { cpSync } from 'node:fs';
+import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import { project } from './support.js';
 
@@ -11,4 +12,13 @@ test('modules of format v1, from a WSDL and from a component, compile and run', 
   expect(await user.compile()).toBe('');
   const { code, stdout } = await user.node('out/main.js');
   expect([code, stdout]).toEqual([0, '7 Company 4 EUR 3 paid\n8 -1 9\n']);
+});
+
+test('a module of format v1 that names its classes compiles, and restores them in a minified bundle', async () => {
+  const user = project();
+  cpSync(new URL('frozen/v1-classes', import.meta.url), user.pathOf(), { recursive: true });
+  expect(await user.compile()).toBe('');
+  const [entry, outfile] = ['out/main.js', 'app.mjs'].map(user.pathOf);
+  await build({ entryPoints: [entry], outfile, bundle: true, minify: true, platform: 'node', format: 'esm' });
+  expect((await user.node(outfile)).stdout).toBe('Locked it is late\n');
 });
