@@ -36,7 +36,8 @@ async function failingExamples(markdown: string) {
   const pathOf = writeFiles({ ...Object.fromEntries(blocks) });
   mkdirSync(pathOf('node_modules'));
   symlinkSync(ROOT, pathOf('node_modules/castile'), 'junction');
-  symlinkSync(join(ROOT, 'node_modules/fastify'), pathOf('node_modules/fastify'), 'junction');
+  for (const name of ['fastify', 'express', 'hono', '@nestjs', 'jiti'])
+    symlinkSync(join(ROOT, 'node_modules', name), pathOf(`node_modules/${name}`), 'junction');
   for (const [name, script] of blocks.filter(([name]) => name.endsWith('.mjs'))) {
     const options = { cwd: pathOf(), env: { ...process.env, FORCE_COLOR: '0' }, timeout: 60_000 };
     const { code, stdout, stderr } = await run(process.execPath, [name], options);

@@ -4,6 +4,7 @@ import { hangUpSignal, originOf } from '../../server/node-messages.js';
 import type { Route } from '../../server/routes.js';
 import { FALLBACK_LOGGER, type Logger } from '../../support/logger.js';
 import type { HeaderFields } from '../../transport/message.js';
+import { asUrlPath } from '../handler/mounts.js';
 
 /** An application without a logger has one that drops everything, and an incident must not be lost so. */
 export function usableLogger(log: FastifyInstance['log']): Logger {
@@ -59,7 +60,9 @@ export class FastifyRouterRequest implements RouterRequest {
 
   /** Fastify reads forwarded headers only where `trustProxy` allows it. */
   get baseUrl(): string {
-    return originOf(this.request, this.request.socket) + this.prefix();
+    // Express sets it, where the whole of Fastify is mounted there as `app.routing`.
+    const { baseUrl = '' } = this.request.raw as { baseUrl?: string };
+    return originOf(this.request, this.request.socket) + asUrlPath(baseUrl) + this.prefix();
   }
 
   get signal(): AbortSignal {

@@ -79,6 +79,8 @@ export class MountedRouter {
         const hidesIndex = sharesRoot && base === '';
         if (match && match.route.serves !== 'index') return { base, path, match, hidesIndex };
         if (match && !hidesIndex) index ??= { base, path, match, hidesIndex };
+        // A route for `/Public/*` must not lead on to another service, as `/Public/Admin`.
+        if (mounts.length > 1 && this.isBelowService(path)) return index;
       }
     }
     return index;
@@ -117,6 +119,12 @@ export class MountedRouter {
       if (this.atWork === 0) resolve();
     }).then(() => this.domain.stop());
     return this.closing;
+  }
+
+  private isBelowService(path: string): boolean {
+    return this.router.routes.some(
+      (route) => typeof route.serves !== 'string' && path.startsWith(`${encodeURI(route.path)}/`),
+    );
   }
 
   private keepAwake(): void {

@@ -48,10 +48,16 @@ export function withWildcard(mount: Mount, parameters: unknown): Mount[] {
   return count === undefined ? [mount] : [mount, keepingLast(count, mount)];
 }
 
+/** Middleware that guards `/soap` does not run for `/%73oap`, so that must not count as the prefix. */
+const ESCAPED_LETTER = /%(?:2[de]|3\d|[46][1-9a-f]|[57][\da]|5f)/i;
+
+const isSpelling = (segment: string, wanted: string): boolean =>
+  segment === wanted || (decoded(segment) === decoded(wanted) && !ESCAPED_LETTER.test(segment));
+
 const fits = (prefix: readonly string[], segments: readonly string[]): boolean =>
   segments.length === prefix.length &&
   segments.every((segment, index) =>
-    prefix[index]?.startsWith(':') ? segment !== '' : decoded(segment) === decoded(prefix[index] ?? ''),
+    prefix[index]?.startsWith(':') ? segment !== '' : isSpelling(segment, prefix[index] ?? ''),
   );
 
 /** The readings of a mount with a prefix: the prefix follows the base, or the application has already taken it off. */

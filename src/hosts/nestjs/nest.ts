@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { codeOf, usageError } from '../../support/errors.js';
 import type { Logger, LogMethod } from '../../support/logger.js';
+import { cached } from '../../support/objects.js';
 
 export type Nest = Pick<typeof import('@nestjs/core'), 'ApplicationConfig' | 'HttpAdapterHost' | 'ModuleRef'> &
   Pick<typeof import('@nestjs/common'), 'Logger' | 'Scope'>;
@@ -42,15 +43,18 @@ const HOOKS: readonly PropertyKey[] = [
   'onApplicationShutdown',
 ];
 
+/** One for each object, so that a provider which is served twice still has its `@init` run once. */
+const views = new WeakMap<object, object>();
+
 /**
  * The same object without Nest's lifecycle hooks. Castile must never run a provider's, and Nest must never take a
  * proxy's operations for them. Methods still run on the object itself, whose private fields they may need.
  */
 export function withoutHooks(object: object): object {
-  return new Proxy(object, {
-    get(target, key) {
-      const member: unknown = HOOKS.includes(key) ? undefined : Reflect.get(target, key);
-      return typeof member === 'function' && key !== 'constructor' ? member.bind(target) : member;
-    },
-  });
+  const get = (_target: object, key: PropertyKey): unknown => {
+    const member: unknown = HOOKS.includes(key) ? undefined : Reflect.get(object, key);
+    return typeof member === 'function' && key !== 'constructor' ? member.bind(object) : member;
+  };
+  // A Proxy may not change what a frozen target holds.
+  return cached(views, object, () => new Proxy(Object.isFrozen(object) ? Object.create(object) : object, { get }));
 }
