@@ -52,9 +52,10 @@ export class NodeServer {
   async drain(grace = IDLE_GRACE): Promise<void> {
     await Promise.all(this.listeners.map(acceptBacklog));
     // HTTP's own close would also cut idle connections at once, although a request may be on its way over one.
-    const closing = this.listeners.map(
-      (listener) => new Promise((resolve) => Listener.prototype.close.call(listener, resolve)),
-    );
+    // In Bun it is the only close that ends an HTTP server.
+    const close = (listener: Listener): Promise<unknown> =>
+      new Promise((resolve) => (process.versions['bun'] ? listener : Listener.prototype).close.call(listener, resolve));
+    const closing = this.listeners.map(close);
     await this.finishCalls(Promise.all(closing), grace);
   }
 
