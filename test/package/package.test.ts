@@ -1,5 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
@@ -7,20 +7,7 @@ import { run } from '../helpers/command.js';
 import { ROOT, writeFiles } from '../helpers/files.js';
 import { envelope, find, post } from '../helpers/soap.js';
 import { CONSUMER } from './consumer.js';
-
-// As in a user's shell: without what the npm that runs these tests says about its own project.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|NODE_ENV$)/.test(name),
-  ),
-);
-const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
-
-async function succeed(cwd: string, program: string, ...args: string[]) {
-  const { code, stdout, stderr } = await run(program, args, { cwd, env });
-  expect(code, `${program} ${args.join(' ')}\n${stdout}\n${stderr}`).toBe(0);
-  return stdout;
-}
+import { env, succeed, TOOLS } from './project.js';
 
 const groups: ChildProcess[] = [];
 afterAll(() => {
@@ -74,8 +61,17 @@ describe.each([
   let wsdl = '';
 
   beforeAll(async () => {
-    const types = `@types/node@${devDependencies['@types/node']}`;
-    await succeed(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', await locate(), types);
+    await succeed(
+      project,
+      'npm',
+      'install',
+      '--engine-strict',
+      '--prefer-offline',
+      '--no-audit',
+      '--no-fund',
+      await locate(),
+      TOOLS.nodeTypes,
+    );
     const args = ['--no', 'castile', 'serve', 'Greeter.ts', '--port', '0'];
     const address = /http:\S+\?wsdl/;
     [wsdl] = address.exec(await startThroughNpm('npx', args, { cwd: project, env }, address));
