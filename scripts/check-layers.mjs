@@ -38,10 +38,13 @@ const RECURSIVE = [
   // A data object's methods walk and create data objects.
   /^data\/object\//,
   // A type has fields, which have types.
-  /^annotations\/map-(field|objects|types)\.ts$/,
+  /^annotations\/map-(entries|field|objects|types)\.ts$/,
   // A component may import the package that runs it.
   /^(entries\/self|index)\.ts$/,
 ];
+
+/** The one file that may import what it is told: a user's module, which must be the application's own copy. */
+const LOADS_USERS_FILES = 'components/native-import.ts';
 
 const root = process.argv[2] ?? 'src';
 const folderOf = (path) => path.split('/')[0].replace(/\.js$/, '.ts');
@@ -92,7 +95,9 @@ function layerProblems(file) {
   });
   return [
     ...upward,
-    ...hidden.map((text) => `${file} has ${text}, whose target neither this check nor a bundler can see`),
+    ...(file === LOADS_USERS_FILES ? [] : hidden).map(
+      (text) => `${file} has ${text}, whose target neither this check nor a bundler can see`,
+    ),
   ];
 }
 

@@ -1,4 +1,5 @@
 import type { ts } from '@ts-morph/common';
+import type { ComponentDefinition } from '../contract/component.js';
 import type { Contract, DeclaredHeader, Message, Operation, Port, SoapVersion } from '../contract/model.js';
 import { allOf } from '../contract/policy.js';
 import { DataModel } from '../data/model.js';
@@ -71,7 +72,7 @@ export async function contractFromSignatures(
   members: Members,
   program: SourceProgram,
   settings: LoadSettings,
-): Promise<Contract> {
+): Promise<Pick<ComponentDefinition, 'contract' | 'decimalClasses'>> {
   if (!isNcName(name)) throw errorAt(node, `the class "${name}" has no XML name; rename it`);
   if (members.methods.length === 0)
     throw errorAt(node, `${name} is a @service with no operations; give it a public method`);
@@ -99,6 +100,7 @@ export async function contractFromSignatures(
   const schemas = new SchemaSet(documents);
   await schemas.add(document.root);
   checkSchemas(schemas);
+  for (const warning of draft.warnings) schemas.warn(warning);
 
   const operations = drafts.map((operation) => toOperation(operation, namespace, schemas));
   const required = POLICY_TAGS.filter((tag) => hasTag(doc, tag));
@@ -111,7 +113,7 @@ export async function contractFromSignatures(
     };
     return { ...names, soapVersion, address: undefined, operations, policy, addressing: hasTag(doc, 'addressing') };
   };
-  return {
+  const contract: Contract = {
     name,
     namespace,
     documentation: doc.text,
@@ -119,4 +121,5 @@ export async function contractFromSignatures(
     services: [{ name: `${name}Service`, documentation: doc.text, ports: [port('1.1', ''), port('1.2', 'Soap12')] }],
     origin: { kind: 'generated', document },
   };
+  return { contract, decimalClasses: draft.decimalClasses };
 }

@@ -1,3 +1,4 @@
+import type { DecimalClass } from '../contract/component.js';
 import { type XmlName, XSD_NAMESPACE } from '../xml/names.js';
 
 /** A type of the schema that is being generated. Drafts stay open to change until the schema is written. */
@@ -38,6 +39,8 @@ export interface ComplexDraft {
   readonly discriminant?: string | undefined;
   /** Its value is a JavaScript array of its one field. */
   readonly isArray?: boolean;
+  /** That array's items are the entries of a record or a Map, which is the value in its place. */
+  readonly entries?: 'record' | 'map';
 }
 
 /** How a type is used by one element. */
@@ -71,6 +74,8 @@ export function once(type: TypeDraft): Usage {
 export class SchemaDraft {
   readonly types: (SimpleDraft | ComplexDraft)[] = [];
   readonly elements: ElementDraft[] = [];
+  readonly decimalClasses: DecimalClass[] = [];
+  readonly warnings: string[] = [];
   // Other tools make a class of each name, and so ignore letter case and punctuation.
   private readonly taken: Set<string>;
 

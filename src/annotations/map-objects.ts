@@ -1,8 +1,10 @@
 import { ts } from '@ts-morph/common';
+import { located } from '../support/errors.js';
 import { cached } from '../support/objects.js';
 import { capitalize } from '../support/wording.js';
-import { docOf, hasTag } from './doc-comment.js';
+import { docOf, hasTag, positionOf } from './doc-comment.js';
 import type { ComplexDraft } from './draft.js';
+import { decimalClassOf, isLibraryClass } from './library-classes.js';
 import { mapField } from './map-field.js';
 import { builtInFor } from './map-simple.js';
 import { noXmlForm, type TypeMapper } from './map-types.js';
@@ -12,15 +14,13 @@ import {
   declarationOfType,
   discriminantOf,
   isClassType,
+  MOST_NESTING,
   typeNameOf,
   undeclaredBasesOf,
   whyNotAnObject,
 } from './object-types.js';
 import { isBuiltIn } from './program.js';
 import { referenceIn, type TypeSite } from './type-syntax.js';
-
-/** Deeper than any finite type: a generic type that keeps wrapping its own argument never ends. */
-const MOST_NESTING = 150;
 
 interface Base {
   readonly draft: ComplexDraft['base'];
@@ -43,6 +43,10 @@ export class ObjectMapper {
   object(site: TypeSite): ComplexDraft {
     const refusal = whyNotAnObject(site.type, this.mapper.checker);
     if (refusal) throw noXmlForm(site, this.mapper.checker, refusal);
+    if (!this.drafts.has(site.type) && isLibraryClass(site.type)) {
+      const problem = `${site.what} has the type ${typeNameOf(site.type, this.mapper.checker)}, a library's class that is published by its fields, and arrives without its methods; declare a string or an interface, and convert it`;
+      this.mapper.draft.warnings.push(located(problem, positionOf(site.at)));
+    }
     return this.declare(this.drafts.get(site.type)?.[0] ?? this.create(site, this.baseOf(site)), site);
   }
 
@@ -57,7 +61,7 @@ export class ObjectMapper {
     if (known) return known;
     for (const member of members) {
       const isPlain = builtInFor(member, checker) || checker.isArrayType(member) || member.flags & ts.TypeFlags.Literal;
-      if (isPlain || whyNotAnObject(member, checker)) {
+      if (isPlain || decimalClassOf(member, checker) || whyNotAnObject(member, checker)) {
         throw noXmlForm(
           site,
           checker,

@@ -9,6 +9,8 @@ import { type DocComment, docOf, errorAt } from './doc-comment.js';
 import { builtIn, type ExternalType, once, type SchemaDraft, type TypeDraft, type Usage } from './draft.js';
 import { facetsFrom } from './facet-tags.js';
 import type { ImportedSchemas } from './imported-schemas.js';
+import { decimalClassOf } from './library-classes.js';
+import { EntriesMapper } from './map-entries.js';
 import { ObjectMapper } from './map-objects.js';
 import { builtInFor, enumerationOf, membersOf } from './map-simple.js';
 import { declarationOfType } from './object-types.js';
@@ -47,6 +49,7 @@ function transparentArgument({ name, declaration, typeArguments }: Reference): t
 /** Maps TypeScript types to the drafts of schema types. */
 export class TypeMapper {
   readonly objects = new ObjectMapper(this);
+  private readonly entries = new EntriesMapper(this);
   private readonly named = new Map<unknown, TypeDraft>();
   private readonly arrays = new Map<string, TypeDraft>();
   private readonly openArrays = new Set<ts.Type>();
@@ -191,6 +194,24 @@ export class TypeMapper {
     });
   }
 
+  private decimal(type: ts.Type): TypeDraft | undefined {
+    const found = decimalClassOf(type, this.checker);
+    return (
+      found &&
+      cached(this.named, `${found.declaredIn}#${found.className}`, () => {
+        const name = this.draft.claimName(found.className);
+        this.draft.decimalClasses.push({ ...found, typeName: name });
+        return this.draft.add({
+          kind: 'simple',
+          name,
+          base: builtIn('decimal'),
+          facets: [],
+          className: found.className,
+        });
+      })
+    );
+  }
+
   /** An alias whose comment has facets is a named simple type. */
   private restrictedAlias({ name, declaration }: Reference, base: TypeDraft): TypeDraft {
     if (!declaration || !ts.isTypeAliasDeclaration(declaration) || base.kind === 'complex' || isBuiltIn(declaration))
@@ -209,6 +230,8 @@ export class TypeMapper {
     const { type } = site;
     const primitive = builtInFor(type, checker);
     if (primitive) return primitive;
+    const special = this.decimal(type) ?? this.entries.map(site);
+    if (special) return special;
     const members = membersOf(type, site.node, checker);
     const enumeration = enumerationOf(members, checker);
     if (!enumeration) return members.length > 1 ? this.objects.union(site, members) : this.objects.object(site);

@@ -21,6 +21,15 @@ export interface Members {
   readonly destroy: readonly string[] | undefined;
 }
 
+/** NestJS calls these itself, and no caller may run them again. */
+export const NEST_HOOKS = [
+  'onModuleInit',
+  'onApplicationBootstrap',
+  'onModuleDestroy',
+  'beforeApplicationShutdown',
+  'onApplicationShutdown',
+];
+
 /** The class and those that it extends, oldest first. */
 function lineageOf(node: ts.ClassLikeDeclaration, program: SourceProgram): ts.ClassLikeDeclaration[] {
   const lineage = [node];
@@ -79,7 +88,7 @@ export function membersOf(node: ts.ClassLikeDeclaration, program: SourceProgram)
     }
   }
   const { init, destroy } = lifecycle;
-  for (const name of [...init, ...destroy]) methods.delete(name);
+  for (const name of [...init, ...destroy, ...NEST_HOOKS]) methods.delete(name);
   const offered = [...methods.values()].filter((overloads) => !overloads.some(({ doc }) => hasTag(doc, 'internal')));
   return {
     methods: offered.flat(),
@@ -87,4 +96,20 @@ export function membersOf(node: ts.ClassLikeDeclaration, program: SourceProgram)
     init: init.size > 0 ? [...init] : undefined,
     destroy: destroy.size > 0 ? [...destroy].reverse() : undefined,
   };
+}
+
+function acceptsUndefined(type: ts.TypeNode): boolean {
+  if (ts.isUnionTypeNode(type)) return type.types.some(acceptsUndefined);
+  const { UndefinedKeyword, VoidKeyword, AnyKeyword, UnknownKeyword } = ts.SyntaxKind;
+  return [UndefinedKeyword, VoidKeyword, AnyKeyword, UnknownKeyword].includes(type.kind);
+}
+
+/** For each parameter of the class's constructor, own or inherited: whether its type requires a value, if it has a type. */
+export function requiredArgumentsOf(node: ts.ClassLikeDeclaration, program: SourceProgram): (boolean | undefined)[] {
+  const constructorOf = ({ members }: ts.ClassLikeDeclaration): ts.ConstructorDeclaration | undefined =>
+    members.findLast(ts.isConstructorDeclaration);
+  const found = lineageOf(node, program).map(constructorOf).findLast(Boolean);
+  return (found?.parameters ?? []).map(({ type, questionToken }) =>
+    questionToken ? false : type && !acceptsUndefined(type),
+  );
 }

@@ -4,6 +4,9 @@ import { docOf, hasTag } from './doc-comment.js';
 import { isBuiltIn } from './program.js';
 import { referenceIn } from './type-syntax.js';
 
+/** Deeper than any finite type: a generic type that keeps wrapping its own argument never ends. */
+export const MOST_NESTING = 150;
+
 const PAIRS = 'use an array of objects, such as { key: string; value: string }[]';
 const CONCRETE = 'declare a concrete type, such as string or an interface';
 

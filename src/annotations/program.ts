@@ -117,6 +117,21 @@ export class SourceProgram {
     return this.program.getTypeChecker();
   }
 
+  /** Brings in Node's own typings, which are slow to read. False where that can change nothing. */
+  addNodeTypes(): boolean {
+    if (!this.program) return false;
+    const found = ts.resolveTypeReferenceDirective(
+      'node',
+      this.file.fileName,
+      { ...OPTIONS, typeRoots: undefined, configFilePath: this.file.fileName },
+      ts.sys,
+    );
+    const path = found.resolvedTypeReferenceDirective?.resolvedFileName;
+    if (path === undefined || this.program.getSourceFile(path)) return false;
+    this.program = this.create(pathAliases(this.file.fileName), [path]);
+    return true;
+  }
+
   /** The files on disk that have been read. */
   get sourceFiles(): ts.SourceFile[] {
     return (this.program?.getSourceFiles() ?? [this.file]).filter((file) => !isBuiltIn(file));
@@ -126,7 +141,7 @@ export class SourceProgram {
     return this.sourceFiles.map((file) => file.fileName);
   }
 
-  private create(more: ts.CompilerOptions): ts.Program {
+  private create(more: ts.CompilerOptions, typings: readonly string[] = []): ts.Program {
     const options = { ...OPTIONS, ...more };
     const host: ts.CompilerHost = {
       ...ts.createCompilerHost(options, true),
@@ -147,6 +162,6 @@ export class SourceProgram {
             : ts.resolveModuleName(text, importer, options, ts.sys),
         ),
     };
-    return ts.createProgram([this.file.fileName], options, host);
+    return ts.createProgram([this.file.fileName, ...typings], options, host);
   }
 }

@@ -8,7 +8,7 @@ import { type DocComment, positionOf, singleTag, type Tag, tagError, tagsNamed, 
 import { requestedClassIn, type ServiceClass, serviceClassesIn } from './find-classes.js';
 import { loadTagged } from './imported-schemas.js';
 import { locationIn, propertiesIn, referencesIn } from './injected-fields.js';
-import { membersOf } from './members.js';
+import { membersOf, requiredArgumentsOf } from './members.js';
 import { SourceProgram } from './program.js';
 import { methodShapesOf } from './shapes.js';
 
@@ -69,13 +69,14 @@ async function readComponent(
     init: members.init,
     destroy: members.destroy,
     interfaces: interfacesOf(node),
+    requiredArguments: requiredArgumentsOf(node, program),
   };
   const wsdlTag = singleTag(doc, 'wsdl');
   if (!wsdlTag && !wsdl)
     return {
       ...common,
       portName: undefined,
-      contract: await contractFromSignatures(service, members, program, settings),
+      ...(await contractFromSignatures(service, members, program, settings)),
     };
 
   const [conflict] = [...(wsdlTag ? ['namespace'] : []), ...POLICY_TAGS].flatMap((tag) => tagsNamed(doc, tag));
@@ -109,7 +110,12 @@ export async function readComponents(
     settings.bindings.map(({ kind }) => `binding.${kind}`),
   );
   const components: ComponentDefinition[] = [];
-  for (const service of request ? [requestedClassIn(program, request.className)] : serviceClassesIn(program))
-    components.push(await readComponent(service, program, settings, request?.wsdl));
+  for (const service of request ? [requestedClassIn(program, request.className)] : serviceClassesIn(program)) {
+    const read = (): Promise<ComponentDefinition> => readComponent(service, program, settings, request?.wsdl);
+    // Without Node's typings, what is inferred through them is `any`, which no contract takes.
+    const again = (error: unknown): Promise<ComponentDefinition> =>
+      error instanceof ContractError && program.addNodeTypes() ? read() : Promise.reject(error);
+    components.push(await read().catch(again));
+  }
   return { components, dependencies: program.dependencies };
 }

@@ -2,7 +2,9 @@ import { ts } from '@ts-morph/common';
 import type { ReferenceType } from '../contract/component.js';
 import { ANY_SHAPE, type FieldShape, type MethodShape, type Shape } from '../contract/shape.js';
 import { docOf, hasTag, LIFECYCLE_TAGS, tagsNamed } from './doc-comment.js';
+import { decimalClassOf } from './library-classes.js';
 import { builtInFor, enumerationOf, membersOf } from './map-simple.js';
+import { NEST_HOOKS } from './members.js';
 import { dataPropertiesOf, isClassType, isPublic, whyNotAnObject } from './object-types.js';
 import { HEADER_PROPERTIES } from './program.js';
 
@@ -28,6 +30,7 @@ export function shapeOf(root: ts.Type, checker: ts.TypeChecker): Shape {
     const inner = (part: ts.Type): Shape => describe(part, [...outer, type]);
     const simple = builtInFor(type, checker);
     if (simple) return { kind: 'simple', builtIn: simple.name };
+    if (decimalClassOf(type, checker)) return ANY_SHAPE;
     // A subclass of Date, such as the DateTime of generated types.
     if (!type.isUnion() && type.getProperty('getTimezoneOffset')) return { kind: 'simple', builtIn: 'dateTime' };
     const members = membersOf(type, undefined, checker);
@@ -77,6 +80,7 @@ function parametersOf(signature: ts.Signature, checker: ts.TypeChecker): FieldSh
 
 function isOperation({ name, flags, declarations = [] }: ts.Symbol): boolean {
   if (/^(\$|__@|createDataObject$)/.test(name) || flags & ts.SymbolFlags.Optional) return false;
+  if (NEST_HOOKS.includes(name)) return false;
   return declarations.every((node) => {
     const isLibraryCode = ts.isClassLike(node.parent) && node.getSourceFile().isDeclarationFile;
     const isField = ts.isClassLike(node.parent) && !ts.isMethodDeclaration(node);

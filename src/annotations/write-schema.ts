@@ -92,6 +92,7 @@ class SchemaWriter {
       class: className,
       when: discriminant,
       array: isArray ? 'true' : undefined,
+      entries: type.entries,
     });
     const sequence = this.sequence(fields);
     const content = base

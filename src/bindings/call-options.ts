@@ -61,3 +61,5 @@ export const CALL_RULES: OptionRules<CallOptions> = {
   validate: A_BOOLEAN,
   strict: A_BOOLEAN,
 };
+
+export const UNKNOWN_PROPERTIES_RULE = oneOf('drop', 'refuse');

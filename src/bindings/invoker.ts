@@ -19,7 +19,13 @@ import { Failure } from './failure.js';
 import { reportIncident } from './incident.js';
 import type { RequestHead } from './wire.js';
 
+export type UnknownProperties = 'drop' | 'refuse';
+
+const DROPPING = { drop: 'all', refuse: undefined, byOrigin: 'structural' } as const;
+
 export interface InvokerOptions {
+  /** For results. By default they are dropped from TypeScript's types, and refused in a schema's. */
+  readonly unknownProperties?: UnknownProperties | undefined;
   readonly validate: boolean;
   readonly limits: Limits;
   /** Is handed each one-way call that goes on after its response. The promise never rejects. */
@@ -57,7 +63,9 @@ export class Invoker {
   ) {
     const { validate, limits, checksResults = true } = options;
     this.settings = { model: target.contract.model, validate, limits };
-    this.resultSettings = checksResults ? this.settings : { ...this.settings, validate: false };
+    this.resultSettings = checksResults
+      ? { ...this.settings, dropping: DROPPING[options.unknownProperties ?? 'byOrigin'] }
+      : { ...this.settings, validate: false };
     this.checksResults = checksResults;
   }
 

@@ -12,7 +12,13 @@ interface Flags extends ServerFlags {
 }
 
 // A gateway has no components, and keeps every digit.
-const { properties: _properties, references: _references, integers: _integers, ...SERVER_RULES } = DEPLOYMENT_RULES;
+const {
+  properties: _properties,
+  references: _references,
+  integers: _integers,
+  unknownProperties: _unknownProperties,
+  ...SERVER_RULES
+} = DEPLOYMENT_RULES;
 const RULES = { ...SERVER_RULES, upstream: AN_OBJECT };
 
 export function addGateway(program: Command): void {

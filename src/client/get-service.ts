@@ -1,5 +1,6 @@
 import type { Binding } from '../bindings/binding.js';
-import { CALL_RULES, type CallOptions } from '../bindings/call-options.js';
+import { CALL_RULES, type CallOptions, UNKNOWN_PROPERTIES_RULE } from '../bindings/call-options.js';
+import type { UnknownProperties } from '../bindings/invoker.js';
 import { BINDINGS, type BuiltInKind } from '../bindings/registry.js';
 import { SOAP } from '../bindings/soap/binding.js';
 import { CONTRACT_RULES, type ContractOptions } from '../contract/loading.js';
@@ -33,6 +34,8 @@ export interface ServiceConfig<RequestHeaders = Fields, ResponseHeaders = Fields
   readonly port?: string | undefined;
   /** For a local component: the values of its `@property` fields. */
   readonly properties?: Readonly<Fields> | undefined;
+  /** For a local component: what becomes of its results' undeclared properties. The default is a server's. */
+  readonly unknownProperties?: UnknownProperties | undefined;
   /** For a local component: where its undeclared exceptions are logged. */
   readonly logger?: Logger | undefined;
 }
@@ -42,6 +45,7 @@ export const SERVICE_RULES: OptionRules<ServiceConfig> = {
   ...CONTRACT_RULES,
   port: A_STRING,
   properties: AN_OBJECT,
+  unknownProperties: UNKNOWN_PROPERTIES_RULE,
   logger: A_LOGGER,
 };
 

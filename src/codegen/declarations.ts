@@ -68,6 +68,13 @@ function declareType(table: TypeTable, type: SchemaType, names: NamePair, direct
   const plan = table.model.typePlan(type);
   if (plan.kind === 'complex') return objectType(table, plan, names, direction);
   if (plan.kind === 'simple') return `export type ${names[direction]} =${unionOf(table.membersOf(type, direction))};\n`;
+  if (plan.entries) {
+    const { form, key, value, hasManyValues, isValueOptional } = plan.entries;
+    const [keyType, one] = [key, value].map((part) => table.valueOf(part, direction, names.output)) as [string, string];
+    const valueType = (hasManyValues ? arrayOf(one) : one) + (isValueOptional ? ' | undefined' : '');
+    const map = `globalThis.${direction === 'input' ? 'ReadonlyMap' : 'Map'}<${keyType}, ${valueType}>`;
+    return `export type ${names[direction]} = ${form === 'map' ? map : `{ [key: string]: ${valueType} }`};\n`;
+  }
   const rows = Array.from({ length: plan.dimensions });
   // An encoded array may hold nil anywhere, but senders fill theirs, and a null in every loop would help nobody.
   const item = plan.encoded ? { ...plan.item, nillable: false } : plan.item;

@@ -5,11 +5,13 @@ import { checkOperations } from '../contract/ports.js';
 import { argumentsFrom, responseFor, type ServiceTarget } from '../contract/service-side.js';
 import { signatureOf } from '../contract/signature.js';
 import { SoapFault } from '../contract/soap-fault.js';
+import { hideTypeMarks } from '../data/type-marks.js';
 import { checkSchemaText } from '../schema/check.js';
 import { cached, type Fields, isThenable } from '../support/objects.js';
 import { runWithTypes } from './current-component.js';
 import type { Instances } from './instances.js';
 import { type Implementation, matchMethods } from './match-methods.js';
+import { callHandler, type Handler, objectAt } from './node-soap-handler.js';
 
 function checkedImplementation(definition: ComponentDefinition): Implementation {
   const implementation = matchMethods(definition);
@@ -55,12 +57,17 @@ export class Component implements ServiceTarget {
     const method = this.methods.get(operation);
     if (method === undefined) throw new SoapFault({ reason: `the operation ${operation.name} is not implemented` });
     const { model } = this.contract;
-    const signature = signatureOf(operation, model);
+    const { parameterStyle, methodsAt } = this.definition;
+    const signature = signatureOf(operation, model, parameterStyle);
+    hideTypeMarks(request);
     const args = argumentsFrom(signature, request);
     const call = (instance: object): unknown => {
-      const implementation = (instance as Fields)[method];
+      const holder = methodsAt ? objectAt(instance, methodsAt) : instance;
+      const implementation = (holder as Fields)[method];
       if (typeof implementation !== 'function') throw new TypeError(`${this.name} has no method ${method}`);
-      return implementation.call(instance, ...args, context);
+      return parameterStyle === 'bare'
+        ? callHandler(implementation as Handler, holder, { operation, request, context })
+        : implementation.call(holder, ...args, context);
     };
     const result = runWithTypes(model, () => this.instances.use(call, context));
     const respond = (value: unknown): unknown => responseFor(operation, signature, args, value);

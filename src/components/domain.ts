@@ -1,5 +1,5 @@
 import { CALL_RULES, type CallOptions } from '../bindings/call-options.js';
-import type { InvokerOptions } from '../bindings/invoker.js';
+import type { InvokerOptions, UnknownProperties } from '../bindings/invoker.js';
 import { Invoker } from '../bindings/invoker.js';
 import { localCaller } from '../bindings/local/caller.js';
 import { type BindingOptions, findBinding } from '../bindings/registry.js';
@@ -27,6 +27,7 @@ import type { Fields } from '../support/objects.js';
 import { checkOptions, resolveLimits, withoutUndefined } from '../support/options.js';
 import { Component } from './component.js';
 import { ComponentFiles } from './component-files.js';
+import { loadDecimalClasses } from './decimal-classes.js';
 import { Instances } from './instances.js';
 import { Lifecycle } from './lifecycle.js';
 import { loadClass } from './load-class.js';
@@ -38,6 +39,11 @@ export interface DomainOptions extends ContractOptions {
   /** Call options for `@reference` fields, such as `location` and `security`, by the same kinds of name. */
   readonly references?: Readonly<Record<string, CallOptions>> | undefined;
   readonly validate?: boolean | undefined;
+  /**
+   * What becomes of a result's properties that its type does not declare. The default is `'drop'` for a type from
+   * TypeScript, and `'refuse'` for one from a schema.
+   */
+  readonly unknownProperties?: UnknownProperties | undefined;
   readonly limits?: Partial<Limits> | undefined;
   readonly logger?: Logger | undefined;
 }
@@ -75,7 +81,12 @@ export class Domain {
     this.references = new KeyedOption(options.references, 'no component has the @reference');
     this.fakes = new KeyedOption(options.fakes, 'no component or reference is there for the fake');
     const { track } = this.lifecycle;
-    this.invokerOptions = { validate: options.validate ?? true, limits: resolveLimits(options.limits), track };
+    this.invokerOptions = {
+      validate: options.validate ?? true,
+      limits: resolveLimits(options.limits),
+      unknownProperties: options.unknownProperties,
+      track,
+    };
   }
 
   /** @param instance One that the application has built; without it, the class is loaded from its file. */
@@ -90,6 +101,7 @@ export class Domain {
 
   /** Adds a class under a name of its own. Fields that the caller does not inject are filled from tags and options at start. */
   async addNamed(name: string, definition: ComponentDefinition, instance?: object): Promise<Instances> {
+    await loadDecimalClasses(definition);
     const member = new Instances(name, definition, instance ?? (await loadClass(definition)));
     this.members.push(member);
     return member;

@@ -1,7 +1,9 @@
 import type { CallContext } from '../contract/call-context.js';
 import type { ComponentDefinition } from '../contract/component.js';
 import { SoapFault } from '../contract/soap-fault.js';
+import { ContractError } from '../support/errors.js';
 import { type Fields, setOwn } from '../support/objects.js';
+import { ARGUMENTS_ADVICE, missingArgument, parametersOf } from './constructor-arguments.js';
 import { runWithTypes } from './current-component.js';
 import { type ComponentClass, startFailure } from './load-class.js';
 
@@ -29,11 +31,25 @@ export class Instances {
 
   /** Builds the one instance of a composite-scoped component, so that a failing constructor stops the start. */
   construct(): void {
-    if (this.definition.scope === 'stateless' && typeof this.implementation === 'function') return;
+    const { implementation, definition } = this;
+    const isClass = typeof implementation === 'function';
+    const missing = isClass && missingArgument(implementation as ComponentClass, definition, this.injections);
+    if (missing)
+      throw this.explain(
+        new ContractError(
+          `the constructor of ${this.name} needs the argument ${missing}, but is called with none; ${ARGUMENTS_ADVICE}`,
+          definition.position,
+        ),
+      );
+    if (definition.scope === 'stateless' && isClass) return;
     try {
       this.shared = runWithTypes(this.definition.contract.model, () => this.instantiate());
     } catch (error) {
-      throw this.explain(startFailure(error, this.definition, `constructing ${this.name} failed`));
+      const advice =
+        isClass && parametersOf(implementation as ComponentClass).length > 0
+          ? ` with no arguments (${ARGUMENTS_ADVICE})`
+          : '';
+      throw this.explain(startFailure(error, definition, `constructing ${this.name} failed${advice}`));
     }
   }
 

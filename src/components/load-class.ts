@@ -69,16 +69,22 @@ export function startFailure(
   return new ContractError(message, { file, line, cause: error });
 }
 
-/** Runs a TypeScript or JavaScript file, with no build step. */
-export async function importFile(file: string): Promise<unknown> {
+/** Runs a TypeScript or JavaScript file, with no build step. With `translate`, even JavaScript is not left to Node. */
+export async function importFile(file: string, { translate = false } = {}): Promise<unknown> {
   noteUse('source', file);
   sharedLoader ??= createLoader();
   const loader = await sharedLoader;
   const bytes = readFileSync(file);
   const isWide = bytes[0] === 0xff || bytes[0] === 0xfe;
-  return isWide
+  return isWide || translate
     ? loader.evalModule(decodeSource(bytes, file), { filename: file, async: true, forceTranspile: true })
     : loader.import(file);
+}
+
+async function importComponent(definition: ComponentDefinition): Promise<unknown> {
+  noteUse('source', definition.position.file);
+  const { importShared } = await import('./shared-modules.js');
+  return importShared(definition, importFile);
 }
 
 /** Runs a component's file, with no build step, and finds its class among the exports. */
@@ -86,7 +92,7 @@ export async function loadClass(definition: ComponentDefinition): Promise<Compon
   const { className, position } = definition;
   let exports: unknown;
   try {
-    exports = await (definition.load ? definition.load() : importFile(position.file));
+    exports = await (definition.load ? definition.load() : importComponent(definition));
   } catch (error) {
     throw startFailure(error, definition, 'loading this file failed');
   }

@@ -5,7 +5,7 @@ import { decodeSource } from '../support/source-text.js';
 import { keepLines } from './keep-lines.js';
 
 /** The options of the nearest tsconfig.json. A flaw in it, such as a base that is not installed, is passed over. */
-function optionsFor(file: string): ts.CompilerOptions {
+export function optionsFor(file: string): ts.CompilerOptions {
   const config = ts.findConfigFile(dirname(file), ts.sys.fileExists);
   const host = { ...ts.sys, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => {} };
   return (config === undefined ? undefined : ts.getParsedCommandLineOfConfigFile(config, {}, host)?.options) ?? {};
@@ -29,7 +29,7 @@ function resolveAliases(source: string, file: string, { paths, baseUrl, pathsBas
 }
 
 /** Whether there is syntax that the loader cannot run, or runs otherwise than TypeScript does. */
-function needsCompiler(node: ts.Node): boolean {
+export function needsCompiler(node: ts.Node): boolean {
   return (
     ts.isDecorator(node) ||
     ts.isAutoAccessorPropertyDeclaration(node) ||

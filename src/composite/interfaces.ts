@@ -61,6 +61,7 @@ class ShapeReader {
         return { kind: 'simple', builtIn: isNumber ? 'double' : variety.builtIn };
       }
       const plan = this.model.typePlan(type);
+      if (plan.kind === 'array' && plan.entries) return ANY_SHAPE;
       if (plan.kind !== 'complex') return { kind: 'array', item: ANY_SHAPE };
       // A plain value may stand for simple content.
       if (type.simpleContent) return ANY_SHAPE;

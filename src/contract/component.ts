@@ -1,6 +1,7 @@
 import type { SourcePosition } from '../support/errors.js';
 import type { Contract } from './model.js';
 import type { MethodShape, Shape } from './shape.js';
+import type { ParameterStyle } from './signature.js';
 
 /** Names a binding, as in the tag `@binding.soap`. */
 export type BindingKind = string;
@@ -45,10 +46,25 @@ export interface ComponentDefinition {
   /** The `@init` and `@destroy` methods, in the order in which they run. */
   readonly init?: readonly string[] | undefined;
   readonly destroy?: readonly string[] | undefined;
+  /** For each parameter of its constructor: whether its type requires a value, where the source gives a type. */
+  readonly requiredArguments?: readonly (boolean | undefined)[] | undefined;
+  /** With `'bare'`, its methods are handlers as node-soap calls them. The default is `'wrapped'`. */
+  readonly parameterStyle?: ParameterStyle | undefined;
+  /** The keys that lead from an instance to the object with its methods, where that is not the instance itself. */
+  readonly methodsAt?: readonly string[] | undefined;
+  readonly decimalClasses?: readonly DecimalClass[] | undefined;
   /** The names of the interfaces that it implements. */
   readonly interfaces?: readonly string[] | undefined;
   /** The signatures of its methods, where a composite has chosen its contract. */
   readonly signatures?: readonly MethodShape[] | undefined;
+}
+
+/** A library's class of decimal numbers, which the schema has as a simple type. */
+export interface DecimalClass {
+  readonly typeName: string;
+  readonly className: string;
+  /** The file of typings that declares it. */
+  readonly declaredIn: string;
 }
 
 /** A class as a composite asks for it. It need not be tagged `@service`. */

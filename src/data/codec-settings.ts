@@ -1,6 +1,7 @@
 import type { Limits } from '../support/limits.js';
 import type { DataModel } from './model.js';
 import type { EncodedRuns } from './write/encoded-runs.js';
+import type { Dropping } from './write/output.js';
 import type { OutgoingParts } from './write/parts.js';
 
 /** How the values of a message are read or written. */
@@ -8,6 +9,7 @@ export interface CodecSettings {
   readonly model: DataModel;
   readonly validate: boolean;
   readonly limits: Limits;
+  readonly dropping?: Dropping | undefined;
   readonly indent?: string;
   /** Collects the MIME parts of the one message that is being written. */
   readonly parts?: OutgoingParts | undefined;

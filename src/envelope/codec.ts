@@ -48,7 +48,7 @@ export function writePart(
   settings: CodecSettings,
   moreAttributes?: (output: Output) => string,
 ): string {
-  const { model, validate, limits, runs, indent = '', parts = new OutgoingParts() } = settings;
+  const { model, validate, limits, runs, dropping, indent = '', parts = new OutgoingParts() } = settings;
   const encoder = encoded ? new SoapEncoder(dialect.version, value, `${element.name}-`) : undefined;
   const attributes = encoded
     ? (output: Output): string =>
@@ -58,6 +58,6 @@ export function writePart(
     model,
     element,
     { value },
-    { validate, limits, indent, margin: indent && `\n${indent}${indent}`, encoder, attributes, parts, runs },
+    { validate, limits, indent, margin: indent && `\n${indent}${indent}`, encoder, attributes, parts, runs, dropping },
   ).xml;
 }

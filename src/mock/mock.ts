@@ -30,7 +30,7 @@ export class Mock {
     places: readonly Place[],
     private readonly settings: MockSettings,
   ) {
-    this.domain = new Domain(settings);
+    this.domain = new Domain({ ...settings, unknownProperties: settings.unknownProperties ?? 'refuse' });
     const replies = new Replies(contract, settings.seed ?? 1, this.domain.invokerOptions.limits);
     for (const place of places) this.places.set(new MockTarget(place.name, contract, place.ports[0], replies), place);
   }

@@ -1,12 +1,16 @@
 import type { Domain, DomainOptions } from '../components/domain.js';
+import { objectAt } from '../components/node-soap-handler.js';
 import { componentOf, restoreClassNames } from '../components/stored-component.js';
 import type { ComponentDefinition } from '../contract/component.js';
+import type { Contract } from '../contract/model.js';
+import { selectPort } from '../contract/ports.js';
+import type { ParameterStyle } from '../contract/signature.js';
 import { type GeneratedContract, isGeneratedContract } from '../contract/stored.js';
 import { IS_MINIFIED, looksMinified } from '../support/class-names.js';
 import { usageError } from '../support/errors.js';
 import { isComponentPath, resolveTarget } from '../support/locations.js';
 import { isObject } from '../support/objects.js';
-import { A_STRING, checkOptions, type OptionRules, rule } from '../support/options.js';
+import { A_STRING, checkOptions, type OptionRules, oneOf, rule } from '../support/options.js';
 import { loadWsdl } from '../wsdl/load.js';
 import { contractOf } from '../wsdl/stored.js';
 
@@ -20,6 +24,11 @@ export interface BuiltService {
   readonly path?: string | undefined;
   /** For a WSDL with several port types: the port that it implements. */
   readonly port?: string | undefined;
+  /**
+   * With `'bare'`, a method takes the request's element and gives the response's, as a handler of node-soap does.
+   * The default is `'wrapped'`.
+   */
+  readonly parameterStyle?: ParameterStyle | undefined;
 }
 
 const BUILT_RULES: OptionRules<BuiltService> = {
@@ -33,6 +42,7 @@ const BUILT_RULES: OptionRules<BuiltService> = {
   ),
   path: rule('a path that starts with /', (value) => typeof value === 'string' && /^\/[^:*?#\s]*$/.test(value)),
   port: A_STRING,
+  parameterStyle: oneOf('wrapped', 'bare'),
 };
 
 function methodNamesOf(instance: object): string[] {
@@ -45,6 +55,17 @@ function methodNamesOf(instance: object): string[] {
   return [...names];
 }
 
+/** The names of the service and the port under which the methods stand, as in `{ Service: { Port: { operation } } }`. */
+function nestedPort(instance: object, contract: Contract, portName: string | undefined): string[] | undefined {
+  const wanted = portName === undefined ? undefined : selectPort(contract, portName);
+  for (const { name, ports } of contract.services) {
+    const byPort: unknown = Reflect.get(instance, name);
+    const found = isObject(byPort) && ports.find((port) => port === (wanted ?? port) && isObject(byPort[port.name]));
+    if (found) return [name, found.name];
+  }
+  return undefined;
+}
+
 /** The component that a built service is. */
 export async function defineBuilt(
   service: BuiltService,
@@ -52,7 +73,7 @@ export async function defineBuilt(
   options: DomainOptions,
 ): Promise<ComponentDefinition> {
   checkOptions(service, BUILT_RULES);
-  const { implementation, path, port } = service;
+  const { implementation, path, port, parameterStyle } = service;
   if (service.contract === undefined || implementation === undefined)
     throw usageError('a built service needs a contract and an implementation');
   const source = isGeneratedContract(service.contract)
@@ -75,6 +96,7 @@ export async function defineBuilt(
     return {
       ...definition,
       bindings,
+      parameterStyle,
       portName: port ?? definition.portName,
       methods: definition.methods.filter((name) => methods.includes(name)),
     };
@@ -82,13 +104,20 @@ export async function defineBuilt(
   const contract = await (typeof source === 'string' ? loadWsdl(source, options) : contractOf(source, options));
   // A minified name would change with each build, and the path with it.
   const ownClass = IS_MINIFIED && looksMinified(constructed) ? undefined : constructed;
+  const nested = nestedPort(example, contract, port);
+  if (nested && parameterStyle !== 'bare')
+    throw usageError(
+      `the implementation has its methods under ${nested.join('.')}, as for node-soap; add parameterStyle: 'bare'`,
+    );
   const position = { file: contract.origin.document.location };
   return {
     className: ownClass && ownClass !== 'Object' ? ownClass : (contract.services[0]?.name ?? contract.name),
     position,
     contract,
-    portName: port,
-    methods,
+    portName: nested?.join('/') ?? port,
+    methods: nested ? methodNamesOf(objectAt(example, nested)) : methods,
+    methodsAt: nested,
+    parameterStyle,
     bindings: [{ kind: 'soap', path, position }],
     location: undefined,
     scope: 'composite',

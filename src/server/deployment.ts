@@ -1,3 +1,4 @@
+import { UNKNOWN_PROPERTIES_RULE } from '../bindings/call-options.js';
 import { type BindingOptions, findBinding } from '../bindings/registry.js';
 import { Assembly } from '../components/assembly/assembly.js';
 import type { ComponentExposure } from '../components/assembly/references.js';
@@ -31,6 +32,7 @@ export const DEPLOYMENT_RULES: OptionRules<Omit<DeploymentOptions, 'logger'>> = 
   references: AN_OBJECT,
   security: SECURITY_RULE,
   validate: A_BOOLEAN,
+  unknownProperties: UNKNOWN_PROPERTIES_RULE,
   limits: AN_OBJECT,
 };
 

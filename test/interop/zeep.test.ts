@@ -25,6 +25,15 @@ describePeer('zeep', 'python3-zeep', [[PYTHON, '-c', 'import zeep']], () => {
     expect((await outputOf(PYTHON, ['-c', script, `${base}/Scans?wsdl`])).trim()).toBe(expected.toString('hex'));
   });
 
+  it('sends a record and reads a Map, as lists of entries', async () => {
+    const source = `/** @service @binding.soap */
+      export class Stock { twice(counts: Record<string, bigint>): Map<string, bigint> { return new Map([['tea', counts.tea * 2n]]); } }`;
+    const { base } = await startCastile(['serve', writeFiles({ 'Stock.ts': source })('Stock.ts')]);
+    const call = "zeep.Client(sys.argv[1]).service.twice({'entry': [{'key': 'tea', 'value': 2**53 + 1}]})";
+    const script = `import sys, zeep; print([(entry.key, entry.value) for entry in ${call}])`;
+    expect((await outputOf(PYTHON, ['-c', script, `${base}/Stock?wsdl`])).trim()).toBe("[('tea', 18014398509481986)]");
+  });
+
   describePeerClient(
     (version) => outputOf(PYTHON, [interopPath('peers/zeep/client.py'), castile, version]),
     ['Wrapped', 'Bare', 'Multipart', 'Rpc'],

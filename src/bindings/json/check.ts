@@ -28,9 +28,11 @@ const OPTIONS = {
 
 function valueSchema(type: SchemaType | undefined, model: DataModel, mayBeNull: boolean): JsonSchema {
   if (!type || takesAnyValue(type)) return {};
+  const plan = model.typePlan(type);
+  if (plan.kind === 'array' && plan.entries) return { type: ['array', ...(mayBeNull ? ['null'] : [])] };
   const simple = type.kind === 'simple' ? type : type.simpleContent;
   // A subtype of a simple type may add attributes, and text with attributes may be given as the text alone.
-  const types = simple ? acceptedTypes(simple) : model.typePlan(type).kind === 'array' ? ['array'] : [];
+  const types = simple ? acceptedTypes(simple) : plan.kind === 'array' ? ['array'] : [];
   return { type: [...types, 'object', ...(mayBeNull ? ['null'] : [])] };
 }
 

@@ -1,4 +1,5 @@
 import type { CodecSettings } from '../../data/codec-settings.js';
+import { fromEntries } from '../../data/keyed-values.js';
 import { annotationsOf, type DataObject, isInheritedKey, newDataObject } from '../../data/object/data-object.js';
 import { stepTo } from '../../data/object/entries.js';
 import { recordOrder, type Slot } from '../../data/object/order.js';
@@ -100,7 +101,8 @@ export function readLeniently(
       level < declared.dimensions && Array.isArray(item)
         ? item.map((inner) => readItem(inner, level + 1))
         : readLeniently(item, declared.item.type, settings, container);
-    return readItem(json, 0);
+    const items = readItem(json, 0) as unknown[];
+    return declared.entries ? fromEntries(items, declared.entries) : items;
   }
   if (takesAnyValue(type))
     return Array.isArray(json) ? json.map((item) => readLeniently(item, type, settings, container)) : json;

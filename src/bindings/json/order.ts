@@ -32,7 +32,7 @@ function noteOrder(value: unknown, json: unknown): void {
 
 /** The JSON that is sent for a value of `type`. */
 export function toWireJson(value: unknown, type: SchemaType, model: DataModel): Json {
-  const json = toJson(value, type, model);
+  const json = toJson(value, type, model, 'entries');
   noteOrder(value, json);
   return json;
 }

@@ -26,11 +26,11 @@ export interface ValueSettings extends CodecSettings {
 export function toXml(
   element: ElementDeclaration,
   value: unknown,
-  { model, validate, limits, parts, encoded }: ValueSettings,
+  { model, validate, limits, parts, encoded, dropping }: ValueSettings,
 ): string {
   // JSON has no references, so a shared value is written out each time, and a cycle hits the depth limit.
   const encoder = encoded ? new SoapEncoder('1.1', undefined) : undefined;
-  return writeRoot(model, element, { value }, { validate, limits, parts, encoder }).xml;
+  return writeRoot(model, element, { value }, { validate, limits, parts, encoder, dropping }).xml;
 }
 
 /** Reads a document as `element`. Its root may have any name. */

@@ -122,10 +122,10 @@ export class ReplyWriter {
   }
 
   private settingsFor({ isMtom, operation, seal }: SoapExchange, context?: CallContext): CodecSettings {
-    const { model, validate, limits } = this.invoker.resultSettings;
+    const { model, validate, limits, dropping } = this.invoker.resultSettings;
     const parts = new OutgoingParts({ mtom: isMtom || this.alwaysMtom || demands(operation?.policy, 'mtom') });
     parts.attachAll(context?.responseAttachments, 'responseAttachments');
-    return { model, validate, limits, parts, runs: seal || parts.optimizes ? undefined : new EncodedRuns() };
+    return { model, validate, limits, dropping, parts, runs: seal || parts.optimizes ? undefined : new EncodedRuns() };
   }
 
   private send(

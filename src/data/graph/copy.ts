@@ -1,12 +1,14 @@
 import { DateTime } from '../../schema/values/date-time.js';
 import { type Fields, isRecord, setOwn } from '../../support/objects.js';
 import { isBytes, isDate } from '../../support/realm.js';
+import { isMap } from '../keyed-values.js';
 import { type Annotations, annotate, annotationsOf, newDataObject, planOf } from '../object/data-object.js';
 import { recordedOrderOf, recordOrder } from '../object/order.js';
 
 /** A value that shares nothing changeable with `value`, except the objects that `mapObject` lets it share. */
 export function copyValue(value: unknown, mapObject: (object: Fields) => unknown): unknown {
   if (Array.isArray(value)) return value.map((item) => copyValue(item, mapObject));
+  if (isMap(value)) return new Map(copyValue([...value], mapObject) as [unknown, unknown][]);
   if (isDate(value)) return value instanceof DateTime ? new DateTime(value) : new Date(value);
   if (isBytes(value)) return Buffer.isBuffer(value) ? Buffer.from(value) : new Uint8Array(value);
   return isRecord(value) ? mapObject(value) : value;

@@ -6,6 +6,7 @@ import { simpleCodec } from '../../schema/values/simple-codec.js';
 import { cached, type Fields, getOwn, isRecord } from '../../support/objects.js';
 import { isBytes, isDate } from '../../support/realm.js';
 import { formatName } from '../../xml/names.js';
+import { isMap } from '../keyed-values.js';
 import type { DataModel } from '../model.js';
 import { arrange } from '../object/arrange.js';
 import { planOf } from '../object/data-object.js';
@@ -42,6 +43,7 @@ class Comparison {
 
   values(a: unknown, b: unknown, type: SchemaType | undefined, model: DataModel | undefined): boolean {
     if (a === b && a !== 0) return true;
+    if (isMap(a) || isMap(b)) return isMap(a) && isMap(b) && this.values([...a], [...b], undefined, model);
     if (Array.isArray(a) && Array.isArray(b)) {
       const plan = type && model?.typePlan(type);
       const itemType = plan?.kind === 'array' ? plan.item.type : type;

@@ -2,10 +2,13 @@ import type { SchemaType } from '../../schema/model.js';
 import { unlessBroken } from '../../schema/schema-set.js';
 import { asBuffer } from '../../schema/values/binary.js';
 import { dateToXml } from '../../schema/values/date-time.js';
+import { digitsOf, isDecimalObject } from '../../schema/values/decimal-class.js';
 import { type Fields, isObject, setOwn } from '../../support/objects.js';
 import { isBytes, isDate } from '../../support/realm.js';
+import { isMap, toEntries } from '../keyed-values.js';
 import type { DataModel } from '../model.js';
 import { TEXT_KEY, TYPE_KEY } from '../plan/layout.js';
+import { planOf } from './data-object.js';
 import { describingPlan, propertyType } from './property-type.js';
 import { textByGap } from './sequence.js';
 
@@ -25,10 +28,15 @@ function scalarToJson(value: unknown): Json {
   return typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean' ? value : null;
 }
 
+/** A record is an object for JavaScript, and a list of entries in a message. */
+type RecordForm = 'object' | 'entries';
+
 class JsonConversion {
   /** The objects that are being converted, each with the length of the path to it. */
   private readonly open = new Map<object, number>();
   private readonly path: string[] = [];
+
+  constructor(private readonly records: RecordForm) {}
 
   convert(value: unknown, type: SchemaType | undefined, model: DataModel | undefined): Json {
     if (!isObject(value)) return scalarToJson(value);
@@ -38,13 +46,16 @@ class JsonConversion {
         ? asBuffer(value).toString('hex').toUpperCase()
         : asBuffer(value).toString('base64');
     }
+    if (type?.kind === 'simple' && isDecimalObject(value)) return digitsOf(value);
     const depth = this.open.get(value);
     if (depth !== undefined) {
       const steps = this.path.slice(0, depth).map((step) => `/${step.replaceAll('~', '~0').replaceAll('/', '~1')}`);
       return { $ref: `#${steps.join('')}` };
     }
     this.open.set(value, this.path.length);
-    const json = Array.isArray(value) ? this.convertItems(value, type, model) : this.convertFields(value, type, model);
+    const json = Array.isArray(value)
+      ? this.convertItems(value, type, model)
+      : (this.convertKeyed(value, type, model) ?? this.convertFields(value, type, model));
     this.open.delete(value);
     return json;
   }
@@ -60,6 +71,17 @@ class JsonConversion {
     const plan = type && model?.typePlan(type);
     const itemType = plan?.kind === 'array' ? unlessBroken(() => plan.item.type) : type;
     return Array.from(items, (item, index) => this.step(String(index), item, itemType, model));
+  }
+
+  /** Undefined for what is neither a record nor a Map. */
+  private convertKeyed(value: Fields, type: SchemaType | undefined, model: DataModel | undefined): Json | undefined {
+    const plan = type && !planOf(value) ? model?.typePlan(type) : undefined;
+    const entries = plan?.kind === 'array' ? plan.entries : undefined;
+    if (entries?.form === 'record' && this.records === 'object')
+      return Object.fromEntries(
+        Object.entries(value).map(([key, held]) => [key, this.step(key, held, entries.value.type, model)]),
+      );
+    return entries || isMap(value) ? this.convertItems(toEntries(value, entries), type, model) : undefined;
   }
 
   private convertFields(object: Fields, declared: SchemaType | undefined, model: DataModel | undefined): Json {
@@ -83,6 +105,6 @@ class JsonConversion {
 }
 
 /** The JSON form of a value of `type`. Where an object contains itself, the inner one is `{ $ref: '#/pointer' }`. */
-export function toJson(value: unknown, type?: SchemaType, model?: DataModel): Json {
-  return new JsonConversion().convert(value, type, model);
+export function toJson(value: unknown, type?: SchemaType, model?: DataModel, records: RecordForm = 'object'): Json {
+  return new JsonConversion(records).convert(value, type, model);
 }

@@ -12,7 +12,7 @@ import {
 import type { SchemaSet } from '../../schema/schema-set.js';
 import { SOAP_ENCODING_NAMESPACE, WSDL_NAMESPACE } from '../../xml/names.js';
 import type { XmlElement } from '../../xml/tree.js';
-import type { ArrayPlan } from './plans.js';
+import type { ArrayPlan, Entries } from './plans.js';
 
 const ITEM = { namespace: '', name: 'item' };
 
@@ -56,11 +56,29 @@ function encodedPlan(type: ComplexType, ranks: readonly string[], innermost: () 
   return { kind: 'array', type, encoded: true, dimensions, item: declareElement(name, itemType, { nillable: true }) };
 }
 
+function planEntries({ source }: ComplexType, item: ElementDeclaration): Entries | undefined {
+  const form = source?.attribute('entries', CASTILE_NAMESPACE);
+  if (form !== 'record' && form !== 'map') return undefined;
+  const term = item.type.kind === 'complex' ? item.type.particle?.term : undefined;
+  const [first, second] = term && isModelGroup(term) ? term.particles : [];
+  const [key, value] = [first, second].map(onlyElement);
+  return (
+    key &&
+    value && {
+      form,
+      key,
+      value,
+      hasManyValues: second?.max !== 1,
+      isValueOptional: second?.max === 1 && second.min === 0,
+    }
+  );
+}
+
 /** The plan of a type whose value is an array: a SOAP-encoded one, or one that a generated schema marks. */
 export function planArray(type: ComplexType, schemas: SchemaSet): ArrayPlan | undefined {
   if (type.source?.attribute('array', CASTILE_NAMESPACE) === 'true') {
     const item = onlyElement(type.particle);
-    return item && { kind: 'array', type, encoded: false, dimensions: 1, item };
+    return item && { kind: 'array', type, encoded: false, dimensions: 1, item, entries: planEntries(type, item) };
   }
   if (!isEncodedArray(type)) return undefined;
   const inner = innerArrays.get(type);

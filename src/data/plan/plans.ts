@@ -15,6 +15,14 @@ export interface SimplePlan {
   readonly codec: SimpleCodec;
 }
 
+export interface Entries {
+  readonly form: 'record' | 'map';
+  readonly key: ElementDeclaration;
+  readonly value: ElementDeclaration;
+  readonly hasManyValues: boolean;
+  readonly isValueOptional: boolean;
+}
+
 /** A complex type whose value is a JavaScript array. */
 export interface ArrayPlan {
   readonly kind: 'array';
@@ -24,6 +32,8 @@ export interface ArrayPlan {
   /** Above 1, the items fill nested arrays, row by row. */
   readonly dimensions: number;
   readonly item: ElementDeclaration;
+  /** Set where the items are keys with values, and the value is a record or a Map in place of an array. */
+  readonly entries?: Entries | undefined;
 }
 
 /** What the readers and writers need to know about a type, worked out once. */

@@ -7,6 +7,7 @@ import type { PartLink, PartLinks } from '../../xml/part-links.js';
 import { KEEP_SPACE } from '../../xml/reader.js';
 import { isBlank } from '../../xml/scanner.js';
 import { nilField } from '../identity.js';
+import { fromEntries } from '../keyed-values.js';
 import { abstractElement } from '../mismatch.js';
 import { newDataObject } from '../object/data-object.js';
 import { NIL_KEY, TEXT_KEY, TYPE_KEY, VALUE_KEY } from '../plan/layout.js';
@@ -68,6 +69,7 @@ function readInPlace(
   else if (links && link && plan.kind !== 'array') value = readLinked(input, links, link, element, plan, container);
   else if (plan.kind === 'complex') value = readObject(input, element, plan, container);
   else if (plan.kind === 'simple') value = readSimple(input, element, plan);
+  else if (plan.entries) value = fromEntries(readArray(input, plan, container), plan.entries);
   else value = readArray(input, plan, container);
 
   if (plan !== element.type && (value === null || plan.kind !== 'complex')) input.hiddenType = type;

@@ -3,6 +3,7 @@ import type { SchemaType } from '../../schema/model.js';
 import { Mismatch, within } from '../../schema/values/primitive.js';
 import { describeValue, plural } from '../../support/wording.js';
 import { SOAP_ENCODING_NAMESPACE } from '../../xml/names.js';
+import { toEntries } from '../keyed-values.js';
 import { stepTo } from '../object/entries.js';
 import type { ArrayPlan } from '../plan/plans.js';
 import { writeElement } from './element.js';
@@ -37,7 +38,7 @@ function describeItemType(output: Output, type: SchemaType): string {
 }
 
 export function writeArray(output: Output, plan: ArrayPlan, tags: Tags, value: unknown): void {
-  const { items, sizes } = flatten(value, plan.dimensions);
+  const { items, sizes } = flatten(plan.entries ? toEntries(value, plan.entries) : value, plan.dimensions);
   const item = output.model.elementPlan(plan.item);
   if (plan.encoded) {
     const encoder = output.encoder ?? new SoapEncoder('1.1', undefined);

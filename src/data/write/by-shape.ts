@@ -18,7 +18,7 @@ import { concreteSubtypes } from '../subtypes.js';
 
 const families = new WeakMap<ComplexPlan, readonly ComplexType[] | null>();
 
-function schemaAround(source: XmlElement): XmlElement | undefined {
+export function schemaAround(source: XmlElement): XmlElement | undefined {
   let node: XmlElement | undefined = source.document.root;
   while (node && node.name !== 'schema')
     node = node.children.find(({ start, end }) => start <= source.start && source.end <= end);
@@ -68,6 +68,39 @@ function typeByClass(candidates: readonly ComplexType[], object: Fields): Comple
   return undefined;
 }
 
+/** The one of the fitting types that the others extend, if any. Throws where there are several. */
+function closestOf(fitting: readonly ComplexType[], { model }: ComplexPlan): ComplexType | undefined {
+  const closest = fitting.filter(
+    (candidate) => !fitting.some((other) => other !== candidate && derivationSteps(candidate, other)),
+  );
+  if (closest.length < 2) return closest[0];
+  const names = listOf(closest.map((candidate) => quote(model.typeLabel(candidate))));
+  throw new Mismatch(`${TYPE_KEY}, to tell whether it is ${names}`, 'an object that fits each of them');
+}
+
+/** As `typeByShape`, for an object that may have further properties, and its data in getters, as an ORM's row has. */
+export function typeOfWiderObject(
+  declared: ComplexPlan,
+  candidates: readonly ComplexType[],
+  object: Fields,
+): SchemaType | undefined {
+  const ofClass = typeByClass(candidates, object);
+  if (ofClass) return ofClass;
+  const plans = candidates.map((type) => declared.model.typePlan(type)).filter((plan) => plan.kind === 'complex');
+  const fitting = plans.filter((plan) => fitsShape(plan, object, []));
+  const kept = fitting.map((plan) => [...plan.keys].filter((key) => fieldOf(object, plan, key) !== undefined).length);
+  const most = Math.max(...kept);
+  const fullest = fitting.filter((_, index) => kept[index] === most).map(({ type }) => type);
+  // A subtype whose own fields are wrong must be reported, and not pass for its base.
+  const narrowed = plans.find((plan) => !fitting.includes(plan) && isNamedBy(plan.type, object));
+  if (narrowed && !fullest.some((type) => isNamedBy(type, object))) return narrowed.type;
+  return closestOf(fullest, declared) ?? typeByShape(declared, candidates, object);
+}
+
+function isNamedBy(type: ComplexType, object: Fields): boolean {
+  return type.source?.attribute('when', CASTILE_NAMESPACE) !== undefined && hasDiscriminants(type, object);
+}
+
 /** The subtype of a structural type that an object's class, or else its fields, show it to be. */
 export function typeByShape(
   declared: ComplexPlan,
@@ -82,17 +115,11 @@ export function typeByShape(
   if (!type.abstract && keys.every((key) => declared.keys.has(key))) return type;
   const plans = candidates.map((candidate) => model.typePlan(candidate)).filter((plan) => plan.kind === 'complex');
   const fitting = plans.filter((plan) => fitsShape(plan, object, keys)).map((plan) => plan.type);
-  const closest = fitting.filter(
-    (candidate) => !fitting.some((other) => other !== candidate && derivationSteps(candidate, other)),
-  );
-  if (closest.length > 1) {
-    const names = listOf(closest.map((candidate) => quote(model.typeLabel(candidate))));
-    throw new Mismatch(`${TYPE_KEY}, to tell whether it is ${names}`, 'an object that fits each of them');
-  }
+  const closest = closestOf(fitting, declared);
   // Where none fits, the one that shares most keys gives the most telling error.
   const shared = (plan: ComplexPlan): number => keys.filter((key) => plan.keys.has(key)).length;
   const [best, second] = plans
     .filter((plan) => hasDiscriminants(plan.type, object))
     .sort((a, b) => shared(b) - shared(a));
-  return closest[0] ?? (best && (!second || shared(best) > shared(second)) ? best.type : undefined);
+  return closest ?? (best && (!second || shared(best) > shared(second)) ? best.type : undefined);
 }

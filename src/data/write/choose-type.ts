@@ -11,7 +11,7 @@ import { planOf } from '../object/data-object.js';
 import { TYPE_KEY } from '../plan/layout.js';
 import type { ElementPlan, TypePlan } from '../plan/plans.js';
 import { checkSubtype, concreteSubtypes, takesAnyValue } from '../subtypes.js';
-import { structuralFamily, typeByShape } from './by-shape.js';
+import { structuralFamily, typeByShape, typeOfWiderObject } from './by-shape.js';
 import type { Output } from './output.js';
 
 function builtInFor(value: unknown): string | undefined {
@@ -47,7 +47,7 @@ function ownType(model: DataModel, object: Fields, declared: SchemaType): Schema
   return undefined;
 }
 
-function typeOfObject({ model }: Output, declared: TypePlan, object: Fields): SchemaType | undefined {
+function typeOfObject({ model, dropping }: Output, declared: TypePlan, object: Fields): SchemaType | undefined {
   const label = object[TYPE_KEY];
   const labelled = label === undefined ? undefined : labelledType(model, label, declared.type);
   const family = declared.kind === 'complex' ? structuralFamily(declared) : null;
@@ -56,13 +56,15 @@ function typeOfObject({ model }: Output, declared: TypePlan, object: Fields): Sc
   // A value may pass from one TypeScript type to any other that it fits, so a mark counts only within the family.
   const mark = labelled ?? planOf(object)?.type;
   const marked = mark && family.find(({ name, namespace }) => name === mark.name && namespace === mark.namespace);
-  return marked && (labelled || marked !== declared.type) ? marked : typeByShape(declared, family, object);
+  if (marked && (labelled || marked !== declared.type)) return marked;
+  return (dropping ? typeOfWiderObject : typeByShape)(declared, family, object);
 }
 
 /** The plan by which `value` is written under `element`. Where it is not the declared one, it needs an `xsi:type`. */
 export function choosePlan(output: Output, element: ElementPlan, value: unknown): TypePlan {
   const { model } = output;
   const declared = element.type;
+  if (declared.kind === 'array' && declared.entries) return declared;
   if (isRecord(value)) {
     const type = typeOfObject(output, declared, value);
     if (!type || type === declared.type) return declared;

@@ -9,6 +9,7 @@ import { ANY_KEY, NIL_KEY, TEXT_KEY, TYPE_KEY } from '../plan/layout.js';
 import { openElementName } from '../plan/open-content.js';
 import type { ComplexPlan } from '../plan/plans.js';
 import { concreteSubtypes } from '../subtypes.js';
+import { structuralFamily } from './by-shape.js';
 import type { Output } from './output.js';
 
 function isEmpty(value: unknown): boolean {
@@ -69,7 +70,11 @@ function isInstanceOfMappedClass({ type }: ComplexPlan, object: Fields): boolean
   return false;
 }
 
-/** The keys of the object's open content, if it has any. Any other key that the type does not declare is refused. */
+function drops({ dropping }: Output, plan: ComplexPlan): boolean {
+  return dropping === 'all' || (dropping === 'structural' && structuralFamily(plan) !== null);
+}
+
+/** The keys of the object's open content, if it has any. Any other undeclared key is dropped or refused. */
 export function undeclaredKeys(output: Output, plan: ComplexPlan, object: Fields): string[] | undefined {
   let found: string[] | undefined;
   let place = 0;
@@ -86,7 +91,7 @@ export function undeclaredKeys(output: Output, plan: ComplexPlan, object: Fields
     if (isOpenKey(plan, key, value, output.validate)) {
       found ??= [];
       found.push(key);
-    } else if (!isInstanceOfMappedClass(plan, object)) throw unknownKey(plan, key);
+    } else if (!drops(output, plan) && !isInstanceOfMappedClass(plan, object)) throw unknownKey(plan, key);
   }
   return found;
 }

@@ -19,7 +19,12 @@ import type { SoapEncoder } from './encoder.js';
 import type { OutgoingParts } from './parts.js';
 import { makePrefix, makeTags, type Prefix, type PrefixTable, type Tags } from './prefixes.js';
 
+/** The types whose values may have undeclared properties, which are left out: all, or those made from TypeScript. */
+export type Dropping = 'all' | 'structural';
+
 export interface WriteOptions {
+  /** By default, an undeclared property is refused. */
+  readonly dropping?: Dropping | undefined;
   /** False forgives missing elements, order and facets, and lets `$any` stand anywhere. */
   readonly validate: boolean;
   readonly limits?: Limits;
@@ -73,6 +78,7 @@ export class Output implements FormatContext {
   readonly encoder: SoapEncoder | undefined;
   readonly parts: OutgoingParts | undefined;
   readonly standIn: WriteOptions['standIn'];
+  readonly dropping: Dropping | undefined;
   readonly checks = new DocumentChecks();
   private setAside = '';
   private readonly runs: EncodedRuns | undefined;
@@ -94,6 +100,7 @@ export class Output implements FormatContext {
     this.parts = options.parts;
     this.runs = options.runs;
     this.standIn = options.standIn;
+    this.dropping = options.dropping;
     this.table = options.prefixes ?? model.prefixes;
   }
 

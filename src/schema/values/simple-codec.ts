@@ -4,6 +4,7 @@ import type { Literal, SimpleType, ValueConstraint } from '../model.js';
 import { AtomicCodec } from './atomic.js';
 import { isSwaRef, SwaRefCodec } from './attachment-ref.js';
 import type { SimpleCodec } from './codec.js';
+import { classTypeOf, DecimalClassCodec } from './decimal-class.js';
 import { ListCodec } from './list.js';
 import { Mismatch } from './primitive.js';
 import { literalContext } from './restricted.js';
@@ -16,6 +17,8 @@ export function simpleCodec(type: SimpleType): SimpleCodec {
     const { variety } = type;
     if (variety.kind === 'atomic') {
       const codec = new AtomicCodec(type, variety.builtIn);
+      const decimalClass = variety.builtIn === 'decimal' ? classTypeOf(type) : undefined;
+      if (decimalClass) return new DecimalClassCodec(codec, decimalClass);
       return isSwaRef(type) ? new SwaRefCodec(codec) : codec;
     }
     if (variety.kind === 'list') return new ListCodec(type, simpleCodec(variety.item));
