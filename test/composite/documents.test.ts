@@ -25,7 +25,7 @@ const { start, refusal, pathOf, write } = project({
   'old/Old.ts': 'export class Kept { say(): void {} }',
   'old/Old.componentType': '<componentType/>',
   'old/other.ts': 'export class Old { say(): void {} }',
-  'Bad.ts': 'export class Bad {\n  say(): Map<string, string> { return new Map(); }\n}',
+  'Bad.ts': 'export class Bad {\n  say(): Set<string> { return new Map(); }\n}',
 });
 const implemented = (attributes: string) => `<component name="A"><implementation.script ${attributes}/></component>`;
 
