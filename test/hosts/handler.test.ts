@@ -83,6 +83,12 @@ describe('fetch', () => {
     expect(address).toBe('http://a.example/acme/soap/Notes');
   });
 
+  it("lists the services at the root of Next.js's optional catch-all, and nowhere below", async () => {
+    const get = (path, params) => plain.fetch(new Request(`http://a.example/api/soap${path}`), { params });
+    expect(await (await get('', Promise.resolve({}))).text()).toContain('href="./soap/Notes"');
+    expect((await get('/absent', Promise.resolve({ path: ['absent'] }))).status).toBe(404);
+  });
+
   it('leaves the body of a request that is not its own unread', async () => {
     const request = postOf('https://api.example/other/Notes', 'body');
     expect((await plain.fetch(request)).status).toBe(404);

@@ -1,7 +1,7 @@
 // What runtimes pass to a Fetch handler beside the request.
 import { splitTarget } from '../../server/messages.js';
 import { isObject } from '../../support/objects.js';
-import { type Mount, withWildcard } from '../handler/mounts.js';
+import { keepingLast, type Mount, withWildcard } from '../handler/mounts.js';
 
 interface RuntimeContext {
   /** Next.js: the route's parameters, or from version 15 a promise of them. */
@@ -21,7 +21,10 @@ export async function mountsOf(path: string, context: unknown): Promise<Mount[]>
   // Hono's `mount` takes its path off the request, and Node's own request still has it.
   const whole = typeof incoming?.url === 'string' ? splitTarget(incoming.url).path : path;
   if (path === '/' && !whole.endsWith('/')) return [{ base: whole, path: '' }];
-  return withWildcard({ base: whole.endsWith(path) ? whole.slice(0, -path.length) : '', path }, await params);
+  const mount = { base: whole.endsWith(path) ? whole.slice(0, -path.length) : '', path };
+  const mounts = withWildcard(mount, await params);
+  // An optional catch-all that stands for no segment has no value.
+  return mounts.length === 1 && 'params' in known(context) ? [mount, keepingLast(0, mount)] : mounts;
 }
 
 export function callerOf(request: Request, context: unknown): string | undefined {
