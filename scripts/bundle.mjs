@@ -31,12 +31,27 @@ const server = importedBy('server/router', 'server/deployment', 'bindings/soap/h
 const entries = Object.fromEntries(ENTRY_POINTS.map(({ source, output }) => [output, `build/${source}.js`]));
 const packages = Object.keys({ ...dependencies, ...peerDependencies }).filter((name) => name !== '@ts-morph/common');
 
+/** The import of a user's file must stay a real `import()` in both forms, with the comments that users' bundlers obey. */
+function keepNativeImport() {
+  const definition = /^function importNatively\(url\) \{\n.*\n\}/m;
+  const [source] = definition.exec(readFileSync('build/components/native-import.js', 'utf8').replaceAll('export ', ''));
+  return {
+    name: 'native-import',
+    generateBundle(_options, files) {
+      const chunk = Object.values(files).find(({ code }) => definition.test(code ?? ''));
+      if (!chunk) this.error('importNatively is in no chunk');
+      chunk.code = chunk.code.replace(definition, source);
+    },
+  };
+}
+
 async function bundle(input, output) {
   await build({
     input,
     platform: 'node',
     external: (id) => packages.some((name) => id === name || id.startsWith(`${name}/`)),
     plugins: [
+      keepNativeImport(),
       {
         name: 'lazy-dependencies',
         resolveId(id) {

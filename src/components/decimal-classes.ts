@@ -19,9 +19,10 @@ async function load({ declaredIn, className }: DecimalClass, user: string): Prom
   const specifier = specifierOf(declaredIn);
   const { createJiti } = commonjs.requireInstalled('jiti') as typeof import('jiti');
   const from = isEsModule(user) ? createJiti(user).esmResolve(specifier, { try: true }) : undefined;
-  const exports = from
-    ? await importNatively(from.startsWith('file:') ? from : pathToFileURL(from).href)
-    : createRequire(user)(specifier);
+  const url = from && (from.startsWith('file:') ? from : pathToFileURL(from).href);
+  // Jest has no `import()` by default, and there the service itself has been given the CommonJS copy.
+  const imported = url ? await importNatively(url).catch(() => undefined) : undefined;
+  const exports = imported ?? createRequire(user)(specifier);
   const found = [exports[className], exports.default?.[className], exports.default, exports].find(
     (candidate) => typeof candidate === 'function',
   );

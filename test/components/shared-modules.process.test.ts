@@ -1,5 +1,5 @@
 // @module-tag process
-import { mkdirSync, symlinkSync, utimesSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, utimesSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { run } from '../helpers/command.js';
 import { ROOT, writeFiles } from '../helpers/files.js';
@@ -68,4 +68,13 @@ it.each([
     'main.js': main('./Status.js'),
   };
   expect(await outputOf('main.js', files)).toMatch(expected);
+});
+
+it.each(['dist', 'dist/cjs'])("keeps the import of a user's file in %s, hidden from bundlers", (folder) => {
+  const chunks = readdirSync(`${ROOT}/${folder}/chunks`).map((name) =>
+    readFileSync(`${ROOT}/${folder}/chunks/${name}`, 'utf8'),
+  );
+  expect(
+    chunks.filter((text) => /return import\(\/\* webpackIgnore: true .*turbopackIgnore.* url\)/.test(text)),
+  ).toHaveLength(1);
 });
