@@ -12,6 +12,7 @@ export type { GeneratedContract } from './contract/stored.js';
 export { XmlDas, type XmlDasOptions } from './das/xml-das.js';
 export { type Change, type ChangeSummary, trackChanges } from './data/changes/summary.js';
 export type { XmlDocument } from './data/document/document.js';
+export type { Drift } from './data/drift.js';
 export { deepCopy } from './data/graph/copy.js';
 export { deepEqual } from './data/graph/equal.js';
 export { getPath, setPath } from './data/graph/paths.js';

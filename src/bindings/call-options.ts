@@ -2,9 +2,10 @@ import type { IncomingHeaders, OutgoingHeaders } from '../contract/call-context.
 import { type Holder, isHolder } from '../contract/holder.js';
 import type { SoapVersion } from '../contract/model.js';
 import type { ParameterStyle } from '../contract/signature.js';
+import type { Drift } from '../data/drift.js';
 import { A_LIST_OF_MEASURES, type SecurityMeasure } from '../envelope/protection.js';
 import type { Fields } from '../support/objects.js';
-import { A_BOOLEAN, A_STRING, AN_OBJECT, type OptionRules, oneOf, rule } from '../support/options.js';
+import { A_BOOLEAN, A_FUNCTION, A_STRING, AN_OBJECT, type OptionRules, oneOf, rule } from '../support/options.js';
 import { TRANSPORT_RULES } from '../transport/option-rules.js';
 import type { TransportOptions } from '../transport/options.js';
 import type { Attachment, OutgoingAttachment } from '../xml/incoming-parts.js';
@@ -41,6 +42,8 @@ export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> 
   readonly validate?: boolean | undefined;
   /** With `true`, a reply is validated in full instead of being read leniently. */
   readonly strict?: boolean | undefined;
+  /** Hears of each oddity that was forgiven in a reply. By default nobody is told. */
+  readonly onDrift?: ((drift: Drift) => void) | undefined;
 }
 
 export const CALL_RULES: OptionRules<CallOptions> = {
@@ -60,6 +63,7 @@ export const CALL_RULES: OptionRules<CallOptions> = {
   checkPolicy: A_BOOLEAN,
   validate: A_BOOLEAN,
   strict: A_BOOLEAN,
+  onDrift: A_FUNCTION,
 };
 
 export const UNKNOWN_PROPERTIES_RULE = oneOf('drop', 'refuse');
