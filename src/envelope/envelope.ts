@@ -42,8 +42,8 @@ export class Envelope {
   hasPayload = false;
 
   /** Reads the root only, so that the version is known even where what follows is wrong. */
-  constructor(text: string, limits: Limits) {
-    const reader = new XmlReader(text, { limits, isMessage: true });
+  constructor(text: string, limits: Limits, { isRepaired = false }: { isRepaired?: boolean | undefined } = {}) {
+    const reader = new XmlReader(text, { limits, isMessage: true, allowAnyCharacter: isRepaired });
     reader.readRoot();
     const dialect = [SOAP11, SOAP12].find(({ namespace }) => reader.is(namespace, 'Envelope'));
     if (!dialect) throw new NotAnEnvelopeError({ namespace: reader.namespace, name: reader.name });

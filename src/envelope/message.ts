@@ -17,6 +17,8 @@ export interface IncomingMessage {
   readonly text: string;
   readonly parts: readonly ReceivedPart[] | undefined;
   readonly isMtom: boolean;
+  /** Its text has been repaired, and may refer to characters that XML forbids. */
+  readonly isRepaired?: boolean | undefined;
   /** SOAP 1.2's action, from the content type. */
   readonly action: string | undefined;
 }

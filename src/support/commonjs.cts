@@ -68,6 +68,7 @@ export = {
   provideBuiltIns,
   requireInstalled,
   ajv: onFirstUse((): typeof import('ajv') => require('ajv')),
+  entities: onFirstUse((): { decodeHTMLStrict(text: string): string } => require('entities/decode')),
   iconv: onFirstUse((): typeof import('iconv-lite') => require('iconv-lite')),
   opentelemetry: onFirstUse((): typeof import('@opentelemetry/api') => require('@opentelemetry/api')),
   // Bun answers the bare name with a stand-in of its own, which cannot dispatch.

@@ -1,8 +1,10 @@
+import { asBuffer } from '../schema/values/binary.js';
 import commonjs from '../support/commonjs.cjs';
 import { usageError, ValidationError } from '../support/errors.js';
 import { escapeForJson } from '../support/exact-json.js';
 import { quote } from '../support/wording.js';
 import { decodeXml, encodeXml, isKnownEncoding } from '../xml/encoding.js';
+import { isMislabelledUtf8 } from '../xml/repair/charset.js';
 import { gzipBody, gzipStream } from './compression.js';
 import type { Send } from './deadline.js';
 import { charsetOf, type HeaderFields, headerOf, parseContentType } from './message.js';
@@ -14,7 +16,8 @@ export function textOrBytes(body: string | Uint8Array, headers: HeaderFields): s
   const { mediaType } = parseContentType(headerOf(headers, 'content-type'));
   if (!/^$|^text\/|xml$|json$/.test(mediaType)) return body;
   try {
-    return decodeXml(body, charsetOf(headers));
+    const charset = charsetOf(headers);
+    return decodeXml(body, isMislabelledUtf8(asBuffer(body), charset) ? 'utf-8' : charset);
   } catch (error) {
     if (error instanceof ValidationError) return body;
     throw error;

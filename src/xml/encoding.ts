@@ -14,7 +14,7 @@ const SIGNATURES: readonly (readonly [encoding: string, bytes: readonly number[]
   ['utf-16be', [0xfe, 0xff]],
 ];
 
-const isUtf8Name = (encoding: string): boolean => /^utf-?8$/i.test(encoding);
+export const isUtf8Name = (encoding: string): boolean => /^utf-?8$/i.test(encoding);
 const isWideName = (encoding: string): boolean => /^(utf-?(16|32)|ucs-?[24]|unicode)/i.test(encoding);
 
 /** What the first bytes prove: a byte-order mark, or the zero bytes that only UTF-16 and UTF-32 put beside ASCII. */
@@ -27,7 +27,7 @@ function provenEncoding(bytes: Uint8Array): string | undefined {
   return undefined;
 }
 
-function declaredEncoding(bytes: Buffer): string | undefined {
+export function declaredEncoding(bytes: Buffer): string | undefined {
   return /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']+)["']/.exec(bytes.toString('latin1', 0, 256))?.[1];
 }
 

@@ -2,9 +2,20 @@ import { namespaceDeclaration } from './escape.js';
 import { partLinksOf } from './part-links.js';
 import type { XmlReader } from './reader.js';
 
-const NAME_LIKE = /[\w.\-\u0080-\uFFFF]+:?/g;
+const IN_NAME = /[\w.\-\u0080-\uFFFF]/;
 /** An element may gain declarations of this many times its own length. More counts against the size of the message. */
 const FREE_GROWTH = 16;
+
+/** The words before colons. An expression for a whole word would overflow the stack on a very long one. */
+function mentionedPrefixes(xml: string): Set<string> {
+  const prefixes = new Set<string>();
+  for (let colon = xml.indexOf(':'); colon >= 0; colon = xml.indexOf(':', colon + 1)) {
+    let start = colon;
+    while (IN_NAME.test(xml.charAt(start - 1))) start--;
+    if (start < colon) prefixes.add(xml.slice(start, colon));
+  }
+  return prefixes;
+}
 
 /**
  * Consumes the reader's current element and returns its XML text, made to stand alone: it gains the inherited
@@ -17,10 +28,7 @@ export function captureElement(reader: XmlReader, consume: () => void = () => re
   consume();
   const xml = reader.text.slice(tagStart, reader.position);
 
-  const prefixes = new Set(['']);
-  for (const word of xml.match(NAME_LIKE) ?? []) {
-    if (word.endsWith(':')) prefixes.add(word.slice(0, -1));
-  }
+  const prefixes = new Set(['', ...mentionedPrefixes(xml)]);
   prefixes.delete('xml');
   for (let own = scope; own !== outerScope; own = own.outer ?? outerScope) prefixes.delete(own.prefix);
 

@@ -47,6 +47,8 @@ export class XmlScanner implements CodeUnits {
   readonly units: Uint16Array;
   readonly view: DataView;
   position = 0;
+  /** A reference may name a character that XML forbids. */
+  protected allowsAnyCharacter = false;
   /** Where the colon of the last scanned name stood, or -1. */
   protected colon = -1;
   /** The next `&` or `]]>` at or after the last text run, so that runs before it need no search. */
@@ -159,8 +161,8 @@ export class XmlScanner implements CodeUnits {
       );
     }
     const code = name[1] === 'x' ? Number.parseInt(name.slice(2), 16) : Number(name.slice(1));
-    const character = code <= 0x10ffff ? String.fromCodePoint(code) : '\0';
-    if (findForbiddenCharacter(character) >= 0)
+    const character = code <= 0x10ffff ? String.fromCodePoint(code) : undefined;
+    if (character === undefined || (findForbiddenCharacter(character) >= 0 && !this.allowsAnyCharacter))
       this.fail(`XML does not allow the character ${quote(`&${name};`)}`, offset);
     return character;
   }

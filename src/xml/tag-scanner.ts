@@ -22,6 +22,8 @@ export function attributeValue(
 }
 
 export interface ReaderOptions {
+  /** For a repaired reply: a reference may name a character that XML forbids, such as `&#x1E;`. */
+  readonly allowAnyCharacter?: boolean | undefined;
   readonly limits?: Limits;
   /** Only a message's elements count against `maxElements`. */
   readonly isMessage?: boolean;
@@ -65,6 +67,7 @@ export class TagScanner extends XmlScanner {
   constructor(source: string | TagScanner, options: ReaderOptions, scope: NamespaceScope) {
     super(source);
     this.options = options;
+    this.allowsAnyCharacter = options.allowAnyCharacter ?? false;
     this.limits = options.limits ?? DEFAULT_LIMITS;
     this.scope = scope;
     this.outermost = scope;

@@ -7,6 +7,7 @@ import { type Addressed, addressRequest } from '../../envelope/addressing.js';
 import { writeBody } from '../../envelope/body.js';
 import { writeEnvelope } from '../../envelope/envelope.js';
 import { writeHeaders } from '../../envelope/headers.js';
+import type { IncomingMessage } from '../../envelope/message.js';
 import { pack } from '../../envelope/message.js';
 import { protectionOf } from '../../envelope/protection.js';
 import { dialectOf, requestHeaders } from '../../envelope/versions.js';
@@ -19,6 +20,7 @@ import type { CallOptions } from '../call-options.js';
 import { firstThatFits } from '../overloads.js';
 import { TracedCaller } from '../traced-caller.js';
 import { checkPolicy } from './policy-check.js';
+import { readRepaired } from './read-repaired.js';
 import { badReply, readReply } from './read-reply.js';
 
 /** Calls one port's operations over SOAP. It keeps nothing of any one call. */
@@ -78,11 +80,11 @@ export class SoapCaller extends TracedCaller {
     );
     try {
       const reading = { model, validate: options.strict ?? false, limits };
-      return resultFrom(
-        signature,
-        args,
-        readReply(exchange, { operation, messageId, protection, sent: envelope }, options, reading),
-      );
+      const read = (given: CallOptions, repaired?: IncomingMessage): unknown =>
+        readReply(exchange, { operation, messageId, protection, sent: envelope, repaired }, given, reading);
+      const mayRepair = !options.strict && !protection?.checksReplies;
+      const response = mayRepair ? readRepaired(exchange, options, { model, dialect, limits }, read) : read(options);
+      return resultFrom(signature, args, response instanceof Promise ? await response : response);
     } catch (error) {
       throw error instanceof ValidationError && error.code === 'XML_MALFORMED' ? badReply(exchange, error) : error;
     }

@@ -6,6 +6,7 @@ import { repliesTo } from '../../envelope/addressing.js';
 import { readBody } from '../../envelope/body.js';
 import { Envelope } from '../../envelope/envelope.js';
 import { readFaultHeaders, readHeaders } from '../../envelope/headers.js';
+import type { IncomingMessage } from '../../envelope/message.js';
 import { unpack } from '../../envelope/message.js';
 import type { CallerProtection } from '../../envelope/protection.js';
 import { readFault } from '../../envelope/read-fault.js';
@@ -52,16 +53,19 @@ interface Reply {
 }
 
 /** Opens the envelope of a reply. Undefined where a successful answer has no body. */
-function openReply(exchange: Exchange, limits: Limits, { protection, sent }: SentRequest): Reply | undefined {
+function openReply(exchange: Exchange, limits: Limits, { protection, sent, repaired }: SentRequest): Reply | undefined {
   const { body, headers } = exchange.response;
   if (isSuccess(exchange) && body.length < 8 && previewOf(body) === '') return undefined;
   let reply: Reply;
   try {
-    const received = unpack(body, parseContentType(headerOf(headers, 'content-type')), limits);
+    const received = repaired ?? unpack(body, parseContentType(headerOf(headers, 'content-type')), limits);
     if (received.text === '' && isSuccess(exchange)) return undefined;
     const whole = { ...received, text: withoutStrayText(received.text) };
     const { message, verified } = protection?.open(whole, limits, sent) ?? { message: whole };
-    reply = { envelope: new Envelope(message.text, limits).attach(message.parts).open({ lenient: true }), verified };
+    reply = {
+      envelope: new Envelope(message.text, limits, message).attach(message.parts).open({ lenient: true }),
+      verified,
+    };
   } catch (error) {
     if (!(error instanceof ValidationError) || error.code === 'LIMIT_EXCEEDED') throw error;
     throw badReply(exchange, error);
@@ -78,6 +82,8 @@ export interface SentRequest {
   readonly protection: CallerProtection | undefined;
   /** The envelope's text. */
   readonly sent: string;
+  /** The reply's message after a repair, to be read in place of its body. */
+  readonly repaired?: IncomingMessage | undefined;
 }
 
 /** The value of the response's element. Throws a fault. */
