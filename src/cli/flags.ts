@@ -4,20 +4,27 @@ import type { ContractOptions } from '../contract/loading.js';
 import { messageOf, usageError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { checkOptions, resolveLimits, withoutUndefined } from '../support/options.js';
-import { TRANSPORT_RULES } from '../transport/option-rules.js';
-import type { TransportOptions } from '../transport/options.js';
+import { TLS_VERSIONS, TRANSPORT_RULES } from '../transport/option-rules.js';
+import type { TlsOptions, TransportOptions } from '../transport/options.js';
 import { warn } from './terminal.js';
 
 interface TransportFlags {
   readonly timeout?: number;
   readonly user?: string;
   readonly ntlm?: boolean;
+  readonly digest?: boolean;
   readonly bearer?: string;
   readonly httpHeader?: readonly string[];
   readonly ca?: Uint8Array;
   readonly cert?: Uint8Array;
   readonly key?: Uint8Array;
+  readonly ciphers?: string;
+  readonly tlsMin?: TlsOptions['minVersion'];
+  readonly tlsMax?: TlsOptions['maxVersion'];
+  readonly legacyRenegotiation?: boolean;
+  readonly servername?: string;
   readonly proxy?: string;
+  readonly insecureHttpParser?: boolean;
   readonly debug?: boolean;
 }
 
@@ -46,12 +53,19 @@ export function fetchingVerb(program: Command, name: string, description: string
     .option('--timeout <ms>', 'the time for a whole request', wholeNumber(1, 2 ** 31 - 1))
     .option('--user <name:password>', 'Basic credentials')
     .option('--ntlm', 'use NTLM for --user, whose name may be DOMAIN\\user')
+    .addOption(new Option('--digest', 'use Digest for --user').conflicts('ntlm'))
     .addOption(new Option('--bearer <token>', 'a Bearer token').conflicts('user'))
     .option('--http-header <name:value>', 'a further HTTP header; repeatable', collect)
     .option('--ca <file>', "the authorities to trust in place of Node's, as PEM", fileBytes)
     .option('--cert <file>', 'a client certificate, as PEM', fileBytes)
     .option('--key <file>', "its key, where that is not in the certificate's file", fileBytes)
-    .option('--proxy <url>', 'an HTTP proxy')
+    .option('--ciphers <list>', "the TLS ciphers, in OpenSSL's format; DEFAULT:@SECLEVEL=0 for an old server")
+    .option('--tls-min <version>', 'the oldest TLS version, from 1.0 to 1.3', tlsVersion)
+    .option('--tls-max <version>', 'the newest TLS version', tlsVersion)
+    .option('--legacy-renegotiation', 'allow a server that lacks secure renegotiation')
+    .option('--servername <name>', "the name to ask for in TLS, and to find in the server's certificate")
+    .option('--proxy <url>', 'an HTTP proxy, or "env" to go by HTTPS_PROXY, HTTP_PROXY and NO_PROXY')
+    .option('--insecure-http-parser', 'read a response with malformed headers or chunks')
     .option('--debug', 'log requests and responses to standard error, with secrets masked')
     .optionsGroup('Options:');
 }
@@ -68,6 +82,13 @@ function fileBytes(path: string): Uint8Array {
   }
 }
 
+function tlsVersion(text: string): TlsOptions['minVersion'] {
+  const name = `TLSv${text.replace(/^TLSv?|\.0$/gi, '')}`;
+  const version = TLS_VERSIONS.find((known) => known === name);
+  if (version) return version;
+  throw new InvalidArgumentError('It must be 1.0, 1.1, 1.2 or 1.3.');
+}
+
 /** Commander's own refusal would repeat the text, which may be a secret. */
 function splitAtColon(text: string, form: string): [name: string, value: string] {
   const colon = text.indexOf(':');
@@ -75,23 +96,34 @@ function splitAtColon(text: string, form: string): [name: string, value: string]
   return [text.slice(0, colon), text.slice(colon + 1)];
 }
 
-function authOf({ user, ntlm, bearer }: TransportFlags): TransportOptions['auth'] {
-  if (ntlm && user === undefined) throw usageError('--ntlm needs --user');
+function authOf({ user, ntlm, digest, bearer }: TransportFlags): TransportOptions['auth'] {
+  const scheme = (ntlm && 'ntlm') || (digest && 'digest') || 'basic';
+  if (scheme !== 'basic' && user === undefined) throw usageError(`--${scheme} needs --user`);
   if (user === undefined) return bearer === undefined ? undefined : { token: bearer };
   const [username, password] = splitAtColon(user, '--user name:password');
-  return { scheme: ntlm ? 'ntlm' : 'basic', username, password };
+  return { scheme, username, password };
+}
+
+function tlsOf(flags: TransportFlags): TlsOptions | undefined {
+  const { ca, cert, key = cert, ciphers, tlsMin: minVersion, tlsMax: maxVersion, servername } = flags;
+  if (key && !cert) throw usageError('--key needs --cert');
+  const secureOptions = flags.legacyRenegotiation
+    ? process.getBuiltinModule('node:crypto').constants.SSL_OP_LEGACY_SERVER_CONNECT
+    : undefined;
+  const tls = withoutUndefined({ ca, cert, key, ciphers, minVersion, maxVersion, secureOptions, servername });
+  return Object.keys(tls).length > 0 ? tls : undefined;
 }
 
 function transportOptions(flags: TransportFlags): TransportOptions {
-  const { timeout, httpHeader, ca, cert, key = cert, proxy, debug } = flags;
-  if (key && !cert) throw usageError('--key needs --cert');
+  const { timeout, httpHeader, proxy, debug } = flags;
   const headers = httpHeader?.map((text) => splitAtColon(text, '--http-header name:value').map((half) => half.trim()));
   const options: TransportOptions = {
     timeout,
     proxy,
     auth: authOf(flags),
     httpHeaders: headers && Object.fromEntries(headers),
-    tls: ca || cert ? { ca, cert, key } : undefined,
+    tls: tlsOf(flags),
+    insecureHTTPParser: flags.insecureHttpParser,
     debug,
   };
   checkOptions(options, TRANSPORT_RULES);

@@ -15,6 +15,8 @@ export class PendingCall {
   stopped: TransportError | undefined;
   /** Settles when the reply's stream has ended, if there is one. The deadline holds until then. */
   streaming: Promise<void> | undefined;
+  /** How the user has spelled header names, by the names in lower case. */
+  spellings: Map<string, string> | undefined;
   private cancels: ((reason: TransportError) => void)[] = [];
 
   /** @param streamsReply A successful reply is to be passed on as it arrives. */
@@ -27,6 +29,12 @@ export class PendingCall {
       release = resolve;
     });
     return release;
+  }
+
+  /** Notes how these header names are to be spelled on the wire. */
+  spellAs(names: readonly string[]): void {
+    this.spellings ??= new Map();
+    for (const name of names) this.spellings.set(name.toLowerCase(), name);
   }
 
   /** A signal that fires when the call is stopped. */

@@ -5,6 +5,19 @@ import { quote } from '../support/wording.js';
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const OWNED_BY_CONNECTION = new Set(['content-length', 'transfer-encoding', 'keep-alive', 'upgrade', 'expect']);
 
+export const USER_AGENT = 'Castile';
+
+/** Firewalls' common rules turn away a request that has no `User-Agent` or no `Accept`. */
+const DEFAULT_HEADERS = { 'user-agent': USER_AGENT, accept: '*/*', 'accept-encoding': 'gzip, deflate' };
+
+/** Those that the user's headers neither replace nor take away. */
+export function defaultHeaders(given: object | undefined): Readonly<Record<string, string>> {
+  if (!given) return DEFAULT_HEADERS;
+  const headers: Record<string, string> = { ...DEFAULT_HEADERS };
+  for (const name of Object.keys(given)) if (name.toLowerCase() in headers) delete headers[name.toLowerCase()];
+  return headers;
+}
+
 /** The message never shows the value, which may be a secret. */
 export function checkHeaderValue(what: string, value: unknown): asserts value is string {
   if (typeof value !== 'string') throw usageError(`${what} must be a string`);

@@ -33,6 +33,8 @@ export function withInterceptors(send: Send, interceptors: readonly Interceptor[
   return async (first, call) => {
     const run = async (index: number, given: HttpRequest): Promise<HttpResponse> => {
       const request = checkedRequest(given);
+      // A name in lower case may just have been passed on.
+      call.spellAs(Object.keys(given.headers).filter((name) => name !== name.toLowerCase()));
       const interceptor = interceptors[index];
       if (interceptor) {
         const next = (passed: HttpRequest): Promise<HttpResponse> => run(index + 1, passed);

@@ -1,4 +1,4 @@
-import type { PasswordAuth, TransportOptions } from './options.js';
+import type { NegotiateAuth, PasswordAuth, TransportOptions } from './options.js';
 
 export interface Login {
   readonly username: string;
@@ -9,6 +9,16 @@ export function basicAuthorization({ username, password }: Login): string {
   return `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
 }
 
-export function ntlmLoginOf({ auth }: TransportOptions): PasswordAuth | undefined {
-  return auth && 'scheme' in auth && auth.scheme === 'ntlm' ? auth : undefined;
+/** The scheme of `auth`, where its credentials answer a challenge instead of going in a fixed header. */
+export function challengeSchemeOf({ auth }: TransportOptions): 'digest' | 'ntlm' | 'negotiate' | undefined {
+  return auth && 'scheme' in auth && auth.scheme !== 'basic' ? auth.scheme : undefined;
+}
+
+/** Credentials that log in a connection, not a request. */
+export function connectionLoginOf({ auth }: TransportOptions): PasswordAuth | NegotiateAuth | undefined {
+  return auth && 'scheme' in auth && (auth.scheme === 'ntlm' || auth.scheme === 'negotiate') ? auth : undefined;
+}
+
+export function digestLoginOf({ auth }: TransportOptions): PasswordAuth | undefined {
+  return auth && 'scheme' in auth && auth.scheme === 'digest' ? auth : undefined;
 }

@@ -37,9 +37,10 @@ const isPem = (value: unknown): boolean =>
   (isString(value) || isBytes(value)) && Buffer.from(value).includes('-----BEGIN ');
 const isCount = (value: unknown): boolean => Number.isInteger(value) && Number(value) >= 0;
 
-const AUTH_SHAPES = "{ username, password }, { scheme: 'ntlm', username, password } or { token }";
+const AUTH_SHAPES =
+  "{ username, password }, { scheme: 'digest' or 'ntlm', username, password }, { scheme: 'negotiate', token } or { token }";
 const AUTH_RULES: OptionRules<PasswordAuth & BearerAuth> = {
-  scheme: oneOf('basic', 'ntlm'),
+  scheme: oneOf('basic', 'digest', 'ntlm', 'negotiate'),
   username: A_STRING,
   password: secret('auth.password', 'a string', isString),
   domain: A_STRING,
@@ -53,17 +54,27 @@ const AUTH_RULES: OptionRules<PasswordAuth & BearerAuth> = {
 function checkAuth(auth: Fields): void {
   checkOptions(auth, AUTH_RULES, 'auth.');
   const { scheme, username, password, domain, token } = auth;
+  if (scheme === 'negotiate') {
+    if (typeof token === 'function' && (username ?? password ?? domain) === undefined) return;
+    throw usageError(
+      `the scheme 'negotiate' takes only "auth.token", a function that gives SPNEGO tokens; ` +
+        "for a name and a password, use scheme: 'ntlm', which also logs in under the name Negotiate",
+    );
+  }
   const isWhole =
     token === undefined ? isString(username) && isString(password) : (scheme ?? username ?? password) === undefined;
   if (!isWhole) throw usageError(`the option "auth" must be ${AUTH_SHAPES}`);
   if (isString(token)) checkHeaderValue('the option "auth.token"', token);
   if (scheme === 'ntlm') return;
   if (domain !== undefined) throw usageError(`the option "auth.domain" belongs to NTLM; add scheme: 'ntlm'`);
-  if (isString(username) && username.includes(':'))
+  if (scheme === 'digest') {
+    if (/\p{Cc}/u.test(`${username}`)) throw usageError('the option "auth.username" holds a control character');
+  } else if (isString(username) && username.includes(':'))
     throw usageError('the option "auth.username" holds a colon, which Basic authentication cannot carry');
 }
 
 const PEM = "PEM text that starts with -----BEGIN: a file's content, not its path";
+export const TLS_VERSIONS = ['TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3'] as const;
 const TLS_RULES: OptionRules<TlsOptions> = {
   ca: secret('tls.ca', PEM, (value) => [value].flat().every(isPem)),
   cert: secret('tls.cert', PEM, isPem),
@@ -71,10 +82,20 @@ const TLS_RULES: OptionRules<TlsOptions> = {
   pfx: secret('tls.pfx', "bytes: a file's content, not its path", (value) => isBytes(value)),
   passphrase: secret('tls.passphrase', 'a string', isString),
   rejectUnauthorized: A_BOOLEAN,
+  ciphers: A_STRING,
+  minVersion: oneOf(...TLS_VERSIONS),
+  maxVersion: oneOf(...TLS_VERSIONS),
+  secureOptions: rule('a number: SSL_OP_ flags from crypto.constants', Number.isInteger),
+  servername: rule(
+    "a host's name, without a port, and no IP address",
+    (value) => isString(value) && /^[^\s:/]+$/.test(value) && !/^[\d.]+$/.test(value),
+  ),
 };
 
 function checkTls(tls: Fields): void {
   checkOptions(tls, TLS_RULES, 'tls.');
+  if (isString(tls.minVersion) && isString(tls.maxVersion) && tls.minVersion > tls.maxVersion)
+    throw usageError('the option "tls.minVersion" is above "tls.maxVersion"');
   if ((tls.cert === undefined) !== (tls.key === undefined))
     throw usageError('a client certificate needs both of the options "tls.cert" and "tls.key", or "tls.pfx"');
 }
@@ -105,10 +126,13 @@ export const TRANSPORT_RULES: OptionRules<TransportOptions> = {
   tls: fields('tls', 'an object', checkTls),
   proxy: secret(
     'proxy',
-    'a URL such as http://user:password@host:3128; for another kind of proxy, give a dispatcher',
-    (value) => (isString(value) || value instanceof URL) && /^http:\/\//i.test(`${value}`) && URL.canParse(`${value}`),
+    "a URL such as http://user:password@host:3128, or 'env'; for another kind of proxy, give a dispatcher",
+    (value) =>
+      value === 'env' ||
+      ((isString(value) || value instanceof URL) && /^https?:\/\//i.test(`${value}`) && URL.canParse(`${value}`)),
   ),
   dispatcher: rule("undici's Dispatcher", (value) => isObject(value) && typeof value.dispatch === 'function'),
+  insecureHTTPParser: A_BOOLEAN,
   compressRequests: A_BOOLEAN,
   retry: rule('a whole number, or { retries, delay, when }', isRetry),
   interceptors: rule(

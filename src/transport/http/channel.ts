@@ -3,12 +3,17 @@ import { isHttpUrl, isRemote } from '../../support/locations.js';
 import { withGzip } from '../bodies.js';
 import type { Channel, ChannelOptions, ChannelRequest, Exchange } from '../channel.js';
 import { SessionCookies } from '../cookies.js';
-import { checkAuthorized, hasCredentials, presentedBy, unauthorized } from '../credentials.js';
-import { withDeadline } from '../deadline.js';
+import { checkAuthorized, forbidden, hasCredentials, presentedBy, unauthorized } from '../credentials.js';
+import { type Send, withDeadline } from '../deadline.js';
+import { defaultHeaders } from '../headers.js';
+import { digestLoginOf } from '../login.js';
 import { type HttpResponse, headerOf } from '../message.js';
 import type { TransportOptions } from '../options.js';
 import { pipeline } from '../pipeline.js';
 import { type Address, addressOf } from './address.js';
+import type { DigestLogins } from './auth/digest.js';
+import { withLoginCookies } from './auth/login-cookies.js';
+import { isHangUp } from './failures.js';
 import { overNetwork } from './pools.js';
 
 const MOST_REDIRECTS = 10;
@@ -37,12 +42,22 @@ function remoteAddress(location: string | undefined): Address | undefined {
   return isHttpUrl(location) ? addressOf(location) : undefined;
 }
 
+/** A server or a firewall may have dropped a pooled connection unnoticed, and a document can be asked for twice. */
+function withSecondTry(send: Send, sendAnew: Send): Send {
+  return (request, call) =>
+    send(request, call).catch((error: unknown) => {
+      if (error instanceof TransportError && !error.retrySafe && isHangUp(error.cause)) return sendAnew(request, call);
+      throw error;
+    });
+}
+
 /** HTTP and HTTPS for one proxy, from its WSDL to its calls. */
 export class HttpChannel implements Channel {
   readonly isTrusted = false;
   /** The contract's URL, as the user named it. */
   private home: Address | undefined;
   private readonly cookies = new SessionCookies();
+  private digestLogins: DigestLogins | undefined;
 
   /** Notes the path or URL from which the contract is loaded. */
   loadsFrom(location: string): void {
@@ -69,21 +84,22 @@ export class HttpChannel implements Channel {
       const { method, body } = request;
       if (purpose === 'call') this.rejectDowngrade(first, options);
       const named = purpose === 'call' ? [first] : [this.home, remoteAddress(options.location)];
-      const headers = { 'accept-encoding': 'gzip, deflate', ...request.headers };
       let address: Address | undefined = first;
       for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
         const { url, origin }: Address = address;
         const trusted = named.find((candidate) => candidate?.origin === origin);
         const ownLogin = origin === first.origin ? first.login : undefined;
         const login = ownLogin ?? (trusted && (trusted.login ?? this.home?.login));
-        const wire = overNetwork(options, { showsIdentity: trusted !== undefined });
+        const headers = { ...defaultHeaders(trusted && options.httpHeaders), ...request.headers };
+        const wire = this.wire(options, purpose, { showsIdentity: trusted !== undefined });
         const session = { cookies: this.cookies, credentials: trusted && options, login };
         const send = pipeline(options.compressRequests ? withGzip(wire) : wire, options, session);
         const response = await send({ method, url, headers, body }, call);
-        if (response.status === 401) {
+        if (response.status === 401 || (response.status === 403 && purpose === 'document')) {
           const known = login ?? this.home?.login;
           const withheld = hasCredentials(options, known) ? 'withheld' : 'nothing';
           const presented = trusted ? presentedBy(options, known) : withheld;
+          if (response.status === 403) throw forbidden(url, response, presented);
           if (purpose === 'document') throw unauthorized(url, response, presented);
           checkAuthorized(url, response, presented);
         }
@@ -92,6 +108,21 @@ export class HttpChannel implements Channel {
       }
       throw new TransportError('BAD_RESPONSE', `${first.url} redirects more than ${MOST_REDIRECTS} times`);
     });
+  }
+
+  /** The innermost stage. A Digest login is part of it, as its hash may cover the body as it is sent. */
+  private wire(options: ChannelOptions, purpose: 'call' | 'document', use: { showsIdentity: boolean }): Send {
+    const pooled = overNetwork(options, use);
+    const send =
+      purpose === 'call' ? pooled : withSecondTry(pooled, overNetwork(options, { ...use, needsNewConnection: true }));
+    const login = use.showsIdentity ? digestLoginOf(options) : undefined;
+    if (!login) return send;
+    return async (request, call) => {
+      if (request.headers.authorization !== undefined) return send(request, call);
+      const { DigestLogins } = await import('./auth/digest.js');
+      this.digestLogins ??= new DigestLogins();
+      return this.digestLogins.send(login, options.cookies ? withLoginCookies(send) : send, request, call);
+    };
   }
 
   private rejectDowngrade({ url, isSecure }: Address, options: ChannelOptions): void {

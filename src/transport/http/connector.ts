@@ -3,24 +3,50 @@ import type { ConnectionOptions, SecureContextOptions } from 'node:tls';
 import type { buildConnector } from 'undici';
 import commonjs from '../../support/commonjs.cjs';
 import { codeOf, messageOf, usageError } from '../../support/errors.js';
+import { USER_AGENT } from '../headers.js';
 import type { TlsOptions } from '../options.js';
 import type { Address } from './address.js';
 import { proxyHeaders } from './dispatch.js';
 import { proxyFailure } from './failures.js';
+import { type HandshakeStage, handshakeStages } from './tls-advice.js';
+import { MAX_HEADER_SIZE } from './wire/response-filter.js';
+import { adaptOwnSocket, type Parsing } from './wire/sockets.js';
+import { spellHeaders } from './wire/spelling.js';
 
 export type Connector = buildConnector.connector;
 
 const CONNECT_TIMEOUT = 10_000;
 
+/** The call's own deadline replaces undici's timers. */
+export const CLIENT_SETTINGS = { headersTimeout: 0, bodyTimeout: 0, maxHeaderSize: MAX_HEADER_SIZE } as const;
+
+/** What sets one kind of connection apart from another. */
+export interface Route {
+  readonly tls: TlsOptions | undefined;
+  /** The proxy to tunnel through. */
+  readonly proxy: Address | undefined;
+  readonly parsing: Parsing;
+}
+
+/** An `https` proxy is trusted as the service is, but under its own name, and sees no client certificate. */
+export function tlsForProxy({ origin }: Address, tls: TlsOptions | undefined): TlsOptions {
+  const { hostname } = new URL(origin);
+  const isIp = /^[\d.]+$|^\[/.test(hostname);
+  return { ca: tls?.ca, rejectUnauthorized: tls?.rejectUnauthorized, servername: isIp ? '' : hostname };
+}
+
 function fixFor(error: unknown): string {
   const text = `${codeOf(error)} ${messageOf(error)}`;
+  if (/cipher.match|invalid.command|options\.ciphers/i.test(text))
+    return "tls.ciphers must be a list in OpenSSL's format that names a cipher which this runtime has";
+  if (/too.(small|weak)/i.test(text)) return "to use so weak a certificate, add tls.ciphers: 'DEFAULT:@SECLEVEL=0'";
   if (/mac verify|decrypt|password|interrupted/i.test(text)) return 'check tls.passphrase';
   if (/mismatch/i.test(text)) return 'tls.key must be the key of the first certificate in tls.cert';
   if (/unsupported/i.test(text)) return 'export the certificate and its key again, encrypted with AES';
   return 'check that each of its files is whole';
 }
 
-function secureOptions({ rejectUnauthorized, ...material }: TlsOptions): ConnectionOptions {
+function secureOptions({ rejectUnauthorized, servername: _name, ...material }: TlsOptions): ConnectionOptions {
   try {
     // Node takes any Uint8Array where its types say Buffer.
     const secureContext = process.getBuiltinModule('node:tls').createSecureContext(material as SecureContextOptions);
@@ -31,13 +57,14 @@ function secureOptions({ rejectUnauthorized, ...material }: TlsOptions): Connect
 }
 
 /** Asks a proxy for a connection to `authority`, which is `host:port`. */
-async function openTunnel(proxy: Address, authority: string): Promise<Socket> {
+async function openTunnel(proxy: Address, authority: string, { tls, parsing }: Route): Promise<Socket> {
   const client = new (commonjs.undici().Client)(proxy.origin, {
-    connect: connectorFor(undefined, undefined),
+    connect: connectorFor({ tls: proxy.isSecure ? tlsForProxy(proxy, tls) : undefined, proxy: undefined, parsing }),
     headersTimeout: CONNECT_TIMEOUT,
   });
   try {
-    const request = { origin: proxy.origin, path: authority, headers: proxyHeaders(proxy, authority) };
+    const sent = { ...proxyHeaders(proxy, authority), 'user-agent': USER_AGENT };
+    const request = { origin: proxy.origin, path: authority, headers: spellHeaders(sent, undefined) };
     const { statusCode, headers, socket } = await client.connect(request);
     if (statusCode >= 200 && statusCode <= 299) return socket as Socket;
     socket.on('error', () => {}).destroy();
@@ -47,27 +74,36 @@ async function openTunnel(proxy: Address, authority: string): Promise<Socket> {
   }
 }
 
-/** Opens connections with these TLS settings: straight, or through a tunnel where there is a proxy. */
-export function connectorFor(
-  tls: TlsOptions | undefined,
-  proxy: Address | undefined,
-  maxCachedSessions = 100,
-): Connector {
+/** Opens connections: straight, or through a tunnel where there is a proxy. */
+export function connectorFor(route: Route, maxCachedSessions = 100): Connector {
+  const { tls, proxy, parsing } = route;
   const settings = { timeout: CONNECT_TIMEOUT, maxCachedSessions, ...(tls && secureOptions(tls)) };
   const open = commonjs.undici().buildConnector(settings);
+  // Without this, undici takes the name from the request's Host header.
+  const name = tls?.servername === undefined ? undefined : { servername: tls.servername };
   const connect: Connector = (options, callback) => {
-    // The call's timer keeps the process alive. An abandoned handshake must not.
-    const socket: unknown = open(options, (...outcome) => {
-      outcome[1]?.ref();
+    // Only Node is known to tell of the keys.
+    const canTell = options.protocol === 'https:' && !process.versions.bun && !process.versions.deno;
+    let stage: HandshakeStage = 'hello';
+    const socket: unknown = open({ ...options, ...name }, (...outcome) => {
+      const [error, connected] = outcome;
+      if (connected) adaptOwnSocket(connected.ref(), parsing);
+      else if (canTell) handshakeStages.set(error, stage);
       callback(...outcome);
     });
-    if (socket instanceof process.getBuiltinModule('node:net').Socket) socket.unref();
+    if (!(socket instanceof process.getBuiltinModule('node:net').Socket)) return;
+    // The call's timer keeps the process alive. An abandoned handshake must not.
+    socket.unref();
+    if (canTell)
+      socket.once('keylog', () => {
+        stage = 'cipher agreed';
+      });
   };
   if (!proxy) return connect;
   return (options, callback) => {
     const isSecure = options.protocol === 'https:';
     const host = options.hostname.includes(':') ? `[${options.hostname}]` : options.hostname;
-    openTunnel(proxy, `${host}:${options.port || (isSecure ? 443 : 80)}`)
+    openTunnel(proxy, `${host}:${options.port || (isSecure ? 443 : 80)}`, route)
       .then((httpSocket) => (isSecure ? connect({ ...options, httpSocket }, callback) : callback(null, httpSocket)))
       .catch((error: Error) => callback(error, null));
   };

@@ -3,18 +3,23 @@ import type { Dispatcher } from 'undici';
 import { codeOf, ValidationError } from '../../support/errors.js';
 import { mostBytes, type SizeLimits, tooLarge } from '../body-limit.js';
 import type { ChannelRequest, ChannelResponse } from '../channel.js';
-import { encodingOf, inflateBody, inflateStream } from '../compression.js';
 import type { PendingCall } from '../deadline.js';
 import { basicAuthorization } from '../login.js';
-import { type HeaderFields, headerOf, isSuccessful } from '../message.js';
+import { type HeaderFields, isSuccessful } from '../message.js';
 import { type ByteStream, isWhole, nodeStreams } from '../stream.js';
 import { type Address, addressOf } from './address.js';
+import { decodeBody, decodeStream, isEncoded } from './content-codings.js';
 import { networkFailure, proxyFailure } from './failures.js';
+import { adaptNextSocket, type Parsing } from './wire/sockets.js';
+import { spellHeaders } from './wire/spelling.js';
 
 /** What carries a request, and how. */
 export interface Connection {
   readonly dispatcher: Pick<Dispatcher, 'dispatch'>;
   readonly limits: SizeLimits;
+  readonly parsing: Parsing;
+  /** The dispatcher is the user's own. It gets header names in lower case, and has timers and sockets of its own. */
+  readonly isCustom?: boolean;
   readonly proxy?: Address | undefined;
   /** Whether the request is handed to the proxy in full, instead of going through a tunnel. */
   readonly isForwarded?: boolean;
@@ -44,10 +49,13 @@ class Receiver implements Dispatcher.DispatchHandler {
   onRequestStart(controller: Dispatcher.DispatchController): void {
     this.call.sent = true;
     this.call.onStop((reason) => controller.abort(reason));
+    const { isCustom, parsing } = this.connection;
+    if (isCustom) adaptNextSocket(addressOf(this.url).path, parsing, this.call.spellings);
   }
 
   onResponseStart(controller: Dispatcher.DispatchController, status: number, headers: HeaderFields): void {
     this.call.sent = true;
+    if (status < 200) return;
     this.status = status;
     this.headers = headers;
     this.mostBytes = mostBytes(this.connection.limits, headers);
@@ -74,14 +82,13 @@ class Receiver implements Dispatcher.DispatchHandler {
     }
     const { status, headers, chunks } = this;
     const body = (chunks.length === 1 && chunks[0]) || Buffer.concat(chunks, this.size);
-    const encoding = headerOf(headers, 'content-encoding');
     if (status === 407 && this.connection.isForwarded) {
       this.call.sent = this.wasSentBefore;
       this.onResponseError(undefined, proxyFailure(status, headers));
-    } else if (encoding === undefined) {
+    } else if (!isEncoded(body, headers)) {
       this.resolve({ status, headers, body });
     } else {
-      inflateBody(body, headers, this.connection.limits).then(
+      decodeBody(body, headers, this.connection.limits).then(
         (inflated) => this.resolve({ status, headers, body: inflated }),
         (error: unknown) => this.onResponseError(undefined, error),
       );
@@ -98,7 +105,13 @@ class Receiver implements Dispatcher.DispatchHandler {
   }
 
   private failure(error: unknown): Error {
-    return networkFailure(this.url, error, { sent: this.call.sent, proxy: this.connection.proxy?.origin });
+    const { proxy, parsing } = this.connection;
+    return networkFailure(this.url, error, {
+      sent: this.call.sent,
+      isAnswered: this.status !== 0,
+      proxy: proxy?.origin,
+      isLenient: parsing === 'lenient',
+    });
   }
 
   private startStream(controller: Dispatcher.DispatchController): ByteStream {
@@ -112,13 +125,12 @@ class Receiver implements Dispatcher.DispatchHandler {
     });
     this.call.onStop((reason) => stream.destroy(reason));
     this.stream = stream;
-    const encoding = encodingOf(this.headers);
-    return encoding === undefined ? stream : this.inflated(stream, encoding);
+    return this.headers['content-encoding'] === undefined ? stream : this.inflated(stream);
   }
 
-  private async *inflated(stream: Readable, encoding: string): ByteStream {
+  private async *inflated(stream: Readable): ByteStream {
     try {
-      yield* inflateStream(stream, encoding);
+      yield* decodeStream(stream, this.headers);
     } catch (error) {
       throw error instanceof ValidationError ? this.failure(error) : error;
     } finally {
@@ -131,6 +143,9 @@ export function proxyHeaders({ login }: Address, host: string): Record<string, s
   return login ? { host, 'proxy-authorization': basicAuthorization(login) } : { host };
 }
 
+/** The call's deadline replaces its timers, and no request is pipelined behind another's response. */
+const FOR_CUSTOM_DISPATCHER = { headersTimeout: 0, bodyTimeout: 0, idempotent: false } as const;
+
 /** Sends one request, and waits for its response. */
 export function dispatch(connection: Connection, request: ChannelRequest, call: PendingCall): Promise<ChannelResponse> {
   return new Promise((resolve, reject) => {
@@ -142,9 +157,16 @@ export function dispatch(connection: Connection, request: ChannelRequest, call: 
       source?.size === undefined ? request.headers : { ...request.headers, 'content-length': `${source.size}` };
     const { url, origin, host, path } = addressOf(request.url);
     const proxy = connection.isForwarded ? connection.proxy : undefined;
-    const options = proxy
-      ? { origin: proxy.origin, path: url, method, headers: { ...proxyHeaders(proxy, host), ...headers }, body }
-      : { origin, path, method, headers, body };
+    const all = proxy ? { ...proxyHeaders(proxy, host), ...headers } : headers;
+    const options = connection.isCustom
+      ? { origin, path, method, headers, body, ...FOR_CUSTOM_DISPATCHER }
+      : {
+          origin: proxy?.origin ?? origin,
+          path: proxy ? url : path,
+          method,
+          headers: spellHeaders(all, call.spellings),
+          body,
+        };
     const receiver = new Receiver(url, connection, call, resolve, reject);
     try {
       connection.dispatcher.dispatch(options, receiver);

@@ -1,22 +1,12 @@
 import { CastileError, codeOf, messageOf, TransportError, ValidationError } from '../../support/errors.js';
 import { isError } from '../../support/realm.js';
 import { listOf } from '../../support/wording.js';
-import { schemesIn } from '../credentials.js';
+import { schemesIn } from '../challenges.js';
 import { displayUrl, type HttpResponse, headersOf } from '../message.js';
+import { IF_CLIENT_CERTIFICATE, tlsAdvice } from './tls-advice.js';
 
-const CLIENT_CERTIFICATE = 'give one that it accepts with the options tls.cert and tls.key, or tls.pfx';
-
-/** What to do about a failure, by its code. */
+/** What to do where no connection comes about, by the error's code. */
 const FIXES: readonly (readonly [code: RegExp, fix: string])[] = [
-  [
-    /SELF_SIGNED|^UNABLE_TO_(VERIFY_LEAF|GET_ISSUER)|^CERT_UNTRUSTED/,
-    "to trust this server, give its certificate or its authority's with the option tls.ca",
-  ],
-  [/^ERR_TLS_CERT_ALTNAME_INVALID/, 'call the server by a name that its certificate lists'],
-  [/^CERT_(HAS_EXPIRED|NOT_YET_VALID)/, "the server needs a current certificate, unless this machine's clock is wrong"],
-  [/ALERT_(CERTIFICATE|BAD_CERTIFICATE|UNKNOWN_CA)/, `the server wants a client certificate: ${CLIENT_CERTIFICATE}`],
-  [/ALERT_HANDSHAKE_FAILURE/, `if the server wants a client certificate, ${CLIENT_CERTIFICATE}`],
-  [/^ERR_SSL_(WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG)/, 'this port does not speak TLS, so try http://'],
   [/^ECONNREFUSED/, 'nothing listens there, so check the host and the port'],
   [/^(ENOTFOUND|EAI_AGAIN)/, "check the host's name, or set the option proxy if this network needs one"],
   [
@@ -25,18 +15,46 @@ const FIXES: readonly (readonly [code: RegExp, fix: string])[] = [
   ],
 ];
 
+const MAY_HAVE_ARRIVED = 'the service may have received it, so check before you repeat it';
+
+/** How far a request had come when it failed. */
+interface Progress {
+  /** Whether any of it may have reached a server. */
+  readonly sent: boolean;
+  /** Whether the response's headers have been read. */
+  readonly isAnswered: boolean;
+  readonly proxy: string | undefined;
+  readonly isLenient: boolean;
+}
+
+export const isHangUp = (cause: unknown): boolean => /^(ECONNRESET|EPIPE|UND_ERR_SOCKET)$/.test(codeOf(cause) ?? '');
+
 function describe(cause: unknown): string {
   // OpenSSL's own message is a line of codes and source files.
   const reason = isError(cause) && 'library' in cause && 'reason' in cause ? String(cause.reason) : undefined;
   return reason ?? (messageOf(cause).trim() || (codeOf(cause) ?? 'for no known reason'));
 }
 
-/** The error for a failed request. `sent` says whether any of it may have reached a server. */
-export function networkFailure(
-  url: string,
-  cause: unknown,
-  { sent, proxy }: { sent: boolean; proxy: string | undefined },
-): CastileError {
+function explain(url: string, cause: unknown, { sent, isAnswered, proxy, isLenient }: Progress): string {
+  const code = codeOf(cause) ?? '';
+  // undici reports a bad header that follows Content-Length as a body of the wrong length.
+  const hasBadHeader = code === 'UND_ERR_RES_CONTENT_LENGTH_MISMATCH' && !isAnswered;
+  if (hasBadHeader || (isError(cause) && cause.name === 'HTTPParserError')) {
+    const fix = isLenient ? '' : '; the option insecureHTTPParser forgives malformed headers and chunks';
+    return `${hasBadHeader ? 'a header of the response is malformed' : describe(cause)}${fix}; ${MAY_HAVE_ARRIVED}`;
+  }
+  const unreachable = FIXES.find(([pattern]) => pattern.test(code))?.[1];
+  if (unreachable) return `${describe(cause)}; ${proxy ? "check the proxy's host and port" : unreachable}`;
+  const fix = tlsAdvice(cause);
+  if (fix || !sent) return `${describe(cause)}; ${fix ?? 'it was not sent'}`;
+  // Some servers just hang up on a client with no certificate, and in TLS 1.3 that comes after the handshake.
+  const hint = url.startsWith('https:') && isHangUp(cause) && !isAnswered ? `; ${IF_CLIENT_CERTIFICATE}` : '';
+  return `${describe(cause)}; ${MAY_HAVE_ARRIVED}${hint}`;
+}
+
+/** The error for a failed request. */
+export function networkFailure(url: string, cause: unknown, progress: Progress): CastileError {
+  const { sent, proxy } = progress;
   const where = displayUrl(url);
   if (cause instanceof ValidationError) {
     const code = cause.code === 'LIMIT_EXCEEDED' ? cause.code : 'BAD_RESPONSE';
@@ -48,16 +66,7 @@ export function networkFailure(
     return new TransportError(code, `${request} failed: ${message}`, { ...(status && { status }), retrySafe: !sent });
   }
   if (cause instanceof CastileError) return cause;
-  const code = codeOf(cause) ?? '';
-  const fix =
-    FIXES.find(([pattern]) => pattern.test(code))?.[1] ??
-    (sent ? 'the service may have received it, so check before you repeat it' : 'it was not sent');
-  // Some servers just hang up on a client with no certificate, and in TLS 1.3 that comes after the handshake.
-  const hint =
-    url.startsWith('https:') && /^(ECONNRESET|EPIPE|UND_ERR_SOCKET)$/.test(code)
-      ? `; if the server wants a client certificate, ${CLIENT_CERTIFICATE}`
-      : '';
-  return new TransportError('CONNECTION_FAILED', `${request} failed: ${describe(cause)}; ${fix}${hint}`, {
+  return new TransportError('CONNECTION_FAILED', `${request} failed: ${explain(url, cause, progress)}`, {
     cause,
     retrySafe: !sent,
   });
@@ -65,9 +74,13 @@ export function networkFailure(
 
 export function proxyFailure(status: number, headers: HttpResponse['headers']): TransportError {
   const schemes = schemesIn(headersOf(headers, 'proxy-authenticate'));
+  const takesBasic = schemes.length === 0 || schemes.some((scheme) => scheme.toLowerCase() === 'basic');
+  const login = takesBasic
+    ? 'give Basic credentials that it accepts in the option proxy, as http://user:password@host:port'
+    : 'the option proxy has only Basic, so give a dispatcher, or go through a local relay that logs in';
   const advice =
     status === 407
-      ? `it offers ${listOf(schemes, 'and') || 'no scheme'}; give Basic credentials that it accepts in the option proxy, as http://user:password@host:port`
+      ? `it offers ${listOf(schemes, 'and') || 'no scheme'}; ${login}`
       : 'check that it may reach this host and port';
   return new TransportError('CONNECTION_FAILED', `the proxy answered with HTTP ${status}; ${advice}`, { status });
 }

@@ -32,7 +32,8 @@ function header(type: number, length: number): Buffer {
 }
 
 export function negotiateMessage(): Buffer {
-  const message = header(1, 32);
+  // The last 8 bytes are the Version field, which is zero without its flag. Some acceptors insist on it.
+  const message = header(1, 40);
   message.writeUInt32LE(FLAGS, 12);
   return message;
 }
