@@ -1,4 +1,5 @@
 import { ts } from '@ts-morph/common';
+import { NEST_HOOKS } from '../contract/nest-hooks.js';
 import { checkTags } from './check-tags.js';
 import { type DocComment, docOf, errorAt, hasTag, LIFECYCLE_TAGS } from './doc-comment.js';
 import { isPublic } from './object-types.js';
@@ -20,15 +21,6 @@ export interface Members {
   readonly init: readonly string[] | undefined;
   readonly destroy: readonly string[] | undefined;
 }
-
-/** NestJS calls these itself, and no caller may run them again. */
-export const NEST_HOOKS = [
-  'onModuleInit',
-  'onApplicationBootstrap',
-  'onModuleDestroy',
-  'beforeApplicationShutdown',
-  'onApplicationShutdown',
-];
 
 /** The class and those that it extends, oldest first. */
 function lineageOf(node: ts.ClassLikeDeclaration, program: SourceProgram): ts.ClassLikeDeclaration[] {

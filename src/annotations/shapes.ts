@@ -1,10 +1,10 @@
 import { ts } from '@ts-morph/common';
 import type { ReferenceType } from '../contract/component.js';
+import { NEST_HOOKS } from '../contract/nest-hooks.js';
 import { ANY_SHAPE, type FieldShape, type MethodShape, type Shape } from '../contract/shape.js';
 import { docOf, hasTag, LIFECYCLE_TAGS, tagsNamed } from './doc-comment.js';
 import { decimalClassOf } from './library-classes.js';
 import { builtInFor, enumerationOf, membersOf } from './map-simple.js';
-import { NEST_HOOKS } from './members.js';
 import { dataPropertiesOf, isClassType, isPublic, whyNotAnObject } from './object-types.js';
 import { HEADER_PROPERTIES } from './program.js';
 

@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { NEST_HOOKS } from '../../contract/nest-hooks.js';
 import { codeOf, usageError } from '../../support/errors.js';
 import type { Logger, LogMethod } from '../../support/logger.js';
 import { cached } from '../../support/objects.js';
@@ -35,14 +36,6 @@ export function nestLogger(nest: Nest): Logger {
   return { debug: method('debug'), info: method('log'), warn: method('warn'), error: method('error') };
 }
 
-const HOOKS: readonly PropertyKey[] = [
-  'onModuleInit',
-  'onApplicationBootstrap',
-  'onModuleDestroy',
-  'beforeApplicationShutdown',
-  'onApplicationShutdown',
-];
-
 /** One for each object, so that a provider which is served twice still has its `@init` run once. */
 const views = new WeakMap<object, object>();
 
@@ -52,7 +45,7 @@ const views = new WeakMap<object, object>();
  */
 export function withoutHooks(object: object): object {
   const get = (_target: object, key: PropertyKey): unknown => {
-    const member: unknown = HOOKS.includes(key) ? undefined : Reflect.get(object, key);
+    const member: unknown = typeof key === 'string' && NEST_HOOKS.includes(key) ? undefined : Reflect.get(object, key);
     return typeof member === 'function' && key !== 'constructor' ? member.bind(object) : member;
   };
   // A Proxy may not change what a frozen target holds.
