@@ -42,12 +42,15 @@ export interface RouterResponse {
   readonly body: string | Uint8Array | ByteStream | undefined;
 }
 
+/** Parsers disagree on where any other authority ends, and so on the path. */
+const ORIGIN = /^https?:\/\/(?:[\w.-]+|\[[\da-f:.]+\])(?::\d*)?(?:\/|$)/i;
+
 /** The path and the query of a request's target, which may be a whole URL. */
 export function splitTarget(target: string): { path: string; query: string } {
   const mark = target.indexOf('?');
   const path = mark < 0 ? target : target.slice(0, mark);
   return {
-    path: path.startsWith('/') ? path : path.replace(/^https?:\/\/[^/]*\/?/i, '/'),
+    path: path.startsWith('/') ? path : path.replace(ORIGIN, '/'),
     query: mark < 0 ? '' : target.slice(mark + 1),
   };
 }

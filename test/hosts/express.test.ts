@@ -21,6 +21,12 @@ await inner.ready();
 const JSON_TYPE = { 'content-type': 'application/json' };
 const BROWSER = { headers: { accept: 'text/html' } };
 
+/** Sends the target as it is, which `fetch` would tidy. */
+async function statusOf(origin, path) {
+  const [response] = await once(httpRequest(origin, { path }).end(), 'response');
+  return response.resume().statusCode;
+}
+
 describe.each(EXPRESSES)('%s', (name, express) => {
   const wildcard = name === 'Express 4' ? '/soap/*' : '/soap/*rest';
 
@@ -47,6 +53,21 @@ describe.each(EXPRESSES)('%s', (name, express) => {
     const origin = await listening(app.use(prefixed));
     for (const path of ['/soap', '/%73oap', '//soap', '/soap%2F'])
       expect([403, 404]).toContain((await fetch(`${origin}${path}/Notes`)).status);
+  });
+
+  it.each([
+    ['at a path', (app) => app.use('/soap', node)],
+    ['as a wildcard route', (app) => app.all(wildcard, node)],
+    ['by its prefix', (app) => app.use(prefixed)],
+  ])('is not reached past the middleware that guards a service or an operation, mounted %s', async (_how, mount) => {
+    const guarding = (path) => listening(mount(express().use(path, (_request, response) => response.sendStatus(403))));
+    const [service, operation] = [await guarding('/soap/Notes'), await guarding('/soap/Notes/echo')];
+    for (const path of ['/soap/Notes', '/soap/%4Eotes', '/soap/Not%65s/1', '/soap//Notes', 'http://a;b/soap/Notes'])
+      expect([403, 404], path).toContain(await statusOf(service, path));
+    for (const path of ['/echo', '/%65cho', '//echo', '/echo/'])
+      expect([403, 404], path).toContain(await statusOf(operation, `/soap/Notes${path}?text=a`));
+    expect(await statusOf(operation, '/soap/Notes/%C3%A5')).toBe(200);
+    expect(await statusOf(operation, 'http://a:1/soap/Notes')).toBe(200);
   });
 
   it('serves a URL that middleware has rewritten', async () => {

@@ -1,11 +1,14 @@
 // What every host must answer alike.
+
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { getService } from 'castile';
 import { requireBasicAuth } from 'castile/security';
+import { createHandler } from 'castile/server';
+import { Hono } from 'hono';
 import soap from 'soap';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { find, post } from '../helpers/soap.js';
-import { HOSTS } from './hosts.js';
+import { HOSTS, listeningHono } from './hosts.js';
 import { addressAt, call, echo, NOTES } from './notes.js';
 
 const options = {
@@ -30,7 +33,6 @@ describe.each(Object.entries(HOSTS))('%s', (name, start) => {
     ['GET', '/Notes/Notes', undefined, undefined, 200, '{"text":"Notes"}'],
     ['GET', '/Notes/a%2Fb', undefined, undefined, 200, '{"text":"a/b"}'],
     ['GET', '/Notes/%C3%A5%20%25', undefined, undefined, 200, '{"text":"å %"}'],
-    ['GET', '/Not%65s/b', undefined, undefined, 200, '{"text":"b"}'],
     ['GET', '/Notes/echo?text=a%26b+%2B%2541%C3%A5', undefined, undefined, 200, '"a&b +%41å"'],
     ['GET', '/Notes?WSDL', undefined, undefined, 200, '/soap/Notes"'],
     ['GET', '/Notes?openrpc', undefined, undefined, 200, '"openrpc"'],
@@ -108,6 +110,15 @@ describe.each(Object.entries(HOSTS))('%s', (name, start) => {
     expect(await response.json()).toBe('a=1; b=2');
   });
 
+  // Fastify matches these itself, and Hono's `mount` decodes the path, so their middleware has run.
+  it.each(['/Not%65s/b', '/Notes//b', '/Notes/%62', '/Notes/b/'])(
+    'answers %s only where the framework reads it alike',
+    async (path) => {
+      const isRead = name.includes('Fastify') || (name === 'Hono, mounted' && path.includes('%'));
+      expect((await fetch(base + path)).status).toBe(isRead ? 200 : 404);
+    },
+  );
+
   it.each(['', '/'])('has an explorer whose links lead to the service from /soap%s', async (slash) => {
     const headers = { accept: 'text/html' };
     const index = await (await fetch(base + slash, { headers })).text();
@@ -123,4 +134,11 @@ describe.each(Object.entries(HOSTS))('%s', (name, start) => {
     expect([refused.status, refused.headers.get('www-authenticate')]).toEqual([401, expect.stringContaining('Basic')]);
     expect((await post(url, LIST, BASIC)).status).toBe(200);
   });
+});
+
+it("is not reached past Hono's middleware for an operation", async () => {
+  const app = new Hono().use('/soap/Notes/echo', async (c) => c.text('no', 403));
+  const origin = await listeningHono(app.mount('/soap', (await createHandler(options)).fetch));
+  for (const path of ['/%4Eotes/echo', '/Notes/%65cho', '//Notes/echo', '/Notes//echo', '/Notes/echo/'])
+    expect([403, 404], path).toContain((await fetch(`${origin}/soap${path}?text=a`)).status);
 });

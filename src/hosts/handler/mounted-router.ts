@@ -7,7 +7,7 @@ import { type Logger, safeLogger } from '../../support/logger.js';
 import type { HeaderFields } from '../../transport/message.js';
 import { type ByteStream, isWhole } from '../../transport/stream.js';
 import { type ForwardedPeer, forwardedBy } from '../node/proxies.js';
-import { asUrlPath, belowPrefix, type Mount, segmentsOf } from './mounts.js';
+import { asUrlPath, belowPrefix, isCanonical, type Mount, segmentsOf } from './mounts.js';
 import type { HandlerOptions } from './types.js';
 
 export interface MountSettings
@@ -76,6 +76,7 @@ export class MountedRouter {
     for (const mount of mounts) {
       for (const { base, path } of belowPrefix(this.prefix, mount)) {
         const match = this.router.match(method, path);
+        if (match && !isCanonical({ base, path }, match)) return undefined;
         const hidesIndex = sharesRoot && base === '';
         if (match && match.route.serves !== 'index') return { base, path, match, hidesIndex };
         if (match && !hidesIndex) index ??= { base, path, match, hidesIndex };

@@ -1,4 +1,5 @@
 // Where in a URL's path the services begin. Paths here are percent-encoded, as they were sent.
+import type { RouteMatch } from '../../server/routes.js';
 import { isObject } from '../../support/objects.js';
 
 /** A request's path, cut at a place where the application has mounted the handler. */
@@ -53,6 +54,17 @@ const ESCAPED_LETTER = /%(?:2[de]|3\d|[46][1-9a-f]|[57][\da]|5f)/i;
 
 const isSpelling = (segment: string, wanted: string): boolean =>
   segment === wanted || (decoded(segment) === decoded(wanted) && !ESCAPED_LETTER.test(segment));
+
+/**
+ * Whether a path is written as the descriptions give it. The router also reads `/%41dmin`, `/Admin//drop` and
+ * `/Admin/drop/`, but the application's middleware for `/Admin` or `/Admin/drop` may not have run for those.
+ */
+export function isCanonical({ base, path }: Mount, { route, subpath }: RouteMatch): boolean {
+  if ((base + path).includes('//') || subpath.endsWith('/') || ESCAPED_LETTER.test(subpath)) return false;
+  // API Gateway may have decoded what is not ASCII.
+  const own = path.slice(0, path.length - subpath.length).replace(/[^!-~]+/g, encodeURI);
+  return own === encodeURI(subpath === '' && path !== '' ? route.path : route.path.replace(/\/$/, ''));
+}
 
 const fits = (prefix: readonly string[], segments: readonly string[]): boolean =>
   segments.length === prefix.length &&

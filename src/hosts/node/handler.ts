@@ -22,6 +22,8 @@ interface FrameworkRequest extends IncomingMessage {
 export function mountsOf({ url = '', originalUrl = url, baseUrl, route, params }: FrameworkRequest): Mount[] {
   const { path } = splitTarget(url);
   const whole = originalUrl === url ? path : splitTarget(originalUrl).path;
+  // Express 4 takes a doubled slash off with the mount path, and no framework matches a path by its raw bytes.
+  if (/\/\/|[^!-~]/.test(whole)) return [];
   // A request for the mount path itself arrives as one for "/".
   if (path === '/' && !whole.endsWith('/') && (baseUrl ?? whole) === whole) return [{ base: whole, path: '' }];
   const mount = { base: baseUrl ?? (whole.endsWith(path) ? whole.slice(0, -path.length) : ''), path };
