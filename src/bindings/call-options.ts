@@ -2,7 +2,7 @@ import type { IncomingHeaders, OutgoingHeaders } from '../contract/call-context.
 import { type Holder, isHolder } from '../contract/holder.js';
 import type { SoapVersion } from '../contract/model.js';
 import type { ParameterStyle } from '../contract/signature.js';
-import type { Drift } from '../data/drift.js';
+import { type Drift, DriftLog } from '../data/drift.js';
 import { A_LIST_OF_MEASURES, type SecurityMeasure } from '../envelope/protection.js';
 import type { Fields } from '../support/objects.js';
 import { A_BOOLEAN, A_FUNCTION, A_STRING, AN_OBJECT, type OptionRules, oneOf, rule } from '../support/options.js';
@@ -44,6 +44,8 @@ export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> 
   readonly strict?: boolean | undefined;
   /** Hears of each oddity that was forgiven in a reply. By default nobody is told. */
   readonly onDrift?: ((drift: Drift) => void) | undefined;
+  /** Returns the value to use for one that cannot be read, or throws. By default the call fails with a `ValidationError`. */
+  readonly onInvalid?: ((problem: Drift) => unknown) | undefined;
 }
 
 export const CALL_RULES: OptionRules<CallOptions> = {
@@ -64,6 +66,12 @@ export const CALL_RULES: OptionRules<CallOptions> = {
   validate: A_BOOLEAN,
   strict: A_BOOLEAN,
   onDrift: A_FUNCTION,
+  onInvalid: A_FUNCTION,
 };
 
 export const UNKNOWN_PROPERTIES_RULE = oneOf('drop', 'refuse');
+
+/** How one reply is read: validated in full, or with a log of what is forgiven. */
+export function replyRules(options: CallOptions): { validate: boolean; log: DriftLog | undefined } {
+  return options.strict ? { validate: true, log: undefined } : { validate: false, log: new DriftLog(options, 'call') };
+}

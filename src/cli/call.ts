@@ -22,7 +22,7 @@ import type { Attachment, OutgoingAttachment } from '../xml/incoming-parts.js';
 import { callConfig } from './config.js';
 import { type ContractFlags, fetchingVerb, PORT_FLAG } from './flags.js';
 import { loadContract } from './targets.js';
-import { printJson, readInput } from './terminal.js';
+import { printJson, readInput, warnOfDrift } from './terminal.js';
 
 interface Flags extends ContractFlags {
   readonly config?: string;
@@ -109,6 +109,10 @@ async function call(wsdl: string, name: string, json: string | undefined, flags:
         attachments: input.attachments ?? options.attachments,
         responseAttachments,
         parameterStyle: 'bare',
+        onDrift: (drift) => {
+          warnOfDrift(drift);
+          options.onDrift?.(drift);
+        },
       },
     );
     if (operation.output)

@@ -12,7 +12,7 @@ import { SOAP11_NAMESPACE, SOAP12_NAMESPACE } from '../xml/names.js';
 import { XmlReader } from '../xml/reader.js';
 import { type ContractFlags, contractOptions, fetchingVerb, PORT_FLAG } from './flags.js';
 import { loadTargets } from './targets.js';
-import { printJson, readInput, warn } from './terminal.js';
+import { printJson, readInput, warn, warnOfDrift } from './terminal.js';
 
 interface Flags extends ContractFlags {
   readonly operation?: string;
@@ -39,9 +39,16 @@ async function decode(target: string, file: string, flags: Flags): Promise<void>
     const text = strict ? whole : withoutStrayText(whole);
     if (text !== whole) warn('the text around the envelope is ignored');
     if (!isEnvelope(text, limits))
-      json = loadDocument(model, text, { validate: strict, limits }).getRootDataObject().toJSON();
+      json = loadDocument(model, text, { validate: strict, limits, onDrift: warnOfDrift }).getRootDataObject().toJSON();
     else if (contract)
-      json = decodeEnvelope(contract, text, { operation, port, strict, limits, parts: multipart?.parts });
+      json = decodeEnvelope(contract, text, {
+        operation,
+        port,
+        strict,
+        limits,
+        parts: multipart?.parts,
+        onDrift: warnOfDrift,
+      });
     else throw usageError(`${file} is a SOAP envelope, and ${target} has no operations to read it by; give a WSDL`);
   } catch (error) {
     throw error instanceof ValidationError && file !== '-' ? error.at({ file }) : error;

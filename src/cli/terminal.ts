@@ -1,5 +1,6 @@
 import { buffer } from 'node:stream/consumers';
 import { readBytes } from '../das/files.js';
+import { type Drift, describeDrift } from '../data/drift.js';
 
 /** Text from a contract or a message, without the control characters that could drive a terminal. */
 export function printable(text: string): string {
@@ -12,6 +13,10 @@ export function print(text: string): void {
 
 export function warn(message: string): void {
   process.stderr.write(`warning: ${printable(message)}\n`);
+}
+
+export function warnOfDrift(drift: Drift): void {
+  warn(describeDrift(drift));
 }
 
 export function printJson(value: unknown): void {

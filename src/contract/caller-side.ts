@@ -1,7 +1,10 @@
-import { ANY_KEY, type ElementProperty } from '../data/plan/layout.js';
+import type { DriftLog } from '../data/drift.js';
+import { reporting } from '../data/mismatch.js';
+import { ANY_KEY, type ElementProperty, TEXT_KEY } from '../data/plan/layout.js';
+import { Mismatch } from '../schema/values/primitive.js';
 import { ValidationError } from '../support/errors.js';
 import { type Fields, getOwn, isRecord, setOwn } from '../support/objects.js';
-import { plural, quote } from '../support/wording.js';
+import { listOf, plural, quote } from '../support/wording.js';
 import { formatName } from '../xml/names.js';
 import { isHolder } from './holder.js';
 import type { Operation } from './model.js';
@@ -53,23 +56,34 @@ export function requestFor(operation: Operation, signature: Signature, args: rea
   return request;
 }
 
-/** One output. Throws where it came in the wrong namespace: it is then under `$any`, which the caller does not get. */
-function outputOf(response: Fields, property: ElementProperty): unknown {
+const nameIn = (xml: string): string | undefined => /^<(?:[^\s:/>]+:)?([^\s/>]+)/.exec(xml)?.[1];
+
+/** What the response has that its contract does not: the XML of elements, or else text. */
+function strayContent(response: Fields): string[] {
+  const stray = response[ANY_KEY] ?? response[TEXT_KEY];
+  return Array.isArray(stray) ? stray.map(String) : [];
+}
+
+/**
+ * One output. Where it is absent and something unknown is there, that may be the output under another name, or an error
+ * message, or a new field beside an empty result. The caller would get none of it, so this is a value that cannot be read.
+ */
+function outputOf(response: Fields, property: ElementProperty, log: DriftLog | undefined): unknown {
   const value = getOwn(response, property.key);
-  const undeclared = response[ANY_KEY];
   const isMissing = value === undefined || (property.many && Array.isArray(value) && value.length === 0);
-  const isNamesake = (xml: string): boolean => /^<(?:[^\s:/>]+:)?([^\s/>]+)/.exec(xml)?.[1] === property.name;
-  if (!isMissing || !Array.isArray(undeclared) || !undeclared.some(isNamesake)) return value;
+  const stray = isMissing ? strayContent(response) : [];
+  if (stray.length === 0) return value;
+  const names = response[ANY_KEY] ? [...new Set(stray.map((xml) => nameIn(xml) ?? ''))] : [];
   const expected = `the element ${quote(formatName(property))}`;
-  const actual = 'one of that name in another namespace';
-  const fix =
-    "the service may be of another version than its WSDL, and parameterStyle: 'bare' gives the XML under $any";
-  throw new ValidationError({
-    path: property.key,
-    expected,
-    actual,
-    reason: `expected ${expected}, but found ${actual}; ${fix}`,
-  });
+  const found =
+    names.length > 0 ? `the element ${listOf(names.map(quote), 'and')}` : `the text ${quote(stray.join('').trim())}`;
+  const actual = names.includes(property.name) ? 'one of that name in another namespace' : found;
+  const fix = `the service may be of another version than its WSDL, and parameterStyle: 'bare' gives the XML under ${names.length > 0 ? ANY_KEY : TEXT_KEY}`;
+  const mismatch = new Mismatch(expected, actual, `expected ${expected}, but found ${actual}; ${fix}`);
+  return reporting(() => {
+    if (!log) throw mismatch;
+    return log.replace(mismatch, stray.join(''), property.key);
+  }, property.key);
 }
 
 /**
@@ -80,16 +94,17 @@ export function resultFrom(
   { parameters = [], outputs }: Signature,
   args: readonly unknown[],
   response: unknown,
+  log?: DriftLog,
 ): unknown {
   if (!outputs || !isRecord(response)) return response;
   let remaining = outputs;
   for (const [index, { property }] of parameters.entries()) {
     const argument = args[index];
     if (!isHolder(argument)) continue;
-    argument.value = outputOf(response, outputs.find(({ key }) => key === property.key) ?? property);
+    argument.value = outputOf(response, outputs.find(({ key }) => key === property.key) ?? property, log);
     delete response[property.key];
     remaining = remaining.filter(({ key }) => key !== property.key);
   }
   const [first] = remaining;
-  return remaining.length > 1 ? response : first && outputOf(response, first);
+  return remaining.length > 1 ? response : first && outputOf(response, first, log);
 }

@@ -1,4 +1,5 @@
 import type { Limits } from '../support/limits.js';
+import type { DriftLog } from './drift.js';
 import type { DataModel } from './model.js';
 import type { EncodedRuns } from './write/encoded-runs.js';
 import type { Dropping } from './write/output.js';
@@ -9,6 +10,8 @@ export interface CodecSettings {
   readonly model: DataModel;
   readonly validate: boolean;
   readonly limits: Limits;
+  /** Set where a reply is read leniently. */
+  readonly log?: DriftLog | undefined;
   readonly dropping?: Dropping | undefined;
   readonly indent?: string;
   /** Collects the MIME parts of the one message that is being written. */

@@ -2,6 +2,7 @@ import type { Message, Operation } from '../contract/model.js';
 import type { CodecSettings } from '../data/codec-settings.js';
 import type { ElementProperty } from '../data/plan/layout.js';
 import type { ComplexPlan } from '../data/plan/plans.js';
+import { describeElement } from '../data/read/content-drift.js';
 import { ValidationError } from '../support/errors.js';
 import { type Fields, getOwn, isRecord, setOwn } from '../support/objects.js';
 import { describeValue, quote, suggest } from '../support/wording.js';
@@ -49,6 +50,8 @@ function readParts(
         : reader.is(settings.validate && !message.encoded ? part.namespace : reader.namespace, part.name),
     );
     const [part] = index < 0 ? [] : unread.splice(index, 1);
+    if (part && part !== alias?.part && !message.encoded && part.namespace !== reader.namespace)
+      settings.log?.begin('Body').report(describePart(part), describeElement(reader));
     if (part)
       setOwn(
         parts,
@@ -57,9 +60,13 @@ function readParts(
       );
     else if (message.encoded && reader.attribute('id') !== undefined) reader.skip();
     else if (settings.validate) throw envelope.invalid('Body', describePart(unread[0]), quote(formatName(reader)));
-    else unknown.push(captureElement(reader));
+    else {
+      settings.log?.begin('Body').report('only the parts of the message', describeElement(reader));
+      unknown.push(captureElement(reader));
+    }
   }
   if (settings.validate && unread.length > 0) throw envelope.invalid('Body', describePart(unread[0]), 'nothing');
+  for (const part of unread) settings.log?.begin('Body').report(describePart(part), 'nothing');
   if (unknown.length > 0) parts['$any'] = unknown;
   return parts;
 }
@@ -89,10 +96,16 @@ function namesFrom(scan: XmlReader): string[] {
   return names;
 }
 
+function reportWrapper({ reader }: Envelope, { element }: Message, { log }: CodecSettings): void {
+  if (log?.isHeard && !reader.is(element.namespace, element.name))
+    log.begin('Body').report(describeElement(element), describeElement(reader));
+}
+
 /** In an rpc response, the return value may have any name: it comes first, or SOAP 1.2's `result` points to it. */
 function readRpcResponse(envelope: Envelope, operation: Operation, message: Message, settings: CodecSettings): unknown {
   const { reader } = envelope;
   const { elements } = wrapperPlan(message, settings).layout;
+  if (!message.encoded) reportWrapper(envelope, message, settings);
   const scan = reader.reopen(reader.bookmark());
   let found = scan.nextChild();
   let resultName: string | undefined;
@@ -108,6 +121,10 @@ function readRpcResponse(envelope: Envelope, operation: Operation, message: Mess
     ? (returnPart(operation, message, settings) ?? (elements.length === 1 ? elements[0] : undefined))
     : undefined;
   const alias = part && !namesFrom(scan).includes(part.name) ? { name, part } : undefined;
+  if (alias && !message.encoded)
+    settings.log
+      ?.begin(message.element.name)
+      .report(describePart(alias.part), `the element ${quote(name)}`, alias.part.key);
   if (!alias && resultName === undefined) return readPart(envelope, reader, message, settings);
 
   if (resultName !== undefined) {
@@ -128,6 +145,7 @@ export function readBody(envelope: Envelope, operation: Operation, message: Mess
     const plan = settings.model.typePlan(element.type);
     const isEmptyAnyway = !settings.validate && plan.kind === 'complex' && plan.automaton.start.final && !plan.content;
     if (!isEmptyAnyway) throw envelope.invalid('Body', `the element ${quote(formatName(element))}`, 'nothing');
+    settings.log?.begin('Body').report(describeElement(element), 'nothing');
     value = settings.model.instantiate(plan, undefined);
   } else if (operation.style === 'rpc' && isResponse(operation, message))
     value = readRpcResponse(envelope, operation, message, settings);
@@ -139,9 +157,10 @@ export function readBody(envelope: Envelope, operation: Operation, message: Mess
     ) {
       throw envelope.invalid('Body', `the element ${quote(formatName(element))}`, quote(formatName(reader)));
     }
+    reportWrapper(envelope, message, settings);
     value = readPart(envelope, reader, message, settings);
   }
-  envelope.close({ strict: settings.validate && !message.encoded });
+  envelope.close({ strict: settings.validate && !message.encoded, log: settings.log });
   return value;
 }
 

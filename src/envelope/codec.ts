@@ -1,4 +1,5 @@
 import type { CodecSettings } from '../data/codec-settings.js';
+import { LiteralReferences } from '../data/read/literal-references.js';
 import { MultiReferences } from '../data/read/references.js';
 import { readRoot } from '../data/read/root.js';
 import { SoapEncoder } from '../data/write/encoder.js';
@@ -26,16 +27,23 @@ function referencesOf(envelope: Envelope): MultiReferences {
   return known;
 }
 
+function literalReferencesOf(envelope: Envelope): LiteralReferences {
+  envelope.literalReferences ??= new LiteralReferences(envelope.reader, envelope.root);
+  return envelope.literalReferences;
+}
+
 /** Reads the element that `reader` is on. */
 export function readPart(
   envelope: Envelope,
   reader: XmlReader,
   { element, encoded }: Part,
-  { model, validate, isEnvelopeAlone }: CodecSettings,
+  { model, validate, isEnvelopeAlone, log }: CodecSettings,
 ): unknown {
   return readRoot(reader, model, element, {
     validate,
     references: encoded ? referencesOf(envelope) : undefined,
+    log,
+    literalReferences: log && !validate && !encoded ? literalReferencesOf(envelope) : undefined,
     links: envelope.links,
     parts: isEnvelopeAlone ? undefined : (envelope.parts ?? NO_PARTS),
   }).value;

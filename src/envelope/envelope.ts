@@ -1,6 +1,9 @@
+import type { DriftLog } from '../data/drift.js';
+import type { LiteralReferences } from '../data/read/literal-references.js';
 import { ValidationError } from '../support/errors.js';
 import { type Limits, limitExceeded } from '../support/limits.js';
 import { quote } from '../support/wording.js';
+import { captureElement } from '../xml/fragment.js';
 import { IncomingParts, type ReceivedPart } from '../xml/incoming-parts.js';
 import { formatName, SOAP_ENCODING_NAMESPACE, type XmlName } from '../xml/names.js';
 import { PartLinks } from '../xml/part-links.js';
@@ -13,6 +16,15 @@ export class NotAnEnvelopeError extends ValidationError {
     super({ expected: 'a SOAP 1.1 or 1.2 Envelope', actual: quote(formatName(root)) });
   }
 }
+
+/** The Body's element claims an encoding that we cannot read. */
+export class UnknownEncodingError extends ValidationError {
+  constructor(style: string) {
+    super({ path: 'Body', expected: "SOAP's encodingStyle, or none", actual: quote(style) });
+  }
+}
+
+const KNOWN_ENCODINGS = [SOAP11.encodingStyle, SOAP12.encodingStyle, `${SOAP12.namespace}/encoding/none`, ''];
 
 /** A header that has been passed over, to be read once the operation is known. */
 export interface HeaderBlock extends XmlName {
@@ -36,6 +48,8 @@ export class Envelope {
   parts: IncomingParts | undefined = undefined;
   /** Set where elements point to MIME parts. */
   links: PartLinks | undefined = undefined;
+  /** Shared by the parts of a literal reply, so that its limits count for them all. */
+  literalReferences: LiteralReferences | undefined = undefined;
   headers = NO_HEADERS;
   body: Bookmark;
   /** The Body has a child, and the reader is on it. */
@@ -77,6 +91,13 @@ export class Envelope {
     return this;
   }
 
+  /** After `open`, refuses what SOAP 1.2 has the fault DataEncodingUnknown for. */
+  checkEncoding(): void {
+    if (this.dialect !== SOAP12 || !this.hasPayload) return;
+    const style = this.reader.attribute('encodingStyle', SOAP12.namespace)?.trim();
+    if (style !== undefined && !KNOWN_ENCODINGS.includes(style)) throw new UnknownEncodingError(style);
+  }
+
   /** With `lenient`, it accepts a Header or a Body in no namespace, and several Headers. */
   open({ lenient = false } = {}): this {
     const { reader, dialect } = this;
@@ -103,13 +124,18 @@ export class Envelope {
   }
 
   /** Reads to the end. With `strict`, the Body may hold nothing more and nothing may follow it. */
-  close({ strict = false } = {}): void {
+  close({ strict = false, log }: { strict?: boolean; log?: DriftLog | undefined } = {}): void {
     const { reader } = this;
     while (reader.depth > 0) {
       const parent = reader.depth === 1 ? 'Envelope' : 'Body';
       if (!(strict ? this.nextElement(parent) : reader.nextChild())) continue;
       if (strict) throw this.invalid(parent, 'nothing more', `the element ${quote(reader.name)}`);
-      reader.skip();
+      // An element with an id is a value that the message refers to.
+      if (!log || reader.attributes.some(({ name }) => name === 'id')) reader.skip();
+      else
+        log
+          .begin(parent)
+          .lose(`the element ${quote(reader.name)} in its ${parent}`, 'nothing more', captureElement(reader));
     }
     reader.finish();
   }

@@ -10,7 +10,7 @@ import { attributeText, type Output } from '../data/write/output.js';
 import { ANY_TYPE, builtInType } from '../schema/built-in-types.js';
 import { declareElement } from '../schema/model.js';
 import { unlessBroken } from '../schema/schema-set.js';
-import { ValidationError } from '../support/errors.js';
+import { messageOf, ValidationError } from '../support/errors.js';
 import { isOverLimit } from '../support/limits.js';
 import { cached, type Fields, setOwn } from '../support/objects.js';
 import { listOf, quote, suggest } from '../support/wording.js';
@@ -72,6 +72,7 @@ export function readHeaders(envelope: Envelope, declared: readonly DeclaredHeade
     const isRepeated = part !== undefined && seen.has(formatName(block));
     if (part) seen.add(formatName(block));
     if (own && isRepeated && settings.validate) throw envelope.invalid(`Header/${block.name}`, 'it once', 'it twice');
+    if (own && isRepeated) settings.log?.begin('Header').report('it once', 'it again', block.name);
     if (!part || isRepeated) {
       unknown.push(captureElement(reader));
       continue;
@@ -94,7 +95,11 @@ export function readFaultHeaders(
   try {
     return readHeaders(envelope, declared, settings);
   } catch (error) {
-    if (settings.validate || isOverLimit(error) || !(error instanceof ValidationError)) throw error;
+    const isMisfit = error instanceof ValidationError || settings.log?.isRefusal(error);
+    if (settings.validate || isOverLimit(error) || !isMisfit) throw error;
+    settings.log
+      ?.begin('Header')
+      .report(`headers that fit their types (${messageOf(error)})`, 'a header that is kept as XML text');
     return { [ANY_KEY]: envelope.headers.map(({ bookmark }) => captureElement(envelope.reader.reopen(bookmark))) };
   }
 }

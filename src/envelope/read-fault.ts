@@ -5,8 +5,9 @@ import { ANY_KEY, TEXT_KEY } from '../data/plan/layout.js';
 import { ANY_TYPE } from '../schema/built-in-types.js';
 import { declareElement, derivationSteps } from '../schema/model.js';
 import { unlessBroken } from '../schema/schema-set.js';
-import { ContractError, ValidationError } from '../support/errors.js';
+import { ContractError, messageOf, ValidationError } from '../support/errors.js';
 import { isOverLimit } from '../support/limits.js';
+import { quote } from '../support/wording.js';
 import { captureElement } from '../xml/fragment.js';
 import { formatName, splitQName, XML_NAMESPACE, XSI_NAMESPACE } from '../xml/names.js';
 import type { Bookmark, XmlReader } from '../xml/reader.js';
@@ -112,8 +113,12 @@ function readDetail(
   try {
     typed = readTypedDetail(envelope, start, faults, settings);
   } catch (error) {
-    const isMisfit = error instanceof ValidationError || error instanceof ContractError;
+    const isMisfit =
+      error instanceof ValidationError || error instanceof ContractError || settings.log?.isRefusal(error);
     if (settings.validate || !isMisfit || isOverLimit(error)) throw error;
+    settings.log
+      ?.begin('Fault')
+      .report(`a detail that fits its type (${messageOf(error)})`, 'a detail that is kept as XML text', 'detail');
   }
   const reader = envelope.reader.reopen(start);
   const elements: string[] = [];
@@ -130,6 +135,7 @@ function readDetail(
 /** Reads the fault that an opened envelope holds, in either version's shape, and the envelope to its end. */
 export function readFault(envelope: Envelope, faults: readonly DeclaredFault[], settings: CodecSettings): SoapFault {
   const { reader } = envelope;
+  const { log } = settings;
   let codes: string[] = [];
   let reason = '';
   let actor: string | undefined;
@@ -142,12 +148,16 @@ export function readFault(envelope: Envelope, faults: readonly DeclaredFault[], 
     else if (name === 'reason') reason = readReason(reader);
     else if (name === 'faultactor' || name === 'role' || (name === 'node' && !actor))
       actor = readAllText(reader).trim() || actor;
-    else {
+    else if (name === 'detail' || name === 'node' || !log) {
       if (name === 'detail') detail = reader.bookmark();
       reader.skip();
-    }
+    } else
+      log
+        .begin('Fault')
+        .lose(`the element ${quote(reader.name)} in its Fault`, 'only the elements of a fault', captureElement(reader));
   }
-  envelope.close();
+  envelope.close({ log });
+  if (!codes[0]) log?.begin('Fault').report('a fault code', 'nothing');
   const [code, ...subcodes] = codes;
   return new SoapFault({
     code: code || envelope.dialect.serviceCode,

@@ -3,6 +3,7 @@ import type { Contract, Message, Operation, Port } from '../contract/model.js';
 import { findOperations, portsOf, selectPort } from '../contract/ports.js';
 import type { SoapFault } from '../contract/soap-fault.js';
 import type { CodecSettings } from '../data/codec-settings.js';
+import { type Drift, DriftLog } from '../data/drift.js';
 import type { DataModel } from '../data/model.js';
 import { withFragment } from '../data/object/entries.js';
 import { type Json, toJson } from '../data/object/json.js';
@@ -103,6 +104,8 @@ export interface DecodeOptions {
   readonly operation?: string | undefined;
   readonly port?: string | undefined;
   readonly strict: boolean;
+  /** Hears of what is forgiven without `strict`. */
+  readonly onDrift?: ((drift: Drift) => void) | undefined;
   readonly limits: Limits;
   /** The MIME parts that were saved with the envelope. */
   readonly parts?: readonly ReceivedPart[] | undefined;
@@ -153,6 +156,7 @@ export function decodeEnvelope(contract: Contract, text: string, options: Decode
     validate: options.strict,
     limits: options.limits,
     isEnvelopeAlone: !options.parts,
+    log: options.strict ? undefined : new DriftLog(options),
   };
   const open = (): Envelope =>
     new Envelope(text, settings.limits).attach(options.parts).open({ lenient: !options.strict });
@@ -173,8 +177,12 @@ export function decodeEnvelope(contract: Contract, text: string, options: Decode
     for (const [operation, message] of readings) {
       try {
         const fresh = open();
-        const headers = readHeaders(fresh, message.headers, settings);
-        const value = readBody(fresh, operation, message, { ...settings, validate });
+        // Only the reading that succeeds has anything to report.
+        const drifts: Drift[] = [];
+        const log = settings.log && new DriftLog({ onDrift: (drift) => drifts.push(drift) });
+        const headers = readHeaders(fresh, message.headers, { ...settings, log });
+        const value = readBody(fresh, operation, message, { ...settings, validate, log });
+        for (const drift of drifts) options.onDrift?.(drift);
         return withAttachments(messageToJson(value, headers, message, model), fresh.parts?.attachments, value, headers);
       } catch (error) {
         if (!(error instanceof ValidationError)) throw error;

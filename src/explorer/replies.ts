@@ -3,6 +3,7 @@
 import { isJsonType, jsonText, parseJsonBody } from '../bindings/json/text.js';
 import { fromXml } from '../bindings/json/values.js';
 import { parseFaultReason } from '../contract/fault-reason.js';
+import { DriftLog } from '../data/drift.js';
 import { readBody } from '../envelope/body.js';
 import { Envelope, writeEnvelope } from '../envelope/envelope.js';
 import { readFaultHeaders, readHeaders } from '../envelope/headers.js';
@@ -71,7 +72,7 @@ function decode(subject: Subject, body: Uint8Array, contentType: string, status:
 /** Gives an empty object for a reply that cannot be read, such as a proxy's error page. The page shows that as it came. */
 export function decodeReply(subject: Subject, body: Uint8Array, contentType: string, status: number): DecodedReply {
   try {
-    return decode(subject, body, contentType, status);
+    return decode({ ...subject, settings: { ...subject.settings, log: new DriftLog() } }, body, contentType, status);
   } catch (error) {
     if (error instanceof ValidationError) return {};
     throw error;

@@ -5,6 +5,8 @@ import { isError } from './realm.js';
 export class CastileError extends Error {
   override name = 'CastileError';
   readonly code: string;
+  /** Where a reply caused the error: its whole body, as text. It is not enumerable, so that logs stay small. */
+  declare readonly reply?: string;
 
   constructor(code: string, message: string, options?: ErrorOptions) {
     super(message, options);

@@ -6,6 +6,7 @@ import { checkHeaderValue, normalizeHeaders } from './headers.js';
 import { basicAuthorization, challengeSchemeOf, connectionLoginOf, type Login } from './login.js';
 import { type HttpResponse, headersOf, previewOf } from './message.js';
 import type { BearerAuth, TransportOptions } from './options.js';
+import { withReply } from './raw-reply.js';
 
 async function tokenOf({ token }: BearerAuth): Promise<string> {
   if (typeof token === 'string') return token;
@@ -106,5 +107,5 @@ export const holdsFault = ({ body }: HttpResponse): boolean => FAULT_START.test(
 
 /** Throws for a call's 401, unless that holds a fault, which says more than its status does. */
 export function checkAuthorized(url: string, response: HttpResponse, presented: Presented): void {
-  if (!holdsFault(response)) throw unauthorized(url, response, presented);
+  if (!holdsFault(response)) throw withReply(unauthorized(url, response, presented), response);
 }

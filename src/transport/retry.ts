@@ -2,11 +2,14 @@ import { TransportError } from '../support/errors.js';
 import { DEFAULT_TIMEOUT, LONGEST_TIMER, type PendingCall, type Send } from './deadline.js';
 import { type HttpResponse, headerOf, previewOf } from './message.js';
 import type { RetryOptions } from './options.js';
+import { withReply } from './raw-reply.js';
 
 const BUSY_STATUSES = new Set([429, 502, 503, 504]);
 
-function busyError(url: string, { status, body }: HttpResponse): TransportError {
-  return new TransportError('BAD_RESPONSE', `${url} answered with HTTP ${status}`, { status, body: previewOf(body) });
+function busyError(url: string, response: HttpResponse): TransportError {
+  const { status, body } = response;
+  const details = { status, body: previewOf(body) };
+  return withReply(new TransportError('BAD_RESPONSE', `${url} answered with HTTP ${status}`, details), response);
 }
 
 /** The milliseconds that a `Retry-After` header asks for, as seconds or as a date. */

@@ -7,6 +7,7 @@ export const SOAP12_ENCODING_NAMESPACE = 'http://www.w3.org/2003/05/soap-encodin
 export const SOAP11_NAMESPACE = 'http://schemas.xmlsoap.org/soap/envelope/';
 export const SOAP12_NAMESPACE = 'http://www.w3.org/2003/05/soap-envelope';
 export const SWA_REF_NAMESPACE = 'http://ws-i.org/profiles/basic/1.1/xsd';
+export const WCF_SERIALIZATION_NAMESPACE = 'http://schemas.microsoft.com/2003/10/Serialization/';
 export const AXIS_NAMESPACE = 'http://xml.apache.org/xml-soap';
 export const XMIME_NAMESPACES = ['http://www.w3.org/2005/05/xmlmime', 'http://www.w3.org/2004/11/xmlmime'];
 export const ADDRESSING_NAMESPACE = 'http://www.w3.org/2005/08/addressing';

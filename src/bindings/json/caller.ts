@@ -7,7 +7,8 @@ import { TransportError, usageError, ValidationError } from '../../support/error
 import { resolveLimits } from '../../support/options.js';
 import type { Channels, Exchange } from '../../transport/channel.js';
 import { charsetOf, displayUrl, type HttpRequest, previewOf } from '../../transport/message.js';
-import type { CallOptions } from '../call-options.js';
+import { withReply } from '../../transport/raw-reply.js';
+import { type CallOptions, replyRules } from '../call-options.js';
 import { firstThatFits } from '../overloads.js';
 import { TracedCaller } from '../traced-caller.js';
 import { readHeaderField, writeHeaderField } from './headers.js';
@@ -107,15 +108,15 @@ export class JsonCaller extends TracedCaller {
     const answer = await make(first);
     const second = first.instead?.(answer);
     const exchange = second ? await make(second) : answer;
-    const reading = { ...settings, validate: options.strict ?? false, encoded: output?.encoded };
-    if (responseHeaders)
-      responseHeaders.value = readHeaderField(
-        exchange.response.headers,
-        output?.headers ?? [],
-        contract,
-        reading,
-        'proxy',
-      );
-    return resultFrom(signature, args, (second ?? first).read(exchange, reading));
+    const reading = { ...settings, ...replyRules(options), encoded: output?.encoded };
+    const { response } = exchange;
+    try {
+      if (responseHeaders)
+        responseHeaders.value = readHeaderField(response.headers, output?.headers ?? [], contract, reading, 'proxy');
+      const value = (second ?? first).read(exchange, reading);
+      return resultFrom(signature, args, value, reading.log?.begin(output?.element.name));
+    } catch (error) {
+      throw withReply(error, response);
+    }
   }
 }

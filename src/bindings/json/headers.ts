@@ -80,6 +80,9 @@ export function readHeaderField(
     return readHeaders(envelope, declared, settings);
   } catch (error) {
     if (side === 'service' || validate || !(error instanceof ValidationError)) throw error;
+    settings.log
+      ?.begin('Header')
+      .report(`headers that fit their types (${error.message})`, 'a header that is kept as JSON');
     return settleNumbers(given, undefined, settings) as Fields;
   }
 }

@@ -6,7 +6,7 @@ import { markReceived, SoapFault } from '../../contract/soap-fault.js';
 import type { CodecSettings } from '../../data/codec-settings.js';
 import type { DataModel } from '../../data/model.js';
 import { type Json, toJson } from '../../data/object/json.js';
-import { ValidationError } from '../../support/errors.js';
+import { messageOf, ValidationError } from '../../support/errors.js';
 import { getOwn, isRecord } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
 import { settleNumbers } from './long-numbers.js';
@@ -76,7 +76,10 @@ export function faultFromData(
       };
   } catch (error) {
     // A detail that does not fit its type must not hide the fault.
-    if (settings.validate || !(error instanceof ValidationError)) throw error;
+    if (settings.validate || !(error instanceof ValidationError || settings.log?.isRefusal(error))) throw error;
+    settings.log
+      ?.begin('Fault')
+      .report(`a detail that fits its type (${messageOf(error)})`, 'a detail that is kept as JSON', 'detail');
   }
   const more = {
     subcodes: Array.isArray(subcodes) ? subcodes.map(String) : [],

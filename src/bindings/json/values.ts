@@ -1,6 +1,7 @@
 import type { CodecSettings } from '../../data/codec-settings.js';
 import { reporting } from '../../data/mismatch.js';
 import { DataModel } from '../../data/model.js';
+import { LiteralReferences } from '../../data/read/literal-references.js';
 import { MultiReferences } from '../../data/read/references.js';
 import { readRoot } from '../../data/read/root.js';
 import { SoapEncoder } from '../../data/write/encoder.js';
@@ -37,14 +38,15 @@ export function toXml(
 export function fromXml(
   element: ElementDeclaration,
   xml: string,
-  { model, validate, limits, encoded }: ValueSettings,
+  { model, validate, limits, encoded, log }: ValueSettings,
   parts?: IncomingParts,
 ): unknown {
   const reader = new XmlReader(xml, { limits, isMessage: true });
   reader.readRoot();
   const references = encoded ? new MultiReferences(reader, reader.bookmark()) : undefined;
   const links = parts && new PartLinks(reader, parts);
-  const { value } = readRoot(reader, model, element, { validate, parts, links, references });
+  const literalReferences = log && !encoded ? new LiteralReferences(reader, reader.bookmark()) : undefined;
+  const { value } = readRoot(reader, model, element, { validate, parts, links, references, log, literalReferences });
   reader.finish();
   return value;
 }
@@ -102,5 +104,6 @@ export function readJson(element: ElementDeclaration, json: unknown, settings: V
   if (settings.validate) return acceptJson(element, json, settings);
   const { type, name } = element;
   const settled = restoreOrder(settleNumbers(json, type, settings), type, settings.model);
+  settings.log?.begin(name);
   return reporting(() => readLeniently(settled, type, settings), name);
 }

@@ -2,6 +2,7 @@ import { requestFor, resultFrom } from '../../contract/caller-side.js';
 import type { Contract, Operation, Port } from '../../contract/model.js';
 import { demands } from '../../contract/policy.js';
 import { signatureOf } from '../../contract/signature.js';
+import type { CodecSettings } from '../../data/codec-settings.js';
 import { OutgoingParts } from '../../data/write/parts.js';
 import { type Addressed, addressRequest } from '../../envelope/addressing.js';
 import { writeBody } from '../../envelope/body.js';
@@ -15,8 +16,9 @@ import { usageError, ValidationError } from '../../support/errors.js';
 import type { Fields } from '../../support/objects.js';
 import { resolveLimits } from '../../support/options.js';
 import type { Channel, Channels } from '../../transport/channel.js';
+import { withReply } from '../../transport/raw-reply.js';
 import { SECURITY_NAMESPACE } from '../../xml/names.js';
-import type { CallOptions } from '../call-options.js';
+import { type CallOptions, replyRules } from '../call-options.js';
 import { firstThatFits } from '../overloads.js';
 import { TracedCaller } from '../traced-caller.js';
 import { checkPolicy } from './policy-check.js';
@@ -79,14 +81,16 @@ export class SoapCaller extends TracedCaller {
       options.cookies ? { ...sending, identity: handWrittenUser(headers) } : sending,
     );
     try {
-      const reading = { model, validate: options.strict ?? false, limits };
+      const reading = (given: CallOptions): CodecSettings => ({ model, limits, ...replyRules(given) });
       const read = (given: CallOptions, repaired?: IncomingMessage): unknown =>
-        readReply(exchange, { operation, messageId, protection, sent: envelope, repaired }, given, reading);
+        readReply(exchange, { operation, messageId, protection, sent: envelope, repaired }, given, reading(given));
       const mayRepair = !options.strict && !protection?.checksReplies;
       const response = mayRepair ? readRepaired(exchange, options, { model, dialect, limits }, read) : read(options);
-      return resultFrom(signature, args, response instanceof Promise ? await response : response);
+      const log = replyRules(options).log?.begin(operation.output?.element.name);
+      return resultFrom(signature, args, response instanceof Promise ? await response : response, log);
     } catch (error) {
-      throw error instanceof ValidationError && error.code === 'XML_MALFORMED' ? badReply(exchange, error) : error;
+      const isMalformed = error instanceof ValidationError && error.code === 'XML_MALFORMED';
+      throw withReply(isMalformed ? badReply(exchange, error) : error, exchange.response);
     }
   }
 

@@ -23,12 +23,28 @@ const keyOf = ({ path, expected, actual }: Drift): string => `${path}\n${expecte
 
 /** Options for two readings of one reply. The second does not repeat to the user's functions what the first has told them. */
 function readTwice(options: CallOptions): [first: CallOptions, second: CallOptions] {
-  const { onDrift } = options;
-  if (!onDrift) return [options, options];
+  const { onDrift, onInvalid } = options;
+  if (!onDrift && !onInvalid) return [options, options];
   const told = new Set<string>();
+  const given = new Map<string, unknown>();
+  const remember = (problem: Drift): unknown => {
+    const value = onInvalid?.(problem);
+    given.set(keyOf(problem), value);
+    return value;
+  };
+  const recall = (problem: Drift): unknown =>
+    given.has(keyOf(problem)) ? given.get(keyOf(problem)) : onInvalid?.(problem);
   return [
-    { ...options, onDrift: (drift) => told.add(keyOf(drift)) && onDrift(drift) },
-    { ...options, onDrift: (drift) => told.has(keyOf(drift)) || onDrift(drift) },
+    {
+      ...options,
+      onDrift: onDrift && ((drift) => told.add(keyOf(drift)) && onDrift(drift)),
+      onInvalid: onInvalid && remember,
+    },
+    {
+      ...options,
+      onDrift: onDrift && ((drift) => told.has(keyOf(drift)) || onDrift(drift)),
+      onInvalid: onInvalid && recall,
+    },
   ];
 }
 

@@ -5,18 +5,18 @@ import type { CodecSettings } from '../../data/codec-settings.js';
 import { repliesTo } from '../../envelope/addressing.js';
 import { readBody } from '../../envelope/body.js';
 import { Envelope } from '../../envelope/envelope.js';
-import { readFaultHeaders, readHeaders } from '../../envelope/headers.js';
+import { notUnderstood, readFaultHeaders, readHeaders } from '../../envelope/headers.js';
 import type { IncomingMessage } from '../../envelope/message.js';
 import { unpack } from '../../envelope/message.js';
 import type { CallerProtection } from '../../envelope/protection.js';
 import { readFault } from '../../envelope/read-fault.js';
 import { withoutStrayText } from '../../envelope/stray-text.js';
 import { TransportError, ValidationError } from '../../support/errors.js';
-import type { Limits } from '../../support/limits.js';
 import { quote } from '../../support/wording.js';
 import type { Exchange } from '../../transport/channel.js';
 import { displayUrl, headerOf, parseContentType, previewOf } from '../../transport/message.js';
 import { isMultipart } from '../../transport/mime/multipart.js';
+import { formatName, SECURITY_NAMESPACE } from '../../xml/names.js';
 import type { CallOptions } from '../call-options.js';
 
 function isSuccess({ response }: Exchange): boolean {
@@ -53,7 +53,11 @@ interface Reply {
 }
 
 /** Opens the envelope of a reply. Undefined where a successful answer has no body. */
-function openReply(exchange: Exchange, limits: Limits, { protection, sent, repaired }: SentRequest): Reply | undefined {
+function openReply(
+  exchange: Exchange,
+  { limits, log }: CodecSettings,
+  { protection, sent, repaired }: SentRequest,
+): Reply | undefined {
   const { body, headers } = exchange.response;
   if (isSuccess(exchange) && body.length < 8 && previewOf(body) === '') return undefined;
   let reply: Reply;
@@ -62,6 +66,7 @@ function openReply(exchange: Exchange, limits: Limits, { protection, sent, repai
     if (received.text === '' && isSuccess(exchange)) return undefined;
     const whole = { ...received, text: withoutStrayText(received.text) };
     const { message, verified } = protection?.open(whole, limits, sent) ?? { message: whole };
+    if (whole.text !== received.text) log?.begin().report('only an envelope', 'text around it, which is ignored');
     reply = {
       envelope: new Envelope(message.text, limits, message).attach(message.parts).open({ lenient: true }),
       verified,
@@ -86,6 +91,23 @@ export interface SentRequest {
   readonly repaired?: IncomingMessage | undefined;
 }
 
+/** A caller who takes the reply's headers answers for understanding them. WS-Security's is for the option `security` to judge. */
+function checkMandatoryHeaders(
+  envelope: Envelope,
+  { output }: Operation,
+  { model, validate, log }: CodecSettings,
+): void {
+  if (!validate && !log?.isHeard) return;
+  for (const block of notUnderstood(envelope, output?.headers ?? [], model)) {
+    if (block.namespace === SECURITY_NAMESPACE) continue;
+    const expected = 'only mandatory headers that the contract knows';
+    const actual = `the header ${quote(formatName(block))}`;
+    const reason = `${actual} must be understood, and the contract does not know it; the option responseHeaders receives it`;
+    if (validate) throw new ValidationError({ path: `Header/${block.name}`, expected, actual, reason });
+    log?.begin('Header').report(expected, actual, block.name);
+  }
+}
+
 /** The value of the response's element. Throws a fault. */
 export function readReply(
   exchange: Exchange,
@@ -95,13 +117,14 @@ export function readReply(
 ): unknown {
   const { operation, messageId, protection } = request;
   const { output } = operation;
-  const { envelope, verified } = openReply(exchange, settings.limits, request) ?? {};
+  const { envelope, verified } = openReply(exchange, settings, request) ?? {};
   const answered = envelope && messageId !== undefined ? repliesTo(envelope) : undefined;
   if (answered !== undefined && answered !== messageId) {
     const { url, response } = exchange;
     const problem = `${displayUrl(url)} answered the message ${quote(answered)}, and ours was ${quote(messageId ?? '')}`;
     throw new TransportError('BAD_RESPONSE', problem, { status: response.status, body: previewOf(response.body) });
   }
+  if (envelope && !envelope.isFault && !responseHeaders) checkMandatoryHeaders(envelope, operation, settings);
   const read = envelope?.isFault ? readFaultHeaders : readHeaders;
   if (responseHeaders) responseHeaders.value = envelope ? read(envelope, output?.headers ?? [], settings) : {};
   try {

@@ -64,6 +64,7 @@ export class RequestReader {
         const declared = operation.input.headers;
         this.rejectNotUnderstood(envelope, declared);
         exchange.addressing?.check(operation);
+        envelope.checkEncoding();
         const headers = readHeaders(envelope, declared, settings);
         const value = readBody(envelope, operation, operation.input, settings);
         return { operation, headers, value, attachments: envelope.parts?.attachments };

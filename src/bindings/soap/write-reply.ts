@@ -7,7 +7,7 @@ import type { CodecSettings } from '../../data/codec-settings.js';
 import { EncodedRuns } from '../../data/write/encoded-runs.js';
 import { OutgoingParts } from '../../data/write/parts.js';
 import { writeBody } from '../../envelope/body.js';
-import { NotAnEnvelopeError, writeEnvelope } from '../../envelope/envelope.js';
+import { NotAnEnvelopeError, UnknownEncodingError, writeEnvelope } from '../../envelope/envelope.js';
 import { NotUnderstoodError, writeHeaders } from '../../envelope/headers.js';
 import { pack } from '../../envelope/message.js';
 import { isChallenge } from '../../envelope/protection.js';
@@ -97,8 +97,10 @@ export class ReplyWriter {
     if (error instanceof NotUnderstoodError) {
       return this.fault(exchange, fault, dialect === SOAP12 ? error.blocks.slice(0, 20).map(notUnderstoodHeader) : []);
     }
-    if (error instanceof NotAnEnvelopeError && error.root.name === 'Envelope')
+    if (error instanceof NotAnEnvelopeError && (error.root.name === 'Envelope' || dialect === SOAP12))
       return this.fault(exchange, new SoapFault({ code: 'VersionMismatch', reason: error.message }), [UPGRADE_HEADER]);
+    if (error instanceof UnknownEncodingError)
+      return this.fault(exchange, new SoapFault({ code: 'DataEncodingUnknown', reason: error.message }));
     if (error instanceof AddressingError) {
       const { codes, message, detail } = error;
       const standard = standardFault(dialect, ADDRESSING_NAMESPACE, codes, message, { $any: [detail] });

@@ -7,6 +7,7 @@ import { isKnownEncoding } from '../../xml/encoding.js';
 import { formatName, XSI_NAMESPACE } from '../../xml/names.js';
 import { XmlReader } from '../../xml/reader.js';
 import { bindingsOf } from '../../xml/scope.js';
+import { type Drift, DriftLog } from '../drift.js';
 import type { DataModel } from '../model.js';
 import { annotate, annotationsOf, type DataObject, isDataObject } from '../object/data-object.js';
 import { NIL_KEY, VALUE_KEY } from '../plan/layout.js';
@@ -16,6 +17,8 @@ import { Document, type DocumentRoot } from './document.js';
 export interface DocumentSettings {
   readonly validate: boolean;
   readonly limits: Limits;
+  /** Hears of what is forgiven, where the document is not validated. */
+  readonly onDrift?: ((drift: Drift) => void) | undefined;
 }
 
 /** The global element that the reader's root is; with an `xsi:type`, it needs no declaration. */
@@ -60,7 +63,7 @@ export function rootOf(
   return { declaration, object, boxed: true, hiddenType };
 }
 
-export function loadDocument(model: DataModel, xml: string, { validate, limits }: DocumentSettings): Document {
+export function loadDocument(model: DataModel, xml: string, { validate, limits, onDrift }: DocumentSettings): Document {
   const reader = new XmlReader(xml, { limits, allowDoctype: true });
   const prolog = reader.readRoot();
   const declaration = findRootDeclaration(reader, model);
@@ -68,7 +71,8 @@ export function loadDocument(model: DataModel, xml: string, { validate, limits }
   const schemaHints = reader.attributes.filter(
     ({ namespace, name }) => namespace === XSI_NAMESPACE && name.endsWith('chemaLocation'),
   );
-  const root = rootOf(model, declaration, readRoot(reader, model, declaration, { validate, exactSpace: validate }));
+  const options = { validate, exactSpace: validate, log: new DriftLog({ onDrift }) };
+  const root = rootOf(model, declaration, readRoot(reader, model, declaration, options));
   const document = new Document(root, {
     standalone: prolog.standalone,
     before: prolog.markup,

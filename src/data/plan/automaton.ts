@@ -148,10 +148,18 @@ export class State {
     return successors;
   }
 
+  /** The state after an element that has no edge, as its type is broken. */
+  after(property: ElementProperty): State {
+    const matches = this.positionsOf(property);
+    return matches.length === 0 ? this.automaton.anyOrder : this.automaton.stateAt(matches);
+  }
+
+  private positionsOf(property: ElementProperty): Position<Leaf>[] {
+    return this.anyOrder ? [] : this.successors().positions.filter(({ node }) => node.leaf?.elements.has(property));
+  }
+
   private discover(property: ElementProperty): Edge | undefined {
-    const matches = this.anyOrder
-      ? []
-      : this.successors().positions.filter(({ node }) => node.leaf?.elements.has(property));
+    const matches = this.positionsOf(property);
     const declaration = this.anyOrder ? property.declaration : matches[0]?.node.leaf?.elements.get(property);
     if (!declaration) return undefined;
     const next = this.anyOrder ? this : this.automaton.stateAt(matches);

@@ -7,9 +7,11 @@ import { SOAP_ENCODING_NAMESPACE, SOAP12_ENCODING_NAMESPACE } from '../../xml/na
 import { stepTo } from '../object/entries.js';
 import { splitArrayType } from '../plan/arrays.js';
 import type { ArrayPlan, ElementPlan } from '../plan/plans.js';
+import { describeElement } from './content-drift.js';
 import { readElement } from './element.js';
 import type { Input } from './input.js';
 import { findType } from './instance-attributes.js';
+import { planOrOpen } from './open-types.js';
 
 /** What an encoded array says about itself, in the attributes of SOAP 1.1 or 1.2. */
 function shapeOf({ reader }: Input): { itemType: string | undefined; sizes: number[] } | undefined {
@@ -86,11 +88,11 @@ function fold(input: Input, items: unknown[], [first = Number.NaN, ...inner]: re
 
 /** The items' declaration. A grid is as good as arrays inside arrays, but it must nest as deeply as the type does. */
 function itemOf(input: Input, plan: ArrayPlan, rank: number): { item: ElementPlan; dimensions: number | undefined } {
-  let item = input.model.elementPlan(plan.item);
+  let item = planOrOpen(input, plan.item);
   let { dimensions } = plan;
   while (dimensions < rank && item.type.kind === 'array') {
     dimensions += item.type.dimensions;
-    item = input.model.elementPlan(item.type.item);
+    item = planOrOpen(input, item.type.item);
   }
   return { item, dimensions: item.type.type === ANY_TYPE && dimensions < rank ? undefined : dimensions };
 }
@@ -120,7 +122,7 @@ export function readArray(input: Input, plan: ArrayPlan, container: Fields | und
   const isUntyped = plan.encoded && !impliedType && item.type.type === ANY_TYPE;
 
   const items: unknown[] = [];
-  input.references?.started(items);
+  (input.references ?? input.literalReferences)?.started(items);
   const offset = plan.encoded ? indexIn(input, 'offset', sizes) : undefined;
   let isSparse = offset !== undefined;
   for (let index = offset ?? 0; ; index++) {
@@ -133,12 +135,16 @@ export function readArray(input: Input, plan: ArrayPlan, container: Fields | und
       const position = indexIn(input, 'position', sizes);
       isSparse ||= position !== undefined;
       index = position ?? index;
-    } else if (!reader.is(item.namespace, item.name) && (input.validate || reader.name !== item.name)) {
-      throw new Mismatch(`the element ${quote(item.name)}`, `the element ${quote(reader.name)}`);
+    } else if (!reader.is(item.namespace, item.name)) {
+      if (input.validate || reader.name !== item.name)
+        throw new Mismatch(`the element ${quote(item.name)}`, `the element ${quote(reader.name)}`);
+      input.drift?.report(describeElement(item), describeElement(reader), item.name);
     }
     fillGap(input, items, index);
     try {
+      input.drift?.enter(item.name, index);
       items[index] = readElement(input, item, container, isUntyped ? typeByName(input) : impliedType);
+      input.drift?.leave();
     } catch (error) {
       throw within(error, stepTo(item.name, index));
     }
@@ -149,5 +155,7 @@ export function readArray(input: Input, plan: ArrayPlan, container: Fields | und
   const [length = 0] = sizes;
   if (sizes.length > 1 && sizes.length === (dimensions ?? sizes.length)) fold(input, items, sizes);
   else if (isSparse && sizes.length === 1 && isSize(length)) fillGap(input, items, length);
+  else if (sizes.length === 1 && length > 0 && length !== items.length)
+    input.drift?.report(`the ${plural(length, 'item')} that the array claims`, String(items.length));
   return items;
 }

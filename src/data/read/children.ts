@@ -1,7 +1,8 @@
 import { ANY_TYPE } from '../../schema/built-in-types.js';
-import type { SchemaType } from '../../schema/model.js';
+import { labelOf, type SchemaType } from '../../schema/model.js';
 import type { SimpleCodec } from '../../schema/values/codec.js';
 import { Mismatch, within } from '../../schema/values/primitive.js';
+import type { Wildcard } from '../../schema/wildcard.js';
 import { cached, type Fields, getOwn, setOwn } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
 import { captureElement } from '../../xml/fragment.js';
@@ -15,8 +16,10 @@ import { recordOrder, type Slot } from '../object/order.js';
 import type { Edge, State } from '../plan/automaton.js';
 import { ANY_KEY, type ElementProperty, type Layout, TEXT_KEY } from '../plan/layout.js';
 import type { ComplexPlan } from '../plan/plans.js';
+import { describeElement, reportContent } from './content-drift.js';
 import { readElement } from './element.js';
 import type { Input } from './input.js';
+import { openPlan } from './open-types.js';
 import { readRecord } from './record.js';
 import { parseValue } from './simple.js';
 import { readWildcardElement } from './wildcard.js';
@@ -136,14 +139,13 @@ class ContentReader {
     const { input, plan, state } = this;
     const { reader } = input;
     const property = plan.layout.findElement(reader);
-    const edge = property && state.follow(property);
+    const edge = property && this.follow(state, property);
     if (edge) return edge;
     const open = state.followWildcard(reader.namespace);
     // Out of order, a declared element still belongs to its property, although a wildcard would take it.
     if (open && (input.validate || !property || this.isFull(property))) {
       this.state = open.next;
-      const { key, value } = readWildcardElement(input, plan, open.wildcard, this.object);
-      this.addOpen(key, value);
+      this.readOpen(open.wildcard);
       return undefined;
     }
     if (input.validate && !input.references) throw unexpectedElement(plan.layout, state, reader);
@@ -151,13 +153,31 @@ class ContentReader {
     const { anyOrder } = plan.automaton;
     const stray = property ? undefined : anyOrder.followWildcard(reader.namespace);
     const meant = property ?? (stray ? undefined : misplacedNamesake(plan.layout, reader));
-    if (meant) return state.follow(meant) ?? anyOrder.follow(meant);
+    if (meant && !property && !input.references)
+      input.drift?.report(describeElement(meant), describeElement(reader), meant.key);
+    if (meant) return this.follow(state, meant) ?? this.follow(anyOrder, meant);
     if (input.validate) throw unexpectedElement(plan.layout, state, reader);
-    const { key, value } = stray
-      ? readWildcardElement(input, plan, stray.wildcard, this.object)
-      : { key: ANY_KEY, value: captureElement(reader) };
-    this.addOpen(key, value);
+    input.drift?.report(`only the elements that ${labelOf(plan.type)} has here`, describeElement(reader), reader.name);
+    if (stray) this.readOpen(stray.wildcard);
+    else this.addOpen(ANY_KEY, captureElement(reader));
     return undefined;
+  }
+
+  private follow(state: State, property: ElementProperty): Edge | undefined {
+    try {
+      return state.follow(property);
+    } catch (error) {
+      const element = openPlan(this.input, property.declaration, error, property.key);
+      return { property, element, next: state.after(property) };
+    }
+  }
+
+  private readOpen(wildcard: Wildcard): void {
+    const { input } = this;
+    input.drift?.enter(input.reader.name);
+    const { key, value } = readWildcardElement(input, this.plan, wildcard, this.object);
+    input.drift?.leave();
+    this.addOpen(key, value);
   }
 
   private isFull(property: ElementProperty): boolean {
@@ -170,6 +190,7 @@ class ContentReader {
     const { key } = property;
     if (next.anyOrder && this.isFull(property)) {
       if (input.validate) throw wrongCount(property, 2);
+      input.drift?.report('it once', 'it again', key);
       this.addOpen(ANY_KEY, captureElement(input.reader));
       return;
     }
@@ -179,7 +200,9 @@ class ContentReader {
 
     let value: unknown;
     try {
+      input.drift?.enter(key, array?.length);
       value = taken ? parseValue(input, taken, input.reader.characters) : readElement(input, element, object);
+      input.drift?.leave();
     } catch (error) {
       throw within(error, stepTo(key, array?.length));
     }
@@ -213,6 +236,7 @@ class ContentReader {
         `the text ${quote(text.trim() || text)}`,
       );
     }
+    if (!plan.mixed) this.input.drift?.report(plan.automaton.root ? 'only elements' : 'no content', text);
     arrayAt(this.object, TEXT_KEY).push(text);
     this.slots?.push({ key: TEXT_KEY, value: text });
   }
@@ -239,6 +263,8 @@ class ContentReader {
       if (this.input.references) this.fillOmittedNulls();
       if (!state.final) throw missingElement(state);
       if (state.anyOrder) checkCounts(plan, object);
+    } else if (this.input.drift) {
+      reportContent(this.input.drift, plan, object, state, { isEncoded: this.input.references !== undefined });
     }
     for (const property of plan.arrays) if (property !== this.arrayProperty) arrayAt(object, property.key);
     if (!slots) return;

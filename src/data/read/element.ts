@@ -1,4 +1,4 @@
-import type { SchemaType, SimpleType } from '../../schema/model.js';
+import { labelOf, type SchemaType, type SimpleType } from '../../schema/model.js';
 import { Mismatch } from '../../schema/values/primitive.js';
 import { literalContext } from '../../schema/values/restricted.js';
 import type { Fields } from '../../support/objects.js';
@@ -14,12 +14,12 @@ import { NIL_KEY, TEXT_KEY, TYPE_KEY, VALUE_KEY } from '../plan/layout.js';
 import type { ComplexPlan, ElementPlan, SimplePlan, TypePlan } from '../plan/plans.js';
 import { abstractType, takesAnyValue } from '../subtypes.js';
 import { encodedArrayType, readArray } from './array.js';
-import { readAttributes, unexpectedAttribute } from './attributes.js';
+import { loseAttributes, readAttributes, unexpectedAttribute } from './attributes.js';
 import { adoptText, readChildren } from './children.js';
 import type { Input } from './input.js';
 import { instanceType, isControlAttribute, isNil } from './instance-attributes.js';
 import { linkFor, readLinkedText, readLinkedValue, refuseDanglingLink } from './linked-parts.js';
-import { parseContent, parseValue, readText } from './simple.js';
+import { parseContent, parseValue, readText, replaceContent, replaceMarkup } from './simple.js';
 
 /**
  * Reads the reader's current element, to its end tag.
@@ -32,15 +32,19 @@ export function readElement(
   impliedType?: SchemaType,
 ): unknown {
   if (element.plain && input.reader.attributes.length === 0 && !input.checks.identity && !impliedType && !input.links) {
-    return parseValue(input, element.plain, readText(input));
+    const start = input.reader.position;
+    const text = readText(input);
+    return text === undefined ? replaceMarkup(input, start) : parseValue(input, element.plain, text);
   }
   const referred = input.standIn?.(input.reader);
   if (referred !== undefined) {
     input.reader.skip();
     return referred;
   }
-  if (input.references)
-    return input.references.read(input, element, () => readInPlace(input, element, container, impliedType));
+  const { literalReferences } = input;
+  const isLinked = input.reader.attributes.length > 0 && literalReferences?.concerns(input, element);
+  const references = isLinked ? literalReferences : input.references;
+  if (references) return references.read(input, element, () => readInPlace(input, element, container, impliedType));
   return readInPlace(input, element, container, impliedType);
 }
 
@@ -61,6 +65,7 @@ function readInPlace(
   const plan = planFor(input, element, type);
   if (validate && plan.kind === 'complex' && plan.type.abstract)
     throw abstractType(plan.type, input.model.schemas, 'xsi:type');
+  if (plan.kind === 'array') loseAttributes(input, plan);
 
   const { links } = input;
   const link = links && linkFor(input, links, plan);
@@ -88,7 +93,7 @@ function planFor({ model }: Input, element: ElementPlan, type: SchemaType | unde
 function startObject(input: Input, element: ElementPlan, plan: ComplexPlan, container: Fields | undefined): Fields {
   const object = newDataObject(plan, container);
   if (plan !== element.type) object[TYPE_KEY] = input.model.typeLabel(plan.type);
-  input.references?.started(object);
+  (input.references ?? input.literalReferences)?.started(object);
   if (plan.attributes.length > 0 || input.reader.attributes.length > 0) readAttributes(input, plan, object);
   return object;
 }
@@ -96,8 +101,12 @@ function startObject(input: Input, element: ElementPlan, plan: ComplexPlan, cont
 function readObject(input: Input, element: ElementPlan, plan: ComplexPlan, container: Fields | undefined): Fields {
   const object = startObject(input, element, plan, container);
   const constraint = element.special ? element.declaration.constraint : undefined;
+  if (plan.type.abstract) input.drift?.report(`a subtype of ${labelOf(plan.type)}`, 'an element that names none');
   if (plan.content) {
-    object[VALUE_KEY] = parseContent(input, plan.content, readText(input), constraint);
+    const start = input.reader.position;
+    const text = readText(input);
+    object[VALUE_KEY] =
+      text === undefined ? replaceMarkup(input, start) : parseContent(input, plan.content, text, constraint);
     return object;
   }
   const childCount = readChildren(input, plan, object);
@@ -139,6 +148,7 @@ function refuseAttributes(input: Input): void {
     ? input.reader.attributes.find((attribute) => !isControlAttribute(input, attribute))
     : undefined;
   if (unknown) throw unexpectedAttribute(unknown);
+  loseAttributes(input);
 }
 
 function isUnion(type: SimpleType): boolean {
@@ -148,14 +158,17 @@ function isUnion(type: SimpleType): boolean {
 function readSimple(input: Input, element: ElementPlan, plan: SimplePlan): unknown {
   refuseAttributes(input);
   const href = input.reader.attribute('href');
+  const start = input.reader.position;
   const text = readText(input);
+  if (text === undefined) return replaceMarkup(input, start);
   if (href !== undefined && isBlank(text)) refuseDanglingLink(href, plan.type);
   const { constraint } = element.declaration;
-  const value = parseContent(input, plan.codec, text, constraint);
   const declared = element.type;
-  if (declared === plan || declared.kind !== 'simple' || value === null) return value;
-  if (isUnion(declared.type) || declared.codec.freeText) return value;
-  // The subtype has judged the text, but the declared type decides the value's JavaScript type.
+  if (declared === plan || declared.kind !== 'simple' || isUnion(declared.type) || declared.codec.freeText)
+    return parseContent(input, plan.codec, text, constraint);
+  // The subtype judges the text, but the declared type decides the value's JavaScript type.
+  if (input.log) return parseContent(input, declared.codec, text, constraint);
+  if (parseContent(input, plan.codec, text, constraint) === null) return null;
   const literal = text === '' && constraint ? constraint : { text, scope: input.reader.scope };
   return declared.codec.parse(literal.text, {
     ...literalContext(literal, { validate: false, integersAsNumbers: input.integersAsNumbers }),
@@ -168,8 +181,9 @@ function readNil(input: Input, element: ElementPlan, plan: TypePlan, container: 
   const object = plan.kind === 'complex' ? startObject(input, element, plan, container) : undefined;
   if (!object) refuseAttributes(input);
   const { reader } = input;
+  const { position, depth } = reader;
   if (reader.nextChild(KEEP_SPACE) || (input.exactSpace ? reader.characters !== '' : !isBlank(reader.characters))) {
-    throw new Mismatch('no content, as the element is nil', 'some');
+    return replaceContent(input, new Mismatch('no content, as the element is nil', 'some'), position, depth);
   }
   if (input.checks.identity) input.fieldValue = nilField(plan);
   if (!object || Object.keys(object).every((key) => key === TYPE_KEY)) return null;

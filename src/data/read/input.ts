@@ -5,9 +5,12 @@ import type { IncomingParts } from '../../xml/incoming-parts.js';
 import type { PartLink, PartLinks } from '../../xml/part-links.js';
 import type { XmlReader } from '../../xml/reader.js';
 import { DocumentChecks } from '../checks.js';
+import type { DriftLog } from '../drift.js';
 import type { FieldValue } from '../identity.js';
 import type { DataModel } from '../model.js';
 import { missing } from './linked-parts.js';
+import type { LiteralReferences } from './literal-references.js';
+import { checkingContext } from './odd-values.js';
 import type { MultiReferences } from './references.js';
 
 export interface ReadOptions {
@@ -17,6 +20,10 @@ export interface ReadOptions {
   readonly exactSpace?: boolean;
   /** Set for a SOAP-encoded message. */
   readonly references?: MultiReferences | undefined;
+  /** Set where a reply or a document is read leniently, but never for a request. Odd values are then read too. */
+  readonly log?: DriftLog | undefined;
+  /** Set for a literal reply that is read leniently. */
+  readonly literalReferences?: LiteralReferences | undefined;
   /** Set where elements of the message point to MIME parts. */
   readonly links?: PartLinks | undefined;
   /** Set for a whole message, even one with no MIME parts: a `swaRef` must then lead to one of them. */
@@ -30,6 +37,12 @@ export class Input implements ParseContext {
   readonly validate: boolean;
   readonly exactSpace: boolean;
   readonly references: MultiReferences | undefined;
+  readonly log: DriftLog | undefined;
+  /** The log, where somebody listens to it. */
+  readonly drift: DriftLog | undefined;
+  /** Where somebody listens, values are tried in this context first. Otherwise it is the input itself. */
+  readonly checking: ParseContext;
+  readonly literalReferences: LiteralReferences | undefined;
   readonly links: PartLinks | undefined;
   readonly parts: IncomingParts | undefined;
   readonly standIn: ReadOptions['standIn'];
@@ -60,6 +73,10 @@ export class Input implements ParseContext {
     this.standIn = options.standIn;
     this.limits = reader.limits;
     this.integersAsNumbers = model.integersAsNumbers;
+    this.log = options.validate ? undefined : options.log;
+    this.drift = this.log?.isHeard ? this.log : undefined;
+    this.checking = this.drift ? checkingContext(this) : this;
+    this.literalReferences = options.literalReferences;
   }
 
   resolvePrefix(prefix: string): string | undefined {

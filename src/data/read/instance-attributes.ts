@@ -1,5 +1,7 @@
 import { ANY_TYPE } from '../../schema/built-in-types.js';
-import { derivationSteps, type SchemaType } from '../../schema/model.js';
+import { derivationSteps, labelOf, type SchemaType } from '../../schema/model.js';
+import { unlessBroken } from '../../schema/schema-set.js';
+import { respell } from '../../schema/values/near-misses/respell.js';
 import { Mismatch, within } from '../../schema/values/primitive.js';
 import { quote } from '../../support/wording.js';
 import {
@@ -10,6 +12,7 @@ import {
   SOAP12_ENCODING_NAMESPACE,
   SOAP12_NAMESPACE,
   splitQName,
+  WCF_SERIALIZATION_NAMESPACE,
   XSI_NAMESPACE,
 } from '../../xml/names.js';
 import type { XmlAttribute } from '../../xml/tag-scanner.js';
@@ -21,7 +24,10 @@ const DRAFT_XSI_NAMESPACE = 'http://www.w3.org/1999/XMLSchema-instance';
 const INSTANCE_ATTRIBUTES = new Set(['type', 'nil', 'schemaLocation', 'noNamespaceSchemaLocation']);
 
 /** An attribute that steers the reading, or belongs to SOAP, and so is no part of the data. */
-export function isControlAttribute(input: Input, { namespace, name }: XmlAttribute): boolean {
+export function isControlAttribute(input: Input, attribute: XmlAttribute): boolean {
+  const { namespace, name } = attribute;
+  if (input.literalReferences?.isAnchor(attribute)) return true;
+  if (input.literalReferences && namespace === WCF_SERIALIZATION_NAMESPACE) return name === 'Id' || name === 'Size';
   if (namespace === '' && name === 'href') return input.link?.form === 'href';
   if (namespace === '') return input.references !== undefined && name === 'id';
   if (namespace === XSI_NAMESPACE) return INSTANCE_ATTRIBUTES.has(name);
@@ -54,17 +60,30 @@ function soleNamesake(input: Input, qname: string, declared: SchemaType): Schema
   return types.length === 1 ? types[0] : undefined;
 }
 
+function isBroken({ model }: Input, type: SchemaType): boolean {
+  return unlessBroken(() => model.typePlan(type)) === undefined;
+}
+
+/** A type that the contract fails to define is as good as unknown. */
+function usableType(input: Input, qname: string): SchemaType | undefined {
+  const type = unlessBroken(() => findType(input, qname));
+  return type && !isBroken(input, type) ? type : undefined;
+}
+
 /** The type of the current element: the one that its `xsi:type` names, or else the declared one. */
 export function instanceType(input: Input, element: ElementPlan, fallback = element.type.type): SchemaType {
   const qname = typeAttribute(input);
   if (qname === undefined) return fallback;
   const declared = element.type.type;
-  const named = findType(input, qname);
+  const named = input.log ? usableType(input, qname) : findType(input, qname);
   if (named === declared) return declared;
   // SOAP encoders name types loosely: soapenc:string for a string, Struct for any structure.
   if (!input.validate || input.references) {
     const type = named ?? soleNamesake(input, qname, declared);
-    return type && derivationSteps(type, declared) && (type !== ANY_TYPE || declared === ANY_TYPE) ? type : fallback;
+    const fits = type && derivationSteps(type, declared) && (type !== ANY_TYPE || declared === ANY_TYPE);
+    if (!(fits && named) && !input.references)
+      input.drift?.report(`the type ${labelOf(declared)} or a subtype that the schemas define`, qname, '@xsi:type');
+    return fits && !(input.log && isBroken(input, type)) ? type : fallback;
   }
   if (!named) {
     const [prefix, name] = splitQName(qname.trim());
@@ -83,8 +102,15 @@ export function isNil(input: Input, element: ElementPlan): boolean {
   const { reader } = input;
   const text = (reader.attribute('nil', XSI_NAMESPACE) ?? reader.attribute('null', DRAFT_XSI_NAMESPACE))?.trim();
   if (text === undefined) return false;
-  const nil = text === 'true' || text === '1';
-  if (!nil && text !== 'false' && text !== '0') throw within(new Mismatch('true or false', quote(text)), '@xsi:nil');
+  let nil = text === 'true' || text === '1';
+  if (!nil && text !== 'false' && text !== '0') {
+    const meant = input.log && respell('boolean', text);
+    if (meant === undefined) throw within(new Mismatch('true or false', quote(text)), '@xsi:nil');
+    input.drift?.report('true or false', text, '@xsi:nil');
+    nil = meant === 'true';
+  }
+  if (nil && !element.declaration.nillable && !input.references)
+    input.drift?.report('a value, as the element is not nillable', 'xsi:nil');
   if (!input.validate || input.references) return nil;
   const { nillable, constraint } = element.declaration;
   if (!nillable && (nil || input.exactSpace)) throw new Mismatch('a value, as the element is not nillable', 'xsi:nil');

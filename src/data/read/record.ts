@@ -3,7 +3,7 @@ import { isSpace } from '../../xml/scanner.js';
 import { newDataObject } from '../object/data-object.js';
 import type { RecordPlan } from '../plan/records.js';
 import type { Input } from './input.js';
-import { parseValue } from './simple.js';
+import { parseUnheard } from './simple.js';
 
 const QUOTE = 0x22;
 const AMPERSAND = 0x26;
@@ -31,7 +31,7 @@ function readAttributes(input: Input, { attributes }: RecordPlan, object: Fields
       const code = units[position] ?? 0;
       if (code < 0x20 || code === AMPERSAND || code === LESS_THAN) return -1;
     }
-    object[key] = parseValue(input, codec, reader.text.slice(start, position++));
+    object[key] = parseUnheard(input, codec, reader.text.slice(start, position++));
   }
   return units[position] === GREATER_THAN ? position + 1 : -1;
 }
@@ -58,7 +58,7 @@ function readFields(input: Input, { fields, tags: outer }: RecordPlan, object: F
     }
     if (!tags.end.standsAt(reader, position)) return -1;
     const raw = text.slice(start, position);
-    object[key] = parseValue(input, codec, hasReferences ? reader.expand(raw, start) : raw);
+    object[key] = parseUnheard(input, codec, hasReferences ? reader.expand(raw, start) : raw);
     position = afterSpace(units, position + tags.end.length);
     count++;
   }

@@ -17,15 +17,6 @@ interface Shared {
 /** Text counts towards a value's size as if it were elements of this length. */
 const CHARACTERS_PER_ELEMENT = 64;
 
-function idOf(reader: XmlReader): string | undefined {
-  return reader.attribute('id') ?? reader.attribute('id', SOAP12_ENCODING_NAMESPACE);
-}
-
-function referenceOf(reader: XmlReader): string | undefined {
-  const href = reader.attribute('href');
-  return href?.startsWith('#') ? href.slice(1) : reader.attribute('ref', SOAP12_ENCODING_NAMESPACE)?.replace(/^#/, '');
-}
-
 /** The `id` and `href` links of one SOAP-encoded message. Each value is read once, so shared values and cycles stay so. */
 export class MultiReferences {
   private bookmarks: Map<string, Bookmark> | undefined;
@@ -39,8 +30,8 @@ export class MultiReferences {
 
   /** @param envelope The root of the message that `reader` reads. */
   constructor(
-    private readonly reader: XmlReader,
-    private readonly envelope: Bookmark,
+    protected readonly reader: XmlReader,
+    protected readonly envelope: Bookmark,
   ) {
     this.unvisited = reader.text.length;
   }
@@ -48,9 +39,12 @@ export class MultiReferences {
   /** Reads the current element through `readInPlace`, unless it refers to a value or has been read already. */
   read(input: Input, element: ElementPlan, readInPlace: () => unknown): unknown {
     const { reader } = input;
-    if (++this.depth > reader.limits.maxDepth) throw overLimit(reader.limits, 'maxDepth', 'levels of nesting');
+    const levels = this.levelsOf(reader);
+    this.depth += levels;
+    if (this.depth > reader.limits.maxDepth) throw overLimit(reader.limits, 'maxDepth', 'levels of nesting');
     const value = this.resolve(input, element, readInPlace);
-    this.depth--;
+    this.depth -= levels;
+    this.starting = undefined;
     return value;
   }
 
@@ -69,12 +63,28 @@ export class MultiReferences {
       throw overLimit(limits, 'maxReferenceExpansion', 'elements implied by references');
   }
 
+  protected idOf(reader: XmlReader): string | undefined {
+    return reader.attribute('id') ?? reader.attribute('id', SOAP12_ENCODING_NAMESPACE);
+  }
+
+  protected referenceOf(reader: XmlReader): string | undefined {
+    const href = reader.attribute('href');
+    return href?.startsWith('#')
+      ? href.slice(1)
+      : reader.attribute('ref', SOAP12_ENCODING_NAMESPACE)?.replace(/^#/, '');
+  }
+
+  /** The levels of nesting that reading the current element adds. */
+  protected levelsOf(_reader: XmlReader): number {
+    return 1;
+  }
+
   private resolve(input: Input, element: ElementPlan, readInPlace: () => unknown): unknown {
     const { reader } = input;
     this.size++;
     this.starting = undefined;
-    const reference = reader.attributes.length === 0 ? undefined : referenceOf(reader);
-    const id = reference ?? idOf(reader);
+    const reference = reader.attributes.length === 0 ? undefined : this.referenceOf(reader);
+    const id = reference ?? this.idOf(reader);
     if (id === undefined) return readInPlace();
 
     const readings = cached(this.values, id, () => new Map<SchemaType, Shared>());
@@ -99,7 +109,9 @@ export class MultiReferences {
     input.reader = source;
     try {
       shared.value =
-        source !== reader && referenceOf(source) !== undefined ? this.read(input, element, readInPlace) : readSource();
+        source !== reader && this.referenceOf(source) !== undefined
+          ? this.read(input, element, readInPlace)
+          : readSource();
     } catch (error) {
       if (error instanceof Mismatch) error.line ??= lineAt(source.text, source.tagStart);
       throw error;
@@ -119,7 +131,7 @@ export class MultiReferences {
       this.bookmarks = new Map();
       const scan = this.reader.reopen(this.envelope);
       while (scan.depth > 0) {
-        const found = scan.nextChild() ? idOf(scan) : undefined;
+        const found = scan.nextChild() ? this.idOf(scan) : undefined;
         if (found === undefined) continue;
         if (this.bookmarks.has(found)) throw new Mismatch('each id once', `${quote(found)} twice`);
         this.bookmarks.set(found, scan.bookmark());

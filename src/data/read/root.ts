@@ -4,6 +4,7 @@ import { reporting } from '../mismatch.js';
 import type { DataModel } from '../model.js';
 import { readElement } from './element.js';
 import { Input, type ReadOptions } from './input.js';
+import { planOrOpen } from './open-types.js';
 
 export interface RootValue {
   readonly value: unknown;
@@ -20,7 +21,8 @@ export function readRoot(
 ): RootValue {
   const input = new Input(reader, model, options);
   const read = (): RootValue => {
-    const value = readElement(input, model.elementPlan(declaration), undefined);
+    input.drift?.begin(declaration.name);
+    const value = readElement(input, planOrOpen(input, declaration), undefined);
     input.checks.finish();
     return { value, hiddenType: input.hiddenType };
   };

@@ -14,6 +14,7 @@ import type { ComplexPlan } from '../plan/plans.js';
 import { readElement } from './element.js';
 import type { Input } from './input.js';
 import { findType, typeAttribute } from './instance-attributes.js';
+import { planOrOpen } from './open-types.js';
 
 /** Stands in for the declaration that an element in a wildcard does not have. */
 export const UNDECLARED: ElementDeclaration = declareElement({ namespace: '', name: '' }, () => ANY_TYPE, {
@@ -79,7 +80,7 @@ export function readWildcardElement(input: Input, plan: ComplexPlan, wildcard: W
   const held = key === undefined ? undefined : getOwn(container, key);
   try {
     if (known && key !== undefined && !plan.keys.has(key) && (held === undefined || plan.layout.openMany)) {
-      return { key, value: readElement(input, model.elementPlan(known), container) };
+      return { key, value: readElement(input, planOrOpen(input, known), container) };
     }
     return { key: ANY_KEY, value: captureAssessed(input, wildcard) };
   } catch (error) {

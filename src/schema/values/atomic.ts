@@ -5,7 +5,8 @@ import { asBuffer, BINARIES } from './binary.js';
 import type { FormatContext, ParseContext, SimpleCodec, ValueContext } from './codec.js';
 import { DATES } from './dates.js';
 import { facetSteps, whiteSpaceOf } from './facets.js';
-import { NUMBERS } from './numbers.js';
+import { isInteger, respell } from './near-misses/respell.js';
+import { isWideInteger, NUMBERS } from './numbers.js';
 import { Mismatch, normalizeSpace, overLimit, type Primitive, type WhiteSpace } from './primitive.js';
 import { literalContext, Restrictions } from './restricted.js';
 import { keepSpelling, spellingAsRead } from './spelling.js';
@@ -41,7 +42,10 @@ export class AtomicCodec implements SimpleCodec {
   /** It was generated for a signature that says `Buffer`. */
   private readonly givesBuffers: boolean;
 
-  constructor(type: SimpleType, builtIn: string) {
+  constructor(
+    type: SimpleType,
+    private readonly builtIn: string,
+  ) {
     const primitive = PRIMITIVES.get(builtIn);
     if (!primitive) throw new RangeError(`${builtIn} is not a built-in atomic type`);
     this.primitive = primitive;
@@ -85,6 +89,20 @@ export class AtomicCodec implements SimpleCodec {
     if (this.constrained && context.validate) this.validate(value, text, context, false);
     if (this.binary && isBytes(value)) return this.finishBytes(value, text);
     return context.integersAsNumbers && typeof value === 'bigint' ? toSafeNumber(value) : value;
+  }
+
+  recover(raw: string, context: ParseContext): unknown {
+    const { builtIn } = this;
+    // Java prints a QName as we hold it.
+    if (builtIn === 'QName' || builtIn === 'NOTATION')
+      return raw.trim().startsWith('{') ? this.accept(raw.trim()) : this.parse(raw.replace(/\s*:\s*/, ':'), context);
+    const text = respell(builtIn, raw);
+    if (typeof text !== 'string') return text;
+    if (!isInteger(builtIn)) return this.parse(text, context);
+    // The type's range is forgiven as a facet is, as far as its JavaScript type holds the value exactly.
+    const value = BigInt(text);
+    if (isWideInteger(builtIn)) return context.integersAsNumbers ? toSafeNumber(value) : value;
+    return Number.isSafeInteger(Number(value)) ? Number(value) : undefined;
   }
 
   format(given: unknown, context: FormatContext): string {

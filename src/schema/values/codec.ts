@@ -33,6 +33,8 @@ export interface SimpleCodec {
   /** Whether empty text can be a value of its kind, facets aside. */
   readonly mayBeEmpty: boolean;
   parse(text: string, context: ParseContext): unknown;
+  /** The value of text that `parse` has refused, where it has one meaning: `null` for "no value". Otherwise undefined. */
+  recover?(text: string, context: ParseContext): unknown;
   /** Text that `parse` reads back as the same value, not yet escaped. */
   format(value: unknown, context: FormatContext): string;
   /** Other texts that `parse` may read as a value that `format` took. */

@@ -44,6 +44,11 @@ export class DecimalClassCodec implements SimpleCodec {
     return Decimal ? new Decimal(String(digits).replace(/^\+/, '')) : digits;
   }
 
+  recover(text: string, context: ParseContext): unknown {
+    const digits = this.inner.recover?.(text, context);
+    return typeof digits === 'string' ? this.parse(digits, context) : digits;
+  }
+
   format(value: unknown, context: FormatContext): string {
     return this.inner.format(plain(value), context);
   }

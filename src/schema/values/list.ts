@@ -41,6 +41,15 @@ export class ListCodec implements SimpleCodec {
     return items;
   }
 
+  recover(raw: string, context: ParseContext): unknown {
+    const { item } = this;
+    const words = normalizeSpace(raw, 'collapse').split(/, | ?; ?| /);
+    // A comma with no space after it may be part of a number, or stand between two.
+    if (words.some((word) => word === '' || word.includes(','))) return undefined;
+    const items = words.map((word) => unlessMismatch(() => item.parse(word, context)) ?? item.recover?.(word, context));
+    return items.includes(undefined) ? undefined : items;
+  }
+
   format(value: unknown, context: FormatContext): string {
     if (!Array.isArray(value)) throw new Mismatch('an array', describeValue(value));
     const words = Array.from(value, (item) => this.item.format(item, context));

@@ -3,6 +3,7 @@ import { describeValue, listOf, quote } from '../../support/wording.js';
 import { DOCUMENT_SCOPE } from '../../xml/scope.js';
 import type { SimpleType } from '../model.js';
 import { detachedFormatting, type FormatContext, type ParseContext, type SimpleCodec } from './codec.js';
+import { canonicalDecimal, isDecimal } from './decimal.js';
 import { Mismatch, normalizeSpace } from './primitive.js';
 import { literalContext, Restrictions, unlessMismatch } from './restricted.js';
 
@@ -15,6 +16,12 @@ function withValidation(context: ParseContext): ParseContext {
     noteId: () => {},
     resolvePrefix: (prefix) => context.resolvePrefix(prefix),
   };
+}
+
+/** Equal for 12, 12n and '12.0', and for a date and its midnight. */
+function meaningOf(value: unknown): string {
+  const text = String(value);
+  return isDecimal(text) ? canonicalDecimal(text) : text.replace(/T00:00:00(?![.\d])/, '');
 }
 
 /** Bytes do not show whether they were hexadecimal or base64. */
@@ -47,6 +54,13 @@ export class UnionCodec implements SimpleCodec {
     const value = this.parseMember(text, context);
     this.validate(value, text);
     return value;
+  }
+
+  /** The first member's reading, unless another member reads something else. */
+  recover(text: string, context: ParseContext): unknown {
+    const readings = this.members.map((member) => unlessMismatch(() => member.recover?.(text, context)));
+    const [first, ...others] = readings.filter((value) => value !== undefined);
+    return others.every((other) => meaningOf(other) === meaningOf(first)) ? first : undefined;
   }
 
   format(value: unknown, context: FormatContext): string {

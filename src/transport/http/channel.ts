@@ -10,6 +10,7 @@ import { digestLoginOf } from '../login.js';
 import { type HttpResponse, headerOf } from '../message.js';
 import type { TransportOptions } from '../options.js';
 import { pipeline } from '../pipeline.js';
+import { withReply } from '../raw-reply.js';
 import { type Address, addressOf } from './address.js';
 import type { DigestLogins } from './auth/digest.js';
 import { withLoginCookies } from './auth/login-cookies.js';
@@ -99,7 +100,7 @@ export class HttpChannel implements Channel {
           const known = login ?? this.home?.login;
           const withheld = hasCredentials(options, known) ? 'withheld' : 'nothing';
           const presented = trusted ? presentedBy(options, known) : withheld;
-          if (response.status === 403) throw forbidden(url, response, presented);
+          if (response.status === 403) throw withReply(forbidden(url, response, presented), response);
           if (purpose === 'document') throw unauthorized(url, response, presented);
           checkAuthorized(url, response, presented);
         }
