@@ -36,7 +36,9 @@ export function isControlAttribute(input: Input, attribute: XmlAttribute): boole
   if (namespace === SECURITY_UTILITY_NAMESPACE) return name === 'Id';
   if (namespace === SOAP11_NAMESPACE || namespace === SOAP12_NAMESPACE || namespace === DRAFT_XSI_NAMESPACE)
     return true;
-  return namespace === SOAP_ENCODING_NAMESPACE || namespace === SOAP12_ENCODING_NAMESPACE;
+  // A reference that nothing follows must not pass for an empty value.
+  if (namespace === SOAP12_ENCODING_NAMESPACE) return name !== 'ref' || input.references !== undefined;
+  return namespace === SOAP_ENCODING_NAMESPACE;
 }
 
 export function typeAttribute({ reader, exactSpace }: Input): string | undefined {
