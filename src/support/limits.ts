@@ -14,7 +14,7 @@ export interface Limits {
   readonly maxAttributes: number;
   /** Characters in one number, date or duration. */
   readonly maxDigits: number;
-  /** Elements that a SOAP-encoded message may gain through shared references and sparse arrays. */
+  /** Elements that a message may gain through shared references and sparse arrays. */
   readonly maxReferenceExpansion: number;
   /** Milliseconds that a server waits for a request's body. For a client, `timeout` does this. */
   readonly maxReceiveTime: number;

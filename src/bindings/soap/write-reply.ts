@@ -97,7 +97,10 @@ export class ReplyWriter {
     if (error instanceof NotUnderstoodError) {
       return this.fault(exchange, fault, dialect === SOAP12 ? error.blocks.slice(0, 20).map(notUnderstoodHeader) : []);
     }
-    if (error instanceof NotAnEnvelopeError && (error.root.name === 'Envelope' || dialect === SOAP12))
+    if (
+      error instanceof NotAnEnvelopeError &&
+      (error.root.name === 'Envelope' || error.root.namespace === SOAP12.namespace)
+    )
       return this.fault(exchange, new SoapFault({ code: 'VersionMismatch', reason: error.message }), [UPGRADE_HEADER]);
     if (error instanceof UnknownEncodingError)
       return this.fault(exchange, new SoapFault({ code: 'DataEncodingUnknown', reason: error.message }));
