@@ -1,4 +1,5 @@
 // A channel carries a caller's message to an address and brings the reply back. Bindings know only these interfaces.
+import type { Drift } from '../data/drift.js';
 import type { HttpRequest, HttpResponse } from './message.js';
 import type { TransportOptions } from './options.js';
 import type { BodySource, ByteStream } from './stream.js';
@@ -21,6 +22,8 @@ export interface Exchange {
 export interface ChannelOptions extends TransportOptions {
   /** The service's address, where the user has named it. */
   readonly location?: string | undefined;
+  /** Hears of what the channel has forgiven in a reply. */
+  readonly onDrift?: ((drift: Drift) => void) | undefined;
   /** Who the message itself says that the caller is. Each caller has cookies of their own. */
   readonly identity?: string | undefined;
   /** The call's security measures. A channel uses them only to tell users apart. */

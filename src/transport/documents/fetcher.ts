@@ -33,8 +33,7 @@ async function download(url: string, client: HttpChannel, options: TransportOpti
   const { response, url: location } = await client.fetch(request, options);
   const { status, headers, body } = response;
   if (status < 200 || status > 299) {
-    const advice = status === 403 ? ', so it needs credentials' : '';
-    throw new TransportError('BAD_RESPONSE', `${location} answered with HTTP ${status}${advice}`, {
+    throw new TransportError('BAD_RESPONSE', `${location} answered with HTTP ${status}`, {
       status,
       body: previewOf(body),
     });

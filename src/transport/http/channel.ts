@@ -14,6 +14,7 @@ import { withReply } from '../raw-reply.js';
 import { type Address, addressOf } from './address.js';
 import type { DigestLogins } from './auth/digest.js';
 import { withLoginCookies } from './auth/login-cookies.js';
+import { unknownCodings } from './content-codings.js';
 import { isHangUp } from './failures.js';
 import { overNetwork } from './pools.js';
 
@@ -105,7 +106,11 @@ export class HttpChannel implements Channel {
           checkAuthorized(url, response, presented);
         }
         address = redirectTarget(request, address, response);
-        if (!address) return { response, url };
+        if (address) continue;
+        if (options.onDrift && purpose === 'call')
+          for (const actual of unknownCodings(response.headers))
+            options.onDrift({ path: '', expected: 'the Content-Encoding gzip, deflate or br', actual });
+        return { response, url };
       }
       throw new TransportError('BAD_RESPONSE', `${first.url} redirects more than ${MOST_REDIRECTS} times`);
     });

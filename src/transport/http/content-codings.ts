@@ -17,31 +17,37 @@ const isGzip = (start: Uint8Array): boolean => start[0] === 0x1f && start[1] ===
 /** Whether it starts like XML, JSON or a multipart body, in UTF-16 too. */
 function isPlain(start: Uint8Array): boolean {
   const text = Buffer.from(start.subarray(0, SAMPLE_SIZE)).toString('latin1').replaceAll('\0', '');
-  return /^(?:\xEF\xBB\xBF|\xFF\xFE|\xFE\xFF)?[\t\n\r -~]*$/.test(text.slice(0, 12));
+  return /^(?:\xEF\xBB\xBF|\xFF\xFE|\xFE\xFF)?(?:<[\w?!]|\{"|[\t\n\r -~]*$)/.test(text.slice(0, 12));
+}
+
+function listedCodings(headers: HeaderFields): string[] {
+  const listed = headersOf(headers, 'content-encoding').join().toLowerCase();
+  return listed.match(/[^\s,;"]+/g)?.filter((coding) => coding !== 'identity') ?? [];
 }
 
 /** The codings in the order in which they are undone. */
 function codingsOf(headers: HeaderFields): string[] {
-  const listed =
-    headersOf(headers, 'content-encoding')
-      .join()
-      .toLowerCase()
-      .match(/[^\s,;"]+/g) ?? [];
-  const codings = listed.filter((coding) => coding !== 'identity').reverse();
+  const codings = listedCodings(headers).reverse();
   if (codings.length <= MOST_CODINGS) return codings;
   throw new ValidationError({ expected: `at most ${MOST_CODINGS} content codings`, actual: `${codings.length}` });
 }
 
+/** The names in a `Content-Encoding` that are no compression, and are passed over. */
+export const unknownCodings = (headers: HeaderFields): string[] =>
+  listedCodings(headers).filter((coding) => !COMPRESSIONS.has(coding));
+
 /** What to undo for one of the `listed` codings, given the bytes at that point. Undefined for nothing. */
 function compressionFor(coding: string, listed: readonly string[], start: Uint8Array): string | undefined {
-  if (isGzip(start)) return 'gzip';
   if (COMPRESSIONS.has(coding)) {
+    if (isGzip(start)) return 'gzip';
     // Some servers echo Accept-Encoding, and a proxy may repeat the header without compressing again.
     const isOneOfSeveral = listed.filter((other) => COMPRESSIONS.has(other)).length > 1;
     return isOneOfSeveral && isPlain(start) ? undefined : coding;
   }
   const mayBeInside = listed.slice(listed.indexOf(coding)).some((other) => COMPRESSIONS.has(other));
-  if (mayBeInside || isPlain(start) || isKnownEncoding(coding.replace(/^charset=/, ''))) return undefined;
+  if (mayBeInside) return undefined;
+  if (isGzip(start)) return 'gzip';
+  if (isPlain(start) || isKnownEncoding(coding.replace(/^charset=/, ''))) return undefined;
   throw new ValidationError({ expected: 'the Content-Encoding gzip, deflate or br', actual: quote(coding) });
 }
 

@@ -98,7 +98,7 @@ export function overNetwork(options: TransportOptions, { showsIdentity, needsNew
       });
     };
   }
-  return async (request, call) => {
+  return (request, call) => {
     const proxy = proxyFor(request.url, options);
     // Proxies often allow tunnels to port 443 alone.
     const isForwarded = proxy !== undefined && !addressOf(request.url).isSecure;
@@ -106,6 +106,6 @@ export function overNetwork(options: TransportOptions, { showsIdentity, needsNew
       ? { tls: proxy.isSecure ? tlsForProxy(proxy, tls) : undefined, proxy: undefined, parsing }
       : { tls, proxy, parsing };
     const dispatcher = needsNewConnection ? oneOffAgent(route) : poolFor(route).agent;
-    return await dispatch({ dispatcher, limits, parsing, proxy, isForwarded }, request, call);
+    return dispatch({ dispatcher, limits, parsing, proxy, isForwarded }, request, call);
   };
 }

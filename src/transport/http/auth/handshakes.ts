@@ -103,15 +103,17 @@ async function sendWithNegotiate(auth: NegotiateAuth, attempt: Attempt): Promise
   let token = (await tokenFor(auth, { ...login, challenge: undefined })) ?? '';
   let response = await sendWith(attempt, 'Negotiate', token);
   const { socket } = connection;
-  for (let step = 1; step < MOST_STEPS; step++) {
+  let steps = 1;
+  for (; steps < MOST_STEPS; steps++) {
     const challenge = offerIn(response, 'Negotiate')?.token;
     const next = challenge && (await tokenFor(auth, { ...login, challenge }));
     if (!next || next === token) break;
     token = next;
     response = await sendWith(attempt, 'Negotiate', token);
   }
-  if (response.status !== 401) connection.loggedIn = connection.socket;
-  else if (socket !== connection.socket) throw failure('Negotiate', attempt, NO_KEEP_ALIVE);
+  if (response.status === 401 && socket !== connection.socket) throw failure('Negotiate', attempt, NO_KEEP_ALIVE);
+  // Apache refuses a second login of several steps on one connection.
+  if (response.status !== 401 && steps === 1) connection.loggedIn = connection.socket;
   return response;
 }
 
