@@ -17,7 +17,7 @@ interface Flags extends ContractFlags {
   readonly out: string;
   readonly name?: string;
   readonly operations?: string[];
-  readonly classes: boolean;
+  readonly classes?: boolean;
   readonly integers?: 'bigint' | 'number';
 }
 
@@ -60,16 +60,16 @@ async function modulesFor(targets: readonly string[], flags: Flags): Promise<Map
     return generateSchemaTypes(model, stem);
   }
   const location = locate(first);
+  const classes = flags.classes === undefined ? 'portable' : flags.classes ? 'all' : 'none';
   const whole: ContractSource = isComponentPath(location)
-    ? await (await import('./store-component.js')).storeComponent(location, flags.out, options)
+    ? await (await import('./store-component.js')).storeComponent(location, flags.out, options, classes)
     : { documents: storeDocuments(contract) };
   const documents = flags.operations ? await trimDocuments(whole.documents, flags.operations) : whole.documents;
   const integers = flags.integers === 'number' ? flags.integers : undefined;
   // The types come from the very documents that the module carries.
   const stored = await readStored(documents, integers === 'number');
   if (flags.operations) checkSchemas(stored.model.schemas, (flaw) => warn(flaw.message));
-  const classes = flags.classes ? whole.classes : undefined;
-  return generateContract(stored, { integers, components: whole.components, classes, documents }, stem);
+  return generateContract(stored, { integers, components: whole.components, classes: whole.classes, documents }, stem);
 }
 
 async function generate(targets: string[], flags: Flags): Promise<void> {
@@ -102,6 +102,7 @@ export function addGenerate(program: Command): void {
       operationNames,
     )
     .addOption(new Option('--integers <form>', 'how long and integer values arrive').choices(['bigint', 'number']))
-    .option('--no-classes', "do not refer to a component's fault and data classes, which only a minified server needs")
+    .option('--classes', "import a component's fault and data classes even from files that need other packages")
+    .option('--no-classes', 'import none of them; only a minified server needs them')
     .action(generate);
 }

@@ -7,9 +7,9 @@ function nearest(name: string, folder: string): string | undefined {
   return dirname(folder) === folder ? undefined : nearest(name, dirname(folder));
 }
 
-function compilerOptionsIn(config: string | undefined): ts.CompilerOptions {
-  const host = { ...ts.sys, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => {} };
-  return (config && ts.getParsedCommandLineOfConfigFile(config, {}, host)?.options) || {};
+function readConfig(config: string | undefined): ts.ParsedCommandLine | undefined {
+  const host = { ...ts.sys, onUnRecoverableConfigFileDiagnostic: () => {} };
+  return config === undefined ? undefined : ts.getParsedCommandLineOfConfigFile(config, {}, host);
 }
 
 function usesNext(manifest: string | undefined): boolean {
@@ -23,18 +23,23 @@ export class OutputProject {
   private readonly manifest: string | undefined;
   private readonly config: string | undefined;
   private readonly options: ts.CompilerOptions;
+  /** The files that the configuration takes in. Undefined where it names only the first ones, or there is none. */
+  private readonly included: readonly string[] | undefined;
 
   constructor(folder: string) {
     this.folder = resolve(folder);
     this.manifest = nearest('package.json', this.folder);
     this.config = nearest('tsconfig.json', this.folder);
-    this.options = compilerOptionsIn(this.config);
+    const parsed = readConfig(this.config);
+    this.options = parsed?.options ?? {};
+    this.included = parsed?.raw?.files ? undefined : parsed?.fileNames.map((name) => resolve(name));
   }
 
   /** Whether a file is compiled together with the generated modules. */
   compiles(file: string): boolean {
     const folder = dirname(resolve(file));
     if (/\.[cm]?jsx?$/.test(file) && !this.options.allowJs) return false;
+    if (this.included?.includes(resolve(file)) === false) return false;
     return nearest('package.json', folder) === this.manifest && nearest('tsconfig.json', folder) === this.config;
   }
 

@@ -9,7 +9,7 @@ import { isComponentPath, isRemote } from '../support/locations.js';
 import { loadWsdl } from '../wsdl/load.js';
 import { storeDocuments } from '../wsdl/store.js';
 import { OutputProject } from './output-project.js';
-import { storeClasses } from './store-classes.js';
+import { type ClassImports, storeClasses } from './store-classes.js';
 
 /** The port of a hand-written WSDL that the class implements, where that is not the default. */
 function implementedPort(definition: ComponentDefinition): string | undefined {
@@ -24,6 +24,7 @@ export async function storeComponent(
   target: string,
   folder: string,
   options: ContractOptions,
+  classes: ClassImports,
 ): Promise<ContractSource> {
   const project = new OutputProject(folder);
   const files = new ComponentFiles(options);
@@ -76,5 +77,5 @@ export async function storeComponent(
       documents: definition === root ? undefined : documentsOf(definition),
     };
   });
-  return { components, classes: storeClasses(definitions, project), documents: documentsOf(root) };
+  return { components, classes: storeClasses(definitions, project, classes), documents: documentsOf(root) };
 }

@@ -21,11 +21,27 @@ export function lazyImport(specifier: string): Code {
   return new Code(`() => import(${stringLiteral(specifier)})`);
 }
 
+/** An import that the compiler and bundlers let pass where the file is missing. It then gives no exports. */
+export function optionalImport(specifier: string): Code {
+  return new Code(
+    [
+      'async (): Promise<unknown> => {',
+      '  try {',
+      '    // @ts-ignore: a copy of this contract may be without the file.',
+      `    return await import(${stringLiteral(specifier)});`,
+      '  } catch {',
+      '    return {};',
+      '  }',
+      '}',
+    ].join('\n'),
+  );
+}
+
 /** A stored contract whose modules are named instead of being loaded. */
 export type ContractSource = StoredContract<Code, Code>;
 
 function literalOf(value: unknown, indent: string): string {
-  if (value instanceof Code) return value.text;
+  if (value instanceof Code) return value.text.replaceAll('\n', `\n${indent}`);
   if (typeof value === 'string') return value.includes('\n') ? templateLiteral(value) : stringLiteral(value);
   const inner = `${indent}  `;
   const lines = (items: readonly string[]): string =>

@@ -1,5 +1,5 @@
 // @module-tag process
-import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { build } from 'esbuild';
 import { describe, expect, it } from 'vitest';
 import { castileCommand, run } from '../helpers/command.js';
@@ -56,8 +56,15 @@ it.each(['esm', 'cjs'])("the manual's bundle prints what it says, in the format 
   expect(await printedByBundle(pathOf, { format })).toBe(/→ (.*)/.exec(files['main.ts'])[1]);
 });
 
-it.each(['esm', 'cjs'])('a minified Fastify application serves in the format %s', async (format) => {
-  const main = `import { getService } from 'castile';
+const BANNER = /--banner:js="(.*)"/.exec(readFileSync(`${ROOT}docs/bundling.md`, 'utf8'))[1];
+
+it.each([
+  ['as an ES module', '', { format: 'esm' }],
+  ['as CommonJS', '', { format: 'cjs' }],
+  ["with Fastify first, by the manual's banner", "import 'fastify';", { format: 'esm', banner: { js: BANNER } }],
+])('a minified Fastify application serves %s', async (_how, first, options) => {
+  const main = `${first}
+    import { getService } from 'castile';
     import { castile } from 'castile/fastify';
     import fastify from 'fastify';
     import { Depot } from './Depot';
@@ -69,7 +76,7 @@ it.each(['esm', 'cjs'])('a minified Fastify application serves in the format %s'
       await app.close();
     });`;
   const pathOf = await generated({ ...DEPOT, 'main.ts': main }, 'Depot.ts');
-  expect(await printedByBundle(pathOf, { format })).toBe(DEPOT_REPORT);
+  expect(await printedByBundle(pathOf, options)).toBe(DEPOT_REPORT);
 });
 
 it('a fault survives the number that a bundler adds to a name that is taken', async () => {
@@ -129,6 +136,11 @@ describe('a minified service whose contract names no classes', () => {
 });
 
 describe('the imports of a generated contract', () => {
+  const WITH_PACKAGE = { 'pool.ts': "import 'native-driver';", 'Depot.ts': `import './pool';\n${DEPOT['Depot.ts']}` };
+  const CLIENT = `import { getService } from 'castile';
+    import { mockService } from 'castile/testing';
+    import { contract } from './gen/depot.contract.js';
+    mockService(contract).then(async () => console.log(typeof (await getService(contract)).reserve));`;
   const tsconfig = (compilerOptions) => ({ 'tsconfig.json': JSON.stringify({ compilerOptions }) });
 
   it.each([
@@ -137,11 +149,35 @@ describe('the imports of a generated contract', () => {
     ['have none for Next.js', { 'package.json': '{"dependencies":{"next":"16"}}' }, [], ['../Depot', '../errors']],
     ['never lead into another package', { 'gen/package.json': '{}' }, [], []],
     ['never lead into another compilation', { 'gen/tsconfig.json': '{}' }, [], []],
+    ['never lead out of what is compiled', { 'tsconfig.json': '{"include":["gen"]}' }, [], []],
+    ['leave out a file that needs a package', WITH_PACKAGE, [], ['../errors.js']],
+    ['take that in on request', WITH_PACKAGE, ['--classes'], ['../Depot.js', '../errors.js']],
     ['are left out on request', {}, ['--no-classes'], []],
   ])('%s', async (_title, files, flags, expected) => {
     const pathOf = await generated({ ...DEPOT, ...files }, 'Depot.ts', ...flags);
     const text = readFileSync(pathOf('gen/depot.contract.ts'), 'utf8');
     expect([...text.matchAll(/import\('(.*)'\)/g)].map(([, path]) => path).sort()).toEqual(expected);
+  });
+
+  it("warn of a file that is left out, and let a client bundle without the server's packages", async () => {
+    const pathOf = await generated({ ...DEPOT, ...WITH_PACKAGE, 'main.ts': CLIENT }, 'Depot.ts');
+    const { stderr } = await castileCommand(['generate', '--out', 'gen', 'Depot.ts'], { cwd: pathOf() });
+    expect(stderr).toMatch(/Depot\.ts: a minified server may not recognise .*Closed.*needs native-driver.*--classes/);
+    expect(await printedByBundle(pathOf, { format: 'cjs' })).toBe('function');
+  });
+
+  it('let a contract compile, bundle and serve without the sources', async () => {
+    const main = `${CLIENT}
+      import { hostService } from 'castile/testing';
+      const implementation = { reserve() {}, parcels: () => [], letter() {}, crate() {} };
+      hostService({ contract, implementation }).then(async ({ proxy }) => console.log(await proxy.parcels()));`;
+    const pathOf = await generated({ ...DEPOT, 'main.ts': main }, 'Depot.ts');
+    for (const name of Object.keys(DEPOT)) rmSync(pathOf(name));
+    const flags = '--noEmit --strict --skipLibCheck --module nodenext gen/depot.contract.ts'.split(' ');
+    const tsc = await run(process.execPath, [`${ROOT}node_modules/typescript/bin/tsc`, ...flags], { cwd: pathOf() });
+    expect(tsc).toMatchObject({ code: 0, stdout: '' });
+    for (const format of ['esm', 'cjs'])
+      expect((await printedByBundle(pathOf, { format })).split('\n').sort()).toEqual(['[]', 'function']);
   });
 
   it('are not loaded by a program that is not minified', async () => {
