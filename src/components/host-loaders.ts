@@ -1,13 +1,13 @@
 // The ways in which an application loads its own files. Each declines a file before any of its code has run.
-import { existsSync, realpathSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { createRequire, isBuiltin } from 'node:module';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import commonjs from '../support/commonjs.cjs';
 import { codeOf, messageOf } from '../support/errors.js';
 import { isObject } from '../support/objects.js';
 import { type Import, isOurs, type SourceModule } from './module-graph.js';
-import { importNatively, isEsModule } from './native-import.js';
+import { importNatively, isEsModule, manifestOf } from './native-import.js';
 
 export interface Loaded {
   readonly exports: unknown;
@@ -35,6 +35,20 @@ export function findsThisCopy({ file, imports }: SourceModule): boolean {
   if (!imports.some(({ specifier }) => isOurs(specifier))) return true;
   const manifest = tryResolve('castile/package.json', file);
   return manifest !== undefined && commonjs.codeFolder().startsWith(join(dirname(realpathSync(manifest)), 'dist', sep));
+}
+
+/**
+ * Whether a module imports the default of a package that was compiled to CommonJS. Our own loader gives it
+ * `exports.default`, as compilers do, where Node would give it `exports`.
+ */
+export function needsInterop({ file, imports }: SourceModule): boolean {
+  return imports.some(({ specifier, file: own, isDefault }) => {
+    const target = isDefault && !own && !isBuiltin(specifier) && tryResolve(specifier, file);
+    if (!target || isEsModule(target) || JSON.stringify(manifestOf(target)).includes('"import":')) return false;
+    if (!readFileSync(target, 'utf8').includes('__esModule')) return false;
+    const exports = createRequire(file)(target);
+    return exports?.__esModule === true && exports.default !== undefined && exports.default !== exports;
+  });
 }
 
 const STARTED = 'castile.startedImports';

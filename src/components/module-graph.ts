@@ -10,6 +10,8 @@ export interface Import {
   /** Undefined for a package, and for what is not there. */
   readonly file: string | undefined;
   readonly isLazy: boolean;
+  /** It has the form `import name from …`. */
+  readonly isDefault: boolean;
 }
 
 export interface SourceModule {
@@ -76,7 +78,8 @@ function readModule(file: string, options: ts.CompilerOptions): SourceModule {
           ? ts.resolveModuleName(specifier, file, resolution, ts.sys).resolvedModule
           : undefined;
       const target = found && !found.isExternalLibraryImport ? resolve(found.resolvedFileName) : undefined;
-      imports.push({ specifier, file: target, isLazy: ts.isCallExpression(node) });
+      const isDefault = ts.isImportDeclaration(node) && node.importClause?.name !== undefined;
+      imports.push({ specifier, file: target, isLazy: ts.isCallExpression(node), isDefault });
     }
     if (ts.isIdentifier(node) && COMMONJS_NAMES.test(node.text))
       (Reflect.get(node.parent, 'name') === node || ts.isTypeOfExpression(node.parent) ? declared : used).add(

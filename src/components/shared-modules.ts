@@ -6,7 +6,7 @@ import { located } from '../support/errors.js';
 import { isObject } from '../support/objects.js';
 import { listOf } from '../support/wording.js';
 import { compiledForm, entryFile, filesBehind, filesRunBy, isOurCommand, isTypeScript } from './application.js';
-import { findsThisCopy, type HostLoader, hostLoader, type Loaded } from './host-loaders.js';
+import { findsThisCopy, type HostLoader, hostLoader, type Loaded, needsInterop } from './host-loaders.js';
 import { graphOf, isOurs, type SourceModule } from './module-graph.js';
 import { isEsModule } from './native-import.js';
 
@@ -74,7 +74,10 @@ export async function importShared(
     run ??= filesRunBy(entry);
     return run.includes(module.file) || loadedByHost.has(module.file);
   };
-  const isForHost = host.isSandbox || isEsModule(file) || (!isCommonJsApplication && graph.some(isRun));
+  const isForOwnLoader = (module: SourceModule): boolean =>
+    isTypeScript(module.file) && !process.versions['bun'] && needsInterop(module) && !isRun(module);
+  const mayBeShared = isEsModule(file) || (!isCommonJsApplication && !host.isSandbox && graph.some(isRun));
+  const isForHost = host.isSandbox || (mayBeShared && !graph.some(isForOwnLoader));
   const loaded = (compiled && (await loadByHost(compiled, host))) || (isForHost && (await loadByHost(file, host)));
   if (loaded) return loaded.exports;
 
