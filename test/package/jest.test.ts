@@ -7,8 +7,21 @@ import { ROOT } from '../helpers/files.js';
 import { namedBlocks } from '../helpers/manual.js';
 import { CERTIFICATE_ARGUMENTS, JOURNEY_FILES } from './journey.js';
 import { binOf, env, generate, NEST, programFrom, projectWith, succeed, TOOLS } from './project.js';
+import { sharingApplication } from './sharing.js';
 
 const FILES = {
+  ...sharingApplication('shared', 'commonjs', './db'),
+  'shared/db.test.ts': `import { getService } from 'castile';
+    import { db } from './db';
+    test('shares a module', async () => {
+      db.connected = true;
+      expect(await (await getService<any>(__dirname + '/WithEnum.ts')).connected()).toBe(true);
+    });`,
+  'shared/mock.test.ts': `import { getService } from 'castile';
+    jest.mock('./db', () => ({ db: { connected: true } }));
+    test('shares a mock', async () => {
+      expect(await (await getService<any>(__dirname + '/Plain.ts')).connected()).toBe(true);
+    });`,
   ...JOURNEY_FILES,
   ...DEPOT,
   ...Object.fromEntries(namedBlocks(readFileSync(join(ROOT, 'docs/commonjs.md'), 'utf8'))),
@@ -61,8 +74,8 @@ describe.each([TOOLS.jest29, TOOLS.jest30])('%s', (jest) => {
     await expectToPass(process.execPath, 4, '.test.js');
   });
 
-  it('runs them with ts-jest, and generated code too', async () => {
-    await expectToPass(process.execPath, 6, '--preset=ts-jest');
+  it('runs them with ts-jest, with generated code and shared modules too', async () => {
+    await expectToPass(process.execPath, 8, '--preset=ts-jest');
   });
 
   it('runs them on Node 24', async () => {

@@ -1,4 +1,5 @@
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { run } from '../helpers/command.js';
@@ -29,6 +30,7 @@ export const TOOLS = {
   reactDom: 'react-dom@19.3.1',
   reactTypes: '@types/react@19.2.2',
   tsJest: 'ts-jest@29.4.15',
+  tsx: 'tsx@4.23.16',
   typescript5: 'typescript@5.9.3',
 };
 
@@ -72,10 +74,23 @@ export async function projectWith(files: Record<string, string>, ...packages: st
   return folder;
 }
 
-/** The path of a program from npm, which is installed in a folder of its own. */
+const PROGRAMS = join(ROOT, 'node_modules/.cache/test-programs');
+
+/** The path of a program from npm. Its version is fixed, so one installation serves all test files and later runs. */
 export async function programFrom(specifier: string) {
-  const folder = writeFiles({ 'package.json': '{ "private": true }' })();
-  await install(folder, specifier);
+  const folder = join(PROGRAMS, specifier);
+  if (!existsSync(folder)) {
+    mkdirSync(PROGRAMS, { recursive: true });
+    const draft = mkdtempSync(`${folder}-`);
+    try {
+      writeFileSync(join(draft, 'package.json'), '{ "private": true }');
+      await install(draft, specifier);
+      // Another test file may have been quicker.
+      await rename(draft, folder).catch((error) => expect(existsSync(folder), error.message).toBe(true));
+    } finally {
+      rmSync(draft, { recursive: true, force: true });
+    }
+  }
   return binOf(folder, specifier.split('@')[0]);
 }
 
