@@ -8,7 +8,7 @@ import { TransportError } from '../support/errors.js';
 import { identifierFrom } from '../support/identifier.js';
 import { isRemote } from '../support/locations.js';
 import { cached } from '../support/objects.js';
-import { applyEdits, setAttribute, type TextEdit } from '../xml/edit.js';
+import { setAttribute, type TextEdit } from '../xml/edit.js';
 import { namespaceDeclaration } from '../xml/escape.js';
 import { MissingDocumentError } from '../xml/fetch-file.js';
 import { markup, renderMarkup } from '../xml/markup.js';
@@ -56,7 +56,7 @@ function hoistType({ node, name, namespace }: Definition): TextEdit[] {
   return [
     { ...typeAttribute, text: (known ? '' : namespaceDeclaration(prefix, namespace)) + typeAttribute.text },
     { start: text.slice(0, inner.start).trimEnd().length, end: inner.end, text: '' },
-    { start: node.end, end: node.end, text: margin + type },
+    { start: node.end, end: node.end, text: margin + type, origin: inner },
   ];
 }
 
@@ -72,7 +72,7 @@ export class ImportedSchemas {
     for (const tag of tags) {
       const [namespace = '', file = ''] = wordsOf(tag, 'namespace file.xsd', 2);
       const document = await loadTagged(documents, tag, file);
-      await imported.schemas.add(document.root);
+      await imported.schemas.loader.add(document.root);
       const actual = document.root.attribute('targetNamespace')?.trim();
       if (!actual)
         throw tagError(tag, `${file} has no targetNamespace; give its <schema> targetNamespace="${namespace}"`);
@@ -80,6 +80,7 @@ export class ImportedSchemas {
         throw tagError(tag, `${file} has the namespace ${actual}, not ${namespace}; write @types ${actual} ${file}`);
       cached(imported.files, namespace, () => new Set()).add(document);
     }
+    await imported.schemas.complete();
     checkSchemas(imported.schemas);
     return imported;
   }
@@ -134,7 +135,7 @@ export class ImportedSchemas {
     for (const definition of this.hoisted)
       cached(edits, definition.node.document, () => []).push(...hoistType(definition));
     for (const document of new Set(this.schemas.index.files.map((file) => file.root.document))) {
-      documents.add(document.location, applyEdits(document.text, edits.get(document) ?? []));
+      documents.addEdited(document, edits.get(document) ?? []);
     }
 
     const urlOf = (location: string): string => (isRemote(location) ? location : pathToFileURL(location).href);

@@ -3,6 +3,7 @@ import type { BindingSyntax, ClassRequest, ComponentDefinition } from '../contra
 import type { Contract } from '../contract/model.js';
 import type { DocumentStore } from '../schema/documents.js';
 import { ContractError } from '../support/errors.js';
+import type { SourceDocument } from '../xml/tree.js';
 import { contractFromSignatures, type LoadSettings, POLICY_TAGS } from './code-first.js';
 import { type DocComment, positionOf, singleTag, type Tag, tagError, tagsNamed, wordsOf } from './doc-comment.js';
 import { requestedClassIn, type ServiceClass, serviceClassesIn } from './find-classes.js';
@@ -89,12 +90,12 @@ async function readComponent(
   if (wsdl?.text !== undefined) documents.add(wsdl.location, wsdl.text);
   const [reference = '', portName] = wsdlTag && !wsdl ? wordsOf(wsdlTag, 'file.wsdl [port]', 1, 2) : [];
   const { location } = wsdl ?? (await loadTagged(documents, wsdlTag as Tag, reference));
+  const types: SourceDocument[] = [];
+  for (const tag of tagsNamed(doc, 'types'))
+    types.push(await loadTagged(documents, tag, wordsOf(tag, 'namespace file.xsd', 2)[1] ?? ''));
+  documents.offered.push(...types.map((document) => document.location));
   const contract = await settings.readWsdl(documents, location);
-  for (const tag of tagsNamed(doc, 'types')) {
-    await contract.model.schemas.add(
-      (await loadTagged(documents, tag, wordsOf(tag, 'namespace file.xsd', 2)[1] ?? '')).root,
-    );
-  }
+  await contract.model.schemas.add(...types.map(({ root }) => root));
   const signatures = wsdl && methodShapesOf(program.checker.getTypeAtLocation(node), program.checker);
   return { ...common, portName, contract, signatures };
 }

@@ -31,6 +31,7 @@ interface TransportFlags {
 export interface ContractFlags extends TransportFlags {
   readonly offline?: boolean;
   readonly catalog?: string;
+  readonly schema?: readonly string[];
   readonly limit?: Record<string, string>;
 }
 
@@ -43,6 +44,7 @@ export function contractVerb(program: Command, name: string, description: string
     .description(description)
     .option('--offline', 'never use the network to load a contract')
     .option('--catalog <file>', 'a JSON file that maps URLs to paths, relative to that file')
+    .option('--schema <file>', 'a schema for an import that has no usable location; may be repeated', collect)
     .option('--limit <name=value>', 'change a limit, such as maxMessageSize; may be repeated', namedValues);
 }
 
@@ -135,10 +137,10 @@ export function contractOptions(
   flags: ContractFlags,
   base?: Partial<Limits>,
 ): ContractOptions & TransportOptions & { readonly limits: Limits } {
-  const { offline, catalog, limit = {} } = flags;
+  const { offline, catalog, schema: schemas, limit = {} } = flags;
   const given = Object.entries(limit).map(([name, text]) => [name, Number(text) || text]);
   const limits = resolveLimits({ ...base, ...Object.fromEntries(given) });
-  return withoutUndefined({ ...transportOptions(flags), offline, catalog, limits, onWarning: warn });
+  return withoutUndefined({ ...transportOptions(flags), offline, catalog, schemas, limits, onWarning: warn });
 }
 
 export function wholeNumber(least: number, most: number): (text: string) => number {

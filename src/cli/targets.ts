@@ -31,7 +31,8 @@ export async function loadTargets(
     return { model: contract.model, contract, component };
   }
   const schemas = new SchemaSet(documents);
-  for (const location of locations) await schemas.add((await documents.load(location)).root);
+  for (const location of locations) await schemas.loader.add((await documents.load(location)).root);
+  await schemas.complete();
   return { model: new DataModel(schemas, { integersAsNumbers }) };
 }
 

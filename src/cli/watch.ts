@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { mentionsService, sourceFilesIn } from '../components/component-files.js';
@@ -19,6 +19,9 @@ function stateOf(path: string): { readonly stamp: string; readonly time: number 
     const stats = statSync(path, { throwIfNoEntry: false });
     if (stats?.isFile())
       return { stamp: `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`, time: stats.ctimeMs };
+    // A folder is searched for a missing import, so only the arrival of a schema matters.
+    if (stats?.isDirectory())
+      return { stamp: String(readdirSync(path).filter((name) => /xsd|wsdl/i.test(name))), time: 0 };
   } catch {
     // What cannot be reached is as good as missing.
   }

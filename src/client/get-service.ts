@@ -12,6 +12,7 @@ import type { Logger } from '../support/logger.js';
 import type { Fields } from '../support/objects.js';
 import { A_LOGGER, A_STRING, AN_OBJECT, checkOptions, type OptionRules } from '../support/options.js';
 import { describeValue, suggest } from '../support/wording.js';
+import { withPathsFrom } from '../transport/documents/fetcher.js';
 import { contractOf } from '../wsdl/stored.js';
 import type { ProxyMethods } from './proxy.js';
 import type { ServiceProxy, UntypedOperations } from './proxy-types.js';
@@ -74,8 +75,7 @@ async function connect(
     );
   }
   const location = resolveTarget(target, folder);
-  const options =
-    typeof config.catalog === 'string' ? { ...config, catalog: resolveTarget(config.catalog, folder) } : config;
+  const options = withPathsFrom(folder, config);
   const isComponent = isComponentPath(location);
   if (binding === 'binding.local' && !isComponent)
     throw usageError(`binding.local needs a component's file, and ${String(target)} is none`);

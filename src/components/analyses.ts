@@ -96,7 +96,7 @@ export async function componentsIn(
   request?: ClassRequest,
 ): Promise<readonly ComponentDefinition[]> {
   noteUse('source', path);
-  const { integers, offline, catalog, httpHeaders, limits } = options;
+  const { integers, offline, catalog, schemas, httpHeaders, limits } = options;
   const kinds = bindingsOf(options).map(({ kind }) => kind);
   const key = JSON.stringify([
     path,
@@ -104,6 +104,7 @@ export async function componentsIn(
     integers === 'number',
     offline === true,
     catalog,
+    schemas,
     httpHeaders,
     limits,
     request,

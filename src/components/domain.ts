@@ -138,10 +138,11 @@ export class Domain {
   }
 
   remoteProxy(kind: BindingKind, target: string | Contract, settings: RemoteOptions): Promise<ProxyMethods> {
-    const { offline, catalog, integers, onWarning, limits, validate, bindings } = this.options;
+    const { offline, catalog, schemas, integers, onWarning, limits, validate, bindings } = this.options;
     const options = {
       offline,
       catalog,
+      schemas,
       integers,
       onWarning,
       limits,

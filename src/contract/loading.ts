@@ -1,6 +1,8 @@
 import { DocumentStore } from '../schema/documents.js';
+import { resolveTarget } from '../support/locations.js';
 import { A_FUNCTION, type OptionRules, oneOf, resolveLimits } from '../support/options.js';
 import { distinctWarnings, type WarningListener } from '../support/warnings.js';
+import { Catalog } from '../transport/documents/catalog.js';
 import { contractFetcher, FETCH_RULES, type FetchOptions } from '../transport/documents/fetcher.js';
 import { HttpChannel } from '../transport/http/channel.js';
 import type { TransportOptions } from '../transport/options.js';
@@ -25,7 +27,12 @@ export async function documentStores(
   home: string,
   http = new HttpChannel(),
 ): Promise<() => DocumentStore> {
-  const fetch = await contractFetcher(http, options, home);
+  const catalog = await Catalog.load(options.catalog);
+  const fetch = contractFetcher(http, options, home, catalog);
+  const sources = {
+    schemas: options.schemas?.map((schema) => resolveTarget(schema, process.cwd())) ?? [],
+    isInCatalog: async (url: string) => (await catalog.find(url)) !== undefined,
+  };
   const warn = distinctWarnings(options.onWarning);
-  return () => new DocumentStore(fetch, warn, resolveLimits(options.limits));
+  return () => new DocumentStore(fetch, warn, resolveLimits(options.limits), sources);
 }

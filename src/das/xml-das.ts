@@ -12,6 +12,7 @@ import { describeType, type TypeInfo } from '../data/graph/reflection.js';
 import { DataModel } from '../data/model.js';
 import type { DataObject } from '../data/object/data-object.js';
 import { checkSchemas } from '../schema/check.js';
+import { isSchema } from '../schema/definitions.js';
 import type { DocumentStore } from '../schema/documents.js';
 import { SchemaSet } from '../schema/schema-set.js';
 import { brand } from '../support/copies.js';
@@ -49,9 +50,7 @@ function locate(source: unknown): string {
 /** A schema's root, or the schemas inside a WSDL. */
 function schemasIn(root: XmlElement): XmlElement[] {
   if (!root.is(WSDL_NAMESPACE, 'definitions')) return [root];
-  return root
-    .childrenNamed(WSDL_NAMESPACE, 'types')
-    .flatMap((types) => types.children.filter(({ name }) => name === 'schema'));
+  return root.childrenNamed(WSDL_NAMESPACE, 'types').flatMap((types) => types.children.filter(isSchema));
 }
 
 /** Reads and writes XML documents as data objects, by their schemas. Relative paths start from the working directory. */
@@ -163,10 +162,10 @@ export class XmlDas {
     // Tried on a copy first, as a set cannot forget a schema.
     const earlier = schemas.index.files.filter((file) => !file.chameleon).map((file) => file.root);
     const trial = new SchemaSet(schemas.documents);
-    for (const root of [...earlier, ...roots]) await trial.add(root);
+    await trial.add(...earlier, ...roots);
     checkSchemas(trial);
     // Existing objects hold types of the old set, so that one must grow.
-    if (earlier.length > 0) for (const root of roots) await schemas.add(root);
+    if (earlier.length > 0) await schemas.add(...roots);
     this.#model = new DataModel(earlier.length > 0 ? schemas : trial, { integersAsNumbers });
   }
 

@@ -7,6 +7,7 @@ import { safeLogger } from '../support/logger.js';
 import { isObject, isTable } from '../support/objects.js';
 import { A_LOGGER, A_STRING, checkOptions, type OptionRules, rule } from '../support/options.js';
 import { describeValue } from '../support/wording.js';
+import { withPathsFrom } from '../transport/documents/fetcher.js';
 import type { DomainConfig, RunningDomain } from './domain-types.js';
 import { localOrigin } from './node/listen.js';
 import { NodeServer } from './node/server.js';
@@ -36,12 +37,9 @@ export async function runDomain(target: unknown, config: DomainConfig, folder: s
   checkOptions(config, RULES);
   const { port, host = '127.0.0.1', logger } = config;
   if (port === undefined && config.host !== undefined) throw usageError('the option "host" needs "port" beside it');
-  const catalog = typeof config.catalog === 'string' ? resolveTarget(config.catalog, folder) : config.catalog;
-  const deployment = await deploy(
-    [resolveTarget(target, folder)],
-    { ...config, catalog },
-    { mustServe: port !== undefined },
-  );
+  const deployment = await deploy([resolveTarget(target, folder)], withPathsFrom(folder, config), {
+    mustServe: port !== undefined,
+  });
   const { domain } = deployment;
 
   let server: NodeServer | undefined;

@@ -1,6 +1,6 @@
 import { formatName, intern, sameName, type XmlName } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
-import { buildWildcard, localNamespace, valueConstraintOf } from './build-common.js';
+import { buildWildcard, localNamespace, nameFlaw, valueConstraintOf } from './build-common.js';
 import { innerSimpleTypes } from './build-simple-type.js';
 import type { ComponentBuilder } from './builder.js';
 import { ANY_SIMPLE_TYPE } from './built-in-types.js';
@@ -49,7 +49,10 @@ export function buildAttributeSet(builder: ComponentBuilder, parent: XmlElement,
   let wildcard: Wildcard | undefined;
   const add = (attribute: AttributeDeclaration, node: XmlElement): void => {
     const twin = attributes.find((other) => sameName(other, attribute));
-    if (!twin) attributes.push(attribute);
+    const flaw = nameFlaw(attribute.name);
+    if (flaw && attribute.required) throw node.error(flaw);
+    if (flaw) builder.warn(node.locate(`${flaw}, so the attribute is ignored`));
+    else if (!twin) attributes.push(attribute);
     else if (twin !== attribute) builder.warn(node.locate(`the attribute ${formatName(attribute)} is declared twice`));
   };
 

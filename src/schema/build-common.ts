@@ -1,4 +1,5 @@
-import { intern, wordsOf } from '../xml/names.js';
+import { invisibleIn } from '../xml/diagnose.js';
+import { intern, isNcName, wordsOf } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
 import type { Site } from './definitions.js';
 import type { Blocked, ValueConstraint } from './model.js';
@@ -11,6 +12,13 @@ export function blockedBy(node: XmlElement, site: Site): readonly Blocked[] {
   const words = node.attribute('block') ?? site.file.root.attribute('blockDefault');
   if (words === undefined) return NOTHING_BLOCKED;
   return EVERYTHING_BLOCKED.filter((method) => words.includes('#all') || words.includes(method));
+}
+
+/** Why no element or attribute can have this name, if none can. */
+export function nameFlaw(name: string): string | undefined {
+  if (isNcName(name)) return undefined;
+  const invisible = invisibleIn(name);
+  return `${JSON.stringify(name)} is not an XML name${invisible ? `: it has ${invisible}` : ''}`;
 }
 
 export function valueConstraintOf(node: XmlElement): ValueConstraint | undefined {

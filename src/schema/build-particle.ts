@@ -1,6 +1,6 @@
 import { intern, XSD_NAMESPACE } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
-import { blockedBy, buildWildcard, localNamespace, valueConstraintOf } from './build-common.js';
+import { blockedBy, buildWildcard, localNamespace, nameFlaw, valueConstraintOf } from './build-common.js';
 import { buildIdentityConstraints } from './build-identity.js';
 import type { ComponentBuilder } from './builder.js';
 import { ANY_TYPE } from './built-in-types.js';
@@ -64,6 +64,8 @@ class DeclaredElement implements ElementDeclaration {
 
   #buildType(): SchemaType {
     const { source } = this;
+    const flaw = nameFlaw(this.name);
+    if (flaw) throw source.error(flaw);
     const inner = schemaChildren(source).find((child) => child.name === 'complexType' || child.name === 'simpleType');
     if (inner) return this.#builder.buildType(inner, this.#site, { name: undefined, owner: this.name });
     const typeName = source.attribute('type');

@@ -1,5 +1,5 @@
 import { cached } from '../support/objects.js';
-import { intern, type XmlName, XSD_NAMESPACE } from '../xml/names.js';
+import { intern, WSDL_NAMESPACE, type XmlName, XSD_NAMESPACE } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
 
 export type SymbolSpace = 'type' | 'element' | 'attribute' | 'group' | 'attributeGroup';
@@ -47,9 +47,27 @@ export function isSchemaNamespace(namespace: string): boolean {
   );
 }
 
+export function isSchema({ name, namespace }: XmlElement): boolean {
+  return name === 'schema' && isSchemaNamespace(namespace);
+}
+
+/** Inside a WSDL whose default namespace is its own, a schema's element that lacks its prefix lands in that one. */
+export function lacksPrefix({ name, namespace }: XmlElement): boolean {
+  return namespace === WSDL_NAMESPACE && !name.startsWith('document');
+}
+
+/** Whether a child belongs to the schema, as opposed to being an extension. */
+export function isSchemaPart(child: XmlElement, parent: XmlElement): boolean {
+  if (!lacksPrefix(child))
+    return child.namespace === parent.namespace || (lacksPrefix(parent) && isSchemaNamespace(child.namespace));
+  if (!lacksPrefix(parent))
+    child.document.warn?.(child.locate(`<${child.name}> is in the WSDL namespace; taking it for XML Schema's`));
+  return true;
+}
+
 /** The children that carry meaning: no annotations and nothing foreign. */
 export function schemaChildren(node: XmlElement): XmlElement[] {
-  return node.children.filter((child) => child.namespace === node.namespace && child.name !== 'annotation');
+  return node.children.filter((child) => isSchemaPart(child, node) && child.name !== 'annotation');
 }
 
 /** The `<restriction>` or `<extension>` by which a type's definition derives from its base. */
@@ -87,6 +105,13 @@ export class DefinitionIndex {
 
   find(space: SymbolSpace, { namespace, name }: XmlName): Definition | undefined {
     return this.named(space, name).find((definition) => definition.namespace === namespace);
+  }
+
+  /** Whether one of the files defines something in this namespace. */
+  defines(namespace: string): boolean {
+    return this.files.some(
+      (file) => file.namespace === namespace && file.root.children.some(({ name }) => SYMBOL_SPACES.has(name)),
+    );
   }
 
   all(space: SymbolSpace): Definition[] {

@@ -6,16 +6,17 @@ import { isRemote } from '../support/locations.js';
 import { cached } from '../support/objects.js';
 import type { WarningListener } from '../support/warnings.js';
 import { quote } from '../support/wording.js';
+import { applyEdits, offsetBefore, type TextEdit } from '../xml/edit.js';
 import { type DocumentFetcher, type FetchedDocument, MissingDocumentError } from '../xml/fetch-file.js';
 import { SourceDocument, type XmlElement } from '../xml/tree.js';
 
 /** An absolute path or URL for a reference that the document at `base` makes. */
 export function resolveLocation(reference: string, base: string): string {
   if (isRemote(base) || isRemote(reference)) return new URL(reference, isRemote(base) ? base : undefined).href;
-  if (/^file:/i.test(reference)) return fileURLToPath(reference);
-  let path = reference;
+  if (/^file:\//i.test(reference)) return fileURLToPath(reference);
+  let path = reference.replace(/^file:/i, '');
   try {
-    path = decodeURI(reference);
+    path = decodeURIComponent(path);
   } catch {
     // A lone % is part of the file's name.
   }
@@ -31,20 +32,50 @@ function refuseWebPage({ location, text }: FetchedDocument): void {
   throw new MissingDocumentError(`${page}; it may be a login page, or the address may lack ?wsdl`, { file: location });
 }
 
+/** What the user offers for imports that lead nowhere. */
+export interface ExtraSources {
+  /** Absolute paths or URLs. */
+  readonly schemas: readonly string[];
+  isInCatalog(url: string): Promise<boolean>;
+}
+
 /** The files of one contract, each fetched and parsed once. */
 export class DocumentStore {
+  /** Schemas that the contract's own source names, for imports that lead nowhere. */
+  readonly offered: string[] = [];
   private readonly loading = new Map<string, Promise<SourceDocument>>();
   private readonly parsed = new Map<string, SourceDocument>();
 
+  /** @param sources Undefined where the documents are all there is, and nothing is searched for. */
   constructor(
-    private readonly fetch: DocumentFetcher,
+    readonly fetch: DocumentFetcher,
     readonly warn: WarningListener,
-    private readonly limits = DEFAULT_LIMITS,
+    readonly limits = DEFAULT_LIMITS,
+    readonly sources?: ExtraSources,
   ) {}
+
+  /** Where the contract starts. */
+  get firstLocation(): string | undefined {
+    return this.parsed.keys().next().value;
+  }
+
+  has(location: string): boolean {
+    return this.parsed.has(location);
+  }
 
   /** Makes text that is not on disk, or that differs from what is, the document at `location`. */
   add(location: string, text: string): SourceDocument {
-    const document = new SourceDocument(location, text, this.warn, this.limits);
+    return this.keep(new SourceDocument(location, text, this.warn, this.limits));
+  }
+
+  /** Adds an edited copy of a document, whose messages still give the lines of the original. */
+  addEdited(original: SourceDocument, edits: readonly TextEdit[]): void {
+    const lineAt = (offset: number): number => original.lineAt(offsetBefore(edits, offset));
+    this.keep(new SourceDocument(original.location, applyEdits(original.text, edits), this.warn, this.limits, lineAt));
+  }
+
+  private keep(document: SourceDocument): SourceDocument {
+    const { location } = document;
     this.parsed.set(location, document);
     this.loading.set(location, Promise.resolve(document));
     return document;
@@ -76,13 +107,15 @@ export class DocumentStore {
     try {
       location = resolveLocation(reference, document.location);
     } catch (error) {
+      if (/^file:/i.test(reference))
+        throw new MissingDocumentError('it names no file on this machine', { cause: error });
       throw element.error(`${JSON.stringify(reference)} is neither a path nor a URL`, error);
     }
     if (isRemote(document.location) && !isRemote(location)) {
       throw element.error(`a document fetched over HTTP cannot import the local file ${JSON.stringify(reference)}`);
     }
     const target = await this.load(location);
-    if (!document.links.some((link) => link.element === element)) document.links.push({ element, attribute, target });
+    document.link(element, attribute, target);
     return target;
   }
 }

@@ -2,25 +2,48 @@ import { TransportError } from '../support/errors.js';
 import { isRemote } from '../support/locations.js';
 import { cached } from '../support/objects.js';
 import { MissingDocumentError } from '../xml/fetch-file.js';
-import { SOAP_ENCODING_NAMESPACE, XSD_NAMESPACE } from '../xml/names.js';
-import { SourceDocument, type XmlElement } from '../xml/tree.js';
 import {
-  type DefinitionIndex,
+  SOAP_ENCODING_NAMESPACE,
+  SOAP12_ENCODING_NAMESPACE,
+  XML_NAMESPACE,
+  type XmlName,
+  XSD_NAMESPACE,
+} from '../xml/names.js';
+import type { SourceDocument, XmlElement } from '../xml/tree.js';
+import {
+  type Definition,
+  DefinitionIndex,
   describeFile,
-  isSchemaNamespace,
+  isSchema,
+  isSchemaPart,
   type SchemaFile,
   SYMBOL_SPACES,
+  type SymbolSpace,
   schemaChildren,
 } from './definitions.js';
 import type { DocumentStore } from './documents.js';
-import { isWellKnown, wellKnownSchema } from './well-known.js';
+import type { DocumentSearch, Finding, Wanted } from './search.js';
+import { isWellKnown, wellKnownPart } from './well-known.js';
 
 const REFERENCES = new Set(['import', 'include', 'redefine']);
+
+/** A reference that has led to no document so far. */
+interface Pending extends Wanted {
+  readonly file: SchemaFile;
+  /** Why its location failed, if it was tried. */
+  readonly failure?: string;
+}
 
 /** Follows imports, includes and redefinitions, and indexes what the files define without interpreting it. */
 export class SchemaLoader {
   private readonly visited = new Map<XmlElement, Set<string>>();
   private readonly supplied = new Set<string>();
+  private readonly unlisted = new Map<string, DefinitionIndex>();
+  private readonly pending: Pending[] = [];
+  private readonly found = new Map<string, SourceDocument>();
+  private search: DocumentSearch | undefined;
+  /** The references whose location failed, and for which nothing else was found. */
+  readonly deadReferences = new Set<XmlElement>();
   /** The namespaces that some `<import>` names, whether or not it gives a location. */
   readonly imported = new Set<string>();
   /** Why an import of a namespace failed: the likely cause where a name in it is missing. */
@@ -34,7 +57,7 @@ export class SchemaLoader {
   ) {}
 
   async add(root: XmlElement, includedInto?: string): Promise<void> {
-    if (root.name !== 'schema' || !isSchemaNamespace(root.namespace)) {
+    if (!isSchema(root)) {
       throw root.error(
         `this is not an XML Schema: its root must be <schema> in ${XSD_NAMESPACE}, and is <${root.name}>`,
       );
@@ -50,17 +73,73 @@ export class SchemaLoader {
     const targets = await Promise.all(references.map((reference) => this.fetch(reference, file)));
     for (const [position, reference] of references.entries()) {
       const target = targets[position];
-      if (target) await this.addReferenced(reference, target.root, file);
+      if (target && 'root' in target) await this.addReferenced(reference, target.root, file);
+      else if (target) this.pending.push(target);
     }
   }
 
   /** Adds our own schema for a well-known namespace, once, under whatever the contract itself defines. */
   supplyWellKnown(namespace: string): boolean {
-    if (this.supplied.has(namespace) || !isWellKnown(namespace)) return false;
+    const document = this.supplied.has(namespace) ? undefined : wellKnownPart(namespace, 'listed');
+    if (!document) return false;
     this.supplied.add(namespace);
-    const file = describeFile(new SourceDocument(namespace, wellKnownSchema(namespace) ?? '').root);
+    const file = describeFile(document.root);
     for (const node of file.root.children) this.define(node, file, 'fallback');
     return true;
+  }
+
+  /** A built-in definition that only a reference can reach. */
+  findUnlisted(space: SymbolSpace, name: XmlName): Definition | undefined {
+    const { namespace } = name;
+    if (!isWellKnown(namespace)) return undefined;
+    const index = cached(this.unlisted, namespace, () => {
+      const created = new DefinitionIndex();
+      const root = wellKnownPart(namespace, 'unlisted')?.root;
+      const file = root && describeFile(root);
+      for (const node of root?.children ?? []) {
+        const own = SYMBOL_SPACES.get(node.name);
+        if (own && file)
+          created.set({ space: own, namespace, name: node.required('name'), node, file, redefines: undefined });
+      }
+      return created;
+    });
+    return index.find(space, name);
+  }
+
+  /** Looks for what no reference has led to. It comes last, as an import may mean a schema that is added later. */
+  async complete(): Promise<void> {
+    for (let next = this.pending.shift(); next; next = this.pending.shift()) await this.settle(next);
+  }
+
+  async lookFor(wanted: Wanted): Promise<Finding | undefined> {
+    const { DocumentSearch } = await import('./search.js');
+    this.search ??= new DocumentSearch(this.documents);
+    return this.search.find(wanted);
+  }
+
+  private async settle(pending: Pending): Promise<void> {
+    const { reference, namespace, failure, file, givenOnly } = pending;
+    const isImport = reference.name === 'import';
+    const earlier = isImport ? this.found.get(namespace) : undefined;
+    const isDefined = isImport && this.index.defines(namespace);
+    if (isDefined && failure === undefined && !earlier) return;
+    const sought = await this.lookFor({ ...pending, byNameOnly: isDefined });
+    const { document, note } = sought ?? (earlier ? { document: earlier, note: `taking ${earlier.location}` } : {});
+    const problem = (failure ?? `the import of "${namespace}" has no schemaLocation`) + (note ? `; ${note}` : '');
+    if (document) {
+      if (!givenOnly) this.documents.warn(reference.locate(problem));
+      if (isImport) this.found.set(namespace, document);
+      reference.document.link(reference, 'schemaLocation', document);
+      return this.addReferenced(reference, document.root, file);
+    }
+    if (failure !== undefined) this.deadReferences.add(reference);
+    if (isImport && isWellKnown(namespace)) return;
+    if (failure !== undefined || note) this.documents.warn(reference.locate(problem));
+    const advice = note
+      ? ''
+      : '; put the schema beside the WSDL, or give it with the option "schemas" or the flag --schema';
+    if (failure !== undefined || !this.failedImports.has(namespace))
+      this.failedImports.set(namespace, problem + advice);
   }
 
   isSupplied(namespace: string): boolean {
@@ -74,7 +153,7 @@ export class SchemaLoader {
   }
 
   private define(node: XmlElement, file: SchemaFile, mode: 'first' | 'fallback' | 'redefine'): void {
-    const space = node.namespace === file.root.namespace ? SYMBOL_SPACES.get(node.name) : undefined;
+    const space = isSchemaPart(node, file.root) ? SYMBOL_SPACES.get(node.name) : undefined;
     if (!space) return;
     const name = node.attribute('name')?.trim();
     if (!name) {
@@ -93,23 +172,27 @@ export class SchemaLoader {
     }
   }
 
-  private async fetch(reference: XmlElement, file: SchemaFile): Promise<SourceDocument | undefined> {
+  private async fetch(reference: XmlElement, file: SchemaFile): Promise<SourceDocument | Pending | undefined> {
     const location = reference.attribute('schemaLocation')?.trim();
     const isImport = reference.name === 'import';
     const namespace = isImport ? (reference.attribute('namespace')?.trim() ?? '') : file.namespace;
     if (isImport) this.imported.add(namespace);
-    if (!location) return undefined;
     if (isImport && (namespace === SOAP_ENCODING_NAMESPACE || namespace === XSD_NAMESPACE)) return undefined;
-    if (isImport && isWellKnown(namespace) && isStandardsSite(location)) return undefined;
+    const wanted = { reference, file, namespace, location: location || undefined };
+    const { sources } = this.documents;
+    if (
+      !location ||
+      (isImport && isWellKnown(namespace) && isStandardsSite(location) && !(await sources?.isInCatalog(location)))
+    ) {
+      // A built-in vocabulary needs no file, so its usual address starts no search.
+      const givenOnly = Boolean(location) || namespace === XML_NAMESPACE || namespace === SOAP12_ENCODING_NAMESPACE;
+      return isImport ? { ...wanted, givenOnly } : undefined;
+    }
     try {
       return await this.documents.follow(reference, 'schemaLocation');
     } catch (error) {
       if (!(error instanceof MissingDocumentError || error instanceof TransportError)) throw error;
-      if (isImport && isWellKnown(namespace)) return undefined;
-      const problem = `cannot ${reference.name} ${JSON.stringify(location)} (${error.message})`;
-      this.failedImports.set(namespace, problem);
-      this.documents.warn(reference.locate(problem));
-      return undefined;
+      return { ...wanted, failure: `cannot ${reference.name} ${JSON.stringify(location)} (${error.message})` };
     }
   }
 
@@ -119,7 +202,7 @@ export class SchemaLoader {
     const actual = root.attribute('targetNamespace')?.trim() ?? '';
     if (root.name === 'definitions') {
       // Some contracts import a WSDL for the schemas inside it.
-      const embedded = root.children.flatMap((section) => section.children).filter((child) => child.name === 'schema');
+      const embedded = root.children.flatMap((section) => section.children).filter(isSchema);
       for (const schema of embedded) await this.add(schema);
       return;
     }
@@ -138,5 +221,8 @@ function textOf(node: XmlElement): string {
 }
 
 function isStandardsSite(location: string): boolean {
-  return isRemote(location) && /^https?:\/\/(www\.w3\.org|schemas\.xmlsoap\.org|(www\.)?ws-i\.org)\//i.test(location);
+  return (
+    isRemote(location) &&
+    /^https?:\/\/(www\.w3\.org|schemas\.xmlsoap\.org|docs\.oasis-open\.org|(www\.)?ws-i\.org)\//i.test(location)
+  );
 }

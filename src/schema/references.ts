@@ -1,5 +1,6 @@
 import type { WarningListener } from '../support/warnings.js';
 import { suggest } from '../support/wording.js';
+import { invisibleIn } from '../xml/diagnose.js';
 import { formatName, sameName, splitQName, type XmlName, XSD_NAMESPACE } from '../xml/names.js';
 import { resolvePrefix } from '../xml/scope.js';
 import { CUSTOMARY_PREFIXES, type XmlElement } from '../xml/tree.js';
@@ -50,7 +51,9 @@ export class ReferenceResolver {
 
   find(space: SymbolSpace, name: XmlName): Definition | undefined {
     const found = this.index.find(space, name);
-    return found ?? (this.loader.supplyWellKnown(name.namespace) ? this.index.find(space, name) : undefined);
+    if (found) return found;
+    this.loader.supplyWellKnown(name.namespace);
+    return this.index.find(space, name) ?? this.loader.findUnlisted(space, name);
   }
 
   /** The name as written. Its namespace is undefined where its prefix is not declared. */
@@ -112,11 +115,13 @@ export class ReferenceResolver {
   }
 
   private explain(space: SymbolSpace, namespace: string | undefined, name: string): string {
+    const [twin] = this.index.named(space, name);
+    const invisible = invisibleIn(`${namespace}${name}${twin?.namespace}`);
+    if (invisible) return `: a name or a namespace has ${invisible}`;
     if (namespace === undefined) return '';
     const failure = this.loader.failedImports.get(namespace);
     if (failure) return `: ${failure}`;
-    const [namesake] = this.index.named(space, name);
-    if (namesake) return `; there is one in the namespace "${namesake.namespace}"`;
+    if (twin) return `; there is one in the namespace "${twin.namespace}"`;
     const neighbours = this.index.all(space).filter((definition) => definition.namespace === namespace);
     if (space === 'type' && isSchemaNamespace(namespace)) return suggest(name, BUILT_IN_TYPES.keys());
     return suggest(

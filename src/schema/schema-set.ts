@@ -45,9 +45,15 @@ export class SchemaSet {
     this.builder = new ComponentBuilder(this.references, this.warn);
   }
 
-  /** Adds a `<schema>`, which may stand inside a WSDL, with all that it imports and includes. */
-  async add(root: XmlElement): Promise<void> {
-    await this.loader.add(root);
+  /** Adds `<schema>` elements, which may stand inside a WSDL, with all that they import and include. */
+  async add(...roots: XmlElement[]): Promise<void> {
+    for (const root of roots) await this.loader.add(root);
+    await this.complete();
+  }
+
+  /** Follows the last of the schemas that are given to the loader directly. */
+  async complete(): Promise<void> {
+    await this.loader.complete();
     this.members = undefined;
     this.heirs = undefined;
   }
@@ -64,8 +70,9 @@ export class SchemaSet {
   }
 
   findAttribute(name: XmlName): AttributeDeclaration | undefined {
-    const isImported = this.loader.imported.has(name.namespace);
-    const definition = (isImported ? this.references : this.index).find('attribute', name);
+    if (this.loader.imported.has(name.namespace) && !this.index.find('attribute', name))
+      this.loader.supplyWellKnown(name.namespace);
+    const definition = this.index.find('attribute', name);
     return definition && this.builder.attribute(definition);
   }
 

@@ -1,5 +1,6 @@
 import { dirname, isAbsolute, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { usageError } from './errors.js';
 
 function callSitesAbove(entry: (...args: never[]) => unknown): NodeJS.CallSite[] {
   const { prepareStackTrace, stackTraceLimit } = Error;
@@ -27,6 +28,7 @@ export function callingFolder(entry: (...args: never[]) => unknown): string {
 /** An absolute path or an http URL, for a target as a user gives it. */
 export function resolveTarget(target: string | URL, folder: string): string {
   const text = String(target);
+  if (/^\s*<[^>]*>/.test(text)) throw usageError('expected a path or a URL, but found XML text; save it to a file');
   if (isRemote(text)) return URL.canParse(text) ? new URL(text).href : text;
   return text.startsWith('file:') ? fileURLToPath(text) + new URL(text).hash : resolve(folder, text);
 }

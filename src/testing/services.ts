@@ -17,6 +17,7 @@ import { FALLBACK_LOGGER } from '../support/logger.js';
 import { type Fields, isTable } from '../support/objects.js';
 import { A_LOGGER, A_STRING, checkOptions, type OptionRules, rule } from '../support/options.js';
 import { describeValue } from '../support/wording.js';
+import { withPathsFrom } from '../transport/documents/fetcher.js';
 import { localAddress, MemoryChannel } from '../transport/memory.js';
 import { loadWsdl } from '../wsdl/load.js';
 import { contractOf } from '../wsdl/stored.js';
@@ -36,11 +37,6 @@ const MOCK_RULES: OptionRules<MockOptions> = {
   overrides: rule('an object, or the path of a file', (value) => isPath(value) || isTable(value)),
   port: A_STRING,
 };
-
-function withCatalogFrom<Options extends DeploymentOptions>(folder: string, options: Options): Options {
-  const { catalog } = options;
-  return typeof catalog === 'string' ? { ...options, catalog: resolveTarget(catalog, folder) } : options;
-}
 
 /** The one that `proxy` calls: SOAP, where the service has that. */
 function preferred(exposures: readonly Exposure[]): Exposure {
@@ -86,7 +82,7 @@ async function loadMock(target: unknown, folder: string, options: MockOptions): 
 
 async function startMock(target: unknown, given: MockOptions, folder: string): Promise<MockService<unknown>> {
   checkOptions(given, MOCK_RULES);
-  const options = withCatalogFrom(folder, given);
+  const options = withPathsFrom(folder, given);
   const [mock, places] = await loadMock(target, folder, options);
   const { overrides = {} } = options;
   const file = isPath(overrides) ? resolveTarget(overrides, folder) : undefined;
@@ -140,7 +136,7 @@ async function startComponent(
   folder: string,
 ): Promise<TestService<unknown>> {
   checkOptions(given, HOST_RULES);
-  const options = withCatalogFrom(folder, given);
+  const options = withPathsFrom(folder, given);
   const locate = (value: unknown): unknown => (isPath(value) ? resolveTarget(value, folder) : value);
   const source =
     isTable(service) && !isPath(service) ? { ...service, contract: locate(service['contract']) } : locate(service);

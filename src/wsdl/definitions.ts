@@ -1,6 +1,7 @@
 import type { SoapVersion } from '../contract/model.js';
 import { isSchemaNamespace } from '../schema/definitions.js';
 import type { SchemaSet } from '../schema/schema-set.js';
+import { isWellKnown } from '../schema/well-known.js';
 import { TransportError } from '../support/errors.js';
 import { cached } from '../support/objects.js';
 import { suggest } from '../support/wording.js';
@@ -44,6 +45,8 @@ export function targetNamespaceOf(node: XmlElement): string {
 }
 
 const isOurs = ({ namespace }: XmlElement): boolean => namespace === WSDL_NAMESPACE || isSchemaNamespace(namespace);
+const locationAttribute = (node: XmlElement): string | undefined =>
+  ['location', 'schemaLocation'].find((name) => node.attribute(name));
 const textOf = ({ document, start, end }: XmlElement): string => document.text.slice(start, end);
 
 function describeRoot({ namespace, name }: XmlElement): string {
@@ -60,6 +63,7 @@ function describeRoot({ namespace, name }: XmlElement): string {
 export class WsdlDefinitions {
   readonly policies = new PolicyReader();
   private readonly visited = new Set<SourceDocument>();
+  private readonly pending: { readonly node: XmlElement; readonly failure?: string }[] = [];
   private readonly parts = new Map<string, Map<string, XmlElement[]>>();
 
   constructor(readonly schemas: SchemaSet) {}
@@ -77,9 +81,38 @@ export class WsdlDefinitions {
     // Schemas and imports are taken on either side of <types>, since hand-written contracts mix the two up.
     const nodes = [...wsdlChildren(root, 'types').flatMap((types) => types.children), ...root.children.filter(isOurs)];
     for (const node of nodes) {
-      if (node.name === 'schema') await this.schemas.add(node);
+      // An extension may be called schema too, but one in no namespace or in WSDL's is a mistake.
+      if (node.name === 'schema' && (isOurs(node) || node.namespace === '' || /XMLSchema/i.test(node.namespace)))
+        await this.schemas.loader.add(node);
       else if (node.name === 'import' || node.name === 'include') await this.addImport(node);
     }
+  }
+
+  /** Looks for the documents that no import has led to. */
+  async complete(): Promise<void> {
+    const { loader, warn } = this.schemas;
+    for (let next = this.pending.shift(); next; next = this.pending.shift()) {
+      const { node, failure } = next;
+      const namespace = node.attribute('namespace')?.trim() ?? '';
+      const isKnown =
+        isWellKnown(namespace) ||
+        this.schemas.index.defines(namespace) ||
+        [...this.visited].some(({ root }) => targetNamespaceOf(root) === namespace);
+      if (failure === undefined && isKnown) continue;
+      const attribute = locationAttribute(node) ?? (node.namespace === WSDL_NAMESPACE ? 'location' : 'schemaLocation');
+      const { document, note } =
+        (await loader.lookFor({ reference: node, namespace, location: node.attribute(attribute) })) ?? {};
+      const problem = (failure ?? `the import of "${namespace}" has no location`) + (note ? `; ${note}` : '');
+      if (failure !== undefined || note) warn(node.locate(problem));
+      if (document) {
+        node.document.link(node, attribute, document);
+        await this.addImported(document);
+      } else {
+        loader.failedImports.set(namespace, problem);
+        if (failure !== undefined) loader.deadReferences.add(node);
+      }
+    }
+    await this.schemas.complete();
   }
 
   all(kind: Kind): XmlElement[] {
@@ -118,18 +151,22 @@ export class WsdlDefinitions {
   }
 
   private async addImport(node: XmlElement): Promise<void> {
-    const attribute = ['location', 'schemaLocation'].find((name) => node.attribute(name));
-    if (attribute === undefined) return;
-    let target: SourceDocument;
+    const attribute = locationAttribute(node);
+    let target: SourceDocument | undefined;
     try {
-      target = await this.schemas.documents.follow(node, attribute);
+      if (attribute === undefined) this.pending.push({ node });
+      else target = await this.schemas.documents.follow(node, attribute);
     } catch (error) {
       if (!(error instanceof MissingDocumentError || error instanceof TransportError)) throw error;
-      const problem = `cannot import ${JSON.stringify(node.attribute(attribute))} (${error.message})`;
-      this.schemas.loader.failedImports.set(node.attribute('namespace') ?? '', problem);
-      this.schemas.warn(node.locate(problem));
-      return;
+      this.pending.push({
+        node,
+        failure: `cannot import ${JSON.stringify(node.attribute(attribute ?? ''))} (${error.message})`,
+      });
     }
-    await (target.root.name === 'schema' ? this.schemas.add(target.root) : this.add(target));
+    if (target) await this.addImported(target);
+  }
+
+  private addImported(target: SourceDocument): Promise<void> {
+    return target.root.name === 'schema' ? this.schemas.loader.add(target.root) : this.add(target);
   }
 }

@@ -1,5 +1,6 @@
 import type { DeclaredFault, DeclaredHeader, Message, Operation } from '../contract/model.js';
 import type { Policy } from '../contract/policy.js';
+import { nameFlaw } from '../schema/build-common.js';
 import { ANY_TYPE, defineSequence } from '../schema/built-in-types.js';
 import { isSchemaNamespace } from '../schema/definitions.js';
 import { declareElement, type ElementDeclaration } from '../schema/model.js';
@@ -170,6 +171,14 @@ export class WsdlOperation implements Operation {
     const listed = this.listedParts(ownBody, allParts) ?? allParts.filter((part) => !inHeaders.includes(part));
     const parts = allParts.filter((part) => listed.includes(part) || attached.has(part));
     const elements = parts.map((part) => attached.get(part)?.element ?? this.elementOf(part));
+
+    const typed = parts.filter((part) => !part.attribute('element') && !attached.has(part));
+    for (const named of this.style === 'rpc' ? [this.abstract, ...typed] : typed) {
+      const flaw = nameFlaw(named.required('name'));
+      // A response can still be read, as its parts are also found by their places.
+      if (flaw && direction === 'input') throw named.error(flaw);
+      if (flaw) this.warn(named, flaw);
+    }
 
     const headers = headerNodes.flatMap((header) => this.tolerating(header, 'header', () => this.readHeader(header)));
     const common = { encoded, headers };

@@ -137,6 +137,7 @@ export async function readWsdl(
   const { root } = document;
   const definitions = new WsdlDefinitions(new SchemaSet(documents));
   await definitions.add(document);
+  await definitions.complete();
 
   const reader = new ContractReader(definitions);
   const ownName = root.attribute('name')?.trim();

@@ -6,6 +6,8 @@ export interface TextEdit {
   readonly start: number;
   readonly end: number;
   readonly text: string;
+  /** Where the text is moved from, if it is. Their ends correspond. */
+  readonly origin?: { readonly start: number; readonly end: number };
 }
 
 /** Sets an unqualified attribute, adding it where the element lacks it. */
@@ -19,6 +21,18 @@ export function setAttribute(element: XmlElement, name: string, value: string): 
   }
   const nameEnd = element.start + source.slice(element.start, element.end).search(/[ \t\n/>]/);
   return { start: nameEnd, end: nameEnd, text: ` ${name}=${quoted}` };
+}
+
+/** Where the character at `offset` of the edited text was before the edits. */
+export function offsetBefore(edits: readonly TextEdit[], offset: number): number {
+  let shift = 0;
+  for (const { start, end, text, origin } of edits.toSorted((a, b) => a.start - b.start)) {
+    if (offset < start + shift) break;
+    const toEnd = start + shift + text.length - offset;
+    if (toEnd > 0) return origin ? Math.max(origin.start, origin.end - toEnd) : start;
+    shift += text.length - (end - start);
+  }
+  return offset - shift;
 }
 
 /** Applies edits that do not overlap, leaving every other character as it was. */

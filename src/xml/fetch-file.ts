@@ -3,7 +3,9 @@ import { ContractError, codeOf, messageOf, ValidationError } from '../support/er
 import { noteUse } from '../support/file-use.js';
 import { isRemote } from '../support/locations.js';
 import { notUtf8 } from '../support/source-text.js';
+import { foreignFormat, invisibleIn } from './diagnose.js';
 import { decodeXml } from './encoding.js';
+import { nearPath } from './near-path.js';
 import { asContractError } from './tree.js';
 
 export interface FetchedDocument {
@@ -29,23 +31,38 @@ export function describeFileProblem(error: unknown): string {
   return FILE_PROBLEMS[codeOf(error) ?? ''] ?? messageOf(error);
 }
 
+async function nameHint(path: string, error: unknown): Promise<string> {
+  if (codeOf(error) !== 'ENOENT') return '';
+  const near = await nearPath(path);
+  const invisible = invisibleIn(path) ?? invisibleIn(near ?? '');
+  if (near === undefined || near === path) return invisible ? `; the name has ${invisible}` : '';
+  const spelling = near.toLowerCase() === path.toLowerCase() ? 'letter case' : 'spelling';
+  return `; there is ${near}, whose name differs in ${invisible ?? spelling}`;
+}
+
 async function readBytes(path: string): Promise<Uint8Array> {
   if (isRemote(path)) throw new MissingDocumentError('it is not on disk, and the network is not used', { file: path });
   noteUse('file', path);
   try {
     return await readFile(path);
   } catch (cause) {
-    throw new MissingDocumentError(describeFileProblem(cause), { file: path, cause });
+    throw new MissingDocumentError(describeFileProblem(cause) + (await nameHint(path, cause)), { file: path, cause });
+  }
+}
+
+/** A document's bytes as text, or a `ContractError` that says what else they are. */
+export function decodeDocument(location: string, bytes: Uint8Array, charset?: string): FetchedDocument {
+  const format = foreignFormat(bytes);
+  if (format) throw new ContractError(format, { file: location });
+  try {
+    return { location, text: decodeXml(bytes, charset) };
+  } catch (error) {
+    throw asContractError(error, location);
   }
 }
 
 export async function fetchFile(path: string): Promise<FetchedDocument> {
-  const bytes = await readBytes(path);
-  try {
-    return { location: path, text: decodeXml(bytes) };
-  } catch (error) {
-    throw asContractError(error, path);
-  }
+  return decodeDocument(path, await readBytes(path));
 }
 
 /** A JSON file's text, without its byte-order mark. */

@@ -1,7 +1,15 @@
 import { ContractError, located, type SourcePosition, ValidationError } from '../support/errors.js';
 import { DEFAULT_LIMITS } from '../support/limits.js';
 import type { WarningListener } from '../support/warnings.js';
-import { SOAP_ENCODING_NAMESPACE, WSDL_NAMESPACE, type XmlName, XSD_NAMESPACE, XSI_NAMESPACE } from './names.js';
+import { malformedCause } from './diagnose.js';
+import {
+  SECURITY_UTILITY_NAMESPACE,
+  SOAP_ENCODING_NAMESPACE,
+  WSDL_NAMESPACE,
+  type XmlName,
+  XSD_NAMESPACE,
+  XSI_NAMESPACE,
+} from './names.js';
 import { PlainContent } from './plain-content.js';
 import { type Bookmark, XmlReader } from './reader.js';
 import { isBlank } from './scanner.js';
@@ -16,6 +24,13 @@ export const CUSTOMARY_PREFIXES: ReadonlyMap<string, string> = new Map([
   ['wsdl', WSDL_NAMESPACE],
   ['soap', 'http://schemas.xmlsoap.org/wsdl/soap/'],
   ['soap12', 'http://schemas.xmlsoap.org/wsdl/soap12/'],
+  ['http', 'http://schemas.xmlsoap.org/wsdl/http/'],
+  ['mime', 'http://schemas.xmlsoap.org/wsdl/mime/'],
+  ['wsu', SECURITY_UTILITY_NAMESPACE],
+  ['wsp', 'http://www.w3.org/ns/ws-policy'],
+  ['wsam', 'http://www.w3.org/2007/05/addressing/metadata'],
+  ['wsaw', 'http://www.w3.org/2006/05/addressing/wsdl'],
+  ['xmime', 'http://www.w3.org/2005/05/xmlmime'],
   ['soapenc', SOAP_ENCODING_NAMESPACE],
   ['soap-enc', SOAP_ENCODING_NAMESPACE],
   ['SOAP-ENC', SOAP_ENCODING_NAMESPACE],
@@ -138,20 +153,25 @@ export class SourceDocument {
   readonly plainContent = new PlainContent();
   /** Filled in as its imports and includes are loaded. */
   readonly links: DocumentLink[] = [];
+  /** What each prefix that it uses without a declaration is taken for. */
+  readonly assumedPrefixes = new Map<string, string>();
   private lineEnds: number[] | undefined;
 
-  /** @param location An absolute path or a URL. */
+  /**
+   * @param location An absolute path or a URL.
+   * @param originalLineAt Where the text is an edited copy: the line that an offset has in the user's file.
+   */
   constructor(
     readonly location: string,
     text: string,
-    warn?: WarningListener,
+    readonly warn?: WarningListener,
     limits = DEFAULT_LIMITS,
+    private readonly originalLineAt?: (offset: number) => number,
   ) {
-    const reported = new Set<string>();
     const onUndeclaredPrefix = (prefix: string, offset: number): string | undefined => {
       const namespace = CUSTOMARY_PREFIXES.get(prefix);
-      if (namespace !== undefined && !reported.has(prefix)) {
-        reported.add(prefix);
+      if (namespace !== undefined && !this.assumedPrefixes.has(prefix)) {
+        this.assumedPrefixes.set(prefix, namespace);
         const line = this.lineAt(offset);
         warn?.(located(`the prefix "${prefix}" is not declared; taking it for ${namespace}`, { file: location, line }));
       }
@@ -165,12 +185,20 @@ export class SourceDocument {
       this.root = new XmlElement(this, reader);
       reader.finish();
     } catch (error) {
-      throw asContractError(error, location);
+      if (!(error instanceof ValidationError) || error.code !== 'XML_MALFORMED') throw asContractError(error, location);
+      const cause = malformedCause(text, error.line);
+      const reason = cause ? `${cause} (${error.reason})` : error.reason;
+      throw new ContractError(reason, { file: location, line: error.line, cause: error });
     }
+  }
+
+  link(element: XmlElement, attribute: string, target: SourceDocument): void {
+    if (!this.links.some((link) => link.element === element)) this.links.push({ element, attribute, target });
   }
 
   /** A contract may earn a warning on every line, so this does not count from the top. */
   lineAt(offset: number): number {
+    if (this.originalLineAt) return this.originalLineAt(offset);
     this.lineEnds ??= Array.from(this.text.matchAll(/\n/g), ({ index }) => index);
     let [low, high] = [0, this.lineEnds.length];
     while (low < high) {

@@ -10,7 +10,7 @@ import {
   type SchemaType,
 } from '../../schema/model.js';
 import type { SchemaSet } from '../../schema/schema-set.js';
-import { SOAP_ENCODING_NAMESPACE, WSDL_NAMESPACE } from '../../xml/names.js';
+import { SOAP_ENCODING_NAMESPACE, SOAP12_ENCODING_NAMESPACE, WSDL_NAMESPACE } from '../../xml/names.js';
 import type { XmlElement } from '../../xml/tree.js';
 import type { ArrayPlan, Entries } from './plans.js';
 
@@ -34,7 +34,10 @@ function onlyElement(particle: Particle | undefined): ElementDeclaration | undef
 
 function isEncodedArray(type: SchemaType | undefined): boolean {
   if (!type) return false;
-  return (type.name === 'Array' && type.namespace === SOAP_ENCODING_NAMESPACE) || isEncodedArray(type.base);
+  // A contract's own copy of SOAP 1.2's encoding is a schema like any other.
+  const isBuiltIn =
+    type.namespace === SOAP_ENCODING_NAMESPACE || type.source?.document.location === SOAP12_ENCODING_NAMESPACE;
+  return (type.name === 'Array' && isBuiltIn) || isEncodedArray(type.base);
 }
 
 function findArrayType(node: XmlElement): XmlElement | undefined {

@@ -4,6 +4,7 @@ import type { ProxyMethods } from '../../client/proxy.js';
 import { usageError } from '../../support/errors.js';
 import { isRemote, resolveTarget } from '../../support/locations.js';
 import { A_STRING, checkOptions } from '../../support/options.js';
+import { withPathsFrom } from '../../transport/documents/fetcher.js';
 import { getService } from '../get-service.js';
 import { withoutHooks } from './nest.js';
 import type { CastileProxyOptions } from './types.js';
@@ -17,6 +18,6 @@ export async function createInjectedProxy(options: CastileProxyOptions): Promise
     typeof target === 'string' || target instanceof URL ? resolveTarget(target, process.cwd()) : target;
   const target = resolve(contract);
   const connect = getService as (...args: unknown[]) => Promise<ProxyMethods>;
-  const load = (): Promise<ProxyMethods> => connect(target, binding, { ...config, catalog: resolve(config.catalog) });
+  const load = (): Promise<ProxyMethods> => connect(target, binding, withPathsFrom(process.cwd(), config));
   return withoutHooks(typeof target === 'string' && isRemote(target) ? deferProxy(target, load).proxy : await load());
 }

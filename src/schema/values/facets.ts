@@ -43,7 +43,9 @@ export function patternRules(type: SimpleType): Rule<string>[] {
     const patterns = facets.filter((facet) => facet.name === 'pattern');
     if (patterns.length === 0) return [];
     const matchers: Matcher[] = patterns.map(compilePattern);
-    const expected = `text that matches ${listOf(patterns.map(({ text }) => `/${text}/`))}`;
+    const isAnchored = patterns.some(({ text }) => /^\^|[^\\]\$$/.test(text));
+    const note = isAnchored ? ' (in XML Schema, ^ and $ are literal characters and not anchors)' : '';
+    const expected = `text that matches ${listOf(patterns.map(({ text }) => `/${text}/`))}${note}`;
     return [{ expected, test: (text: string) => matchers.some((matches) => matches(text)) }];
   });
 }
