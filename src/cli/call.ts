@@ -14,6 +14,7 @@ import { dialectOf } from '../envelope/versions.js';
 import { BASE64 } from '../schema/values/binary.js';
 import { usageError, ValidationError } from '../support/errors.js';
 import { parseExactJson } from '../support/exact-json.js';
+import { resolveReferences } from '../support/json-references.js';
 import { DEFAULT_LIMITS } from '../support/limits.js';
 import { type Fields, isRecord } from '../support/objects.js';
 import { decodeSource } from '../support/source-text.js';
@@ -50,6 +51,7 @@ function attachmentsFrom(list: unknown): OutgoingAttachment[] {
 async function readJson(json: string): Promise<Input> {
   const file = json === '-' ? json : json.startsWith('@') ? json.slice(1) : undefined;
   const given = parseExactJson(file === undefined ? json : decodeSource(await readInput(file), file, 'JSON'));
+  resolveReferences(given);
   if (Array.isArray(given)) return { parameters: given };
   if (!isRecord(given)) throw usageError('the JSON must be an object of the parameters by name, or an array of them');
   const { $headers: headers, $attachments: attached, ...parameters } = given;

@@ -17,6 +17,7 @@ import { printJson, readInput, warn, warnOfDrift } from './terminal.js';
 interface Flags extends ContractFlags {
   readonly operation?: string;
   readonly port?: string;
+  readonly response?: boolean;
   readonly strict?: boolean;
 }
 
@@ -30,7 +31,7 @@ async function decode(target: string, file: string, flags: Flags): Promise<void>
   const options = contractOptions(flags);
   const { limits } = options;
   const { model, contract } = await loadTargets([target], options);
-  const { operation, port, strict = false } = flags;
+  const { operation, port, response, strict = false } = flags;
   const bytes = await readInput(file);
   let json: Json;
   try {
@@ -44,6 +45,7 @@ async function decode(target: string, file: string, flags: Flags): Promise<void>
       json = decodeEnvelope(contract, text, {
         operation,
         port,
+        response,
         strict,
         limits,
         parts: multipart?.parts,
@@ -61,6 +63,7 @@ export function addDecode(program: Command): void {
     .argument('<contract>', "a WSDL's or a schema's path or URL, or a component's file")
     .argument('<file>', 'the XML, or - for standard input')
     .option('--operation <name>', 'the operation, where the message alone does not tell')
+    .option('--response', 'it is a response, though it may look like a request')
     .option('--strict', 'validate it in full, instead of reading it leniently')
     .option(...PORT_FLAG)
     .action(decode);

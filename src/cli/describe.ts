@@ -9,7 +9,7 @@ import { print, printable, printJson } from './terminal.js';
 const requiring = (requires: readonly Requirement[]): string => `requires ${listOf(requires.map(inWords), 'and')}`;
 
 function operationLines(operation: OperationDescription): string[] {
-  const { name, signature, oneWay, input, faults = [], requires, error } = operation;
+  const { name, signature, oneWay, input, faults = [], requires, error, warnings = [] } = operation;
   const notes = [
     oneWay && 'one-way',
     input && input.headers.length > 0 && `headers: ${input.headers.join(', ')}`,
@@ -19,6 +19,7 @@ function operationLines(operation: OperationDescription): string[] {
   return [
     `    ${signature ?? `${name} cannot be used: ${error}`}`,
     ...(notes.length > 0 ? [`      ${notes.join('; ')}`] : []),
+    ...warnings.map((warning) => `      partly broken: ${warning}`),
   ];
 }
 

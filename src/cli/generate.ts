@@ -2,6 +2,9 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type ContractSource, generateContract, generateSchemaTypes } from '../codegen/modules.js';
+import { FlawFinder } from '../contract/flaws.js';
+import type { Contract } from '../contract/model.js';
+import { portsOf } from '../contract/ports.js';
 import { GENERATED_MARK } from '../contract/stored.js';
 import { checkSchemas } from '../schema/check.js';
 import { messageOf, usageError } from '../support/errors.js';
@@ -48,6 +51,14 @@ function operationNames(list: string, earlier: string[] = []): string[] {
   return [...earlier, ...names];
 }
 
+function warnOfUnusable(contract: Contract, names: readonly string[] | undefined): void {
+  const finder = new FlawFinder();
+  for (const operation of portsOf(contract).flatMap(({ operations }) => operations)) {
+    const { error } = (names?.includes(operation.name) ?? true) ? finder.of(operation) : {};
+    if (error !== undefined) contract.model.schemas.warn(`${operation.name} cannot be used: ${error}`);
+  }
+}
+
 async function modulesFor(targets: readonly string[], flags: Flags): Promise<Map<string, string>> {
   const options = { ...contractOptions(flags), integers: flags.integers };
   const [first = ''] = targets;
@@ -59,6 +70,7 @@ async function modulesFor(targets: readonly string[], flags: Flags): Promise<Map
     if (flags.operations) throw usageError('--operations needs a WSDL or a component; a schema has no operations');
     return generateSchemaTypes(model, stem);
   }
+  warnOfUnusable(contract, flags.operations);
   const location = locate(first);
   const classes = flags.classes === undefined ? 'portable' : flags.classes ? 'all' : 'none';
   const whole: ContractSource = isComponentPath(location)

@@ -1,3 +1,4 @@
+import { FlawFinder } from '../contract/flaws.js';
 import type { Contract, Message, Operation, Port } from '../contract/model.js';
 import { policyOf, type Requirement, unmet } from '../contract/policy.js';
 import { methodNameOf, signatureOf } from '../contract/signature.js';
@@ -25,6 +26,8 @@ export interface OperationDescription {
   readonly requires?: readonly Requirement[];
   /** Why it cannot be used. */
   readonly error?: string;
+  /** What is broken in the parts that a call can do without. */
+  readonly warnings?: readonly string[];
 }
 
 interface MessageDescription {
@@ -80,8 +83,10 @@ export function signatureText(operation: Operation, table: TypeTable, width = In
   return `${methodNameOf(operation.name)}(${parameters}): ${shape?.result}`.replace(/\bcastile\./g, '');
 }
 
-function describeOperation(operation: Operation, table: TypeTable): OperationDescription {
+function describeOperation(operation: Operation, table: TypeTable, finder: FlawFinder): OperationDescription {
   const { name, documentation, action, style } = operation;
+  const flaws = finder.of(operation);
+  if (flaws.error !== undefined) return { name, documentation, action, style, ...flaws };
   try {
     const { input, output, faults } = operation;
     const { parameters, outputs } = signatureOf(operation, table.model);
@@ -95,6 +100,7 @@ function describeOperation(operation: Operation, table: TypeTable): OperationDes
       ),
       output: output && describeMessage(output, outputs),
       faults: faults.map((fault) => ({ name: fault.name, element: formatName(fault.element) })),
+      ...flaws,
     };
   } catch (error) {
     if (!(error instanceof ContractError)) throw error;
@@ -102,7 +108,7 @@ function describeOperation(operation: Operation, table: TypeTable): OperationDes
   }
 }
 
-function describePort(port: Port, table: TypeTable): PortDescription {
+function describePort(port: Port, table: TypeTable, finder: FlawFinder): PortDescription {
   const { name, portTypeName: portType, soapVersion, address, operations } = port;
   const needs = operations.map((operation) => unmet(policyOf(port, operation), () => false));
   const common = needs[0]?.filter((requirement) => needs.every((need) => need.includes(requirement))) ?? [];
@@ -111,7 +117,7 @@ function describePort(port: Port, table: TypeTable): PortDescription {
   return {
     ...{ name, portType, soapVersion, address, ...requiring(common) },
     operations: operations.map((operation, index) => ({
-      ...describeOperation(operation, table),
+      ...describeOperation(operation, table, finder),
       ...requiring(needs[index]?.filter((requirement) => !common.includes(requirement))),
     })),
   };
@@ -120,11 +126,12 @@ function describePort(port: Port, table: TypeTable): PortDescription {
 /** The services, ports and operations, with the signatures that `castile generate` would give them. */
 export function describeContract({ name, namespace, documentation, model, services }: Contract): ContractDescription {
   const table = new TypeTable(model);
+  const finder = new FlawFinder();
   return {
     ...{ name, namespace, documentation },
     services: services.map((service) => ({
       name: service.name,
-      ports: service.ports.map((port) => describePort(port, table)),
+      ports: service.ports.map((port) => describePort(port, table, finder)),
     })),
   };
 }

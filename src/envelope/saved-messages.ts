@@ -103,6 +103,8 @@ function decodeUnknown(envelope: Envelope, settings: CodecSettings): Json {
 export interface DecodeOptions {
   readonly operation?: string | undefined;
   readonly port?: string | undefined;
+  /** It is known to be no request. By default the Body tells. */
+  readonly response?: boolean | undefined;
   readonly strict: boolean;
   /** Hears of what is forgiven without `strict`. */
   readonly onDrift?: ((drift: Drift) => void) | undefined;
@@ -166,7 +168,16 @@ export function decodeEnvelope(contract: Contract, text: string, options: Decode
   const operations = operationsFor(contract, envelope, options);
   if (envelope.isFault) return decodeFault(envelope, operations, settings);
 
-  const readings = readingsOf(envelope, operations, model);
+  const alike = readingsOf(envelope, operations, model);
+  const isRequest = ([operation, message]: Reading): boolean => message === operation.input;
+  // Some servers give a response the name of its request.
+  const misnamed = alike
+    .filter((reading) => isRequest(reading) && (options.response || (!options.strict && reading[0].style === 'rpc')))
+    .flatMap(([operation]): Reading[] => {
+      const output = unlessBroken(() => operation.output);
+      return output ? [[operation, output]] : [];
+    });
+  const readings = [...alike.filter((reading) => !options.response || !isRequest(reading)), ...misnamed];
   // A response's wrapper may have any name in rpc, and servers often misname it in other styles too.
   if (readings.length === 0 && options.operation !== undefined)
     readings.push(...operations.map((operation): Reading => [operation, operation.output ?? operation.input]));
@@ -231,10 +242,10 @@ export function sampleMessage(
   const declared = message.headers.filter(({ element }) => element.namespace !== ADDRESSING_NAMESPACE);
   const isAddressed = port.addressing || declared.length < message.headers.length;
   const headers = [...new Map(declared.map((header) => [header.element.name, header])).values()].flatMap((header) => {
-    const value = unlessBroken(() => sampleValue(model, header.element, seed));
+    const value = unlessBroken(() => sampleValue(model, header.element, seed, header));
     return value === undefined ? [] : [{ header, value }];
   });
-  const value = sampleValue(model, message.element, seed);
+  const value = sampleValue(model, message.element, seed, message);
   const headerXml = headers.map(({ header, value: content }) => writePart(dialect, header, content, settings));
   if (isAddressed) headerXml.unshift(...sampleAddressing(contract, port, operation, message));
   return {

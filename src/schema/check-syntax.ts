@@ -1,10 +1,17 @@
 import { nearest } from '../support/wording.js';
 import { isNcName } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
+import { isSchemaPart } from './definitions.js';
 import { FACET_NAMES } from './model.js';
 
+/** An element, or one attribute of it, that reading passes over. */
+interface Ignored {
+  readonly node: XmlElement;
+  readonly attribute?: string;
+}
+
 /** `fatal` is false where the schema still has one sensible reading. */
-export type SyntaxListener = (node: XmlElement, message: string, fatal: boolean) => void;
+export type SyntaxListener = (node: XmlElement, message: string, fatal: boolean, ignored?: Ignored) => void;
 
 const OCCURS = 'minOccurs maxOccurs';
 const PARTICLE = 'group all choice sequence';
@@ -90,19 +97,20 @@ function checkAttributes(node: XmlElement, allowed: readonly string[], report: S
   for (const { namespace, name, value } of node.attributes) {
     if (namespace !== '') continue;
     const choices = CHOICES.get(name);
+    const ignored = { node, attribute: name };
     if (!allowed.includes(name)) {
       if (XSD_11_ATTRIBUTES.has(name))
-        report(node, `"${name}" on <${node.name}> belongs to XSD 1.1, and is ignored`, false);
-      else report(node, `<${node.name}> has no attribute "${name}"${hint(name, allowed)}`, true);
+        report(node, `"${name}" on <${node.name}> belongs to XSD 1.1, and is ignored`, false, ignored);
+      else report(node, `<${node.name}> has no attribute "${name}"${hint(name, allowed)}`, true, ignored);
     } else if (choices && !choices.includes(value.trim())) {
-      report(node, `${name} must be one of ${choices.join(', ')}, not "${value}"`, true);
+      report(node, `${name} must be one of ${choices.join(', ')}, not "${value}"`, true, ignored);
     } else if (name === 'name' && !isNcName(value.trim())) {
       report(node, `"${value}" is not an XML name`, true);
     }
   }
   for (const [a, b] of EXCLUSIVE) {
     if (node.attribute(a) !== undefined && node.attribute(b) !== undefined) {
-      report(node, `<${node.name}> cannot have both "${a}" and "${b}"`, true);
+      report(node, `<${node.name}> cannot have both "${a}" and "${b}"`, true, { node, attribute: a });
     }
   }
 }
@@ -114,10 +122,16 @@ export function checkSyntax(node: XmlElement, report: SyntaxListener): void {
   checkAttributes(node, rule.attributes, report);
   let contents = node.attribute('type') === undefined ? 0 : 1;
   for (const child of node.children) {
-    if (child.namespace !== node.namespace) {
-      report(child, `<${child.name}> is not in the XML Schema namespace, and is ignored`, RULES.has(child.name));
+    const ignored = { node: child };
+    if (!isSchemaPart(child, node)) {
+      report(
+        child,
+        `<${child.name}> is not in the XML Schema namespace, and is ignored`,
+        RULES.has(child.name),
+        ignored,
+      );
     } else if (XSD_11_ELEMENTS.has(child.name)) {
-      report(child, `<${child.name}> belongs to XSD 1.1, and is ignored`, false);
+      report(child, `<${child.name}> belongs to XSD 1.1, and is ignored`, false, ignored);
     } else if (node.name === 'all' && (child.name === 'any' || child.name === 'group')) {
       report(child, `<${child.name}> inside <all> belongs to XSD 1.1`, false);
     } else if (rule.children.includes(child.name)) {
@@ -126,7 +140,14 @@ export function checkSyntax(node: XmlElement, report: SyntaxListener): void {
       }
       checkSyntax(child, report);
     } else if (child.name !== 'annotation') {
-      report(child, `<${child.name}> cannot stand inside <${node.name}>${hint(child.name, rule.children)}`, true);
+      // In a content model or a simple type, a stranger is an error and is not passed over.
+      const isRefused = ['sequence', 'choice', 'all', 'simpleType'].includes(node.name);
+      report(
+        child,
+        `<${child.name}> cannot stand inside <${node.name}>${hint(child.name, rule.children)}`,
+        true,
+        isRefused ? undefined : ignored,
+      );
     }
   }
 }

@@ -14,7 +14,7 @@ import { PolicyReader } from './read-policy.js';
 export const SOAP11_BINDING_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/soap/';
 export const SOAP12_BINDING_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/soap12/';
 
-type Kind = 'message' | 'portType' | 'binding' | 'service';
+export type Kind = 'message' | 'portType' | 'binding' | 'service';
 
 export function wsdlChildren(node: XmlElement, name: string): XmlElement[] {
   return node.childrenNamed(WSDL_NAMESPACE, name);
@@ -74,10 +74,7 @@ export class WsdlDefinitions {
     const { root } = document;
     if (!root.is(WSDL_NAMESPACE, 'definitions')) throw root.error(describeRoot(root));
 
-    for (const node of root.children) {
-      if (node.namespace === WSDL_NAMESPACE) this.register(node);
-      else if (node.name === 'Policy') this.policies.add(node);
-    }
+    this.index(root);
     // Schemas and imports are taken on either side of <types>, since hand-written contracts mix the two up.
     const nodes = [...wsdlChildren(root, 'types').flatMap((types) => types.children), ...root.children.filter(isOurs)];
     for (const node of nodes) {
@@ -85,6 +82,14 @@ export class WsdlDefinitions {
       if (node.name === 'schema' && (isOurs(node) || node.namespace === '' || /XMLSchema/i.test(node.namespace)))
         await this.schemas.loader.add(node);
       else if (node.name === 'import' || node.name === 'include') await this.addImport(node);
+    }
+  }
+
+  /** Notes the parts of one WSDL, without its imports. */
+  index(root: XmlElement): void {
+    for (const node of root.children) {
+      if (node.namespace === WSDL_NAMESPACE) this.register(node);
+      else if (node.name === 'Policy') this.policies.add(node);
     }
   }
 
@@ -121,6 +126,15 @@ export class WsdlDefinitions {
 
   /** The part that the QName in an attribute names. Where only its namespace is wrong, that gives a warning. */
   resolve(kind: Kind, node: XmlElement, attribute: string): XmlElement {
+    const found = this.lookUp(kind, node, attribute);
+    const [qname, actual] = [node.required(attribute), targetNamespaceOf(found)];
+    if (resolvePrefix(node.scope, splitQName(qname)[0]) !== actual)
+      this.schemas.warn(node.locate(`the ${kind} "${qname}" is not in that namespace; taking the one in "${actual}"`));
+    return found;
+  }
+
+  /** The same, with no warning. */
+  lookUp(kind: Kind, node: XmlElement, attribute: string): XmlElement {
     const qname = node.required(attribute);
     const [prefix, name] = splitQName(qname);
     const namespace = resolvePrefix(node.scope, prefix);
@@ -133,9 +147,6 @@ export class WsdlDefinitions {
       const hint = failure ? `: ${failure}` : suggest(name, this.parts.get(kind)?.keys() ?? []);
       throw node.error(`the ${kind} "${qname}" is not defined${hint}`);
     }
-    this.schemas.warn(
-      node.locate(`the ${kind} "${qname}" is not in that namespace; taking the one in "${targetNamespaceOf(only)}"`),
-    );
     return only;
   }
 

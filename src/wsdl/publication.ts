@@ -1,8 +1,11 @@
 import type { Contract, Port } from '../contract/model.js';
 import { demands, policyOf, type Requirement, type SecurityStatement, unmet } from '../contract/policy.js';
 import { portsOf } from '../contract/ports.js';
-import { applyEdits, setAttribute } from '../xml/edit.js';
+import type { Audience } from '../schema/correct.js';
+import type { Corrections } from '../xml/corrections.js';
+import { setAttribute } from '../xml/edit.js';
 import type { SourceDocument } from '../xml/tree.js';
+import { correctionsFor } from './correct.js';
 import { writeWsdl } from './write.js';
 import { withPolicy } from './write-policy.js';
 
@@ -24,12 +27,14 @@ function fileNameOf({ location, root }: SourceDocument): string {
   return `${stem || 'document'}.${root.name === 'schema' ? 'xsd' : 'wsdl'}`;
 }
 
-/** A contract as files for others: its WSDL and all that it imports, each under a name of its own. */
+/** A contract as files for others: its WSDL and all that it imports, each under a name of its own and with its forgiven flaws corrected. */
 export class Publication {
   /** The WSDL's name among the files. */
   readonly entryName: string;
   private readonly names = new Map<SourceDocument, string>();
   private readonly documents = new Map<string, SourceDocument>();
+  private readonly originals: readonly SourceDocument[];
+  private corrections: Corrections | undefined;
 
   /**
    * @param port The port that is served. Every port of its port type gets the service's address.
@@ -39,28 +44,33 @@ export class Publication {
     private readonly contract: Contract,
     private readonly port?: Port,
     private readonly security?: SecurityStatement,
+    private readonly audience: Audience = 'others',
   ) {
     const { kind, document } = contract.origin;
     this.entryName = kind === 'generated' ? `${contract.name}.wsdl` : fileNameOf(document);
     this.include(document, this.entryName);
+    this.originals = [...this.names.keys()];
   }
 
   get fileNames(): string[] {
+    this.correct();
     return [...this.documents.keys()];
   }
 
   /** Where the files were read from. */
   get sources(): string[] {
-    return [...this.names.keys()].map(({ location }) => location);
+    return this.originals.map(({ location }) => location);
   }
 
   /** A file's text, to be sent as UTF-8; undefined where there is no such file. */
   render(fileName: string, addresses: Addresses): string | undefined {
+    const corrections = this.correct();
     const document = this.documents.get(fileName);
     if (!document) return undefined;
     const { contract, port } = this;
+    const linkTo = (target: SourceDocument): string => addresses.linkTo(this.names.get(target) ?? '');
     const edits = document.links.map(({ element, attribute, target }) =>
-      setAttribute(element, attribute, addresses.linkTo(this.names.get(target) ?? '')),
+      setAttribute(element, attribute, linkTo(target)),
     );
     for (const other of portsOf(contract)) {
       const isServed = other.portTypeName === (port ?? other).portTypeName;
@@ -68,11 +78,19 @@ export class Publication {
       if (other.addressSource?.document === document && address !== undefined)
         edits.push(setAttribute(other.addressSource, 'location', address));
     }
-    const text = applyEdits(document.text, edits).trimStart();
+    const text = corrections.apply(document, edits, linkTo).trimStart();
     if (contract.origin.kind === 'generated' && fileName === this.entryName)
       return this.statePolicy(writeWsdl(contract, text, addresses.service ?? ''));
     const asUtf8 = text.replace(/^(<\?xml\s[^>]*?encoding\s*=\s*["'])(?!utf-8["'])[^"']*/i, '$1UTF-8');
     return document.root.name === 'definitions' ? this.statePolicy(asUtf8) : asUtf8;
+  }
+
+  /** This reads every definition, so it waits until a document is asked for. */
+  private correct(): Corrections {
+    if (this.corrections) return this.corrections;
+    this.corrections = correctionsFor(this.originals, this.contract.model.schemas, this.audience);
+    for (const target of this.corrections.targets) this.include(target, fileNameOf(target));
+    return this.corrections;
   }
 
   /** Adds what the served ports require, and their WSDL does not say yet. */
@@ -94,7 +112,7 @@ export class Publication {
 
   private include(document: SourceDocument, preferredName: string): void {
     if (this.names.has(document)) return;
-    const taken = new Set(this.fileNames.map((name) => name.toLowerCase()));
+    const taken = new Set([...this.documents.keys()].map((name) => name.toLowerCase()));
     let name = preferredName;
     for (let number = 2; taken.has(name.toLowerCase()); number++)
       name = preferredName.replace(/(?=\.\w+$)/, `-${number}`);

@@ -229,7 +229,7 @@ export class WsdlOperation implements Operation {
 }
 
 /** Generators for scripting languages write that language's types as if XSD had them. */
-function isScriptType(part: XmlElement, qname: string): boolean {
+export function isScriptType(part: XmlElement, qname: string): boolean {
   const [prefix, name] = splitQName(qname.trim());
   return /^(struct|object|array|mixed|void)$/i.test(name) && isSchemaNamespace(resolvePrefix(part.scope, prefix) ?? '');
 }

@@ -6,7 +6,7 @@ import { Publication } from './publication.js';
 
 /** @param address What a class's generated WSDL says; a hand-written one keeps its own. */
 export function storeDocuments(contract: Contract, address?: string): StoredDocuments {
-  const publication = new Publication(contract);
+  const publication = new Publication(contract, undefined, undefined, 'castile');
   const { fileNames, sources } = publication;
   // A name made from a URL's query may hold an API key, and generated modules get committed. No other name has a tilde.
   const linkTo = (name: string): string => {

@@ -10,11 +10,11 @@ export interface TextEdit {
   readonly origin?: { readonly start: number; readonly end: number };
 }
 
-/** Sets an unqualified attribute, adding it where the element lacks it. */
-export function setAttribute(element: XmlElement, name: string, value: string): TextEdit {
+/** Sets an attribute. An unqualified one is added where the element lacks it. */
+export function setAttribute(element: XmlElement, name: string, value: string, namespace = ''): TextEdit {
   const source = element.document.text;
   const quoted = `"${escapeAttribute(value)}"`;
-  const existing = element.attributes.find((attribute) => attribute.name === name && attribute.namespace === '');
+  const existing = element.attributes.find((attribute) => attribute.name === name && attribute.namespace === namespace);
   if (existing) {
     const start = existing.offset;
     return { start, end: source.indexOf(source.charAt(start), start + 1) + 1, text: quoted };

@@ -156,8 +156,9 @@ function isUnion(type: SimpleType): boolean {
 }
 
 function readSimple(input: Input, element: ElementPlan, plan: SimplePlan): unknown {
-  refuseAttributes(input);
   const href = input.reader.attribute('href');
+  if (href !== undefined && input.validate) refuseDanglingLink(href, plan.type);
+  refuseAttributes(input);
   const start = input.reader.position;
   const text = readText(input);
   if (text === undefined) return replaceMarkup(input, start);

@@ -16,7 +16,7 @@ import { allowsNamespace, type Wildcard } from '../../schema/wildcard.js';
 import { ContractError, ValidationError } from '../../support/errors.js';
 import { getOwn, setOwn } from '../../support/objects.js';
 import { namespaceDeclaration } from '../../xml/escape.js';
-import { XSD_NAMESPACE } from '../../xml/names.js';
+import { isNcName, XSD_NAMESPACE } from '../../xml/names.js';
 import type { DataModel } from '../model.js';
 import { recordOrder, type Slot } from '../object/order.js';
 import { ANY_KEY, candidatesFor, TYPE_KEY, VALUE_KEY } from '../plan/layout.js';
@@ -24,6 +24,7 @@ import { openElementKey } from '../plan/open-content.js';
 import type { ArrayPlan, ComplexPlan } from '../plan/plans.js';
 import { UNDECLARED } from '../read/wildcard.js';
 import { concreteSubtypes } from '../subtypes.js';
+import { SoapEncoder } from '../write/encoder.js';
 import { OutgoingParts } from '../write/parts.js';
 import { writeRoot } from '../write/root.js';
 import { Random } from './random.js';
@@ -46,6 +47,11 @@ function firstOf<Item, Result>(items: Iterable<Item>, attempt: (item: Item) => R
   return undefined;
 }
 
+/** SOAP encoding lets any element be nil. */
+interface Use {
+  readonly encoded: boolean;
+}
+
 /** One try at a sample. Each method returns undefined where it finds no valid value, and its caller then tries another way. */
 class Sampler {
   size = 0;
@@ -60,9 +66,11 @@ class Sampler {
     private readonly optionalDepth: number,
     private readonly mostValues: number,
     private readonly mode: ValueMode,
+    private readonly use: Use,
   ) {}
 
   element(element: ElementDeclaration): unknown {
+    if (element.source && !isNcName(element.name)) return undefined;
     const value = unlessBroken(() => {
       const { type, blocked } = element;
       if (type.kind === 'simple') return this.simple(type, element.name, element.constraint);
@@ -77,7 +85,9 @@ class Sampler {
       const types = type.abstract ? concreteSubtypes(type, this.model.schemas).filter(isAllowed) : [type];
       return firstOf(types, (candidate) => this.complex(candidate, element));
     });
-    return value === undefined && element.nillable ? null : value;
+    if (value !== undefined) return value;
+    const endsRecursion = this.use.encoded && unlessBroken(() => this.open.includes(element.type));
+    return element.nillable || endsRecursion ? null : undefined;
   }
 
   private get wantsOptional(): boolean {
@@ -197,17 +207,23 @@ class Sampler {
 }
 
 /** A valid value of an element, the same for the same seed. Throws a `ContractError` where its type is broken or has none. */
-export function sampleValue(model: DataModel, element: ElementDeclaration, seed: number | string = 1): unknown {
+export function sampleValue(
+  model: DataModel,
+  element: ElementDeclaration,
+  seed: number | string = 1,
+  use: Use = { encoded: false },
+): unknown {
   // Identity constraints are not planned for: each sample is checked, and other values or less content are tried.
   let failure: ValidationError | undefined;
   for (let depth = DEEPEST_OPTIONAL; depth >= 0; depth--) {
     const mostValues = depth <= 1 ? MOST_VALUES : COMFORTABLE_SIZE;
     for (const mode of VALUE_MODES) {
-      const sampler = new Sampler(model, new Random(`${seed} ${element.name}`), depth, mostValues, mode);
+      const sampler = new Sampler(model, new Random(`${seed} ${element.name}`), depth, mostValues, mode, use);
       const value = sampler.element(element);
       if (value === undefined || sampler.size > mostValues) break;
       try {
-        writeRoot(model, element, { value }, { validate: true, parts: new OutgoingParts() });
+        const encoder = use.encoded ? new SoapEncoder('1.1', value, 'id') : undefined;
+        writeRoot(model, element, { value }, { validate: true, encoder, parts: new OutgoingParts() });
         return value;
       } catch (error) {
         if (!(error instanceof ValidationError)) throw error;
