@@ -98,13 +98,13 @@ describe('an import with no usable location', () => {
     ['schemaLocation="Deep/O.xsd"', 'deep/o.xsd'],
   ])('with %j is found as %s', async (location, name) => {
     const { described, warnings } = await open(importing(location), { [name]: OTHER, 'junk.xml': '<a' });
-    expect(described().signature).toContain('text: number');
+    expect(described().signature).toContain('text: Id');
     expect(warnings).toEqual([expect.stringContaining(`taking ${name}`)]);
   });
 
   it('takes the parts of a namespace together', async () => {
     const { warnings, described } = await open(importing(''), { 'a.xsd': OTHER.replace('Id', 'No'), 'b.xsd': OTHER });
-    expect(described().signature).toContain('text: number');
+    expect(described().signature).toContain('text: Id');
     expect(warnings).toEqual([expect.stringContaining('taking a.xsd and b.xsd')]);
   });
 
@@ -112,7 +112,7 @@ describe('an import with no usable location', () => {
     const files = { 'a.xsd': OTHER, 'b.xsd': OTHER.replace('"int"', '"boolean"') };
     expect((await open(importing(''), files)).described().error).toMatch(/a\.xsd and .*b\.xsd could each be it/);
     const chosen = await open(importing(''), files, (pathOf) => ({ schemas: [pathOf('b.xsd')] }));
-    expect(chosen.described().signature).toContain('text: boolean');
+    expect(chosen.sample().json.text).toBeTypeOf('boolean');
   });
 
   it('is named as the cause', async () => {
