@@ -25,8 +25,10 @@ import {
   schemaChildren,
 } from './definitions.js';
 import type { SchemaType } from './model.js';
+import { standardPattern } from './patterns/parse.js';
 import { isDefinition, ReferenceResolver, type Target } from './references.js';
 import { type SchemaSet, unlessBroken } from './schema-set.js';
+import { patternFlaw } from './values/pattern.js';
 import { isWellKnown, wellKnownDocument } from './well-known.js';
 
 /** Who reads the corrected text. Castile has the built-in vocabularies, and explains an import that is missing. */
@@ -134,6 +136,7 @@ export class SchemaCorrector {
     this.correctReference('element', node, 'substitutionGroup', site);
     const space = SYMBOL_SPACES.get(node.name);
     if (space) this.correctReference(space, node, 'ref', site);
+    if (node.name === 'pattern') this.correctPattern(node);
     this.correctArrayType(node, site);
     this.correctContent(node, children, site);
 
@@ -148,6 +151,17 @@ export class SchemaCorrector {
       if (child.name === 'attribute') attributes.add(key);
     }
     for (const child of node.children) if (lacksPrefix(child) && child.name === 'annotation') corrections.remove(child);
+  }
+
+  private correctPattern(node: XmlElement): void {
+    const text = node.attribute('value') ?? '';
+    try {
+      const standard = standardPattern(text);
+      if (standard !== text && patternFlaw(text)) this.corrections.set(node, 'value', standard);
+    } catch (error) {
+      // A pattern that cannot be read is not forgiven, and stays as it is.
+      if (!(error instanceof SyntaxError)) throw error;
+    }
   }
 
   private correctArrayType(node: XmlElement, site: Site): void {

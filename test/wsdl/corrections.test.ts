@@ -21,7 +21,9 @@ function publish(contract) {
 function samples(contract) {
   const [port] = portsOf(contract);
   const [operation] = port.operations;
-  return [operation.input, operation.output].map((message) => sampleMessage(contract, port, operation, message).xml.replace(/\b(q|ns)\d\b/g, 'p'));
+  return [operation.input, operation.output].map((message) =>
+    sampleMessage(contract, port, operation, message).xml.replace(/\b(q|ns)\d\b/g, 'p'),
+  );
 }
 
 it('publishes a sound contract as it is', async () => {

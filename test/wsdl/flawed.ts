@@ -33,6 +33,10 @@ export const FLAWED = {
   'a type without its prefix': SOUND.replace(TEXT, 'name="text" type="string"'),
   'an undeclared prefix in a name': SOUND.replace('<service ', '<service wsu:Id="s" '),
   'a type of XSD 1.1': SOUND.replace(TEXT, 'name="text" type="xs:dateTimeStamp"'),
+  "another dialect's pattern": SOUND.replace(
+    '<xs:restriction base="xs:string"/>',
+    '<xs:restriction base="xs:string"><xs:pattern value="(?:a\\/b)+?[x-\\d]\\$"/></xs:restriction>',
+  ),
   'an assertion': attributes('<xs:assert test="text"/>'),
   'an element as a type': SOUND.replace(TEXT, 'name="text" type="t:Note"').replace('xs:int', 'int'),
   'a type as an element': SOUND.replace(TEXT, 'ref="t:Item"'),

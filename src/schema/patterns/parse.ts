@@ -33,11 +33,14 @@ const setOf = (item: number | CharacterSet): CharacterSet => (typeof item === 'n
 
 class PatternParser {
   private readonly characters: readonly string[];
+  /** For each character read so far, what XML Schema has in its place. */
+  readonly standard: string[];
   private index = 0;
   private nesting = 0;
 
   constructor(text: string) {
     this.characters = [...text];
+    this.standard = [...text];
   }
 
   parse(): Pattern {
@@ -88,12 +91,13 @@ class PatternParser {
     if (min > max) this.fail(`${counted} counts backwards`);
     this.index += counted?.length ?? 1;
     // Whether a quantifier is lazy makes no difference to a match of the whole text.
-    this.take('?');
+    if (this.take('?')) this.standard[this.index - 1] = '';
     return { ...atom, min, max };
   }
 
   private atom(): Pattern {
-    if (this.take('(?:') || this.take('(')) {
+    if (this.take('(')) {
+      if (this.take('?:')) this.standard.fill('', this.index - 2, this.index);
       const inner = this.nested(() => this.alternatives());
       if (!this.take(')')) this.fail('a "(" is never closed');
       return inner;
@@ -108,6 +112,8 @@ class PatternParser {
   private item(): number | CharacterSet {
     const isEscape = this.take('\\');
     const character = this.characters[this.index++] ?? this.fail('it ends too early');
+    if (!isEscape && '{}[]-'.includes(character)) this.standard[this.index - 1] = `\\${character}`;
+    if (isEscape && !/[A-Za-z0-9\\|.?*+(){}[\]^-]/.test(character)) this.standard[this.index - 2] = '';
     if (!isEscape || !/[A-Za-z0-9]/.test(character)) return character.codePointAt(0) ?? 0;
     const control = CONTROLS[character];
     if (control !== undefined) return control;
@@ -149,7 +155,9 @@ class PatternParser {
     const follower = this.peek(1);
     const endsClass = follower === ']' || follower === '[' || (follower === '-' && this.peek(2) === '[');
     if (typeof first !== 'number' || endsClass || !this.take('-')) return setOf(first);
+    const dash = this.index - 1;
     const last = this.item();
+    if (typeof last !== 'number') this.standard[dash] = '\\-';
     if (typeof last !== 'number')
       return { has: (code) => code === first || code === 0x2d || last.has(code), hints: [first] };
     if (last < first) this.fail('a range of characters runs backwards');
@@ -163,4 +171,11 @@ class PatternParser {
  */
 export function parsePattern(text: string): Pattern {
   return new PatternParser(text).parse();
+}
+
+/** The same pattern without the habits of other dialects. */
+export function standardPattern(text: string): string {
+  const parser = new PatternParser(text);
+  parser.parse();
+  return parser.standard.join('');
 }
