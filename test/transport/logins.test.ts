@@ -7,7 +7,7 @@ import { digestAuthorization, digestChallenge } from '../../src/transport/http/a
 import { failureOf } from '../helpers/soap.js';
 import { echoAt, echoServer, redirect, reply } from './support.js';
 
-const refuse = (response, offer) => response.writeHead(401, { 'www-authenticate': offer }).end();
+const refuse = (response, offer) => response.writeHead(401, { 'www-authenticate': offer }).end('no');
 
 it('tells several challenges apart', () => {
   const challenges = parseChallenges([
@@ -107,7 +107,8 @@ describe('Digest', () => {
     ['Digest nonce="n", stale=true', 'each new nonce stale'],
   ])('explains the offer %s, and never sends the password', async (offer, message) => {
     const { base, sent } = await echoServer((_request, response) => refuse(response, offer));
-    expect((await failureOf((await echoAt(base, { auth: ann })).echo('a'))).message).toContain(message);
+    const error = await failureOf((await echoAt(base, { auth: ann })).echo('a'));
+    expect([error.message, error.reply]).toEqual([expect.stringContaining(message), 'no']);
     expect(sent('authorization').join()).not.toContain('Basic');
   });
 

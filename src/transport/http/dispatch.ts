@@ -6,6 +6,7 @@ import type { ChannelRequest, ChannelResponse } from '../channel.js';
 import type { PendingCall } from '../deadline.js';
 import { basicAuthorization } from '../login.js';
 import { type HeaderFields, isSuccessful } from '../message.js';
+import { withReply } from '../raw-reply.js';
 import { type ByteStream, isWhole, nodeStreams } from '../stream.js';
 import { type Address, addressOf } from './address.js';
 import { decodeBody, decodeStream, isEncoded } from './content-codings.js';
@@ -82,15 +83,17 @@ class Receiver implements Dispatcher.DispatchHandler {
     }
     const { status, headers, chunks } = this;
     const body = (chunks.length === 1 && chunks[0]) || Buffer.concat(chunks, this.size);
+    const refuse = (error: unknown): void =>
+      this.reject(this.call.stopped ?? withReply(this.failure(error), { status, headers, body }));
     if (status === 407 && this.connection.isForwarded) {
       this.call.sent = this.wasSentBefore;
-      this.onResponseError(undefined, proxyFailure(status, headers));
+      refuse(proxyFailure(status, headers));
     } else if (!isEncoded(body, headers)) {
       this.resolve({ status, headers, body });
     } else {
       decodeBody(body, headers, this.connection.limits).then(
         (inflated) => this.resolve({ status, headers, body: inflated }),
-        (error: unknown) => this.onResponseError(undefined, error),
+        refuse,
       );
     }
   }

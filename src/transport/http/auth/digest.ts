@@ -9,6 +9,7 @@ import type { PendingCall, Send } from '../../deadline.js';
 import { fingerprint } from '../../fingerprint.js';
 import type { Login } from '../../login.js';
 import { headersOf, quotedString } from '../../message.js';
+import { withReply } from '../../raw-reply.js';
 import { isWhole } from '../../stream.js';
 import { addressOf } from '../address.js';
 
@@ -91,8 +92,14 @@ export async function digestAuthorization(
   return `Digest ${fields.filter(Boolean).join(', ')}`;
 }
 
+function failure(url: string, response: ChannelResponse, how: string): TransportError {
+  const message = `the Digest login at ${addressOf(url).url} failed: ${how}`;
+  return withReply(new TransportError('BAD_RESPONSE', message, { status: 401 }), response);
+}
+
 /** The first that can be answered, as the server lists them in the order of its preference. */
-function challengeIn({ status, headers }: ChannelResponse, url: string): DigestChallenge | undefined {
+function challengeIn(response: ChannelResponse, url: string): DigestChallenge | undefined {
+  const { status, headers } = response;
   const offers = status === 401 ? challengesOf(headersOf(headers, 'www-authenticate'), 'digest') : [];
   const usable = offers.map(({ parameters }) => digestChallenge(parameters)).find(Boolean);
   if (usable || offers.length === 0) return usable;
@@ -101,12 +108,8 @@ function challengeIn({ status, headers }: ChannelResponse, url: string): DigestC
       ? `the algorithm ${parameters.get('algorithm') ?? 'MD5'} with the qop ${parameters.get('qop') ?? 'left out'}`
       : 'a challenge with no nonce',
   );
-  throw new TransportError(
-    'BAD_RESPONSE',
-    `the Digest login at ${addressOf(url).url} failed: the server offers only ${listOf(kinds, 'and')}; ` +
-      `supported are ${listOf([...HASHES.keys()], 'and')}, with auth or auth-int`,
-    { status: 401 },
-  );
+  const supported = `supported are ${listOf([...HASHES.keys()], 'and')}, with auth or auth-int`;
+  throw failure(url, response, `the server offers only ${listOf(kinds, 'and')}; ${supported}`);
 }
 
 /** A server may name the nonce for the next request. */
@@ -136,8 +139,7 @@ export class DigestLogins {
       if (!challenge || isRefused) return response;
       if (answers === MOST_ANSWERS) {
         const cause = 'the server calls each new nonce stale; a balancer before it must keep a client on one machine';
-        const message = `the Digest login at ${addressOf(request.url).url} failed: ${cause}, which may take cookies: true`;
-        throw new TransportError('BAD_RESPONSE', message, { status: 401 });
+        throw failure(request.url, response, `${cause}, which may take cookies: true`);
       }
     }
   }

@@ -8,6 +8,7 @@ import type { ChannelRequest, ChannelResponse } from '../../channel.js';
 import { holdsFault } from '../../credentials.js';
 import { headersOf } from '../../message.js';
 import type { NegotiateAuth, NegotiateStep, PasswordAuth } from '../../options.js';
+import { withReply } from '../../raw-reply.js';
 import { addressOf } from '../address.js';
 import { authenticateMessage, negotiateMessage, readChallenge } from '../ntlm/messages.js';
 import type { UserConnection } from './connections.js';
@@ -39,9 +40,9 @@ function sendWith({ request, send }: Attempt, name: SchemeName, token: string): 
   return send({ ...request, headers: { ...request.headers, authorization: `${name} ${token}` } });
 }
 
-function failure(name: SchemeName, { request }: Attempt, how: string): TransportError {
+function failure(name: SchemeName, { request }: Attempt, response: ChannelResponse, how: string): TransportError {
   const message = `the ${name} login at ${addressOf(request.url).url} failed: ${how}`;
-  return new TransportError('BAD_RESPONSE', message, { status: 401 });
+  return withReply(new TransportError('BAD_RESPONSE', message, { status: 401 }), response);
 }
 
 async function sendWithNtlm(login: PasswordAuth, attempt: Attempt): Promise<ChannelResponse> {
@@ -68,16 +69,21 @@ async function sendWithNtlm(login: PasswordAuth, attempt: Attempt): Promise<Chan
   const message = Buffer.from(offer.token ?? '', 'base64');
   if (!offer.token || (name === 'Negotiate' && !message.includes('NTLMSSP'))) {
     const how = `the server offers ${name}, but sent no NTLM challenge, so the password was not tried`;
-    throw failure('NTLM', attempt, `${how}; if it takes only Kerberos, give auth: { scheme: 'negotiate', token }`);
+    throw failure(
+      'NTLM',
+      attempt,
+      first,
+      `${how}; if it takes only Kerberos, give auth: { scheme: 'negotiate', token }`,
+    );
   }
   const challenge = readChallenge(message);
-  if (!challenge) throw failure('NTLM', attempt, "the server's challenge is malformed");
+  if (!challenge) throw failure('NTLM', attempt, first, "the server's challenge is malformed");
   known.name = name;
   const { socket, certificate } = connection;
   const answer = authenticateMessage(login, challenge, { certificate });
   const response = await sendWith(attempt, name, answer.toString('base64'));
   if (response.status !== 401) connection.loggedIn = connection.socket;
-  else if (socket !== connection.socket) throw failure('NTLM', attempt, NO_KEEP_ALIVE);
+  else if (socket !== connection.socket) throw failure('NTLM', attempt, response, NO_KEEP_ALIVE);
   return response;
 }
 
@@ -111,7 +117,8 @@ async function sendWithNegotiate(auth: NegotiateAuth, attempt: Attempt): Promise
     token = next;
     response = await sendWith(attempt, 'Negotiate', token);
   }
-  if (response.status === 401 && socket !== connection.socket) throw failure('Negotiate', attempt, NO_KEEP_ALIVE);
+  if (response.status === 401 && socket !== connection.socket)
+    throw failure('Negotiate', attempt, response, NO_KEEP_ALIVE);
   // Apache refuses a second login of several steps on one connection.
   if (response.status !== 401 && steps === 1) connection.loggedIn = connection.socket;
   return response;
