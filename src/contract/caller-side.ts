@@ -106,5 +106,13 @@ export function resultFrom(
     remaining = remaining.filter(({ key }) => key !== property.key);
   }
   const [first] = remaining;
-  return remaining.length > 1 ? response : first && outputOf(response, first, log);
+  if (remaining.length > 1) return response;
+  const result = first && outputOf(response, first, log);
+  const [dropped] = strayContent(response);
+  // Where the output is missing, onInvalid has had the rest.
+  if (dropped !== undefined && (!first || result === getOwn(response, first.key)))
+    log?.warnIfUnheard(
+      `${response[ANY_KEY] ? `the element ${quote(nameIn(dropped) ?? '')}` : 'text'} beside its result`,
+    );
+  return result;
 }

@@ -45,12 +45,12 @@ function isEchoed(input: ElementProperty, output: ElementProperty): boolean {
   );
 }
 
-function derive(operation: Operation, model: DataModel, style: ParameterStyle): Signature {
+function derive(operation: Operation, model: DataModel, style: ParameterStyle, outputsOf = childrenOf): Signature {
   const { input, output, parameterOrder } = operation;
   const isWrapped = operation.style === 'rpc' || input.spread || input.element.name === operation.name;
   const children = style === 'wrapped' && isWrapped ? childrenOf(input.element, model) : undefined;
   const unwrapsOutput = output?.spread ? style === 'wrapped' : children !== undefined && !input.spread;
-  const outputs = output ? (unwrapsOutput ? childrenOf(output.element, model) : undefined) : [];
+  const outputs = output ? (unwrapsOutput ? outputsOf(output.element, model) : undefined) : [];
   const rank = ({ key }: ElementProperty): number => parameterOrder?.indexOf(key) ?? -1;
   const ordered = children?.every((child) => rank(child) >= 0)
     ? children.toSorted((a, b) => rank(a) - rank(b))
@@ -69,6 +69,11 @@ const signatures = { wrapped: new WeakMap<Operation, Signature>(), bare: new Wea
 /** An operation is wrapped where its request's element has its name and holds only a sequence of elements. */
 export function signatureOf(operation: Operation, model: DataModel, style: ParameterStyle = 'wrapped'): Signature {
   return cached(signatures[style], operation, () => derive(operation, model, style));
+}
+
+/** The same for a lenient caller: a response whose type the contract fails to define is returned whole, as open content. */
+export function openSignatureOf(operation: Operation, model: DataModel, style: ParameterStyle = 'wrapped'): Signature {
+  return unlessBroken(() => signatureOf(operation, model, style)) ?? derive(operation, model, style, () => undefined);
 }
 
 /** The outputs that are not INOUT parameters: what a method returns. */

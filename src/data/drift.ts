@@ -86,15 +86,20 @@ export class DriftLog {
     }
   }
 
-  /**
-   * Reports content that the result has no place for. With no listener, a call gives a process warning, once.
-   * @param what Names it without its value, which may be confidential.
-   */
+  /** Reports content that the result has no place for. */
   lose(what: string, expected: string, actual: string, step?: string): void {
     this.report(expected, actual, step);
+    this.warnIfUnheard(what);
+  }
+
+  /**
+   * With no `onDrift`, a call gives a process warning for content that it drops, once.
+   * @param what Names it without its value, which may be confidential.
+   */
+  warnIfUnheard(what: string): void {
     if (this.listeners.onDrift || this.source !== 'call' || warned.size >= MOST_WARNINGS || warned.has(what)) return;
     warned.add(what);
-    const message = `a reply has ${what}, for which its contract has no place; the option onDrift receives it`;
+    const message = `a reply has ${what}, for which its contract has no place; the option onDrift hears of each`;
     process.emitWarning(message, 'CastileWarning');
   }
 

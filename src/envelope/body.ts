@@ -43,7 +43,13 @@ function readParts(
   const parts = settings.model.instantiate(plan, undefined);
   const unread = [...plan.layout.elements];
   const unknown: string[] = [];
-  for (let found = hasFirst; found; found = reader.nextChild()) {
+  const nextPart = (): boolean => {
+    const found = reader.nextChild();
+    if (reader.characters !== '')
+      settings.log?.begin('Body').lose('text between its parts', 'only elements', reader.characters);
+    return found;
+  };
+  for (let found = hasFirst; found; found = nextPart()) {
     const index = unread.findIndex((part) =>
       part === alias?.part
         ? reader.name === alias.name

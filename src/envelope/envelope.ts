@@ -99,12 +99,18 @@ export class Envelope {
   }
 
   /** With `lenient`, it accepts a Header or a Body in no namespace, and several Headers. */
-  open({ lenient = false } = {}): this {
+  open({ lenient = false, log }: { lenient?: boolean; log?: DriftLog | undefined } = {}): this {
     const { reader, dialect } = this;
     const isOn = (name: string): boolean => reader.is(dialect.namespace, name) || (lenient && reader.is('', name));
     let found = this.nextElement('Envelope');
     let blocks: HeaderBlock[] | undefined;
+    const reportUnqualified = (): void => {
+      if (reader.namespace === '')
+        log?.begin('Envelope').report("it in SOAP's namespace", 'it in no namespace', reader.name);
+    };
     while (found && isOn('Header') && (lenient || !blocks)) {
+      reportUnqualified();
+      if (blocks) log?.begin('Envelope').report('it once', 'it again', 'Header');
       blocks ??= [];
       this.listHeaders(blocks);
       this.headers = blocks;
@@ -113,6 +119,7 @@ export class Envelope {
     if (!found || !isOn('Body')) {
       throw this.invalid('Envelope', 'a Body', found ? quote(formatName(reader)) : 'none');
     }
+    reportUnqualified();
     this.body = reader.bookmark();
     this.hasPayload = this.nextElement('Body');
     // SOAP encoding may put shared values before the call that links to them.
@@ -128,7 +135,10 @@ export class Envelope {
     const { reader } = this;
     while (reader.depth > 0) {
       const parent = reader.depth === 1 ? 'Envelope' : 'Body';
-      if (!(strict ? this.nextElement(parent) : reader.nextChild())) continue;
+      const found = strict ? this.nextElement(parent) : reader.nextChild();
+      if (reader.characters !== '')
+        log?.begin(parent).lose(`text in its ${parent}`, 'only elements', reader.characters);
+      if (!found) continue;
       if (strict) throw this.invalid(parent, 'nothing more', `the element ${quote(reader.name)}`);
       // An element with an id is a value that the message refers to.
       if (!log || reader.attributes.some(({ name }) => name === 'id')) reader.skip();

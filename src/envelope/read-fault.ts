@@ -136,6 +136,8 @@ function readDetail(
 export function readFault(envelope: Envelope, faults: readonly DeclaredFault[], settings: CodecSettings): SoapFault {
   const { reader } = envelope;
   const { log } = settings;
+  if (!reader.is(envelope.dialect.namespace, 'Fault'))
+    log?.begin('Body').report("a Fault in SOAP's namespace", `the element ${quote(formatName(reader))}`);
   let codes: string[] = [];
   let reason = '';
   let actor: string | undefined;

@@ -49,6 +49,7 @@ describe('onDrift', () => {
   it.each([
     ['a misnamed wrapper', envelope(`<getResult xmlns="urn:v">${item('1')}</getResult>`), 'Body'],
     ['more in the Body', response(item('1')).replace('</s:Body>', '<more>x</more>$&'), 'Body'],
+    ['a Body in no namespace', response(item('1')).replaceAll('s:Body', 'Body'), 'Envelope/Body'],
     ['text around the envelope', `Notice: oops\n${response(item('1'))}`, ''],
   ])('hears of %s', async (_name, reply, path) => {
     expect(await list(reply)).toMatchObject({ value: [{ code: 'a' }], paths: [path] });
@@ -72,6 +73,9 @@ describe('onDrift', () => {
     expect(emitWarning.mock.calls).toEqual([
       [expect.stringMatching(/"currency" on "code".*onDrift/), 'CastileWarning'],
     ]);
+    const single = await vendor('<element name="name" type="string"/>');
+    expect((await single(response('<name>a</name><name>b</name>'), { onDrift: undefined })).value).toBe('a');
+    expect(emitWarning.mock.lastCall[0]).toContain('the element "name" beside its result');
     emitWarning.mockRestore();
   });
 
@@ -208,6 +212,35 @@ describe('an element whose type the contract fails to define', async () => {
     const { value, drifts } = await call(reply);
     expect(value).toEqual({ extra: { $any: ['<a xmlns="urn:v">1</a>'] }, id: 7 });
     expect(drifts).toMatchObject([{ path: 'getResponse/extra', expected: expect.stringContaining('Missing') }]);
+  });
+
+  it.each([
+    [
+      'a missing base',
+      '<complexType name="T"><complexContent><extension base="t:Missing"/></complexContent></complexType>',
+    ],
+    ['a missing group', '<complexType name="T"><group ref="t:Missing"/></complexType>'],
+    ['a missing element', '<complexType name="T"><sequence><element ref="t:Missing"/></sequence></complexType>'],
+    ['an attribute of a missing type', '<complexType name="T"><attribute name="b" type="t:Missing"/></complexType>'],
+    ['a missing simple base', '<simpleType name="T"><restriction base="t:Missing"/></simpleType>'],
+  ])('is open content where the type has %s', async (_name, type) => {
+    const partly = await vendor('<element name="extra" type="t:T"/><element name="id" type="int"/>', type);
+    expect((await partly(reply)).value).toEqual({ extra: { $any: ['<a xmlns="urn:v">1</a>'] }, id: 7 });
+  });
+
+  it('may be the only result, a repeated one, or named by xsi:type in a wildcard', async () => {
+    const many = await vendor('<element name="extra" type="t:Missing" maxOccurs="9"/>');
+    expect((await many(response('<extra>a</extra><extra>b</extra>'))).value).toEqual([
+      { $text: ['a'] },
+      { $text: ['b'] },
+    ]);
+    const broken = '<complexType name="T"><group ref="t:Missing"/></complexType>';
+    const open = await vendor('<any processContents="lax"/>', broken);
+    expect((await open(response('<x xsi:type="T">a</x>'))).value.$any).toEqual([expect.stringContaining('>a</x>')]);
+  });
+
+  it("may be the response's own", async () => {
+    expect((await (await vendor('<element ref="t:Missing"/>'))(reply)).value.$any).toHaveLength(2);
   });
 
   it('is an error with strict', async () => {

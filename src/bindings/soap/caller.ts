@@ -1,7 +1,7 @@
 import { requestFor, resultFrom } from '../../contract/caller-side.js';
 import type { Contract, Operation, Port } from '../../contract/model.js';
 import { demands } from '../../contract/policy.js';
-import { signatureOf } from '../../contract/signature.js';
+import { openSignatureOf, signatureOf } from '../../contract/signature.js';
 import type { CodecSettings } from '../../data/codec-settings.js';
 import { OutgoingParts } from '../../data/write/parts.js';
 import { type Addressed, addressRequest } from '../../envelope/addressing.js';
@@ -51,7 +51,7 @@ export class SoapCaller extends TracedCaller {
       });
       parts.attachAll(options.attachments, 'attachments');
       const settings = { model, validate: options.validate ?? true, limits, parts };
-      const signature = signatureOf(operation, model, options.parameterStyle);
+      const signature = (options.strict ? signatureOf : openSignatureOf)(operation, model, options.parameterStyle);
       const body = writeBody(dialect, operation, operation.input, requestFor(operation, signature, args), settings);
       return { operation, signature, body, settings };
     });

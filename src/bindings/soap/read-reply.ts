@@ -68,7 +68,7 @@ function openReply(
     const { message, verified } = protection?.open(whole, limits, sent) ?? { message: whole };
     if (whole.text !== received.text) log?.begin().report('only an envelope', 'text around it, which is ignored');
     reply = {
-      envelope: new Envelope(message.text, limits, message).attach(message.parts).open({ lenient: true }),
+      envelope: new Envelope(message.text, limits, message).attach(message.parts).open({ lenient: true, log }),
       verified,
     };
   } catch (error) {

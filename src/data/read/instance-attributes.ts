@@ -66,8 +66,9 @@ function isBroken({ model }: Input, type: SchemaType): boolean {
   return unlessBroken(() => model.typePlan(type)) === undefined;
 }
 
-/** A type that the contract fails to define is as good as unknown. */
-function usableType(input: Input, qname: string): SchemaType | undefined {
+/** To a lenient read, a type that the contract fails to define is as good as unknown. */
+export function usableType(input: Input, qname: string): SchemaType | undefined {
+  if (!input.log) return findType(input, qname);
   const type = unlessBroken(() => findType(input, qname));
   return type && !isBroken(input, type) ? type : undefined;
 }
@@ -77,7 +78,7 @@ export function instanceType(input: Input, element: ElementPlan, fallback = elem
   const qname = typeAttribute(input);
   if (qname === undefined) return fallback;
   const declared = element.type.type;
-  const named = input.log ? usableType(input, qname) : findType(input, qname);
+  const named = usableType(input, qname);
   if (named === declared) return declared;
   // SOAP encoders name types loosely: soapenc:string for a string, Struct for any structure.
   if (!input.validate || input.references) {

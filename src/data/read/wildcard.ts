@@ -13,7 +13,7 @@ import { openElementKey } from '../plan/open-content.js';
 import type { ComplexPlan } from '../plan/plans.js';
 import { readElement } from './element.js';
 import type { Input } from './input.js';
-import { findType, typeAttribute } from './instance-attributes.js';
+import { findType, typeAttribute, usableType } from './instance-attributes.js';
 import { planOrOpen } from './open-types.js';
 
 /** Stands in for the declaration that an element in a wildcard does not have. */
@@ -63,7 +63,7 @@ function captureAssessed(input: Input, wildcard: Wildcard): string {
 /** Whether an undeclared element's `xsi:type` makes it a value that can be written back under its name. */
 function bringsItsType(input: Input): boolean {
   const qname = typeAttribute(input);
-  const type = qname === undefined ? undefined : findType(input, qname);
+  const type = qname === undefined ? undefined : usableType(input, qname);
   if (!type || type === ANY_TYPE || input.reader.attribute('nil', XSI_NAMESPACE) !== undefined) return false;
   return input.model.typePlan(type).kind !== 'array';
 }
