@@ -23,6 +23,7 @@ export type { DomainConfig, RunningDomain } from './hosts/domain-types.js';
 export { getService } from './hosts/get-service.js';
 export { startDomain } from './hosts/start-domain.js';
 export { DateTime } from './schema/values/date-time.js';
+export { cdata } from './support/cdata.js';
 export { CastileError, ContractError, TransportError, TypeNotFoundError, ValidationError } from './support/errors.js';
 export type { Limits } from './support/limits.js';
 export type { Attachment } from './xml/incoming-parts.js';

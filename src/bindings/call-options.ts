@@ -4,8 +4,8 @@ import type { SoapVersion } from '../contract/model.js';
 import type { ParameterStyle } from '../contract/signature.js';
 import { type Drift, DriftLog } from '../data/drift.js';
 import { A_LIST_OF_MEASURES, type SecurityMeasure } from '../envelope/protection.js';
-import type { Fields } from '../support/objects.js';
-import { A_BOOLEAN, A_FUNCTION, A_STRING, AN_OBJECT, type OptionRules, oneOf, rule } from '../support/options.js';
+import { type Fields, isTable } from '../support/objects.js';
+import { A_BOOLEAN, A_FUNCTION, A_STRING, type OptionRules, oneOf, rule } from '../support/options.js';
 import { TRANSPORT_RULES } from '../transport/option-rules.js';
 import type { TransportOptions } from '../transport/options.js';
 import type { Attachment, OutgoingAttachment } from '../xml/incoming-parts.js';
@@ -51,7 +51,7 @@ export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> 
 export const CALL_RULES: OptionRules<CallOptions> = {
   ...TRANSPORT_RULES,
   location: A_STRING,
-  headers: AN_OBJECT,
+  headers: rule('an object', isTable),
   responseHeaders: rule('a Holder', isHolder),
   parameterStyle: oneOf('wrapped', 'bare'),
   soapVersion: oneOf('1.1', '1.2'),

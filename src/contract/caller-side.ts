@@ -3,7 +3,7 @@ import { reporting } from '../data/mismatch.js';
 import { ANY_KEY, type ElementProperty, TEXT_KEY } from '../data/plan/layout.js';
 import { Mismatch } from '../schema/values/primitive.js';
 import { ValidationError } from '../support/errors.js';
-import { type Fields, getOwn, isRecord, setOwn } from '../support/objects.js';
+import { type Fields, getOwn, isRecord, isTable, setOwn } from '../support/objects.js';
 import { listOf, plural, quote } from '../support/wording.js';
 import { formatName } from '../xml/names.js';
 import { isHolder } from './holder.js';
@@ -23,8 +23,7 @@ function wrongArguments(operation: Operation, expected: string, actual: string, 
 function rejectWholeElement(operation: Operation, { parameters = [] }: Signature, args: readonly unknown[]): void {
   const [only] = args;
   const first = parameters[0]?.property;
-  if (args.length !== 1 || !isRecord(only) || (first && !first.many && first.declaration.type.kind !== 'simple'))
-    return;
+  if (args.length !== 1 || !isTable(only) || (first && !first.many && first.declaration.type.kind !== 'simple')) return;
   const keys = parameters.map(({ property }) => property.key);
   if (!Object.keys(only).every((key) => keys.includes(key)) || isHolder(only)) return;
   const hint = "; pass them by position, or set the option parameterStyle: 'bare'";

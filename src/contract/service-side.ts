@@ -1,5 +1,6 @@
 import { ValidationError } from '../support/errors.js';
 import { type Fields, getOwn, isRecord, setOwn } from '../support/objects.js';
+import { opaqueKindOfTable } from '../support/opaque.js';
 import { describeValue, listOf } from '../support/wording.js';
 import type { XmlName } from '../xml/names.js';
 import type { CallContext } from './call-context.js';
@@ -57,7 +58,7 @@ export function responseFor(
       results.map(({ key }) => key),
       'and',
     )}`;
-    if (!isRecord(result))
+    if (!isRecord(result) || opaqueKindOfTable(result))
       throw new ValidationError({
         path: operation.output?.element.name ?? '',
         expected,

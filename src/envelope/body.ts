@@ -5,6 +5,7 @@ import type { ComplexPlan } from '../data/plan/plans.js';
 import { describeElement } from '../data/read/content-drift.js';
 import { ValidationError } from '../support/errors.js';
 import { type Fields, getOwn, isRecord, setOwn } from '../support/objects.js';
+import { opaqueKindOfTable } from '../support/opaque.js';
 import { describeValue, quote, suggest } from '../support/wording.js';
 import { captureElement } from '../xml/fragment.js';
 import { formatName, splitQName } from '../xml/names.js';
@@ -184,7 +185,7 @@ function writeParts(dialect: Dialect, message: Message, value: unknown, settings
   const { elements } = wrapperPlan(message, settings).layout;
   const keys = elements.map(({ key }) => key);
   const path = message.element.name;
-  if (!isRecord(value))
+  if (!isRecord(value) || opaqueKindOfTable(value))
     throw new ValidationError({ path, expected: 'an object of the parts', actual: describeValue(value) });
   const unknown = Object.keys(value).find((key) => !keys.includes(key) && value[key] !== undefined);
   if (unknown !== undefined) {

@@ -10,10 +10,11 @@ import { attributeText, type Output } from '../data/write/output.js';
 import { ANY_TYPE, builtInType } from '../schema/built-in-types.js';
 import { declareElement } from '../schema/model.js';
 import { unlessBroken } from '../schema/schema-set.js';
+import { isCdata } from '../support/cdata.js';
 import { messageOf, ValidationError } from '../support/errors.js';
 import { isOverLimit } from '../support/limits.js';
-import { cached, type Fields, setOwn } from '../support/objects.js';
-import { listOf, quote, suggest } from '../support/wording.js';
+import { cached, type Fields, isTable, setOwn } from '../support/objects.js';
+import { describeValue, listOf, quote, suggest } from '../support/wording.js';
 import { captureElement } from '../xml/fragment.js';
 import { formatName, isNcName, parseName, SECURITY_NAMESPACE, sameName, type XmlName } from '../xml/names.js';
 import { isAddressingHeader } from './addressing.js';
@@ -131,7 +132,7 @@ export function partFor(key: string, value: unknown, declared: readonly Declared
   const global = only && !another ? globalPart(contract.model, only) : undefined;
   if (global) return global;
   if (name.namespace !== '' && isNcName(name.name)) {
-    const type = typeof value === 'string' ? builtInType('string') : ANY_TYPE;
+    const type = typeof value === 'string' || isCdata(value) ? builtInType('string') : ANY_TYPE;
     return { element: declareElement(name, () => type, { nillable: true }), encoded: false };
   }
   const names = allHeadersOf(contract).map(({ element }) => element.name);
@@ -159,6 +160,8 @@ export function writeHeaders(
   contract: Contract,
   settings: CodecSettings,
 ): string[] {
+  if (!isTable(headers))
+    throw new ValidationError({ path: 'Header', expected: 'an object of headers', actual: describeValue(headers) });
   return Object.entries(headers).flatMap(([key, given]) => {
     if (given === undefined) return [];
     if (key === ANY_KEY) return [given].flat().map(checkedFragment);

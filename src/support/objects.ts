@@ -1,4 +1,5 @@
-import { isBytes, isDate, isPromise } from './realm.js';
+import { opaqueKindOfTable } from './opaque.js';
+import { isBytes, isDate } from './realm.js';
 
 export type Fields = Record<string, unknown>;
 
@@ -13,7 +14,7 @@ export function isRecord(value: unknown): value is Fields {
 
 /** A record whose entries are its properties. A Map or a Promise would pass for an empty one. */
 export function isTable(value: unknown): value is Fields {
-  return isRecord(value) && !(Symbol.iterator in value) && !isPromise(value);
+  return isRecord(value) && !(Symbol.iterator in value) && opaqueKindOfTable(value) === undefined;
 }
 
 /** Reads a key that came from outside, without ever reaching a prototype. */

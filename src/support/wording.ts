@@ -1,4 +1,5 @@
-import { isBytes, isDate, isPromise } from './realm.js';
+import { opaqueKind } from './opaque.js';
+import { isBytes, isDate } from './realm.js';
 
 const LONGEST_QUOTE = 80;
 const LONGEST_LIST = 12;
@@ -32,7 +33,7 @@ export function describeValue(value: unknown): string {
   if (Array.isArray(value)) return 'an array';
   if (isDate(value)) return Number.isNaN(value.getTime()) ? 'an invalid Date' : 'a Date';
   if (isBytes(value)) return 'bytes';
-  if (typeof value === 'object') return isPromise(value) ? 'a Promise' : 'an object';
+  if (typeof value === 'object') return opaqueKind(value) ?? 'an object';
   if (typeof value === 'function' || typeof value === 'symbol') return `a ${typeof value}`;
   return `the ${typeof value} ${String(value)}`;
 }

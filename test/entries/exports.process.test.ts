@@ -24,6 +24,7 @@ test('the package exports exactly these values', () => {
     'TypeNotFoundError',
     'ValidationError',
     'XmlDas',
+    'cdata',
     'createDataObject',
     'deepCopy',
     'deepEqual',

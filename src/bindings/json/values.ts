@@ -56,7 +56,7 @@ function copyThroughXml(
   element: ElementDeclaration,
   value: unknown,
   settings: ValueSettings,
-  model: DataModel,
+  reading: Partial<ValueSettings> = {},
 ): unknown {
   const parts = new OutgoingParts();
   const xml = toXml(element, value, { ...settings, parts });
@@ -64,7 +64,7 @@ function copyThroughXml(
     ? new IncomingParts(parts.attachments.map((part) => ({ ...part, bytes: asBuffer(part.bytes) })))
     : undefined;
   try {
-    return fromXml(element, xml, { ...settings, model }, received);
+    return fromXml(element, xml, { ...settings, ...reading }, received);
   } catch (error) {
     if (!(error instanceof ValidationError)) throw error;
     // The error's line refers to the intermediate XML, which the user never sees.
@@ -81,12 +81,13 @@ export function exactModel(model: DataModel): DataModel {
 
 /** A checked copy of a value, as SOAP would deliver it. */
 export function delivered(element: ElementDeclaration, value: unknown, settings: ValueSettings): unknown {
-  return copyThroughXml(element, value, settings, settings.model);
+  return copyThroughXml(element, value, settings);
 }
 
 /** The same, for a value that is to be sent. */
 export function outgoing(element: ElementDeclaration, value: unknown, settings: ValueSettings): unknown {
-  return copyThroughXml(element, value, settings, exactModel(settings.model));
+  // The writer has judged it, and lets raw XML into a strict wildcard.
+  return copyThroughXml(element, value, settings, { model: exactModel(settings.model), validate: false });
 }
 
 /** The value of an element, from JSON that a service receives. */
@@ -94,7 +95,7 @@ export function acceptJson(element: ElementDeclaration, json: unknown, settings:
   const { model, validate, encoded = false } = settings;
   const settled = restoreOrder(settleNumbers(json, element.type, settings), element.type, model);
   // The writer goes first: its errors say more, and it stops at the first.
-  const value = copyThroughXml(element, settled, settings, model);
+  const value = copyThroughXml(element, settled, settings);
   if (validate) reporting(() => checkJson(settled, element.type, model, encoded), element.name);
   return value;
 }

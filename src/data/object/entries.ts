@@ -1,4 +1,5 @@
 import { Mismatch, within } from '../../schema/values/primitive.js';
+import { isCdata } from '../../support/cdata.js';
 import { ValidationError } from '../../support/errors.js';
 import { OWN_TEXT_LIMITS } from '../../support/limits.js';
 import { type Fields, getOwn } from '../../support/objects.js';
@@ -80,7 +81,8 @@ export function withFragment<Result>(
 function specialEntries(key: string, held: unknown): Entry[] {
   return (Array.isArray(held) ? held : [held]).map((value: unknown, index) => {
     try {
-      if (key === TEXT_KEY && typeof value !== 'string') throw new Mismatch('a string', describeValue(value));
+      if (key === TEXT_KEY && typeof value !== 'string' && !isCdata(value))
+        throw new Mismatch('a string', describeValue(value));
       const name = key === TEXT_KEY ? undefined : withFragment(value, ({ namespace, name }) => ({ namespace, name }));
       return { key, value, index, name, property: undefined };
     } catch (error) {

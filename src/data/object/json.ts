@@ -3,6 +3,7 @@ import { unlessBroken } from '../../schema/schema-set.js';
 import { asBuffer } from '../../schema/values/binary.js';
 import { dateToXml } from '../../schema/values/date-time.js';
 import { digitsOf, isDecimalObject } from '../../schema/values/decimal-class.js';
+import { isCdata } from '../../support/cdata.js';
 import { type Fields, isObject, setOwn } from '../../support/objects.js';
 import { isBytes, isDate } from '../../support/realm.js';
 import { isMap, toEntries } from '../keyed-values.js';
@@ -40,6 +41,7 @@ class JsonConversion {
 
   convert(value: unknown, type: SchemaType | undefined, model: DataModel | undefined): Json {
     if (!isObject(value)) return scalarToJson(value);
+    if (isCdata(value)) return String(value);
     if (isDate(value)) return dateToXml(value) ?? null;
     if (isBytes(value)) {
       return binaryForm(type) === 'hexBinary'

@@ -2,6 +2,7 @@ import type { SchemaType } from '../../schema/model.js';
 import type { SimpleCodec } from '../../schema/values/codec.js';
 import { within } from '../../schema/values/primitive.js';
 import { ANYTHING_LAX } from '../../schema/wildcard.js';
+import { isCdata } from '../../support/cdata.js';
 import type { Fields } from '../../support/objects.js';
 import type { XmlName } from '../../xml/names.js';
 import { checkCounts } from '../counts.js';
@@ -13,7 +14,7 @@ import type { State } from '../plan/automaton.js';
 import { ANY_KEY, type ElementProperty, TEXT_KEY } from '../plan/layout.js';
 import type { ComplexPlan, ElementPlan } from '../plan/plans.js';
 import { writeElement } from './element.js';
-import { contentText, escapedValue, type Output } from './output.js';
+import { cdataText, contentText, escapedValue, type Output } from './output.js';
 import { endAfter, startAfter, type Tags } from './prefixes.js';
 import { writeRecord } from './record.js';
 import { writeFragment, writeOpenElement } from './wildcard.js';
@@ -123,7 +124,7 @@ class ContentWriter {
     if (value === '') return;
     this.beforeChild();
     try {
-      this.output.text += contentText(String(value));
+      this.output.text += (isCdata(value) ? cdataText : contentText)(String(value));
     } catch (error) {
       throw within(error, stepTo(TEXT_KEY, index));
     }

@@ -1,6 +1,7 @@
 import { ANY_TYPE, builtInType } from '../../schema/built-in-types.js';
 import { derivationSteps, labelOf, type SchemaType } from '../../schema/model.js';
 import { Mismatch, within } from '../../schema/values/primitive.js';
+import { isCdata } from '../../support/cdata.js';
 import { type Fields, isRecord } from '../../support/objects.js';
 import { isBytes, isDate } from '../../support/realm.js';
 import { describeValue, quote, suggest } from '../../support/wording.js';
@@ -14,7 +15,9 @@ import { checkSubtype, concreteSubtypes, takesAnyValue } from '../subtypes.js';
 import { structuralFamily, typeByShape, typeOfWiderObject } from './by-shape.js';
 import type { Output } from './output.js';
 
-function builtInFor(value: unknown): string | undefined {
+/** The built-in type that a simple value has where no schema says. */
+export function builtInFor(value: unknown): string | undefined {
+  if (isCdata(value)) return 'string';
   if (typeof value === 'string' || typeof value === 'boolean') return typeof value;
   if (typeof value === 'number') return Object.is(value, value | 0) ? 'int' : 'double';
   if (typeof value === 'bigint') return BigInt.asIntN(64, value) === value ? 'long' : 'integer';
@@ -60,17 +63,24 @@ function typeOfObject({ model, dropping }: Output, declared: TypePlan, object: F
   return (dropping ? typeOfWiderObject : typeByShape)(declared, family, object);
 }
 
+/** Whether its `$type` is the caller's own word. A data object of a subtype has one from birth. */
+export function statesItsType(object: Fields): boolean {
+  if (object[TYPE_KEY] === undefined) return false;
+  const base = planOf(object)?.type.base;
+  return base?.kind !== 'complex' || base === ANY_TYPE;
+}
+
 /** The plan by which `value` is written under `element`. Where it is not the declared one, it needs an `xsi:type`. */
 export function choosePlan(output: Output, element: ElementPlan, value: unknown): TypePlan {
   const { model } = output;
   const declared = element.type;
   if (declared.kind === 'array' && declared.entries) return declared;
-  if (isRecord(value)) {
+  if (isRecord(value) && !(declared.type === ANY_TYPE && isCdata(value))) {
     const type = typeOfObject(output, declared, value);
-    if (!type || type === declared.type) return declared;
+    if (!type || (type === declared.type && type.kind === 'complex')) return declared;
     checkSubtype(type, element.declaration, output.validate);
     if (type.kind === 'complex') return model.typePlan(type);
-    return takesAnyValue(declared.type) ? model.boxPlan(type) : declared;
+    return takesAnyValue(declared.type) || declared.kind === 'simple' ? model.boxPlan(type) : declared;
   }
   if (declared.type !== ANY_TYPE) return declared;
   const builtIn = builtInFor(value);

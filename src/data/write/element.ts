@@ -3,6 +3,7 @@ import { derivationSteps, labelOf, type SchemaType, type ValueConstraint } from 
 import { detachedFormatting, type SimpleCodec } from '../../schema/values/codec.js';
 import { Mismatch, overLimit, within } from '../../schema/values/primitive.js';
 import { literalContext, unlessMismatch } from '../../schema/values/restricted.js';
+import { isCdata } from '../../support/cdata.js';
 import { type Fields, isObject, isRecord } from '../../support/objects.js';
 import { describeValue, quote } from '../../support/wording.js';
 import { type XmlName, XSI_NAMESPACE } from '../../xml/names.js';
@@ -18,9 +19,10 @@ import { writeArray } from './array.js';
 import { writeAttributes } from './attributes.js';
 import { statedContentType, writeAsPart } from './binary.js';
 import { writeChildren } from './children.js';
-import { choosePlan } from './choose-type.js';
+import { choosePlan, statesItsType } from './choose-type.js';
 import { undeclaredKeys } from './keys.js';
-import { escapedValue, type Output } from './output.js';
+import { cdataText, escapedValue, type Output } from './output.js';
+import { isSurelyPlain, requirePlainData } from './plain-data.js';
 import type { Tags } from './prefixes.js';
 
 /** @param hiddenType The `xsi:type` with which the value was read, where the value cannot show it. */
@@ -63,7 +65,9 @@ export function writeAfterName(
   const value = restored ? restored.value : given;
   if (validate && plan.kind === 'complex' && plan.type.abstract && value !== null)
     throw abstractType(plan.type, output.model.schemas, '$type');
-  if (plan !== element.type || (encoder && output.depth > 1 && value !== null)) writeType(output, plan.type);
+  if (plan.kind === 'complex' && isObject(value) && statesItsType(value)) writeType(output, plan.type);
+  else if (plan.type !== ANY_TYPE && (plan !== element.type || (encoder && output.depth > 1 && value !== null)))
+    writeType(output, plan.type);
 
   const constraint = element.special ? element.declaration.constraint : undefined;
   if (value === null || (plan.kind === 'complex' && isObject(value) && value[NIL_KEY] === true))
@@ -80,7 +84,7 @@ export function writeAfterName(
 }
 
 function writeType(output: Output, type: SchemaType): void {
-  if (type.name === undefined || type === ANY_TYPE) return;
+  if (type.name === undefined) return;
   output.text += ` ${output.attributeName(XSI_NAMESPACE, 'type')}="${output.qualify(type.namespace, type.name)}"`;
 }
 
@@ -131,7 +135,20 @@ function writeText(
   const text = codec.format(value, output);
   if (constraint?.fixed && output.validate) checkFixed(codec, constraint, value, text);
   if (output.checks.identity) output.fieldValue = { key: codec.key(value), text };
-  output.text += '>' + escapedValue(codec, text) + tags.end;
+  output.text += '>' + (isCdata(value) ? cdataText(text) : escapedValue(codec, text)) + tags.end;
+}
+
+function fieldsOf(plan: ComplexPlan, given: unknown): Fields {
+  if (isRecord(given)) {
+    if (isSurelyPlain(given)) return given;
+    if (!plan.content || !isCdata(given)) {
+      requirePlainData(plan, given);
+      return given;
+    }
+  }
+  // Text with attributes may be given as the text alone.
+  if (plan.content && given !== undefined) return { [VALUE_KEY]: given };
+  throw new Mismatch(`an object of the type ${labelOf(plan.type)}`, describeValue(given));
 }
 
 function writeObject(
@@ -141,9 +158,7 @@ function writeObject(
   given: unknown,
   constraint: ValueConstraint | undefined,
 ): void {
-  // Text with attributes may be given as the text alone.
-  const object = isRecord(given) ? given : plan.content && given !== undefined ? { [VALUE_KEY]: given } : undefined;
-  if (!object) throw new Mismatch(`an object of the type ${labelOf(plan.type)}`, describeValue(given));
+  const object = fieldsOf(plan, given);
   const extraKeys = undeclaredKeys(output, plan, object);
   if (plan.attributes.length > 0 || extraKeys) writeAttributes(output, plan, object, extraKeys);
   if (plan.content) {

@@ -61,7 +61,7 @@ function unknownKey(plan: ComplexPlan, key: string): unknown {
 }
 
 /** An instance of the class that a type was generated from has private fields too, which are no part of its data. */
-function isInstanceOfMappedClass({ type }: ComplexPlan, object: Fields): boolean {
+export function isInstanceOfMappedClass({ type }: ComplexPlan, object: Fields): boolean {
   const className = classNameOf(type);
   if (className === undefined || planOf(object)) return false;
   for (let prototype = Object.getPrototypeOf(object); prototype; prototype = Object.getPrototypeOf(prototype)) {

@@ -53,6 +53,12 @@ export function contentText(text: string): string {
   return isPlainText(text) ? text : escapeText(checkCharacters(text));
 }
 
+/** A section cannot hold its own end, and a parser would turn a carriage return in it into a line feed. */
+export function cdataText(text: string): string {
+  const content = checkCharacters(text).replaceAll(']]>', ']]]]><![CDATA[>').replaceAll('\r', ']]>&#13;<![CDATA[');
+  return `<![CDATA[${content}]]>`;
+}
+
 export function attributeText(text: string): string {
   return isPlainText(text) ? text : escapeAttribute(checkCharacters(text));
 }
@@ -72,6 +78,7 @@ export class Output implements FormatContext {
   fieldValue: FieldValue = 'complex';
   /** Something in no namespace was written, which a default namespace on the root would capture. */
   usesNoNamespace = false;
+  readonly takesSpellings = true;
   readonly validate: boolean;
   readonly limits: Limits;
   readonly indent: string;

@@ -2,12 +2,13 @@ import { type Fields, isRecord } from '../../support/objects.js';
 import { isDate } from '../../support/realm.js';
 import { annotationsOf } from '../object/data-object.js';
 import { isSparse } from '../object/entries.js';
-import { NIL_KEY } from '../plan/layout.js';
+import { NIL_KEY, TYPE_KEY } from '../plan/layout.js';
 import type { ElementPlan } from '../plan/plans.js';
 import type { RecordPlan } from '../plan/records.js';
 import { choosePlan } from './choose-type.js';
 import { undeclaredKeys } from './keys.js';
 import { attributeText, escapedValue, type Output } from './output.js';
+import { isSurelyPlain, requirePlainData } from './plain-data.js';
 import { endAfter, startAfter } from './prefixes.js';
 
 function recordText(output: Output, element: ElementPlan, record: RecordPlan, object: Fields): string | undefined {
@@ -48,7 +49,9 @@ export function writeRecord(
   if (!isRecord(value) || annotationsOf(value) || output.standIn || output.depth + 2 > output.limits.maxDepth)
     return undefined;
   try {
+    if (!isSurelyPlain(value)) requirePlainData(record.plan, value);
     const isPlain =
+      value[TYPE_KEY] === undefined &&
       value[NIL_KEY] === undefined &&
       !isSparse(value, record.plan) &&
       choosePlan(output, element, value) === record.plan &&

@@ -13,6 +13,8 @@ import type { Output } from './output.js';
 
 /** Writes a `$any` item, once it has proved to be one well-formed element that the wildcard accepts. */
 export function writeFragment(output: Output, wildcard: Wildcard, xml: unknown): void {
+  // In a message, a strict wildcard usually stands for a document whose schema is published apart.
+  const judge: Wildcard = output.parts && wildcard.process === 'strict' ? { ...wildcard, process: 'lax' } : wildcard;
   output.text += withFragment(
     xml,
     (reader) => {
@@ -20,7 +22,7 @@ export function writeFragment(output: Output, wildcard: Wildcard, xml: unknown):
       let declaresDefault = false;
       for (let scope = reader.scope; scope !== DOCUMENT_SCOPE; scope = scope.outer ?? DOCUMENT_SCOPE)
         declaresDefault ||= scope.prefix === '';
-      assessElement(new Input(reader, output.model, { validate: output.validate }, output.checks), wildcard);
+      assessElement(new Input(reader, output.model, { validate: output.validate }, output.checks), judge);
       const element = reader.text.slice(start, reader.position);
       reader.finish();
       output.usesNoNamespace ||= !declaresDefault && /<[^\s:/>!?]+[\s/>]/.test(element);

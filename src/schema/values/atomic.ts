@@ -1,5 +1,7 @@
+import { isCdata } from '../../support/cdata.js';
 import { isBytes } from '../../support/realm.js';
 import { describeValue, quote } from '../../support/wording.js';
+import { DOCUMENT_SCOPE } from '../../xml/scope.js';
 import { classNameOf, type SimpleType } from '../model.js';
 import { asBuffer, BINARIES } from './binary.js';
 import type { FormatContext, ParseContext, SimpleCodec, ValueContext } from './codec.js';
@@ -22,6 +24,8 @@ function toSafeNumber(value: bigint): number {
   throw new Mismatch('a safe integer', String(value), reason, 'LIMIT_EXCEEDED');
 }
 
+const AS_SPELLED = literalContext({ text: '', scope: DOCUMENT_SCOPE }, { validate: false });
+
 export class AtomicCodec implements SimpleCodec {
   readonly freeText: boolean;
   readonly mayBeEmpty: boolean;
@@ -39,6 +43,8 @@ export class AtomicCodec implements SimpleCodec {
   private readonly constrained: boolean;
   /** Every string is a value, and is its own text. */
   private readonly verbatim: boolean;
+  /** Its values have several spellings, and a string is the one that is wanted. */
+  private readonly spelled: boolean;
   /** It was generated for a signature that says `Buffer`. */
   private readonly givesBuffers: boolean;
 
@@ -52,6 +58,7 @@ export class AtomicCodec implements SimpleCodec {
     ({ parse: this.parseText, accept: this.accept, format: this.formatValue } = primitive);
     this.freeText = primitive.freeText ?? false;
     this.binary = builtIn in BINARIES;
+    this.spelled = (builtIn in NUMBERS && builtIn !== 'decimal') || builtIn === 'boolean' || builtIn === 'hexBinary';
     this.mayBeEmpty = this.freeText || this.binary;
     this.numeric = primitive.numeric ?? false;
     this.whiteSpace = whiteSpaceOf(type, primitive.whiteSpace);
@@ -108,9 +115,13 @@ export class AtomicCodec implements SimpleCodec {
   format(given: unknown, context: FormatContext): string {
     if (this.verbatim && typeof given === 'string') return given;
     const { primitive } = this;
-    const value = this.accept(given);
-    if (value === undefined) throw new Mismatch(primitive.expectedValue ?? primitive.expected, describeValue(given));
-    const text = this.formatValue(value, context);
+    const isSpelled = this.spelled && typeof given === 'string';
+    const value = this.accept(given) ?? (isSpelled ? this.readSpelling(given, context) : undefined);
+    if (value === undefined) {
+      if (isCdata(given)) return this.format(String(given), context);
+      throw new Mismatch(primitive.expectedValue ?? primitive.expected, describeValue(given));
+    }
+    const text = isSpelled ? given : this.formatValue(value, context);
     if (!this.constrained || !context.validate) return text;
     if (!this.freeText) return this.validate(value, text, context, true);
     // The reader judges a string after it has normalised the white space.
@@ -126,12 +137,20 @@ export class AtomicCodec implements SimpleCodec {
   }
 
   key(given: unknown): string {
-    const value = this.primitive.accept(given);
+    const plain = isCdata(given) ? String(given) : given;
+    const value = this.accept(plain) ?? (this.spelled ? this.parseText(String(plain), AS_SPELLED) : undefined);
     return this.primitive.key(this.freeText ? normalizeSpace(String(value), this.whiteSpace) : value);
   }
 
   check(): void {
     this.restrictions?.compile();
+  }
+
+  /** A string that the value itself would give is more likely a mistake than a wish, so validation refuses it. */
+  private readSpelling(text: string, context: FormatContext): unknown {
+    if (!context.takesSpellings || text.length > AS_SPELLED.limits.maxDigits) return undefined;
+    const value = this.parseText(text, AS_SPELLED);
+    return value === undefined || (context.validate && this.formatValue(value, context) === text) ? undefined : value;
   }
 
   private finishBytes(value: Uint8Array, text: string): Uint8Array {

@@ -24,6 +24,8 @@ export interface PartCollector {
 
 export interface FormatContext extends ValueContext, PrefixProvider {
   readonly parts?: PartCollector | undefined;
+  /** A number or a boolean may be given as a string, for the sake of a spelling such as `007`. */
+  readonly takesSpellings?: boolean;
 }
 
 /** A simple type, compiled. `parse` and `format` throw a `Mismatch`. */
