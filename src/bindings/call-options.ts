@@ -3,6 +3,7 @@ import { type Holder, isHolder } from '../contract/holder.js';
 import type { SoapVersion } from '../contract/model.js';
 import type { ParameterStyle } from '../contract/signature.js';
 import { type Drift, DriftLog } from '../data/drift.js';
+import { PREFIXES_RULE, type Prefixes } from '../envelope/prefixes.js';
 import { A_LIST_OF_MEASURES, type SecurityMeasure } from '../envelope/protection.js';
 import { type Fields, isTable } from '../support/objects.js';
 import { A_BOOLEAN, A_FUNCTION, A_STRING, type OptionRules, oneOf, rule } from '../support/options.js';
@@ -22,6 +23,8 @@ export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> 
   readonly parameterStyle?: ParameterStyle | undefined;
   /** The version to speak, in place of the port's. */
   readonly soapVersion?: SoapVersion | undefined;
+  /** The prefixes that SOAP requests have, such as `{ soapenv: uri, '': uri }`. By default `soap` or `env`, and `ns1` and so on. */
+  readonly prefixes?: Prefixes | undefined;
   /** Over REST, what is sent and asked for. The default is `'json'`. */
   readonly format?: 'json' | 'xml' | undefined;
   /** Over JSON-RPC, how parameters are sent. The default is `'by-name'`. */
@@ -55,6 +58,7 @@ export const CALL_RULES: OptionRules<CallOptions> = {
   responseHeaders: rule('a Holder', isHolder),
   parameterStyle: oneOf('wrapped', 'bare'),
   soapVersion: oneOf('1.1', '1.2'),
+  prefixes: PREFIXES_RULE,
   format: oneOf('json', 'xml'),
   paramStructure: oneOf('by-name', 'by-position'),
   addressing: A_BOOLEAN,

@@ -1,4 +1,5 @@
 // The one way from a request to a method, for every binding: limits, one-way calls, and what a caller may learn of an error.
+
 import type { CallContext } from '../contract/call-context.js';
 import { visibleFault } from '../contract/declared-faults.js';
 import { formatFaultReason } from '../contract/fault-reason.js';
@@ -7,6 +8,7 @@ import type { ServiceTarget } from '../contract/service-side.js';
 import { SoapFault } from '../contract/soap-fault.js';
 import type { CodecSettings } from '../data/codec-settings.js';
 import { NotUnderstoodError } from '../envelope/headers.js';
+import type { Prefixes } from '../envelope/prefixes.js';
 import { challengeHeaders, isUntrusted, type ServiceGuard, UNTRUSTED_REASON } from '../envelope/protection.js';
 import { messageOf, ValidationError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
@@ -26,6 +28,8 @@ const DROPPING = { drop: 'all', refuse: undefined, byOrigin: 'structural' } as c
 export interface InvokerOptions {
   /** For results. By default they are dropped from TypeScript's types, and refused in a schema's. */
   readonly unknownProperties?: UnknownProperties | undefined;
+  /** For SOAP replies. By default they are `soap` or `env`, and `ns1` and so on. */
+  readonly prefixes?: Prefixes | undefined;
   readonly validate: boolean;
   readonly limits: Limits;
   /** Is handed each one-way call that goes on after its response. The promise never rejects. */
@@ -55,6 +59,7 @@ export class Invoker {
   /** For results and the details of faults. */
   readonly resultSettings: CodecSettings;
   readonly checksResults: boolean;
+  readonly prefixes: Prefixes | undefined;
 
   constructor(
     readonly target: ServiceTarget,
@@ -67,6 +72,7 @@ export class Invoker {
       ? { ...this.settings, dropping: DROPPING[options.unknownProperties ?? 'byOrigin'] }
       : { ...this.settings, validate: false };
     this.checksResults = checksResults;
+    this.prefixes = options.prefixes;
   }
 
   /** A request's body, inflated and within the limits. Throws or rejects with a `ValidationError`. */

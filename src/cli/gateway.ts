@@ -17,6 +17,7 @@ const {
   references: _references,
   integers: _integers,
   unknownProperties: _unknownProperties,
+  prefixes: _prefixes,
   ...SERVER_RULES
 } = DEPLOYMENT_RULES;
 const RULES = { ...SERVER_RULES, upstream: AN_OBJECT };

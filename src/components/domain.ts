@@ -17,6 +17,7 @@ import type {
 import { convertSettings } from '../contract/configured-value.js';
 import type { ContractOptions } from '../contract/loading.js';
 import type { Contract } from '../contract/model.js';
+import type { Prefixes } from '../envelope/prefixes.js';
 import { ContractError, usageError } from '../support/errors.js';
 import { KeyedOption } from '../support/keyed-option.js';
 import type { Limits } from '../support/limits.js';
@@ -44,6 +45,8 @@ export interface DomainOptions extends ContractOptions {
    * TypeScript, and `'refuse'` for one from a schema.
    */
   readonly unknownProperties?: UnknownProperties | undefined;
+  /** The prefixes that SOAP replies have, such as `{ soapenv: uri, '': uri }`. By default `soap` or `env`, and `ns1` and so on. */
+  readonly prefixes?: Prefixes | undefined;
   readonly limits?: Partial<Limits> | undefined;
   readonly logger?: Logger | undefined;
 }
@@ -85,6 +88,7 @@ export class Domain {
       validate: options.validate ?? true,
       limits: resolveLimits(options.limits),
       unknownProperties: options.unknownProperties,
+      prefixes: options.prefixes,
       track,
     };
   }

@@ -13,7 +13,7 @@ import type { XmlReader } from '../xml/reader.js';
 import { readPart, writePart } from './codec.js';
 import type { Envelope } from './envelope.js';
 import { detachParts, joinParts } from './mime-parts.js';
-import { type Dialect, SOAP12 } from './versions.js';
+import type { Dialect } from './versions.js';
 
 const RPC_NAMESPACE = 'http://www.w3.org/2003/05/soap-rpc';
 
@@ -226,6 +226,6 @@ export function writeBody(
   if (message.spread) return writeParts(dialect, message, value, settings);
   const xml = writePart(dialect, message, value, settings);
   const namesResult =
-    dialect === SOAP12 && message.encoded && operation.style === 'rpc' && isResponse(operation, message);
+    dialect.version === '1.2' && message.encoded && operation.style === 'rpc' && isResponse(operation, message);
   return namesResult ? withResultName(xml, operation, message, settings) : xml;
 }

@@ -66,6 +66,18 @@ export function writePart(
     model,
     element,
     { value },
-    { validate, limits, indent, margin: indent && `\n${indent}${indent}`, encoder, attributes, parts, runs, dropping },
+    {
+      validate,
+      limits,
+      indent,
+      margin: indent && `\n${indent}${indent}`,
+      encoder,
+      attributes,
+      parts,
+      runs,
+      dropping,
+      chosenPrefixes: dialect.choice?.tableFor(model),
+      inheritsDefault: dialect.tagPrefix === '',
+    },
   ).xml;
 }

@@ -180,7 +180,7 @@ const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
 
 /** @param headers XML text, as is `body`. With an `indent`, each is already laid out for its depth. */
 export function writeEnvelope(
-  { prefix, namespace }: Dialect,
+  { tagPrefix, declarations }: Dialect,
   headers: readonly string[],
   body: string,
   indent = '',
@@ -188,9 +188,9 @@ export function writeEnvelope(
 ): string {
   const margin = (depth: number): string => indent && `\n${indent.repeat(depth)}`;
   const section = (name: string, content: string, attributes = ''): string =>
-    `${margin(1)}<${prefix}:${name}${attributes}>${content && margin(2)}${content}${content && margin(1)}</${prefix}:${name}>`;
+    `${margin(1)}<${tagPrefix}${name}${attributes}>${content && margin(2)}${content}${content && margin(1)}</${tagPrefix}${name}>`;
   const header = headers.length === 0 ? '' : section('Header', headers.join(margin(2)));
-  return `${DECLARATION}${margin(0)}<${prefix}:Envelope xmlns:${prefix}="${namespace}">${header}${section('Body', body, bodyAttributes)}${margin(0)}</${prefix}:Envelope>`;
+  return `${DECLARATION}${margin(0)}<${tagPrefix}Envelope${declarations}>${header}${section('Body', body, bodyAttributes)}${margin(0)}</${tagPrefix}Envelope>`;
 }
 
 /** Whether a body is a SOAP envelope, by its first tag. Undefined where it starts with no tag. */

@@ -24,11 +24,17 @@ function standardCode(code: string, dialect: Dialect): { head: string; refinemen
   const [head = '', ...rest] = withoutEnvelopeNamespace(code).split('.');
   const refinement = rest.join('.');
   const blamesCaller =
-    head === SOAP11.callerCode || head === SOAP12.callerCode || (head === 'DataEncodingUnknown' && dialect === SOAP11);
+    head === SOAP11.callerCode ||
+    head === SOAP12.callerCode ||
+    (head === 'DataEncodingUnknown' && dialect.version === '1.1');
   if (blamesCaller) return { head: dialect.callerCode, refinement };
   if (head === SOAP11.serviceCode || head === SOAP12.serviceCode) return { head: dialect.serviceCode, refinement };
   return ['MustUnderstand', 'VersionMismatch', 'DataEncodingUnknown'].includes(head) ? { head, refinement } : undefined;
 }
+
+/** SOAP 1.1's fault has children in no namespace, which a default namespace on the envelope would capture. */
+const unqualified = ({ tagPrefix, version }: Dialect): string =>
+  tagPrefix === '' && version === '1.1' ? ' xmlns=""' : '';
 
 function codeElement(tag: string, code: string, dialect: Dialect): string {
   const { namespace, name } = parseName(code);
@@ -39,8 +45,8 @@ function codeElement(tag: string, code: string, dialect: Dialect): string {
       actual: quote(code),
     });
   if (namespace === '' || namespace === dialect.namespace)
-    return `<${tag}>${namespace && `${dialect.prefix}:`}${name}</${tag}>`;
-  return `<${tag}${namespaceDeclaration('code', replaceForbiddenCharacters(namespace))}>code:${name}</${tag}>`;
+    return `<${tag}${unqualified(dialect)}>${namespace && `${dialect.prefix}:`}${name}</${tag}>`;
+  return `<${tag}${unqualified(dialect)}${namespaceDeclaration('code', replaceForbiddenCharacters(namespace))}>code:${name}</${tag}>`;
 }
 
 function writeDetail(
@@ -50,7 +56,7 @@ function writeDetail(
   settings: CodecSettings,
 ): string {
   const name: XmlName =
-    dialect === SOAP11 ? { namespace: '', name: 'detail' } : { namespace: dialect.namespace, name: 'Detail' };
+    dialect.version === '1.1' ? { namespace: '', name: 'detail' } : { namespace: dialect.namespace, name: 'Detail' };
   const { faultName, detail } = fault;
   if (faultName === undefined) {
     if (detail === undefined) return '';
@@ -64,30 +70,36 @@ function writeDetail(
     const reason = `the operation declares no fault ${quote(faultName)}${suggest(faultName, names)}`;
     throw new ValidationError({ path: 'Fault', expected: 'a declared fault', actual: quote(faultName), reason });
   }
-  const tag = dialect === SOAP11 ? name.name : `${dialect.prefix}:${name.name}`;
-  return `<${tag}>${writePart(dialect, declared, detail === undefined ? {} : detail, settings)}</${tag}>`;
+  const tag = dialect.version === '1.1' ? name.name : dialect.tagPrefix + name.name;
+  return `<${tag}${unqualified(dialect)}>${writePart(dialect, declared, detail === undefined ? {} : detail, settings)}</${tag}>`;
 }
 
-function writeFault11(fault: SoapFault, detail: string): string {
+function writeFault11(dialect: Dialect, fault: SoapFault, detail: string): string {
+  const { tagPrefix: env } = dialect;
   const standard = standardCode(fault.code, SOAP11);
   const code = standard
     ? `{${SOAP11.namespace}}${standard.head}${standard.refinement && `.${standard.refinement}`}`
     : fault.code;
-  const actor = fault.actor === undefined ? '' : `<faultactor>${prose(fault.actor)}</faultactor>`;
-  return `<soap:Fault>${codeElement('faultcode', code, SOAP11)}<faultstring>${prose(fault.reason)}</faultstring>${actor}${detail}</soap:Fault>`;
+  const actor =
+    fault.actor === undefined ? '' : `<faultactor${unqualified(dialect)}>${prose(fault.actor)}</faultactor>`;
+  return `<${env}Fault>${codeElement('faultcode', code, dialect)}<faultstring${unqualified(dialect)}>${prose(fault.reason)}</faultstring>${actor}${detail}</${env}Fault>`;
 }
 
-function writeFault12(fault: SoapFault, detail: string): string {
+function writeFault12(dialect: Dialect, fault: SoapFault, detail: string): string {
   // SOAP 1.2 allows only its own five codes at the top, so anything else becomes a subcode.
+  const { tagPrefix: env } = dialect;
   const standard = standardCode(fault.code, SOAP12);
   const refinement = standard?.refinement ?? fault.code;
   const subcodes = [refinement, ...fault.subcodes]
     .filter(Boolean)
-    .reduceRight((inner, code) => `<env:Subcode>${codeElement('env:Value', code, SOAP12)}${inner}</env:Subcode>`, '');
+    .reduceRight(
+      (inner, code) => `<${env}Subcode>${codeElement(`${env}Value`, code, dialect)}${inner}</${env}Subcode>`,
+      '',
+    );
   return (
-    `<env:Fault><env:Code><env:Value>env:${standard?.head ?? SOAP12.serviceCode}</env:Value>${subcodes}</env:Code>` +
-    `<env:Reason><env:Text xml:lang="en">${prose(fault.reason)}</env:Text></env:Reason>` +
-    `${fault.actor === undefined ? '' : `<env:Role>${prose(fault.actor)}</env:Role>`}${detail}</env:Fault>`
+    `<${env}Fault><${env}Code><${env}Value>${dialect.prefix}:${standard?.head ?? SOAP12.serviceCode}</${env}Value>${subcodes}</${env}Code>` +
+    `<${env}Reason><${env}Text xml:lang="en">${prose(fault.reason)}</${env}Text></${env}Reason>` +
+    `${fault.actor === undefined ? '' : `<${env}Role>${prose(fault.actor)}</${env}Role>`}${detail}</${env}Fault>`
   );
 }
 
@@ -98,17 +110,22 @@ export function writeFault(
   operation: Operation | undefined,
   settings: CodecSettings,
 ): string {
-  return (dialect === SOAP11 ? writeFault11 : writeFault12)(fault, writeDetail(dialect, fault, operation, settings));
+  return (dialect.version === '1.1' ? writeFault11 : writeFault12)(
+    dialect,
+    fault,
+    writeDetail(dialect, fault, operation, settings),
+  );
 }
 
 export function faultStatus(dialect: Dialect, fault: SoapFault): number {
-  return dialect === SOAP12 && standardCode(fault.code, dialect)?.head === dialect.callerCode ? 400 : 500;
+  return dialect.version === '1.2' && standardCode(fault.code, dialect)?.head === dialect.callerCode ? 400 : 500;
 }
 
 /** SOAP 1.2's header that names a mandatory header which was not understood. Like every header, it stands alone. */
-export function notUnderstoodHeader({ namespace, name }: XmlName): string {
-  const qname = namespace === '' ? `qname="${name}"` : `qname="h:${name}"${namespaceDeclaration('h', namespace)}`;
-  return `<env:NotUnderstood ${qname} xmlns:env="${SOAP12.namespace}"/>`;
+export function notUnderstoodHeader({ namespace, name }: XmlName, { prefix }: Dialect): string {
+  const own = prefix === 'h' ? 'h_' : 'h';
+  const qname = namespace === '' ? `qname="${name}"` : `qname="${own}:${name}"${namespaceDeclaration(own, namespace)}`;
+  return `<${prefix}:NotUnderstood ${qname} xmlns:${prefix}="${SOAP12.namespace}"/>`;
 }
 
 /** The header that lists the envelope versions we take. */

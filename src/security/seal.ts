@@ -68,19 +68,21 @@ export function seal(message: OutgoingMessage, settings: Settings, peer?: X509Ce
   const { dialect, parts } = message;
   const { usernameToken, x509Signature: signer, x509Encryption: encryptor } = settings;
   checkSealable(message, settings);
+  const respell = (xml: string): string => dialect.choice?.respell(xml) ?? xml;
+  const wsu = dialect.choice?.prefixOf('wsu') ?? 'wsu';
   const lifetime = lifetimeOf(settings);
-  const timestamp = lifetime === undefined ? undefined : withId(writeTimestamp(lifetime));
-  const token = usernameToken && withId(writeUsernameToken(usernameToken));
+  const timestamp = lifetime === undefined ? undefined : withId(respell(writeTimestamp(lifetime)), wsu);
+  const token = usernameToken && withId(respell(writeUsernameToken(usernameToken)), wsu);
   const headers = message.headers.map((xml) =>
-    signer && signsHeader(signer, xml) ? withId(xml) : { id: undefined, xml },
+    signer && signsHeader(signer, xml) ? withId(xml, wsu) : { id: undefined, xml },
   );
   const bodyId = newId('Body');
-  const bodyAttributes = signer ? ` xmlns:wsu="${WSU}" wsu:Id="${bodyId}"` : '';
+  const bodyAttributes = signer ? ` xmlns:${wsu}="${WSU}" ${wsu}:Id="${bodyId}"` : '';
 
   let signature = '';
   if (signer) {
-    const { prefix, namespace } = dialect;
-    const body = `<${prefix}:Body xmlns:${prefix}="${namespace}"${bodyAttributes}>${message.body}</${prefix}:Body>`;
+    const { prefix, tagPrefix, declarations } = dialect;
+    const body = `<${tagPrefix}Body${declarations}${bodyAttributes}>${message.body}</${tagPrefix}Body>`;
     const elements = [
       { id: bodyId, xml: body },
       timestamp,
@@ -89,7 +91,7 @@ export function seal(message: OutgoingMessage, settings: Settings, peer?: X509Ce
     ].flatMap((element) =>
       element?.id === undefined ? [] : [{ id: element.id, xml: parts?.inlined(element.xml) ?? element.xml }],
     );
-    signature = writeSignature(signer, elements, [prefix, 'wsse', 'wsu']);
+    signature = writeSignature(signer, elements, [prefix, dialect.choice?.prefixOf('wsse') ?? 'wsse', wsu]);
   }
   const recipient = encryptor?.certificate ?? peer;
   if (encryptor && !recipient) throw new RangeError('there is no certificate to encrypt for');
@@ -98,6 +100,6 @@ export function seal(message: OutgoingMessage, settings: Settings, peer?: X509Ce
       ? encryptBody(parts?.absorbed(message.body) ?? message.body, encryptor, recipient)
       : { header: '', body: message.body };
   const content = `${timestamp?.xml ?? ''}${token?.xml ?? ''}${encrypted.header}${signature}`;
-  const all = [...headers.map(({ xml }) => xml), securityHeader(message, settings, content)];
+  const all = [...headers.map(({ xml }) => xml), respell(securityHeader(message, settings, content))];
   return writeEnvelope(dialect, all, encrypted.body, '', bodyAttributes);
 }

@@ -16,12 +16,12 @@ export interface Signable {
 export const newId = (kind: string): string => `${kind}-${crypto.randomUUID()}`;
 
 /** Gives an element a `wsu:Id`, unless it has one. */
-export function withId(xml: string): Signable {
+export function withId(xml: string, preferredPrefix = 'wsu'): Signable {
   return withFragment(xml, (reader) => {
     const own = reader.attribute('Id', WSU);
     if (own !== undefined) return { id: own, xml };
     const id = newId('id');
-    let prefix = 'wsu';
+    let prefix = preferredPrefix;
     while ((reader.resolvePrefix(prefix) ?? WSU) !== WSU) prefix += '_';
     const declaration = reader.resolvePrefix(prefix) ? '' : ` xmlns:${prefix}="${WSU}"`;
     const { text, nameEnd } = reader;

@@ -7,6 +7,7 @@ import { Domain, type DomainOptions, type Fakes } from '../components/domain.js'
 import { holdsComposites } from '../composite/contribution.js';
 import { placeOf } from '../composite/load-chain.js';
 import { CONTRACT_RULES } from '../contract/loading.js';
+import { PREFIXES_RULE } from '../envelope/prefixes.js';
 import { ContractError, usageError } from '../support/errors.js';
 import { resolveTarget } from '../support/locations.js';
 import { isObject } from '../support/objects.js';
@@ -33,6 +34,7 @@ export const DEPLOYMENT_RULES: OptionRules<Omit<DeploymentOptions, 'logger'>> = 
   security: SECURITY_RULE,
   validate: A_BOOLEAN,
   unknownProperties: UNKNOWN_PROPERTIES_RULE,
+  prefixes: PREFIXES_RULE,
   limits: AN_OBJECT,
 };
 

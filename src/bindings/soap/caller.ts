@@ -10,6 +10,7 @@ import { writeEnvelope } from '../../envelope/envelope.js';
 import { writeHeaders } from '../../envelope/headers.js';
 import type { IncomingMessage } from '../../envelope/message.js';
 import { pack } from '../../envelope/message.js';
+import { fitHeaders, withPrefixes } from '../../envelope/prefixes.js';
 import { protectionOf } from '../../envelope/protection.js';
 import { dialectOf, requestHeaders } from '../../envelope/versions.js';
 import { usageError, ValidationError } from '../../support/errors.js';
@@ -43,7 +44,7 @@ export class SoapCaller extends TracedCaller {
   ): Promise<unknown> {
     const { contract, port } = this;
     const { model } = contract;
-    const dialect = dialectOf(options.soapVersion ?? port.soapVersion);
+    const dialect = withPrefixes(dialectOf(options.soapVersion ?? port.soapVersion), options.prefixes);
     const limits = resolveLimits(options.limits);
     const { operation, signature, body, settings } = firstThatFits(overloads, (operation) => {
       const parts = new OutgoingParts({
@@ -58,10 +59,14 @@ export class SoapCaller extends TracedCaller {
     const { url, channel } = this.destinationOf(options);
     const write = (given: Fields): string[] =>
       writeHeaders(dialect, given, operation.input.headers, contract, settings);
-    const { headers, action, messageId }: Addressed =
-      (options.addressing ?? port.addressing)
-        ? addressRequest(operation, url, options.headers ?? {}, write)
-        : { headers: options.headers ? write(options.headers) : [], action: operation.action };
+    const {
+      headers: written,
+      action,
+      messageId,
+    }: Addressed = (options.addressing ?? port.addressing)
+      ? addressRequest(operation, url, options.headers ?? {}, write)
+      : { headers: options.headers ? write(options.headers) : [], action: operation.action };
+    const headers = fitHeaders(dialect, written);
     const protection = channel.isTrusted ? undefined : protectionOf(options);
     if ((port.policy ?? operation.policy) && options.checkPolicy !== false && !channel.isTrusted) {
       const basic = channel.hasCredentials(url, options) ? (['basic'] as const) : [];

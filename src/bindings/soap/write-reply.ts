@@ -10,6 +10,7 @@ import { writeBody } from '../../envelope/body.js';
 import { NotAnEnvelopeError, UnknownEncodingError, writeEnvelope } from '../../envelope/envelope.js';
 import { NotUnderstoodError, writeHeaders } from '../../envelope/headers.js';
 import { pack } from '../../envelope/message.js';
+import { fitHeaders, withPrefixes } from '../../envelope/prefixes.js';
 import { isChallenge } from '../../envelope/protection.js';
 import { type Dialect, SOAP12 } from '../../envelope/versions.js';
 import { faultStatus, notUnderstoodHeader, UPGRADE_HEADER, writeFault } from '../../envelope/write-fault.js';
@@ -52,8 +53,8 @@ export class ReplyWriter {
     if (!output) return accepted(exchange);
     const { contract, port } = this.invoker.target;
     const settings = this.settingsFor(exchange, context);
-    const written = writeHeaders(exchange.dialect, context.responseHeaders, output.headers, contract, settings);
-    const body = writeBody(exchange.dialect, operation, output, value, settings);
+    const written = writeHeaders(this.dialectOf(exchange), context.responseHeaders, output.headers, contract, settings);
+    const body = writeBody(this.dialectOf(exchange), operation, output, value, settings);
     const all =
       exchange.addressing?.replyHeaders(replyActionOf(contract, port, operation), 'response', written) ?? written;
     return exchange.addressing?.discards('response')
@@ -66,7 +67,7 @@ export class ReplyWriter {
     const { contract, port } = this.invoker.target;
     const settings = this.settingsFor(exchange, context);
     const written = writeHeaders(
-      exchange.dialect,
+      this.dialectOf(exchange),
       context.responseHeaders,
       operation.output?.headers ?? [],
       contract,
@@ -95,7 +96,13 @@ export class ReplyWriter {
       return isChallenge(error) ? { ...response, status: 401, headers } : response;
     }
     if (error instanceof NotUnderstoodError) {
-      return this.fault(exchange, fault, dialect === SOAP12 ? error.blocks.slice(0, 20).map(notUnderstoodHeader) : []);
+      return this.fault(
+        exchange,
+        fault,
+        dialect === SOAP12
+          ? error.blocks.slice(0, 20).map((block) => notUnderstoodHeader(block, this.dialectOf(exchange)))
+          : [],
+      );
     }
     if (
       error instanceof NotAnEnvelopeError &&
@@ -120,10 +127,14 @@ export class ReplyWriter {
     action = SOAP_FAULT_ACTION,
     settings = this.settingsFor(exchange),
   ): WireResponse {
-    const { dialect, operation, addressing } = exchange;
+    const { operation, addressing } = exchange;
     if (addressing?.discards('fault')) return { ...accepted(exchange), fault: fault.code };
     const all = addressing?.replyHeaders(action, 'fault', headers) ?? headers;
-    return this.send(exchange, all, writeFault(dialect, fault, operation, settings), settings, fault);
+    return this.send(exchange, all, writeFault(this.dialectOf(exchange), fault, operation, settings), settings, fault);
+  }
+
+  private dialectOf({ dialect }: SoapExchange): Dialect {
+    return withPrefixes(dialect, this.invoker.prefixes);
   }
 
   private settingsFor({ isMtom, operation, seal }: SoapExchange, context?: CallContext): CodecSettings {
@@ -134,12 +145,15 @@ export class ReplyWriter {
   }
 
   private send(
-    { dialect, seal, operation }: SoapExchange,
-    headers: readonly string[],
+    exchange: SoapExchange,
+    written: readonly string[],
     content: string,
     { parts, runs }: CodecSettings,
     fault: SoapFault | undefined,
   ): WireResponse {
+    const { seal, operation } = exchange;
+    const dialect = this.dialectOf(exchange);
+    const headers = fitHeaders(dialect, written);
     const envelope = seal ? seal({ dialect, headers, body: content, parts }) : writeEnvelope(dialect, headers, content);
     const whole = runs?.restore(envelope) ?? envelope;
     const { contentType, body } =

@@ -41,7 +41,8 @@ export function writeAfterName(
   given: unknown,
   hiddenType?: SchemaType,
 ): void {
-  const { checks, validate, encoder } = output;
+  const { checks, validate, encoder, currentDefault } = output;
+  if (output.scopesDefault) output.declareDefault(name.namespace);
   if (element.special && validate && element.declaration.abstract) throw abstractElement(element.name);
   const mayBeShared =
     encoder !== undefined &&
@@ -53,6 +54,7 @@ export function writeAfterName(
     : output.standIn && isRecord(given) && output.standIn(given);
   if (reference) {
     output.text += `${reference}/>`;
+    output.currentDefault = currentDefault;
     return;
   }
   if (mayBeShared) output.text += encoder.identify(output, given);
@@ -77,6 +79,7 @@ export function writeAfterName(
   else writeArray(output, plan, tags, value);
 
   output.depth--;
+  output.currentDefault = currentDefault;
   if (checks.identity) {
     checks.leave(output.fieldValue);
     output.fieldValue = 'complex';

@@ -2,12 +2,14 @@ import type { FormatContext, SimpleCodec } from '../../schema/values/codec.js';
 import { Mismatch } from '../../schema/values/primitive.js';
 import { DEFAULT_LIMITS, type Limits } from '../../support/limits.js';
 import { cached, type Fields } from '../../support/objects.js';
+import { quote } from '../../support/wording.js';
 import {
   describeCharacter,
   escapeAttribute,
   escapeText,
   findForbiddenCharacter,
   isPlainText,
+  namespaceDeclaration,
 } from '../../xml/escape.js';
 import { XMLNS_NAMESPACE, type XmlName } from '../../xml/names.js';
 import { DocumentChecks } from '../checks.js';
@@ -31,6 +33,10 @@ export interface WriteOptions {
   /** One level of indentation. Mixed content is never indented. */
   readonly indent?: string;
   readonly prefixes?: PrefixTable;
+  /** As `prefixes`, but its default namespace is declared and undeclared on each element that needs that. */
+  readonly chosenPrefixes?: PrefixTable | undefined;
+  /** The text will stand inside an element that has a default namespace. */
+  readonly inheritsDefault?: boolean;
   /** Set for a SOAP-encoded message. */
   readonly encoder?: SoapEncoder | undefined;
   /** Set where the result goes to the wire as it is. It then has marks in place of these. */
@@ -78,6 +84,10 @@ export class Output implements FormatContext {
   fieldValue: FieldValue = 'complex';
   /** Something in no namespace was written, which a default namespace on the root would capture. */
   usesNoNamespace = false;
+  /** The default namespace at the place that is being written. Undefined before the root, if it inherits one. */
+  currentDefault: string | undefined;
+  /** Elements declare the default namespace themselves, through `declareDefault`. */
+  readonly scopesDefault: boolean;
   readonly takesSpellings = true;
   readonly validate: boolean;
   readonly limits: Limits;
@@ -108,7 +118,9 @@ export class Output implements FormatContext {
     this.runs = options.runs;
     this.standIn = options.standIn;
     this.dropping = options.dropping;
-    this.table = options.prefixes ?? model.prefixes;
+    this.table = options.chosenPrefixes ?? options.prefixes ?? model.prefixes;
+    this.scopesDefault = options.chosenPrefixes !== undefined && this.table.defaultNamespace !== '';
+    this.currentDefault = this.scopesDefault ? (options.inheritsDefault ? undefined : '') : this.table.defaultNamespace;
   }
 
   /** The declarations that the root needs. */
@@ -123,7 +135,7 @@ export class Output implements FormatContext {
 
   /** Whether a simple value needs nothing but its tags. */
   get takesLeaves(): boolean {
-    return this.margin === '' && !this.encoder && !this.checks.identity;
+    return this.margin === '' && !this.encoder && !this.checks.identity && !this.scopesDefault;
   }
 
   /** Turns a long text's many pieces into one while they are young, which spares the collector from moving them all. */
@@ -147,9 +159,22 @@ export class Output implements FormatContext {
 
   /** For a QName in a value. */
   qualify(namespace: string, name: string): string {
-    if (namespace === this.table.defaultNamespace) return name;
+    if (namespace === this.currentDefault) return name;
+    if (namespace === '' && this.scopesDefault) {
+      const reason = `the name ${quote(name)} is in no namespace, and cannot be written under a default one; in the option prefixes, give ${this.table.defaultNamespace} a prefix`;
+      throw new Mismatch('a name in a namespace', quote(name), reason);
+    }
     this.usesNoNamespace ||= namespace === '';
     return this.attributeName(namespace, name);
+  }
+
+  /** In the start tag of an element of this namespace, declares the default namespace that its tag needs. */
+  declareDefault(namespace: string): void {
+    const wanted = namespace === this.table.defaultNamespace ? namespace : '';
+    const hasPrefix = namespace !== wanted;
+    if (wanted === this.currentDefault || (hasPrefix && this.currentDefault !== undefined)) return;
+    this.text += namespaceDeclaration('', wanted);
+    this.currentDefault = wanted;
   }
 
   attributeName(namespace: string, name: string): string {
@@ -169,8 +194,9 @@ export class Output implements FormatContext {
   }
 
   tagsNamed({ namespace, name }: XmlName): Tags {
-    const tag = this.qualify(namespace, name);
     const isDefault = namespace === this.table.defaultNamespace;
+    this.usesNoNamespace ||= namespace === '' && !isDefault;
+    const tag = isDefault ? name : this.attributeName(namespace, name);
     const prefix = isDefault ? undefined : this.table.prefixOf(namespace);
     // Only tags that depend on the table alone may be used again.
     const table = isDefault || prefix ? this.table : undefined;

@@ -18,15 +18,18 @@ export function writeFragment(output: Output, wildcard: Wildcard, xml: unknown):
   output.text += withFragment(
     xml,
     (reader) => {
-      const start = reader.tagStart;
+      const { tagStart: start, nameEnd } = reader;
       let declaresDefault = false;
       for (let scope = reader.scope; scope !== DOCUMENT_SCOPE; scope = scope.outer ?? DOCUMENT_SCOPE)
         declaresDefault ||= scope.prefix === '';
       assessElement(new Input(reader, output.model, { validate: output.validate }, output.checks), judge);
       const element = reader.text.slice(start, reader.position);
       reader.finish();
-      output.usesNoNamespace ||= !declaresDefault && /<[^\s:/>!?]+[\s/>]/.test(element);
-      return element;
+      const needsNoDefault = !declaresDefault && /<[^\s:/>!?]+[\s/>]/.test(element);
+      output.usesNoNamespace ||= needsNoDefault;
+      return needsNoDefault && output.scopesDefault && output.currentDefault !== ''
+        ? `${element.slice(0, nameEnd - start)} xmlns=""${element.slice(nameEnd - start)}`
+        : element;
     },
     output.limits,
   );
