@@ -22,16 +22,18 @@ import { restoreOrder } from './order.js';
 export interface ValueSettings extends CodecSettings {
   /** The value is SOAP-encoded, so anything in it may be null, and an array may stand where any type may. */
   readonly encoded?: boolean | undefined;
+  /** False for JSON from a peer, whose numbers and booleans must not be strings. */
+  readonly takesSpellings?: boolean | undefined;
 }
 
 export function toXml(
   element: ElementDeclaration,
   value: unknown,
-  { model, validate, limits, parts, encoded, dropping }: ValueSettings,
+  { model, validate, limits, parts, encoded, dropping, takesSpellings }: ValueSettings,
 ): string {
   // JSON has no references, so a shared value is written out each time, and a cycle hits the depth limit.
   const encoder = encoded ? new SoapEncoder('1.1', undefined) : undefined;
-  return writeRoot(model, element, { value }, { validate, limits, parts, encoder, dropping }).xml;
+  return writeRoot(model, element, { value }, { validate, limits, parts, encoder, dropping, takesSpellings }).xml;
 }
 
 /** Reads a document as `element`. Its root may have any name. */
@@ -95,7 +97,7 @@ export function acceptJson(element: ElementDeclaration, json: unknown, settings:
   const { model, validate, encoded = false } = settings;
   const settled = restoreOrder(settleNumbers(json, element.type, settings), element.type, model);
   // The writer goes first: its errors say more, and it stops at the first.
-  const value = copyThroughXml(element, settled, settings);
+  const value = copyThroughXml(element, settled, { ...settings, takesSpellings: false });
   if (validate) reporting(() => checkJson(settled, element.type, model, encoded), element.name);
   return value;
 }

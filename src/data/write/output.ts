@@ -29,6 +29,8 @@ export interface WriteOptions {
   readonly dropping?: Dropping | undefined;
   /** False forgives missing elements, order and facets, and lets `$any` stand anywhere. */
   readonly validate: boolean;
+  /** A number or a boolean may be a string with its spelling. The default is `true`. */
+  readonly takesSpellings?: boolean | undefined;
   readonly limits?: Limits;
   /** One level of indentation. Mixed content is never indented. */
   readonly indent?: string;
@@ -88,7 +90,7 @@ export class Output implements FormatContext {
   currentDefault: string | undefined;
   /** Elements declare the default namespace themselves, through `declareDefault`. */
   readonly scopesDefault: boolean;
-  readonly takesSpellings = true;
+  readonly takesSpellings: boolean;
   readonly validate: boolean;
   readonly limits: Limits;
   readonly indent: string;
@@ -110,6 +112,7 @@ export class Output implements FormatContext {
     options: WriteOptions,
   ) {
     this.validate = options.validate;
+    this.takesSpellings = options.takesSpellings ?? true;
     this.limits = options.limits ?? DEFAULT_LIMITS;
     this.indent = options.indent ?? '';
     this.margin = this.indent && '\n';
