@@ -40,7 +40,7 @@ export class Endpoint {
     const all = bindingsOf(options);
     const rank = ({ binding }: ServedBinding): number => all.findIndex(({ kind }) => kind === binding.kind);
     this.ranked = served.toSorted((a, b) => rank(a) - rank(b));
-    this.descriptionNames = ['xsd', 'contract', ...all.map(({ description }) => description.query)];
+    this.descriptionNames = ['xsd', 'contract', 'singlewsdl', ...all.map(({ description }) => description.query)];
   }
 
   /** @param exposures Of one service, at one path. */
@@ -69,14 +69,15 @@ export class Endpoint {
   }
 
   /** The answer to a GET that is no call. */
-  describe(url: string, query: string): WireResponse {
+  describe(url: string, query: string, asAsked = { hasSlash: false }): WireResponse {
     const { target, served, contract, location = url } = this;
     const parameters = parametersOf(query);
     const fileName = parameters.get('xsd') ?? (parameters.get('wsdl') || undefined);
     // A proxy of any binding takes its types from the WSDL, which it finds at ?contract.
-    if (fileName !== undefined || parameters.has('contract')) return contract.document(url, fileName);
+    if (fileName !== undefined || parameters.has('contract')) return contract.document(url, fileName, asAsked);
+    if (parameters.has('singlewsdl')) return contract.single(url);
     const asked = served.find(({ binding }) => parameters.has(binding.description.query));
-    if (asked) return asked.handler.describe(location, () => contract.document(url));
+    if (asked) return asked.handler.describe(location, () => contract.document(url, undefined, asAsked));
     const kind = served.every(({ binding }) => binding.hasEnvelope) ? 'a SOAP service' : 'a service';
     const where = served.every(({ handler }) => handler.servesSubpaths) ? 'to an operation' : 'here';
     const links = this.descriptions.map((description) => url + description).join(' or ');

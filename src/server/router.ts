@@ -15,7 +15,7 @@ import type { Deployment } from './deployment.js';
 import type { Endpoint } from './endpoint.js';
 import { RejectedBody, type RouterRequest, type RouterResponse } from './messages.js';
 import { addressOf, RoutedRequest } from './routed-request.js';
-import { ENDPOINT_METHODS, type Route, type RouteMatch, RouteTable } from './routes.js';
+import { ENDPOINT_METHODS, type Route, type RouteMatch, RouteTable, takesSlash } from './routes.js';
 
 /** Pages for people, which share the services' addresses. */
 export interface Pages {
@@ -137,12 +137,19 @@ export class Router {
     const { pages } = this.options;
     const { method, query } = request;
     const page = pages?.get(endpoint, request, { hasIndex: this.hasIndex && !request.hidesIndex });
+    const hasSlash = request.path.endsWith('/') && takesSlash(match.route);
+    if (page && hasSlash) {
+      // A page's links are relative to the path without the slash.
+      const location = `../${encodeURI(match.route.path).split('/').at(-1)}${query && `?${query}`}`;
+      respond({ status: 307, headers: { location, vary: 'accept' }, contentType: undefined, body: '' });
+      return;
+    }
     const candidates = page ? [] : endpoint.candidates(method, '', query);
     if (candidates.length > 0) {
       this.call(endpoint, candidates, request, match, respond);
       return;
     }
-    const response = page ?? endpoint.describe(addressOf(request, match), query);
+    const response = page ?? endpoint.describe(addressOf(request, match), query, { hasSlash });
     const vary = pages && query === '' ? { vary: 'accept' } : undefined;
     respond({ ...response, headers: { 'x-content-type-options': 'nosniff', ...vary, ...response.headers } });
   }

@@ -20,6 +20,9 @@ export interface RouteMatch {
 
 export const ENDPOINT_METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
+/** Whether a route also answers at its path with a slash at the end, as every service does. */
+export const takesSlash = ({ serves, path }: Route): boolean => typeof serves !== 'string' && !path.endsWith('/');
+
 function decodePath(path: string): string {
   try {
     return decodeURI(path);
@@ -47,6 +50,8 @@ export class RouteTable {
     const wanted = method === 'HEAD' ? 'GET' : method;
     const exact = this.exact.get(path.includes('%') ? decodePath(path) : path || '/');
     if (exact?.route.methods.includes(wanted)) return exact;
+    const bare = path.length > 1 && path.endsWith('/') ? this.exact.get(decodePath(path.slice(0, -1))) : undefined;
+    if (bare && takesSlash(bare.route) && bare.route.methods.includes(wanted)) return bare;
     const segments = path.split('/');
     for (let count = Math.min(this.deepest, segments.length - 1); count > 0; count--) {
       const route = this.parents.get(decodePath(segments.slice(0, count).join('/')));

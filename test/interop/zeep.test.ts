@@ -1,6 +1,8 @@
 import { beforeAll, expect, it } from 'vitest';
 import { startCastile } from '../helpers/command.js';
 import { writeFiles } from '../helpers/files.js';
+import { serve } from '../helpers/servers.js';
+import { SPLIT_CONTRACT } from '../wsdl/split-contract.js';
 import { describePeerClient } from './support/peer-client.js';
 import { describePeer, interopPath, outputOf, serveCastile } from './support/peers.js';
 
@@ -23,6 +25,14 @@ describePeer('zeep', 'python3-zeep', [[PYTHON, '-c', 'import zeep']], () => {
     const script = 'import sys, zeep; print(zeep.Client(sys.argv[1]).service.flip(bytes(range(256))).hex())';
     const expected = Buffer.from(Array.from({ length: 256 }, (_, index) => 255 - index));
     expect((await outputOf(PYTHON, ['-c', script, `${base}/Scans?wsdl`])).trim()).toBe(expected.toString('hex'));
+  });
+
+  it('calls a service by its single WSDL, saved as a file', async () => {
+    const contract = writeFiles(SPLIT_CONTRACT)('service.wsdl');
+    const { base } = await serve({ contract, implementation: { price: (item) => `${item.sku} ${item.size.cm}` } });
+    const file = writeFiles({ 'one.wsdl': await (await fetch(`${base}/Prices?singleWsdl`)).text() })('one.wsdl');
+    const script = "import sys, zeep; print(zeep.Client(sys.argv[1]).service.price({'sku': 'A', 'size': {'cm': 3}}))";
+    expect((await outputOf(PYTHON, ['-c', script, file])).trim()).toBe('A 3');
   });
 
   it('sends a record and reads a Map, as lists of entries', async () => {

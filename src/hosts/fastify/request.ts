@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { RejectedBody, type RouterRequest, splitTarget } from '../../server/messages.js';
 import { hangUpSignal, originOf } from '../../server/node-messages.js';
-import type { Route } from '../../server/routes.js';
+import { type Route, takesSlash } from '../../server/routes.js';
 import { FALLBACK_LOGGER, type Logger } from '../../support/logger.js';
 import type { HeaderFields } from '../../transport/message.js';
 import { asUrlPath } from '../handler/mounts.js';
@@ -45,9 +45,13 @@ export class FastifyRouterRequest implements RouterRequest {
     const pattern = request.routeOptions.url ?? '';
     const below = route.hasSubpaths && pattern.endsWith('/*') ? segments().slice(pattern.split('/').length - 1) : [];
     this.method = request.method;
-    this.subpath = ['', ...below].join('/');
+    const rest = ['', ...below].join('/');
+    const hasSlash = takesSlash(route) && path.endsWith('/') && rest.length < 2;
+    this.subpath = hasSlash ? '' : rest;
     this.path =
-      route.path === '/' && !path.endsWith('/') && below.length === 0 ? '' : encodeURI(route.path) + this.subpath;
+      route.path === '/' && !path.endsWith('/') && below.length === 0
+        ? ''
+        : encodeURI(route.path) + (hasSlash ? '/' : rest);
     this.query = query;
     this.headers = request.headers;
     this.body = body instanceof Uint8Array || body instanceof RejectedBody ? body : NO_BODY;

@@ -4,7 +4,7 @@ import { readBody } from '../../server/body.js';
 import { RejectedBody, type RouterResponse } from '../../server/messages.js';
 import { logUnsent } from '../../server/node-messages.js';
 import type { Router } from '../../server/router.js';
-import type { Route } from '../../server/routes.js';
+import { type Route, takesSlash } from '../../server/routes.js';
 import { formatContentType, parseContentType } from '../../transport/message.js';
 import { isWhole } from '../../transport/stream.js';
 import { FastifyRouterRequest, type RouteSettings } from './request.js';
@@ -97,5 +97,15 @@ export function addRoutes(app: FastifyInstance, router: Router, logging?: RouteS
     for (const url of urls)
       for (const method of route.methods)
         app.route({ method, url, ...constraints, ...handlersOf(router, route, { prefix, logging }) });
+  }
+  for (const route of router.routes.filter((each) => takesSlash(each) && !each.hasSubpaths)) {
+    for (const method of route.methods) {
+      try {
+        app.route({ method, url: `${route.path}/`, ...handlersOf(router, route, { prefix, logging }) });
+      } catch (error) {
+        // The application has that route, or Fastify ignores trailing slashes.
+        if ((error as FastifyError).code !== 'FST_ERR_DUPLICATED_ROUTE') throw error;
+      }
+    }
   }
 }
