@@ -3,6 +3,7 @@ import { type Holder, isHolder } from '../contract/holder.js';
 import type { SoapVersion } from '../contract/model.js';
 import type { ParameterStyle } from '../contract/signature.js';
 import { type Drift, DriftLog } from '../data/drift.js';
+import type { OpenContent } from '../data/open/expand.js';
 import { PREFIXES_RULE, type Prefixes } from '../envelope/prefixes.js';
 import { A_LIST_OF_MEASURES, type SecurityMeasure } from '../envelope/protection.js';
 import { type Fields, isTable } from '../support/objects.js';
@@ -25,6 +26,8 @@ export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> 
   readonly soapVersion?: SoapVersion | undefined;
   /** The prefixes that SOAP requests have, such as `{ soapenv: uri, '': uri }`. By default `soap` or `env`, and `ns1` and so on. */
   readonly prefixes?: Prefixes | undefined;
+  /** With `'objects'`, content that has no schema arrives as properties. The default is `'xml'`: text under `$any`. */
+  readonly openContent?: OpenContent | undefined;
   /** Over REST, what is sent and asked for. The default is `'json'`. */
   readonly format?: 'json' | 'xml' | undefined;
   /** Over JSON-RPC, how parameters are sent. The default is `'by-name'`. */
@@ -59,6 +62,7 @@ export const CALL_RULES: OptionRules<CallOptions> = {
   parameterStyle: oneOf('wrapped', 'bare'),
   soapVersion: oneOf('1.1', '1.2'),
   prefixes: PREFIXES_RULE,
+  openContent: oneOf('xml', 'objects'),
   format: oneOf('json', 'xml'),
   paramStructure: oneOf('by-name', 'by-position'),
   addressing: A_BOOLEAN,

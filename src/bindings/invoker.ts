@@ -7,6 +7,7 @@ import type { Operation } from '../contract/model.js';
 import type { ServiceTarget } from '../contract/service-side.js';
 import { SoapFault } from '../contract/soap-fault.js';
 import type { CodecSettings } from '../data/codec-settings.js';
+import { expandOpenContent, type OpenContent } from '../data/open/expand.js';
 import { NotUnderstoodError } from '../envelope/headers.js';
 import type { Prefixes } from '../envelope/prefixes.js';
 import { challengeHeaders, isUntrusted, type ServiceGuard, UNTRUSTED_REASON } from '../envelope/protection.js';
@@ -30,6 +31,8 @@ export interface InvokerOptions {
   readonly unknownProperties?: UnknownProperties | undefined;
   /** For SOAP replies. By default they are `soap` or `env`, and `ns1` and so on. */
   readonly prefixes?: Prefixes | undefined;
+  /** With `'objects'`, content that has no schema arrives as properties. The default is `'xml'`: text under `$any`. */
+  readonly openContent?: OpenContent | undefined;
   readonly validate: boolean;
   readonly limits: Limits;
   /** Is handed each one-way call that goes on after its response. The promise never rejects. */
@@ -85,11 +88,11 @@ export class Invoker {
   /** Calls the method. It answers at once where the method does, and throws only what `responder.incident` throws. */
   invoke<Reply>(invocation: Invocation, responder: Responder<Reply>): Reply | Promise<Reply> {
     const { target, options } = this;
-    const { request, operation, value } = invocation;
+    const { request, operation } = invocation;
     const isDetached = !operation.output && !options.awaitsOneWay;
     const context = new InvocationContext(invocation, isDetached);
     if (isDetached) {
-      const work = async (): Promise<unknown> => target.invoke(operation, value, context);
+      const work = async (): Promise<unknown> => this.run(invocation, context);
       options.track(work().catch((error: unknown) => this.report(error, request, operation)));
       return responder.accepted();
     }
@@ -104,13 +107,20 @@ export class Invoker {
       return responder.incident(this.report(incident, request, operation));
     };
     try {
-      const response = target.invoke(operation, value, context);
+      const response = this.run(invocation, context);
       return response instanceof Promise
         ? response.then((result) => responder.result(result, context)).catch(fail)
         : responder.result(response, context);
     } catch (error) {
       return fail(error);
     }
+  }
+
+  private run({ operation, value, headers }: Invocation, context: CallContext): unknown {
+    const { target, options } = this;
+    if ((options.openContent ?? target.contract.openContent) === 'objects')
+      expandOpenContent([value, headers], options.limits);
+    return target.invoke(operation, value, context);
   }
 
   /** What the caller may learn of an error that came before any method ran. */

@@ -1,8 +1,24 @@
 import type { BindingKind } from '../contract/component.js';
+import { isHolder } from '../contract/holder.js';
 import type { Contract, Operation, Port } from '../contract/model.js';
+import { isSoapFault } from '../contract/soap-fault.js';
+import { expandOpenContent } from '../data/open/expand.js';
+import { resolveLimits } from '../support/options.js';
 import type { Caller } from './binding.js';
 import type { CallOptions } from './call-options.js';
 import { isTracing, traceCall } from './tracing.js';
+
+/** The call, with the open content of all that it brings back turned into properties. */
+async function withObjects(call: Promise<unknown>, args: readonly unknown[], options: CallOptions): Promise<unknown> {
+  const expand = (...values: unknown[]): void =>
+    expandOpenContent([...values, options.responseHeaders?.value], resolveLimits(options.limits));
+  const result = await call.catch((error: unknown) => {
+    if (isSoapFault(error)) expand(error.detail);
+    throw error;
+  });
+  expand(result, ...args.filter(isHolder).map(({ value }) => value));
+  return result;
+}
 
 /** A binding's client, whose calls each get a span where the application traces. */
 export abstract class TracedCaller implements Caller {
@@ -12,6 +28,11 @@ export abstract class TracedCaller implements Caller {
   constructor(private readonly system: BindingKind) {}
 
   call(overloads: readonly Operation[], args: readonly unknown[], options: CallOptions): Promise<unknown> {
+    const call = this.traced(overloads, args, options);
+    return (options.openContent ?? this.contract.openContent) === 'objects' ? withObjects(call, args, options) : call;
+  }
+
+  private traced(overloads: readonly Operation[], args: readonly unknown[], options: CallOptions): Promise<unknown> {
     if (!isTracing()) return this.send(overloads, args, options);
     return traceCall(this.system, this.contract.name, overloads[0]?.name ?? '', (trace) =>
       this.send(overloads, args, options, trace),

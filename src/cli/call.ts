@@ -8,6 +8,7 @@ import { signatureOf } from '../contract/signature.js';
 import { SoapFault } from '../contract/soap-fault.js';
 import type { DataModel } from '../data/model.js';
 import type { Json } from '../data/object/json.js';
+import type { OpenContent } from '../data/open/expand.js';
 import { writeBody } from '../envelope/body.js';
 import { faultToJson, messageToJson, withAttachments, withoutRoutineHeaders } from '../envelope/saved-messages.js';
 import { dialectOf } from '../envelope/versions.js';
@@ -21,11 +22,12 @@ import { decodeSource } from '../support/source-text.js';
 import { ChannelsByScheme } from '../transport/channels.js';
 import type { Attachment, OutgoingAttachment } from '../xml/incoming-parts.js';
 import { callConfig } from './config.js';
-import { type ContractFlags, fetchingVerb, PORT_FLAG } from './flags.js';
+import { type ContractFlags, fetchingVerb, openContentFlag, PORT_FLAG } from './flags.js';
 import { loadContract } from './targets.js';
 import { printJson, readInput, warnOfDrift } from './terminal.js';
 
 interface Flags extends ContractFlags {
+  readonly openContent?: OpenContent;
   readonly config?: string;
   readonly location?: string;
   readonly port?: string;
@@ -110,6 +112,7 @@ async function call(wsdl: string, name: string, json: string | undefined, flags:
         responseHeaders,
         attachments: input.attachments ?? options.attachments,
         responseAttachments,
+        openContent: flags.openContent ?? options.openContent,
         parameterStyle: 'bare',
         onDrift: (drift) => {
           warnOfDrift(drift);
@@ -133,5 +136,6 @@ export function addCall(program: Command): void {
     .option('--location <url>', "the address to call, in place of the WSDL's")
     .option('--config <file>', 'a module that exports call options, such as security')
     .option(...PORT_FLAG)
+    .addOption(openContentFlag())
     .action(call);
 }

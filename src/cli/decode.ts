@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { loadDocument } from '../data/document/load.js';
 import type { Json } from '../data/object/json.js';
+import { expandOpenContent, type OpenContent } from '../data/open/expand.js';
 import { decodeEnvelope } from '../envelope/saved-messages.js';
 import { withoutStrayText } from '../envelope/stray-text.js';
 import { asBuffer } from '../schema/values/binary.js';
@@ -10,11 +11,12 @@ import { parseSavedMultipart } from '../transport/mime/multipart.js';
 import { decodeXml } from '../xml/encoding.js';
 import { SOAP11_NAMESPACE, SOAP12_NAMESPACE } from '../xml/names.js';
 import { XmlReader } from '../xml/reader.js';
-import { type ContractFlags, contractOptions, fetchingVerb, PORT_FLAG } from './flags.js';
+import { type ContractFlags, contractOptions, fetchingVerb, openContentFlag, PORT_FLAG } from './flags.js';
 import { loadTargets } from './targets.js';
 import { printJson, readInput, warn, warnOfDrift } from './terminal.js';
 
 interface Flags extends ContractFlags {
+  readonly openContent?: OpenContent;
   readonly operation?: string;
   readonly port?: string;
   readonly response?: boolean;
@@ -31,7 +33,7 @@ async function decode(target: string, file: string, flags: Flags): Promise<void>
   const options = contractOptions(flags);
   const { limits } = options;
   const { model, contract } = await loadTargets([target], options);
-  const { operation, port, response, strict = false } = flags;
+  const { operation, port, response, openContent, strict = false } = flags;
   const bytes = await readInput(file);
   let json: Json;
   try {
@@ -39,15 +41,18 @@ async function decode(target: string, file: string, flags: Flags): Promise<void>
     const whole = decodeXml(multipart?.root ?? bytes, multipart?.rootType.parameters.get('charset'));
     const text = strict ? whole : withoutStrayText(whole);
     if (text !== whole) warn('the text around the envelope is ignored');
-    if (!isEnvelope(text, limits))
-      json = loadDocument(model, text, { validate: strict, limits, onDrift: warnOfDrift }).getRootDataObject().toJSON();
-    else if (contract)
+    if (!isEnvelope(text, limits)) {
+      const root = loadDocument(model, text, { validate: strict, limits, onDrift: warnOfDrift }).getRootDataObject();
+      if (openContent === 'objects') expandOpenContent([root], limits);
+      json = root.toJSON();
+    } else if (contract)
       json = decodeEnvelope(contract, text, {
         operation,
         port,
         response,
         strict,
         limits,
+        openContent,
         parts: multipart?.parts,
         onDrift: warnOfDrift,
       });
@@ -66,5 +71,6 @@ export function addDecode(program: Command): void {
     .option('--response', 'it is a response, though it may look like a request')
     .option('--strict', 'validate it in full, instead of reading it leniently')
     .option(...PORT_FLAG)
+    .addOption(openContentFlag())
     .action(decode);
 }

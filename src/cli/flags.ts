@@ -156,3 +156,9 @@ export function namedValues(text: string, earlier: Readonly<Record<string, strin
   if (equals < 1) throw new InvalidArgumentError('It must have the form name=value.');
   return { ...earlier, [text.slice(0, equals)]: text.slice(equals + 1) };
 }
+
+export const openContentFlag = (): Option =>
+  new Option('--open-content <form>', 'how content with no schema arrives: as XML text, or as objects').choices([
+    'xml',
+    'objects',
+  ]);

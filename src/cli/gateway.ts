@@ -18,6 +18,7 @@ const {
   integers: _integers,
   unknownProperties: _unknownProperties,
   prefixes: _prefixes,
+  openContent: _openContent,
   ...SERVER_RULES
 } = DEPLOYMENT_RULES;
 const RULES = { ...SERVER_RULES, upstream: AN_OBJECT };

@@ -6,17 +6,19 @@ import { FlawFinder } from '../contract/flaws.js';
 import type { Contract } from '../contract/model.js';
 import { portsOf } from '../contract/ports.js';
 import { GENERATED_MARK } from '../contract/stored.js';
+import type { OpenContent } from '../data/open/expand.js';
 import { checkSchemas } from '../schema/check.js';
 import { messageOf, usageError } from '../support/errors.js';
 import { isComponentPath } from '../support/locations.js';
 import { storeDocuments } from '../wsdl/store.js';
 import { readStored } from '../wsdl/stored.js';
 import { trimDocuments } from '../wsdl/trim.js';
-import { type ContractFlags, contractOptions, fetchingVerb } from './flags.js';
+import { type ContractFlags, contractOptions, fetchingVerb, openContentFlag } from './flags.js';
 import { loadTargets, locate } from './targets.js';
 import { print, warn } from './terminal.js';
 
 interface Flags extends ContractFlags {
+  readonly openContent?: OpenContent;
   readonly out: string;
   readonly name?: string;
   readonly operations?: string[];
@@ -68,7 +70,7 @@ async function modulesFor(targets: readonly string[], flags: Flags): Promise<Map
   if (!flags.operations) checkSchemas(schemas, (flaw) => schemas.warn(flaw.message));
   if (!contract) {
     if (flags.operations) throw usageError('--operations needs a WSDL or a component; a schema has no operations');
-    return generateSchemaTypes(model, stem);
+    return generateSchemaTypes(model, stem, flags.openContent);
   }
   warnOfUnusable(contract, flags.operations);
   const location = locate(first);
@@ -81,7 +83,12 @@ async function modulesFor(targets: readonly string[], flags: Flags): Promise<Map
   // The types come from the very documents that the module carries.
   const stored = await readStored(documents, integers === 'number');
   if (flags.operations) checkSchemas(stored.model.schemas, (flaw) => warn(flaw.message));
-  return generateContract(stored, { integers, components: whole.components, classes: whole.classes, documents }, stem);
+  const openContent = flags.openContent === 'objects' ? flags.openContent : undefined;
+  return generateContract(
+    stored,
+    { integers, openContent, components: whole.components, classes: whole.classes, documents },
+    stem,
+  );
 }
 
 async function generate(targets: string[], flags: Flags): Promise<void> {
@@ -116,5 +123,6 @@ export function addGenerate(program: Command): void {
     .addOption(new Option('--integers <form>', 'how long and integer values arrive').choices(['bigint', 'number']))
     .option('--classes', "import a component's fault and data classes even from files that need other packages")
     .option('--no-classes', 'import none of them; only a minified server needs them')
+    .addOption(openContentFlag())
     .action(generate);
 }

@@ -1,7 +1,9 @@
+import { DIFFGRAM } from '../data/open/data-set.js';
 import { ANY_KEY, type AttributeProperty, type ElementProperty, TEXT_KEY, VALUE_KEY } from '../data/plan/layout.js';
 import type { ComplexPlan } from '../data/plan/plans.js';
 import { documentationOf } from '../schema/model.js';
 import { unlessBroken } from '../schema/schema-set.js';
+import { XSD_NAMESPACE } from '../xml/names.js';
 import { type Direction, describeFacets } from './simple-types.js';
 import { docComment, propertyKey } from './text.js';
 import type { TypeTable } from './type-table.js';
@@ -45,7 +47,11 @@ export function elementMember(
   return member(property.key, optional, table.propertyOf(property, direction, owner), notesOn(property));
 }
 
-function openMembers({ type, layout }: ComplexPlan, direction: Direction): [string, Member][] {
+function openMembers(
+  { openContent }: TypeTable,
+  { type, layout }: ComplexPlan,
+  direction: Direction,
+): [string, Member][] {
   const members: [string, Member][] = [];
   const addIndex = (signature: string, note: string): number =>
     members.push([signature, { signature: `${signature}: unknown`, notes: [note] }]);
@@ -53,7 +59,17 @@ function openMembers({ type, layout }: ComplexPlan, direction: Direction): [stri
     members.push([TEXT_KEY, member(TEXT_KEY, true, 'string[]', ['The text before each element, and after the last.'])]);
   if (layout.wildcards.length > 0)
     members.push([ANY_KEY, member(ANY_KEY, true, 'string[]', ['Elements that the schemas do not know, as XML text.'])]);
-  if (layout.wildcards.some(({ process }) => process !== 'skip')) {
+  if (openContent === 'objects' && layout.wildcards.length > 0) {
+    const isDataSet = layout.wildcards.some(
+      ({ namespaces }) => namespaces.includes(XSD_NAMESPACE) || namespaces.includes(DIFFGRAM),
+    );
+    if (isDataSet && !layout.byKey.has('diffgram'))
+      members.push([
+        'diffgram',
+        member('diffgram', true, 'castile.Diffgram', ["The DataSet's rows, by its name and the table's."]),
+      ]);
+    addIndex('[element: string]', 'Further elements.');
+  } else if (layout.wildcards.some(({ process }) => process !== 'skip')) {
     // Where any key could be given, no misspelt one would be caught.
     if (direction === 'output') addIndex('[element: string]', 'Further elements that the schemas know.');
     else addIndex(`[element: \`{\${string}\`]`, "Further elements, by '{namespace}name'.");
@@ -80,6 +96,6 @@ export function membersOf(
       const optional = !required || (direction === 'input' && constraint?.fixed === true);
       return [key, member(key, optional, table.exact(declaration.type, direction), notesOn(attribute))] as const;
     }),
-    ...openMembers(plan, direction),
+    ...openMembers(table, plan, direction),
   ]);
 }

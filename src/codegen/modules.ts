@@ -2,6 +2,7 @@ import type { Contract } from '../contract/model.js';
 import { selectPort } from '../contract/ports.js';
 import { GENERATED_MARK, type StoredContract } from '../contract/stored.js';
 import type { DataModel } from '../data/model.js';
+import type { OpenContent } from '../data/open/expand.js';
 import { isRecord } from '../support/objects.js';
 import { declareTypes } from './declarations.js';
 import { ServiceTypes } from './service-types.js';
@@ -61,13 +62,13 @@ function typesModule(declarations: readonly string[]): string {
 }
 
 /** File name to text: the types of some schemas. */
-export function generateSchemaTypes(model: DataModel, stem: string): Map<string, string> {
-  return new Map([[`${stem}.ts`, typesModule(declareTypes(new TypeTable(model)))]]);
+export function generateSchemaTypes(model: DataModel, stem: string, openContent?: OpenContent): Map<string, string> {
+  return new Map([[`${stem}.ts`, typesModule(declareTypes(new TypeTable(model, openContent)))]]);
 }
 
 /** File name to text: a contract's types, and the module that carries the contract itself. */
 export function generateContract(contract: Contract, source: ContractSource, stem: string): Map<string, string> {
-  const table = new TypeTable(contract.model);
+  const table = new TypeTable(contract.model, source.openContent);
   const services = new ServiceTypes(table, contract, selectPort(contract, source.components?.[0]?.portName));
   const typesName = services.declare();
   const types = stringLiteral(`./${stem}.js`);

@@ -1,4 +1,5 @@
 import type { DataModel } from '../data/model.js';
+import type { OpenContent } from '../data/open/expand.js';
 import type { ElementProperty } from '../data/plan/layout.js';
 import type { ComplexPlan } from '../data/plan/plans.js';
 import { concreteSubtypes, takesAnyValue } from '../data/subtypes.js';
@@ -31,7 +32,10 @@ export class TypeTable {
   private readonly subtypes = new Map<ComplexType, ComplexType[]>();
   private traced: Set<NamePair> | undefined;
 
-  constructor(readonly model: DataModel) {
+  constructor(
+    readonly model: DataModel,
+    readonly openContent: OpenContent = 'xml',
+  ) {
     // The schema's own names come first, so that none is changed for the sake of a name that we made up.
     const { index, builder, loader } = model.schemas;
     const own = <Item extends { namespace: string }>(items: Item[]): Item[] =>

@@ -17,6 +17,7 @@ import type {
 import { convertSettings } from '../contract/configured-value.js';
 import type { ContractOptions } from '../contract/loading.js';
 import type { Contract } from '../contract/model.js';
+import type { OpenContent } from '../data/open/expand.js';
 import type { Prefixes } from '../envelope/prefixes.js';
 import { ContractError, usageError } from '../support/errors.js';
 import { KeyedOption } from '../support/keyed-option.js';
@@ -47,6 +48,8 @@ export interface DomainOptions extends ContractOptions {
   readonly unknownProperties?: UnknownProperties | undefined;
   /** The prefixes that SOAP replies have, such as `{ soapenv: uri, '': uri }`. By default `soap` or `env`, and `ns1` and so on. */
   readonly prefixes?: Prefixes | undefined;
+  /** With `'objects'`, content that has no schema arrives as properties. The default is `'xml'`: text under `$any`. */
+  readonly openContent?: OpenContent | undefined;
   readonly limits?: Partial<Limits> | undefined;
   readonly logger?: Logger | undefined;
 }
@@ -89,6 +92,7 @@ export class Domain {
       limits: resolveLimits(options.limits),
       unknownProperties: options.unknownProperties,
       prefixes: options.prefixes,
+      openContent: options.openContent,
       track,
     };
   }

@@ -1,4 +1,5 @@
 import type { DataModel } from '../data/model.js';
+import type { OpenContent } from '../data/open/expand.js';
 import type { ElementDeclaration } from '../schema/model.js';
 import type { SourceDocument, XmlElement } from '../xml/tree.js';
 import type { Policy } from './policy.js';
@@ -12,6 +13,8 @@ export interface Contract {
   readonly documentation: string | undefined;
   readonly model: DataModel;
   readonly services: readonly Service[];
+  /** The default for that option, where types were generated for it. */
+  readonly openContent?: OpenContent | undefined;
   /** The WSDL that it was read from, or the schema that was generated for a class. */
   readonly origin: { readonly kind: 'wsdl' | 'generated'; readonly document: SourceDocument };
 }

@@ -11,6 +11,7 @@ import { indentUnit, saveDocument } from '../data/document/save.js';
 import { describeType, type TypeInfo } from '../data/graph/reflection.js';
 import { DataModel } from '../data/model.js';
 import type { DataObject } from '../data/object/data-object.js';
+import { expandOpenContent, type OpenContent } from '../data/open/expand.js';
 import { checkSchemas } from '../schema/check.js';
 import { isSchema } from '../schema/definitions.js';
 import type { DocumentStore } from '../schema/documents.js';
@@ -20,7 +21,7 @@ import { usageError, ValidationError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { isRemote } from '../support/locations.js';
 import { type Fields, isRecord } from '../support/objects.js';
-import { A_BOOLEAN, AN_OBJECT, checkOptions, type OptionRules, resolveLimits } from '../support/options.js';
+import { A_BOOLEAN, AN_OBJECT, checkOptions, type OptionRules, oneOf, resolveLimits } from '../support/options.js';
 import { describeValue, listOf } from '../support/wording.js';
 import { HttpChannel } from '../transport/http/channel.js';
 import { decodeXml, encodeXml } from '../xml/encoding.js';
@@ -32,12 +33,19 @@ import { listModel } from './listing.js';
 export interface XmlDasOptions extends ContractOptions {
   /** With `false`, documents are read leniently, and are saved although they miss elements or break facets. */
   readonly validate?: boolean | undefined;
+  /** With `'objects'`, content that has no schema arrives as properties. The default is `'xml'`: text under `$any`. */
+  readonly openContent?: OpenContent | undefined;
   readonly limits?: Partial<Limits> | undefined;
 }
 
 type Source = string | URL;
 
-const RULES: OptionRules<XmlDasOptions> = { ...CONTRACT_RULES, validate: A_BOOLEAN, limits: AN_OBJECT };
+const RULES: OptionRules<XmlDasOptions> = {
+  ...CONTRACT_RULES,
+  validate: A_BOOLEAN,
+  openContent: oneOf('xml', 'objects'),
+  limits: AN_OBJECT,
+};
 
 function locate(source: unknown): string {
   if (typeof source !== 'string' && !(source instanceof URL))
@@ -57,10 +65,12 @@ function schemasIn(root: XmlElement): XmlElement[] {
 export class XmlDas {
   #model: DataModel;
   readonly #settings: DocumentSettings;
+  readonly #openContent: OpenContent | undefined;
   #adding: Promise<unknown> = Promise.resolve();
 
   private constructor(documents: DocumentStore, options: XmlDasOptions) {
     this.#model = new DataModel(new SchemaSet(documents), { integersAsNumbers: options.integers === 'number' });
+    this.#openContent = options.openContent;
     this.#settings = { validate: options.validate ?? true, limits: resolveLimits(options.limits) };
   }
 
@@ -89,7 +99,9 @@ export class XmlDas {
 
   loadString<Shape = Fields>(xml: string): XmlDocument<Shape> {
     if (typeof xml !== 'string') throw usageError(`loadString needs XML text, not ${describeValue(xml)}`);
-    return loadDocument(this.#model, xml, this.#settings) as XmlDocument<unknown> as XmlDocument<Shape>;
+    const document = loadDocument(this.#model, xml, this.#settings);
+    if (this.#openContent === 'objects') expandOpenContent([document.getRootDataObject()], this.#settings.limits);
+    return document as XmlDocument<unknown> as XmlDocument<Shape>;
   }
 
   async loadFile<Shape = Fields>(path: Source): Promise<XmlDocument<Shape>> {

@@ -5,6 +5,7 @@ import type { CodecSettings } from '../data/codec-settings.js';
 import { reporting } from '../data/mismatch.js';
 import type { DataModel } from '../data/model.js';
 import { withFragment } from '../data/object/entries.js';
+import { withUntypedChildren } from '../data/open/collapse.js';
 import { ANY_KEY, bracedKey } from '../data/plan/layout.js';
 import { attributeText, type Output } from '../data/write/output.js';
 import { ANY_TYPE, builtInType } from '../schema/built-in-types.js';
@@ -173,13 +174,13 @@ export function writeHeaders(
       (role === undefined
         ? ''
         : ` ${output.attributeName(dialect.namespace, dialect.roleAttribute)}="${attributeText(role)}"`);
+    const part = partFor(key, value, declared, contract);
+    const { namespace, name, type, source } = part.element;
+    const isUndeclared = type === ANY_TYPE && !source && !part.encoded;
+    const content = isUndeclared
+      ? reporting(() => withUntypedChildren(value, namespace, settings.model, settings.limits), name)
+      : value;
     // A header's text is read again, so it must be whole.
-    return writePart(
-      dialect,
-      partFor(key, value, declared, contract),
-      value,
-      { ...settings, runs: undefined },
-      attributes,
-    );
+    return writePart(dialect, part, content, { ...settings, runs: undefined }, attributes);
   });
 }

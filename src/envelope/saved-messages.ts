@@ -7,6 +7,7 @@ import { type Drift, DriftLog } from '../data/drift.js';
 import type { DataModel } from '../data/model.js';
 import { withFragment } from '../data/object/entries.js';
 import { type Json, toJson } from '../data/object/json.js';
+import { expandOpenContent, type OpenContent } from '../data/open/expand.js';
 import { ANY_KEY } from '../data/plan/layout.js';
 import { sampleValue } from '../data/sample/sample.js';
 import { OutgoingParts } from '../data/write/parts.js';
@@ -106,6 +107,7 @@ export interface DecodeOptions {
   /** It is known to be no request. By default the Body tells. */
   readonly response?: boolean | undefined;
   readonly strict: boolean;
+  readonly openContent?: OpenContent | undefined;
   /** Hears of what is forgiven without `strict`. */
   readonly onDrift?: ((drift: Drift) => void) | undefined;
   readonly limits: Limits;
@@ -194,6 +196,7 @@ export function decodeEnvelope(contract: Contract, text: string, options: Decode
         const headers = readHeaders(fresh, message.headers, { ...settings, log });
         const value = readBody(fresh, operation, message, { ...settings, validate, log });
         for (const drift of drifts) options.onDrift?.(drift);
+        if (options.openContent === 'objects') expandOpenContent([value, headers], options.limits);
         return withAttachments(messageToJson(value, headers, message, model), fresh.parts?.attachments, value, headers);
       } catch (error) {
         if (!(error instanceof ValidationError)) throw error;

@@ -44,3 +44,6 @@ export type Nil<Value> = Partial<Value> & { $nil: true };
 /** Where the schema allows any type: an object, with `value` if its `$type` is simple, or an encoded array. */
 export type AnyContent =
   { $type?: string; value?: unknown; $text?: string[]; $any?: string[]; [key: string]: unknown } | unknown[];
+
+/** With `openContent: 'objects'`, a .NET DataSet: the rows of each table, under the name of the set. */
+export type Diffgram = { [dataSet: string]: { [table: string]: { [column: string]: unknown }[] } };

@@ -1,4 +1,4 @@
-import { UNKNOWN_PROPERTIES_RULE } from '../bindings/call-options.js';
+import { CALL_RULES, UNKNOWN_PROPERTIES_RULE } from '../bindings/call-options.js';
 import { type BindingOptions, findBinding } from '../bindings/registry.js';
 import { Assembly } from '../components/assembly/assembly.js';
 import type { ComponentExposure } from '../components/assembly/references.js';
@@ -35,6 +35,7 @@ export const DEPLOYMENT_RULES: OptionRules<Omit<DeploymentOptions, 'logger'>> = 
   validate: A_BOOLEAN,
   unknownProperties: UNKNOWN_PROPERTIES_RULE,
   prefixes: PREFIXES_RULE,
+  openContent: CALL_RULES.openContent,
   limits: AN_OBJECT,
 };
 

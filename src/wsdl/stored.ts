@@ -39,5 +39,8 @@ export function contractOf({ stored }: GeneratedContract, { integers }: Contract
       `the option integers would make the generated types wrong; generate them with --integers ${integers}`,
     );
   }
-  return cached(contracts, stored, () => readStored(stored.documents, stored.integers === 'number'));
+  return cached(contracts, stored, async () => {
+    const contract = await readStored(stored.documents, stored.integers === 'number');
+    return stored.openContent ? Object.assign(contract, { openContent: stored.openContent }) : contract;
+  });
 }

@@ -1,4 +1,5 @@
 // @module-tag process
+
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -9,6 +10,7 @@ import { run } from '../helpers/command.js';
 import { ROOT, writeFiles } from '../helpers/files.js';
 import { stubServer } from '../helpers/servers.js';
 import { envelope, failureOf, find, parse, XSD } from '../helpers/soap.js';
+import { shopWsdl } from '../helpers/wire.js';
 import { project, SHOP_WSDL } from './support.js';
 
 const COUNTED = envelope('<countResponse xmlns="urn:shop"><orders>12</orders></countResponse>');
@@ -83,6 +85,31 @@ test('--operations keeps what an operation needs and no more, and the result cal
   const { base } = await stubServer(() => COUNTED);
   expect(await (await getService(contract, { location: base })).count()).toBe(12);
   expect((await failureOf(getService(contract, { integers: 'bigint' }))).message).toContain('--integers bigint');
+});
+
+test('--open-content objects types a DataSet, which then arrives so, and decode has the flag too', async () => {
+  const set =
+    '<xs:element name="set" minOccurs="0"><xs:complexType><xs:sequence><xs:element ref="xs:schema"/><xs:any/></xs:sequence></xs:complexType></xs:element>';
+  const reply = `<Envelope xmlns="http://schemas.xmlsoap.org/soap/envelope/"><Body><putResponse xmlns="urn:shop"><set>
+    <schema xmlns="http://www.w3.org/2001/XMLSchema"/><d:diffgram xmlns:d="urn:schemas-microsoft-com:xml-diffgram-v1">
+    <Set xmlns=""><Rows><Name>tea</Name></Rows></Set></d:diffgram></set></putResponse></Body></Envelope>`;
+  const shop = project({
+    'shop.wsdl': shopWsdl(`${set}<xs:element name="note" type="xs:string" minOccurs="0"/>`),
+    'reply.xml': reply,
+    'client.ts': `import { cdata, getService } from 'castile';
+      import { contract } from './generated/shop.contract.js';
+      export async function names(location: string): Promise<unknown[] | undefined> {
+        const shop = await getService(contract, { location });
+        const { set } = await shop.put((await shop.put()).set, cdata('<a/>'));
+        return set?.diffgram?.['Set']?.['Rows']?.map((row) => row['Name']);
+      }`,
+  });
+  await shop.generate('shop.wsdl', '--open-content', 'objects');
+  expect(await shop.compile()).toBe('');
+  const { names } = await import(pathToFileURL(shop.pathOf('out/client.js')).href);
+  expect(await names((await stubServer(() => reply)).base)).toEqual(['tea']);
+  const { stdout } = await shop.command('decode', 'shop.wsdl', 'reply.xml', '--open-content', 'objects');
+  expect(JSON.parse(stdout).set.diffgram).toEqual({ Set: { Rows: [{ Name: 'tea' }] } });
 });
 
 test.each([

@@ -71,6 +71,18 @@ describe('a value that is no plain data', () => {
     expect(JSON.stringify(logs)).toContain('found a Set, which is no plain data');
   });
 
+  it.each(['soap', 'jsonrpc', 'rest'])("is refused in a fault's undeclared detail over %s", async (kind) => {
+    const file = writeFiles({
+      'Till.ts': `import { SoapFault } from 'castile';
+        /** @service @binding.${kind} */
+        export class Till { open(): void { throw new SoapFault({ reason: 'shut', detail: { why: new Set([1]) } }); } }`,
+    })('Till.ts');
+    const { base, logs } = await serve(file);
+    const till = await getService(file, `binding.${kind}`, { location: `${base}/Till` });
+    expect((await failureOf(till.open())).reason).not.toBe('shut');
+    expect(JSON.stringify(logs)).toContain('found a Set, which is no plain data');
+  });
+
   it('still stands for a type whose properties it has', async () => {
     const { sent } = await taking('t:Link');
     expect(await sent(new URL('http://127.0.0.1/a'))).toContain('>http://127.0.0.1/a<');

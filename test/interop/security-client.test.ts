@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { getService } from 'castile';
+import { cdata, getService } from 'castile';
 import { requireEncryption, requireSignature, usernameToken, x509Encryption, x509Signature } from 'castile/security';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { serve, stubServer } from '../helpers/servers.js';
@@ -58,6 +58,22 @@ describeXmlsec(() => {
       expect(await verified(request)).toEqual(['Body', 'Timestamp']);
       expect(find(parse(request), 'text').text).toBe(AWKWARD);
       await expect(verified(request.replace('日本', '本日'))).rejects.toThrow('SignatureVerificationFailed');
+    });
+
+    it.each(['e', ''])('signs with chosen prefixes and CDATA, the envelope having the prefix "%s"', async (prefix) => {
+      const wss = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity';
+      const prefixes = {
+        '': 'http://Echo',
+        o: `${wss}-secext-1.0.xsd`,
+        u: `${wss}-utility-1.0.xsd`,
+        [prefix]: SOAP[version].namespace,
+      };
+      const security = [usernameToken({ username: 'a', password: 'p' }), x509Signature(caller.pem)];
+      const headers = { '{urn:h}Note': cdata('<]]>'), $any: ['<plain/>'] };
+      const request = await requestOf(security, version, { prefixes, headers });
+      expect(request).toMatch(/<(e:)?Body [^>]*u:Id=.*<\/(e:)?Envelope>/s);
+      expect(request).not.toMatch(/\b(wsse|wsu):/);
+      expect((await verified(request)).sort().join(' ')).toBe('Body Note Timestamp UsernameToken plain');
     });
 
     it('signs a token, addressing and headers of any form', async () => {

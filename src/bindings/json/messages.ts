@@ -4,8 +4,10 @@ import type { Operation } from '../../contract/model.js';
 import { signatureOf } from '../../contract/signature.js';
 import { markReceived, SoapFault } from '../../contract/soap-fault.js';
 import type { CodecSettings } from '../../data/codec-settings.js';
+import { reporting } from '../../data/mismatch.js';
 import type { DataModel } from '../../data/model.js';
 import { type Json, toJson } from '../../data/object/json.js';
+import { requirePlainThroughout } from '../../data/write/plain-data.js';
 import { messageOf, ValidationError } from '../../support/errors.js';
 import { getOwn, isRecord } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
@@ -45,6 +47,7 @@ export function faultToData(fault: SoapFault, operation: Operation | undefined, 
   const { element, encoded } = operation?.faults.find(({ name }) => name === faultName) ?? {};
   if (faultName !== undefined && !element)
     throw new ValidationError({ path: 'Fault', expected: 'a declared fault', actual: quote(faultName) });
+  if (!element) reporting(() => requirePlainThroughout(fault.detail), 'Fault/detail');
   const detail = element
     ? toWireJson(outgoing(element, fault.detail ?? {}, { ...settings, encoded }), element.type, settings.model)
     : fault.detail;

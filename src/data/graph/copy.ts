@@ -50,7 +50,8 @@ export function deepCopy<Value>(value: Value): Value {
         copyValue(held, (child) => copyObject(child, copy)),
       );
     const annotations = copyAnnotations(object, (child) => copies.get(child) ?? child);
-    if (annotations.order || annotations.types || annotations.root) applyAnnotations(copy, annotations);
+    if (annotations.order || annotations.types || annotations.root || annotations.open)
+      applyAnnotations(copy, annotations);
     return copy;
   };
   return copyValue(value, (object) => copyObject(object, undefined)) as Value;

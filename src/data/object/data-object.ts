@@ -3,6 +3,7 @@ import { constraintValue } from '../../schema/values/simple-codec.js';
 import { sharedByCopies } from '../../support/copies.js';
 import type { Fields } from '../../support/objects.js';
 import type { XmlName } from '../../xml/names.js';
+import type { OpenRecord } from '../open/node.js';
 import type { AttributePlan, ComplexPlan } from '../plan/plans.js';
 import { createChild } from './create-child.js';
 import { type Json, toJson } from './json.js';
@@ -33,6 +34,8 @@ export interface Annotations {
   /** The element of a document's root. */
   root?: XmlName | undefined;
   order?: RecordedOrder | undefined;
+  /** Set where its open content has become properties. */
+  open?: OpenRecord | undefined;
   /** By key and index: the `xsi:type` of values that have no place for a `$type`. */
   types?: Map<string, (SchemaType | undefined)[]> | undefined;
 }

@@ -11,6 +11,7 @@ import { DOCUMENT_SCOPE } from '../../xml/scope.js';
 import { nilField } from '../identity.js';
 import { abstractElement } from '../mismatch.js';
 import { fieldOf } from '../object/entries.js';
+import { collapseOpenContent } from '../open/collapse.js';
 import { ANY_KEY, NIL_KEY, TEXT_KEY, VALUE_KEY } from '../plan/layout.js';
 import { base64TypeOf, type ComplexPlan, type ElementPlan, type SimplePlan, type TypePlan } from '../plan/plans.js';
 import { checkFixed } from '../read/simple.js';
@@ -161,7 +162,8 @@ function writeObject(
   given: unknown,
   constraint: ValueConstraint | undefined,
 ): void {
-  const object = fieldsOf(plan, given);
+  const fields = fieldsOf(plan, given);
+  const object = plan.layout.wildcards.length > 0 ? collapseOpenContent(fields, plan, output.limits) : fields;
   const extraKeys = undeclaredKeys(output, plan, object);
   if (plan.attributes.length > 0 || extraKeys) writeAttributes(output, plan, object, extraKeys);
   if (plan.content) {

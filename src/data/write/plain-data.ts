@@ -1,6 +1,7 @@
 import { labelOf } from '../../schema/model.js';
 import { Mismatch } from '../../schema/values/primitive.js';
-import { type Fields, getOwn } from '../../support/objects.js';
+import { isCdata } from '../../support/cdata.js';
+import { type Fields, getOwn, isRecord } from '../../support/objects.js';
 import { isWrapper, opaqueKind, opaqueKindOfTable } from '../../support/opaque.js';
 import { isError } from '../../support/realm.js';
 import { isDataObject } from '../object/data-object.js';
@@ -41,4 +42,15 @@ export function isSurelyPlain(object: Fields): boolean {
   return Object.getPrototypeOf(object) === Object.prototype
     ? object['then'] === undefined && object['next'] === undefined
     : isDataObject(object);
+}
+
+/** The same at any depth, for a value that has no type and goes straight to JSON. */
+export function requirePlainThroughout(root: unknown): void {
+  const pending = new Set([root]);
+  for (const value of pending) {
+    const kind =
+      typeof value === 'function' ? 'a function' : isRecord(value) && !isCdata(value) && opaqueKindOfTable(value);
+    if (kind) throw notPlainData('plain data', kind);
+    if (isRecord(value) || Array.isArray(value)) for (const held of Object.values(value)) pending.add(held);
+  }
 }
