@@ -1,5 +1,5 @@
 // Where in a URL's path the services begin. Paths here are percent-encoded, as they were sent.
-import type { RouteMatch } from '../../server/routes.js';
+import { type RouteMatch, takesSlash } from '../../server/routes.js';
 import { isObject } from '../../support/objects.js';
 
 /** A request's path, cut at a place where the application has mounted the handler. */
@@ -58,11 +58,13 @@ const isSpelling = (segment: string, wanted: string): boolean =>
 /**
  * Whether a path is written as the descriptions give it. The router also reads `/%41dmin`, `/Admin//drop` and
  * `/Admin/drop/`, but the application's middleware for `/Admin` or `/Admin/drop` may not have run for those.
+ * A service's own path may end in a slash, as many clients write it so.
  */
 export function isCanonical({ base, path }: Mount, { route, subpath }: RouteMatch): boolean {
   if ((base + path).includes('//') || subpath.endsWith('/') || ESCAPED_LETTER.test(subpath)) return false;
   // API Gateway may have decoded what is not ASCII.
   const own = path.slice(0, path.length - subpath.length).replace(/[^!-~]+/g, encodeURI);
+  if (subpath === '' && takesSlash(route) && own === `${encodeURI(route.path)}/`) return true;
   return own === encodeURI(subpath === '' && path !== '' ? route.path : route.path.replace(/\/$/, ''));
 }
 
