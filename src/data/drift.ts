@@ -14,6 +14,8 @@ export interface Drift {
 export interface DriftListeners {
   readonly onDrift?: ((drift: Drift) => void) | undefined;
   readonly onInvalid?: ((problem: Drift) => unknown) | undefined;
+  /** The listener prints the whole value, in which unknown elements show by themselves. The default is `false`. */
+  readonly showsUnknownElements?: boolean;
 }
 
 const MOST_REPORTS = 1000;
@@ -84,6 +86,11 @@ export class DriftLog {
       const bound = `at most ${MOST_ALIKE} drifts of one kind, and ${MOST_REPORTS} in all`;
       onDrift({ path: '', expected: bound, actual: 'more that are not reported' });
     }
+  }
+
+  /** Reports an element that the value keeps under `$any`. */
+  reportUnknown(expected: string, actual: string, step: string): void {
+    if (!this.listeners.showsUnknownElements) this.report(expected, actual, step);
   }
 
   /** Reports content that the result has no place for. */

@@ -192,7 +192,8 @@ export function decodeEnvelope(contract: Contract, text: string, options: Decode
         const fresh = open();
         // Only the reading that succeeds has anything to report.
         const drifts: Drift[] = [];
-        const log = settings.log && new DriftLog({ onDrift: (drift) => drifts.push(drift) });
+        const log =
+          settings.log && new DriftLog({ onDrift: (drift) => drifts.push(drift), showsUnknownElements: true });
         const headers = readHeaders(fresh, message.headers, { ...settings, log });
         const value = readBody(fresh, operation, message, { ...settings, validate, log });
         for (const drift of drifts) options.onDrift?.(drift);

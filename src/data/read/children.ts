@@ -157,7 +157,11 @@ class ContentReader {
       input.drift?.report(describeElement(meant), describeElement(reader), meant.key);
     if (meant) return this.follow(state, meant) ?? this.follow(anyOrder, meant);
     if (input.validate) throw unexpectedElement(plan.layout, state, reader);
-    input.drift?.report(`only the elements that ${labelOf(plan.type)} has here`, describeElement(reader), reader.name);
+    input.drift?.reportUnknown(
+      `only the elements that ${labelOf(plan.type)} has here`,
+      describeElement(reader),
+      reader.name,
+    );
     if (stray) this.readOpen(stray.wildcard);
     else this.addOpen(ANY_KEY, captureElement(reader));
     return undefined;
