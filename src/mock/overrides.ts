@@ -26,7 +26,10 @@ const ANYTHING = (): undefined => undefined;
 
 const RULES: OptionRules<Override> = {
   reply: ANYTHING,
-  fault: rule("a declared fault's name, or an object", (value) => typeof value === 'string' || isTable(value)),
+  fault: rule(
+    "a declared fault's name, or an object",
+    (value) => typeof value === 'string' || isTable(value) || isError(value),
+  ),
   headers: AN_OBJECT,
   delay: rule('a number of milliseconds', (value) => typeof value === 'number' && value >= 0 && value <= LONGEST_TIMER),
 };

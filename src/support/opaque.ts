@@ -20,8 +20,8 @@ export function isWrapper(value: object): boolean {
 export function opaqueKind(value: object): string | undefined {
   if (typeof Reflect.get(value, 'then') === 'function') return 'a Promise';
   const tag = tagOf(value);
-  if (types.isBoxedPrimitive(value)) return `a ${tag} object`;
-  if (tag !== 'Object' && tag !== 'Module') return `${/^[AEIO]/.test(tag) ? 'an' : 'a'} ${tag}`;
+  if (tag !== 'Object' && tag !== 'Module')
+    return types.isBoxedPrimitive(value) ? `a ${tag} object` : `${/^[AEIO]/.test(tag) ? 'an' : 'a'} ${tag}`;
   if (Symbol.asyncIterator in value) return 'an async iterable';
   return Symbol.iterator in value || typeof Reflect.get(value, 'next') === 'function' ? 'an iterable' : undefined;
 }
