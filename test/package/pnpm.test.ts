@@ -21,8 +21,9 @@ const pages = readdirSync(join(ROOT, 'docs'))
 const projects = { plain: '', withFastify: '' };
 beforeAll(async () => {
   const [pnpm, castile] = [await programFrom(TOOLS.pnpm), await tarball()];
-  const store = writeFiles()();
-  for (const [kind, more] of Object.entries({ plain: [], withFastify: ['fastify'] })) {
+  const store = join(ROOT, 'node_modules/.cache/test-pnpm-store');
+  // An application's own Fastify takes the latest light-my-request, which asks for Node 22 with or without Castile.
+  for (const [kind, more] of Object.entries({ plain: ['--config.engine-strict=true'], withFastify: ['fastify'] })) {
     projects[kind] = writeFiles({ 'package.json': '{ "private": true }' })();
     await succeed(
       projects[kind],
@@ -31,7 +32,7 @@ beforeAll(async () => {
       '--store-dir',
       store,
       '--config.update-notifier=false',
-      '--config.engine-strict=true',
+      '--prefer-offline',
       castile,
       ...more,
     );

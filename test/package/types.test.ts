@@ -40,7 +40,8 @@ beforeAll(async () => {
   for (const folder of ['cjs', 'esm']) await generate(project, `${folder}/Depot.ts`, '--out', `${folder}/gen`);
 });
 
-const STRICT = '--strict --declaration --outDir out --esModuleInterop --target es2022 --types node'.split(' ');
+const STRICT =
+  '--strict --skipDefaultLibCheck --declaration --outDir out --esModuleInterop --target es2022 --types node'.split(' ');
 
 it.each([
   ['cjs', 'commonjs', 'node10'],
