@@ -68,7 +68,7 @@ export async function importShared(
   const compiled = host.isSandbox ? undefined : compiledForm(file, definition.className, entry);
   if (compiled && !isEsModule(compiled)) return createRequire(compiled)(compiled);
   const graph = graphOf(file);
-  const isCommonJsApplication = !host.isSandbox && !process.versions['bun'] && createRequire(file).main !== undefined;
+  const isCommonJsApplication = !host.isSandbox && !process.versions['bun'] && isObject(createRequire(file).main);
   let run: string[] | undefined;
   const isRun = (module: SourceModule): boolean => {
     run ??= filesRunBy(entry);
