@@ -1,11 +1,15 @@
 import type { Command } from 'commander';
+import type { Contract } from '../contract/model.js';
 import { loadDocument } from '../data/document/load.js';
 import type { Json } from '../data/object/json.js';
 import { expandOpenContent, type OpenContent } from '../data/open/expand.js';
-import { decodeEnvelope } from '../envelope/saved-messages.js';
+import { startsWithEnvelope } from '../envelope/envelope.js';
+import { repairEnvelope } from '../envelope/repair.js';
+import { type DecodeOptions, decodeEnvelope } from '../envelope/saved-messages.js';
 import { withoutStrayText } from '../envelope/stray-text.js';
+import { SOAP11 } from '../envelope/versions.js';
 import { asBuffer } from '../schema/values/binary.js';
-import { usageError, ValidationError } from '../support/errors.js';
+import { isMalformed, usageError, ValidationError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { parseSavedMultipart } from '../transport/mime/multipart.js';
 import { decodeXml } from '../xml/encoding.js';
@@ -24,9 +28,27 @@ interface Flags extends ContractFlags {
 }
 
 function isEnvelope(text: string, limits: Limits): boolean {
-  const reader = new XmlReader(text, { allowDoctype: true, limits });
-  reader.readRoot();
+  const reader = new XmlReader(text, { allowDoctype: true, allowAnyCharacter: true, limits });
+  try {
+    reader.readRoot();
+  } catch (error) {
+    if (isMalformed(error) && startsWithEnvelope(text)) return true;
+    throw error;
+  }
   return reader.is(SOAP11_NAMESPACE, 'Envelope') || reader.is(SOAP12_NAMESPACE, 'Envelope');
+}
+
+/** Decodes an envelope, and repairs it as a proxy would if it is malformed. */
+function decodeRepaired(contract: Contract, text: string, options: DecodeOptions): Json {
+  try {
+    return decodeEnvelope(contract, text, options);
+  } catch (error) {
+    if (options.strict || !isMalformed(error)) throw error;
+    const repaired = repairEnvelope(text, { model: contract.model, dialect: SOAP11, limits: options.limits });
+    if (repaired.drifts.length === 0) throw error;
+    for (const drift of repaired.drifts) warnOfDrift(drift);
+    return decodeEnvelope(contract, repaired.text, { ...options, isRepaired: true });
+  }
 }
 
 async function decode(target: string, file: string, flags: Flags): Promise<void> {
@@ -46,7 +68,7 @@ async function decode(target: string, file: string, flags: Flags): Promise<void>
       if (openContent === 'objects') expandOpenContent([root], limits);
       json = root.toJSON();
     } else if (contract)
-      json = decodeEnvelope(contract, text, {
+      json = decodeRepaired(contract, text, {
         operation,
         port,
         response,

@@ -9,7 +9,7 @@ import { ContractError, messageOf, ValidationError } from '../support/errors.js'
 import { isOverLimit } from '../support/limits.js';
 import { quote } from '../support/wording.js';
 import { captureElement } from '../xml/fragment.js';
-import { formatName, splitQName, XML_NAMESPACE, XSI_NAMESPACE } from '../xml/names.js';
+import { formatName, splitQName, trimQName, XML_NAMESPACE, XSI_NAMESPACE } from '../xml/names.js';
 import type { Bookmark, XmlReader } from '../xml/reader.js';
 import { KEEP_SPACE } from '../xml/reader.js';
 import { readPart } from './codec.js';
@@ -33,7 +33,7 @@ function readAllText(reader: XmlReader): string {
 
 function readCode(reader: XmlReader): string {
   const text = readAllText(reader).trim();
-  const [prefix, name] = splitQName(text);
+  const [prefix, name] = splitQName(trimQName(text));
   const namespace = reader.resolvePrefix(prefix);
   if (namespace === undefined) return /^(Client|Server|Sender|Receiver)\b/.test(name) ? name : text;
   return namespace === SOAP11.namespace || namespace === SOAP12.namespace ? name : formatName({ namespace, name });
@@ -47,7 +47,7 @@ function readCodes(reader: XmlReader, codes: string[] = []): string[] {
   }
   // Some servers put the code straight into <Code>, as SOAP 1.1 would.
   const text = codes.length === before ? reader.characters.trim() : '';
-  if (text !== '') codes.push(splitQName(text)[1]);
+  if (text !== '') codes.push(splitQName(trimQName(text))[1]);
   return codes;
 }
 
@@ -72,7 +72,7 @@ function declaredFor(
     faults.find(({ element }) => element.name === reader.name && !model.schemas.findElement(reader));
   if (byName) return byName;
   // Encoders name the element as they please, and only its type tells which fault it is.
-  const [prefix, name] = splitQName(reader.attribute('type', XSI_NAMESPACE)?.trim() ?? '');
+  const [prefix, name] = splitQName(trimQName(reader.attribute('type', XSI_NAMESPACE) ?? ''));
   const type = unlessBroken(() => model.schemas.findType({ namespace: reader.resolvePrefix(prefix) ?? '', name }));
   const candidates = faults.filter(({ element }) => type && derivationSteps(type, element.type));
   const byType = candidates.find(({ element }) => element.type === type) ?? candidates[0];

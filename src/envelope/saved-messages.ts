@@ -111,6 +111,8 @@ export interface DecodeOptions {
   /** Hears of what is forgiven without `strict`. */
   readonly onDrift?: ((drift: Drift) => void) | undefined;
   readonly limits: Limits;
+  /** It comes from `repairEnvelope`, and may hold characters that XML forbids. */
+  readonly isRepaired?: boolean | undefined;
   /** The MIME parts that were saved with the envelope. */
   readonly parts?: readonly ReceivedPart[] | undefined;
 }
@@ -163,7 +165,7 @@ export function decodeEnvelope(contract: Contract, text: string, options: Decode
     log: options.strict ? undefined : new DriftLog(options),
   };
   const open = (): Envelope =>
-    new Envelope(text, settings.limits).attach(options.parts).open({ lenient: !options.strict });
+    new Envelope(text, settings.limits, options).attach(options.parts).open({ lenient: !options.strict });
   const envelope = open().checkLinks();
   // JSON has no references, so a shared part counts against the limits each time that it is written out.
   envelope.links?.countAll();

@@ -170,3 +170,9 @@ export function codeOf(error: unknown): string | undefined {
   const code = typeof error === 'object' && error !== null && 'code' in error ? error.code : undefined;
   return typeof code === 'string' ? code : undefined;
 }
+
+/** Whether a message could not be read because it is not well-formed XML. */
+export function isMalformed(error: unknown): boolean {
+  const cause = error instanceof TransportError ? error.cause : error;
+  return cause instanceof ValidationError && cause.code === 'XML_MALFORMED';
+}

@@ -43,6 +43,12 @@ export function splitQName(text: string): [prefix: string, name: string] {
   return colon < 0 ? ['', text] : [text.slice(0, colon), text.slice(colon + 1)];
 }
 
+/** A QName without the spaces that a hand-made message has around its colon. */
+export function trimQName(text: string): string {
+  const [prefix, name] = splitQName(text.trim());
+  return prefix === '' ? text.trim() : `${prefix.trimEnd()}:${name.trimStart()}`;
+}
+
 const NAME_START =
   'A-Z_a-z\\u00C0-\\u00D6\\u00D8-\\u00F6\\u00F8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF\\u200C-\\u200D\\u2070-\\u218F' +
   '\\u2C00-\\u2FEF\\u3001-\\uD7FF\\uF900-\\uFDCF\\uFDF0-\\uFFFD\\u{10000}-\\u{EFFFF}';

@@ -58,6 +58,7 @@ const pathOf = writeFiles({
   'a.xsd': schema(root(sequence(element('n', 'xs:int')))),
   'drifted.xml': envelope(RECEIPT.replace('</receipt>', '</receipt><extra/>')),
   'noisy.xml': `HTTP/1.1 200 OK\r\n\r\n${envelope(RECEIPT)}`,
+  'broken.xml': `<x:Envelope><x:Body>${RECEIPT.replace('</receipt>', '</receipt><extra>Q&A\x1E</extra>')}</x:Body></x:Envelope>`,
   'cut.xml': envelope(RECEIPT).slice(0, -20),
   'note.json': Buffer.from('\uFEFF{"text":"é"}', 'utf16le'),
 });
@@ -109,6 +110,12 @@ describe('decode', () => {
     });
     expect(await json('decode a.wsdl -', envelope(FAULT))).toEqual({ fault: { code: 'Client', reason: 'No funds' } });
     expect(await json('decode a.xsd -', '<r><n>1</n></r>')).toEqual({ n: 1 });
+  });
+
+  it('repairs broken XML as a proxy does, with a warning for each flaw', async () => {
+    const { stdout, stderr } = await castile('decode a.wsdl broken.xml');
+    expect(JSON.parse(stdout)).toEqual({ receipt: '9007199254740993', $any: [expect.stringContaining('Q&amp;A')] });
+    expect(stderr.match(/^warning: /gm)).toHaveLength(3);
   });
 
   it('warns of text around the envelope', async () => {
@@ -187,6 +194,7 @@ it.each([
   ['sample a.wsdl pay --port Nope', /no SOAP port "Nope"/],
   ['decode a.wsdl drifted.xml --strict', /drifted\.xml.*extra/],
   ['decode a.wsdl noisy.xml --strict', /noisy\.xml/],
+  ['decode a.wsdl broken.xml --strict', /broken\.xml.*malformed/],
   ['decode a.wsdl cut.xml', /cut\.xml/],
   ['decode a.wsdl drifted.xml --limit maxDepth=3', /limits\.maxDepth/],
   ['decode a.wsdl drifted.xml --limit maxElements=4', /drifted\.xml.*limits\.maxElements/],

@@ -19,6 +19,18 @@ const fault = (detail: string) =>
   );
 const quota = (open: string) => `<Quota xmlns="urn:v"><open>${open}</open></Quota>`;
 
+describe('a space beside the colon of a QName', () => {
+  it("does not hide a value's type", async () => {
+    const any = await vendor('<element name="n" type="anyType"/>');
+    const typed = '<n xmlns:x="http://www.w3.org/2001/XMLSchema" xsi:type="x : int">7</n>';
+    expect((await any(response(typed))).value).toEqual((await any(response(typed.replace(' : ', ':')))).value);
+  });
+
+  it("is no part of a fault's code", async () => {
+    expect((await failureOf(list(fault('').replace('s:Server', 's : Server')))).code).toBe('Server');
+  });
+});
+
 describe('onDrift', () => {
   it('hears nothing of a sound reply', async () => {
     expect(await list(response(item('true').repeat(3)))).toMatchObject({ value: { length: 3 }, drifts: [] });
@@ -37,6 +49,12 @@ describe('onDrift', () => {
     ['the wrong namespace', '<item><code xmlns="">a</code></item>', 'item[3]/code', 'the element "code"'],
     ['stray text', '<item>hi<code>a</code></item>', 'item[3]', 'hi'],
     ['an unknown type', '<item xsi:type="New"><code>a</code></item>', 'item[3]/@xsi:type', 'New'],
+    [
+      'a space in a type',
+      '<item xmlns:v="urn:v" xsi:type="v: Item"><code>a</code></item>',
+      'item[3]/@xsi:type',
+      'v: Item',
+    ],
     ['a nil that is not allowed', '<item xsi:nil="true"/>', 'item[3]', 'xsi:nil'],
   ])('hears once of %s, which strict refuses', async (_name, odd, path, actual) => {
     const reply = response(item('1') + item('0') + odd + item('1'));

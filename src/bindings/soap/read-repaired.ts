@@ -3,7 +3,7 @@ import { Envelope, startsWithEnvelope } from '../../envelope/envelope.js';
 import type { IncomingMessage } from '../../envelope/message.js';
 import type { RepairContext } from '../../envelope/repair.js';
 import { asBuffer } from '../../schema/values/binary.js';
-import { TransportError, ValidationError } from '../../support/errors.js';
+import { isMalformed, ValidationError } from '../../support/errors.js';
 import { isOverLimit } from '../../support/limits.js';
 import type { Exchange } from '../../transport/channel.js';
 import { charsetOf, headerOf, parseContentType } from '../../transport/message.js';
@@ -13,11 +13,6 @@ import type { CallOptions } from '../call-options.js';
 
 /** Reads a reply. With `repaired`, it reads that in place of the response's body. */
 type Read = (options: CallOptions, repaired?: IncomingMessage) => unknown;
-
-function isMalformed(error: unknown): boolean {
-  const cause = error instanceof TransportError ? error.cause : error;
-  return cause instanceof ValidationError && cause.code === 'XML_MALFORMED';
-}
 
 const keyOf = ({ path, expected, actual }: Drift): string => `${path}\n${expected}\n${actual}`;
 

@@ -12,6 +12,7 @@ import {
   SOAP12_ENCODING_NAMESPACE,
   SOAP12_NAMESPACE,
   splitQName,
+  trimQName,
   WCF_SERIALIZATION_NAMESPACE,
   XSI_NAMESPACE,
 } from '../../xml/names.js';
@@ -48,8 +49,8 @@ export function typeAttribute({ reader, exactSpace }: Input): string | undefined
 }
 
 /** The type with this QName, as the reader's current element means it. */
-export function findType({ reader, model }: Input, qname: string): SchemaType | undefined {
-  const [prefix, name] = splitQName(qname.trim());
+export function findType({ reader, model, log }: Input, qname: string): SchemaType | undefined {
+  const [prefix, name] = splitQName(log ? trimQName(qname) : qname.trim());
   const namespace = reader.resolvePrefix(prefix);
   return namespace === undefined ? undefined : model.schemas.findType({ namespace, name });
 }
@@ -57,7 +58,7 @@ export function findType({ reader, model }: Input, qname: string): SchemaType | 
 /** Where a sender gets the namespace of a type wrong, only one subtype may have its name. */
 function soleNamesake(input: Input, qname: string, declared: SchemaType): SchemaType | undefined {
   const types = input.model
-    .typesLabelled(splitQName(qname.trim())[1], declared)
+    .typesLabelled(splitQName(trimQName(qname))[1], declared)
     .filter((type) => derivationSteps(type, declared));
   return types.length === 1 ? types[0] : undefined;
 }
@@ -79,6 +80,9 @@ export function instanceType(input: Input, element: ElementPlan, fallback = elem
   if (qname === undefined) return fallback;
   const declared = element.type.type;
   const named = usableType(input, qname);
+  if (named && input.drift && trimQName(qname) !== qname.trim())
+    input.drift.report('a qualified name with no space in it', qname, '@xsi:type');
+
   if (named === declared) return declared;
   // SOAP encoders name types loosely: soapenc:string for a string, Struct for any structure.
   if (!input.validate || input.references) {

@@ -1,6 +1,7 @@
 import { isCdata } from '../../support/cdata.js';
 import { isBytes } from '../../support/realm.js';
 import { describeValue, quote } from '../../support/wording.js';
+import { trimQName } from '../../xml/names.js';
 import { DOCUMENT_SCOPE } from '../../xml/scope.js';
 import { classNameOf, type SimpleType } from '../model.js';
 import { asBuffer, BINARIES } from './binary.js';
@@ -102,7 +103,7 @@ export class AtomicCodec implements SimpleCodec {
     const { builtIn } = this;
     // Java prints a QName as we hold it.
     if (builtIn === 'QName' || builtIn === 'NOTATION')
-      return raw.trim().startsWith('{') ? this.accept(raw.trim()) : this.parse(raw.replace(/\s*:\s*/, ':'), context);
+      return raw.trim().startsWith('{') ? this.accept(raw.trim()) : this.parse(trimQName(raw), context);
     const text = respell(builtIn, raw);
     if (typeof text !== 'string') return text;
     if (!isInteger(builtIn)) return this.parse(text, context);
