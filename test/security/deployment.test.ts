@@ -202,7 +202,7 @@ describe('--config', async () => {
   });
 });
 
-it('only castile/security loads the code of WS-Security', () => {
+it('only castile/security loads the code of WS-Security', { tags: 'process' }, () => {
   function codeOf(entry: string) {
     const files = new Set([join(ROOT, 'dist', entry)]);
     let code = '';

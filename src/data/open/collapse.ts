@@ -14,8 +14,9 @@ import { OpenWriter } from './write.js';
 
 const NO_RECORD: OpenRecord = { nodes: [], types: new Map() };
 
+const isOpenObject = (value: unknown): boolean => isObject(value) && nodeOfObject.has(value);
 const holdsOpenObject = (held: unknown): boolean =>
-  Array.isArray(held) ? held.some(holdsOpenObject) : isObject(held) && nodeOfObject.has(held);
+  Array.isArray(held) ? held.some(isOpenObject) : isOpenObject(held);
 
 function recordOf(object: Fields): OpenRecord | undefined {
   const own = annotationsOf(object)?.open;
