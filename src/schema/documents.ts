@@ -6,6 +6,7 @@ import { isRemote } from '../support/locations.js';
 import { cached } from '../support/objects.js';
 import type { WarningListener } from '../support/warnings.js';
 import { quote } from '../support/wording.js';
+import { BROWSER_VIEW } from '../xml/diagnose.js';
 import { applyEdits, offsetBefore, type TextEdit } from '../xml/edit.js';
 import { type DocumentFetcher, type FetchedDocument, MissingDocumentError } from '../xml/fetch-file.js';
 import { SourceDocument, type XmlElement } from '../xml/tree.js';
@@ -27,6 +28,8 @@ function refuseWebPage({ location, text }: FetchedDocument): void {
   const start = text.slice(0, 4000);
   const firstTag = /<(?![?]|!--)(!doctype\s+)?([\w:.-]+)/i.exec(start.replace(/<!--[\s\S]*?(-->|$)/g, ''))?.[2];
   if (!/^(html|head|body)$/i.test(firstTag ?? '')) return;
+  if (/xml-viewer-style|webkit-xml-viewer|class="line-(gutter|content|wrap)|id="viewsource"/.test(start))
+    throw new MissingDocumentError(BROWSER_VIEW, { file: location });
   const title = /<title[^>]*>([^<]{1,200})/i.exec(start)?.[1]?.trim();
   const page = `this is an HTML page${title ? ` titled ${quote(title)}` : ''}, not a WSDL or a schema`;
   throw new MissingDocumentError(`${page}; it may be a login page, or the address may lack ?wsdl`, { file: location });
@@ -109,10 +112,13 @@ export class DocumentStore {
     } catch (error) {
       if (/^file:/i.test(reference))
         throw new MissingDocumentError('it names no file on this machine', { cause: error });
-      throw element.error(`${JSON.stringify(reference)} is neither a path nor a URL`, error);
+      throw new MissingDocumentError('it is neither a path nor a URL', { cause: error });
     }
     if (isRemote(document.location) && !isRemote(location)) {
-      throw element.error(`a document fetched over HTTP cannot import the local file ${JSON.stringify(reference)}`);
+      const refusal = `a document fetched over HTTP cannot import the local file ${JSON.stringify(reference)}`;
+      // The file is never read, but one that the user gives may stand in for it.
+      if (this.sources?.schemas.length) throw new MissingDocumentError(refusal);
+      throw element.error(`${refusal}; give a copy with the option "schemas" or the flag --schema`);
     }
     const target = await this.load(location);
     document.link(element, attribute, target);

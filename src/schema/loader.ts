@@ -135,9 +135,7 @@ export class SchemaLoader {
     if (failure !== undefined) this.deadReferences.add(reference);
     if (isImport && isWellKnown(namespace)) return;
     if (failure !== undefined || note) this.documents.warn(reference.locate(problem));
-    const advice = note
-      ? ''
-      : '; put the schema beside the WSDL, or give it with the option "schemas" or the flag --schema';
+    const advice = note ? '' : `; ${await this.search?.advice(namespace)}`;
     if (failure !== undefined || !this.failedImports.has(namespace))
       this.failedImports.set(namespace, problem + advice);
   }

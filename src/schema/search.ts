@@ -1,5 +1,4 @@
-import { constants, open, readdir } from 'node:fs/promises';
-import { basename, dirname, isAbsolute, join } from 'node:path';
+import { dirname, isAbsolute, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ContractError } from '../support/errors.js';
 import { noteUse } from '../support/file-use.js';
@@ -12,6 +11,8 @@ import { nearPath, plainName } from '../xml/near-path.js';
 import { SourceDocument, type XmlElement } from '../xml/tree.js';
 import { SYMBOL_SPACES } from './definitions.js';
 import { type DocumentStore, resolveLocation } from './documents.js';
+import { filesBeside, filesFurther, mayBeNamespace, rawNamespaceOf } from './nearby-files.js';
+import { isWellKnown } from './well-known.js';
 
 /** A document that an import or an include needs, and does not lead to. */
 export interface Wanted {
@@ -30,10 +31,6 @@ export interface Finding {
   readonly note: string;
 }
 
-const SCHEMA_FOLDER = /^(xsds?|schemas?|wsdls?|types|imports?|includes?)$/i;
-/** Browsers and wget save `Service.svc?xsd=xsd0` under all kinds of names. */
-const SCHEMA_FILE = /xsd|wsdl|\.(xml|svc|asmx)$/i;
-
 const namespaceOf = ({ root }: SourceDocument): string => root.attribute('targetNamespace')?.trim() ?? '';
 const lastName = (location: string): string => plainName(location.replace(/^.*[\\/]/, '').replaceAll('%20', ' '));
 const namesOf = (documents: readonly SourceDocument[]): string =>
@@ -41,31 +38,6 @@ const namesOf = (documents: readonly SourceDocument[]): string =>
     documents.map(({ location }) => location),
     'and',
   );
-
-async function filesAround(folder: string): Promise<string[]> {
-  const list = async (path: string): Promise<string[]> =>
-    (await readdir(path).catch(() => [])).sort().map((name) => join(path, name));
-  const own = await list(folder);
-  const below = await Promise.all(own.filter((path) => SCHEMA_FOLDER.test(basename(path))).map(list));
-  return [...own, ...below.flat()].filter((path) => SCHEMA_FILE.test(basename(path)));
-}
-
-/** Enough of a file to see its root element, in UTF-8 or UTF-16. Empty where it cannot be read. */
-async function headOf(path: string): Promise<string> {
-  // Without O_NONBLOCK, a named pipe would never open.
-  const file = await open(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0)).catch(() => undefined);
-  const read = await file?.read(Buffer.alloc(65_536)).catch(() => undefined);
-  await file?.close();
-  return read?.buffer.toString('latin1', 0, read.bytesRead).replaceAll('\0', '') ?? '';
-}
-
-/** The head is neither decoded nor unescaped, so a namespace is compared only as far as it is plain ASCII. */
-function mayDefine(head: string, namespace: string): boolean {
-  const [root] = /<(?:[\w.-]+:)?(?:schema|definitions)\s[^>]*/.exec(head) ?? [];
-  const declared = /\stargetNamespace\s*=\s*["']\s*([^"']*)/.exec(root ?? '')?.[1] ?? '';
-  const plain = (text: string): string => text.trim().split(/[^!-%'-~]/, 1)[0] ?? '';
-  return root !== undefined && plain(declared) === plain(namespace);
-}
 
 /** Without copies, and without the files that another one includes. */
 function outermost(documents: readonly SourceDocument[]): SourceDocument[] {
@@ -93,7 +65,8 @@ function areParts(documents: readonly SourceDocument[]): boolean {
 /** Looks for a contract's missing documents: among those that the user gives, and then beside the contract. */
 export class DocumentSearch {
   private readonly folders = new Map<string, Promise<string[]>>();
-  private readonly heads = new Map<string, Promise<string>>();
+  private readonly further = new Map<string, Promise<string[]>>();
+  private readonly namespaces = new Map<string, Promise<string | undefined>>();
   private readonly parsed = new Map<string, Promise<SourceDocument | ContractError>>();
   private joined = 0;
 
@@ -113,7 +86,7 @@ export class DocumentSearch {
   }
 
   private async findBeside(wanted: Wanted): Promise<Finding | undefined> {
-    const { reference, location, namespace } = wanted;
+    const { reference, location } = wanted;
     const base = reference.document.location;
     if (!isAbsolute(base)) return undefined;
     const near = location && !/^\w+:/.test(location) ? await nearPath(resolveLocation(location, base)) : undefined;
@@ -121,19 +94,55 @@ export class DocumentSearch {
     if (misnamed) return { ...misnamed, note: `${misnamed.note}, whose name differs in letter case or in spelling` };
 
     const folders = [...new Set([base, this.store.firstLocation ?? base].filter(isAbsolute).map(dirname))];
-    const candidates: (SourceDocument | ContractError)[] = [];
-    for (const folder of folders) {
-      for (const path of await cached(this.folders, folder, () => filesAround(folder))) {
-        const head = await cached(this.heads, path, () => headOf(path));
-        const isNamed = location !== undefined && lastName(path) === lastName(location);
-        if (isNamed || mayDefine(head, namespace)) candidates.push(await this.parse(path));
-      }
-    }
-    const finding = await this.choose(wanted, candidates);
+    const beside = await Promise.all(folders.map((folder) => cached(this.folders, folder, () => filesBeside(folder))));
+    const candidates = await this.candidatesAmong(beside.flat(), wanted);
+    const finding = (await this.choose(wanted, candidates)) ?? (await this.findFurther(wanted, folders));
     if (finding) return finding;
     for (const folder of folders) noteUse('file', folder);
     const broken = candidates.find((candidate) => candidate instanceof ContractError);
     return broken && { note: `a file that may be the one cannot be read: ${broken.message}` };
+  }
+
+  /** Further off may lie other contracts, so a file there needs the right name, or a namespace that is imported. */
+  private async findFurther(wanted: Wanted, folders: readonly string[]): Promise<Finding | undefined> {
+    const { reference, location, namespace } = wanted;
+    const byNameOnly = wanted.byNameOnly || reference.name !== 'import' || namespace === '' || isWellKnown(namespace);
+    if (byNameOnly && location === undefined) return undefined;
+    const paths = await Promise.all(folders.map((folder) => cached(this.further, folder, () => filesFurther(folder))));
+    const narrowed = { ...wanted, byNameOnly };
+    return this.choose(narrowed, await this.candidatesAmong(paths.flat(), narrowed));
+  }
+
+  private async candidatesAmong(
+    paths: readonly string[],
+    { location, namespace, byNameOnly }: Wanted,
+  ): Promise<(SourceDocument | ContractError)[]> {
+    const candidates: (SourceDocument | ContractError)[] = [];
+    for (const path of paths) {
+      const isNamed = location !== undefined && lastName(path) === lastName(location);
+      const raw = isNamed || byNameOnly ? undefined : await cached(this.namespaces, path, () => rawNamespaceOf(path));
+      if (isNamed || mayBeNamespace(raw, namespace)) candidates.push(await this.parse(path));
+    }
+    return candidates;
+  }
+
+  /** What to do about a namespace that was not found. */
+  async advice(namespace: string): Promise<string> {
+    const loosely = (text: string): string => text.toLowerCase().replace(/^https?:|\/+$/g, '');
+    const unused: SourceDocument[] = [];
+    for (const location of this.store.sources?.schemas ?? []) {
+      const document = await this.parse(location);
+      if (document instanceof SourceDocument && document.root.name === 'schema' && !this.store.has(document.location))
+        unused.push(document);
+    }
+    const [given] = unused.filter((document) => namespaceOf(document) !== namespace);
+    const other = (path: string, actual: string): string => `${path} has another namespace, "${actual}"`;
+    for (const [path, pending] of this.namespaces) {
+      const raw = await pending;
+      if (raw && raw !== namespace && loosely(raw) === loosely(namespace)) return other(path, raw);
+    }
+    const usual = 'put the schema beside the WSDL, or give it with the option "schemas" or the flag --schema';
+    return given && unused.length === 1 ? `${usual} (${other(given.location, namespaceOf(given))})` : usual;
   }
 
   /** A candidate is read apart from the contract, so that one which is passed over gives no warning. */

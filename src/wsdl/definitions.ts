@@ -5,6 +5,7 @@ import { isWellKnown } from '../schema/well-known.js';
 import { TransportError } from '../support/errors.js';
 import { cached } from '../support/objects.js';
 import { suggest } from '../support/wording.js';
+import { invisibleIn } from '../xml/diagnose.js';
 import { MissingDocumentError } from '../xml/fetch-file.js';
 import { formatName, SOAP11_NAMESPACE, SOAP12_NAMESPACE, splitQName, WSDL_NAMESPACE } from '../xml/names.js';
 import { resolvePrefix } from '../xml/scope.js';
@@ -56,7 +57,13 @@ function describeRoot({ namespace, name }: XmlElement): string {
   if (namespace === SOAP11_NAMESPACE || namespace === SOAP12_NAMESPACE) {
     return 'this is a SOAP message, not a WSDL; the address of a WSDL often ends in ?wsdl';
   }
-  return `this is not a WSDL: its root must be <definitions> in ${WSDL_NAMESPACE}, and is ${formatName({ namespace, name })}`;
+  const problem = `this is not a WSDL: its root must be <definitions> in ${WSDL_NAMESPACE}, and is ${formatName({ namespace, name })}`;
+  const invisible = invisibleIn(namespace);
+  if (invisible) return `${problem}, whose namespace has ${invisible}`;
+  const lacksDeclarations = name === 'definitions' && namespace === '';
+  return lacksDeclarations
+    ? `${problem}, with no xmlns; a copy from a browser's view loses those, so download the file itself`
+    : problem;
 }
 
 /** The top-level parts of a WSDL and of all that it imports. */
@@ -144,7 +151,9 @@ export class WsdlDefinitions {
     const [only, another] = namesakes;
     if (!only || another) {
       const failure = this.schemas.loader.failedImports.get(namespace ?? '');
-      const hint = failure ? `: ${failure}` : suggest(name, this.parts.get(kind)?.keys() ?? []);
+      const invisible = invisibleIn(qname);
+      const cause = invisible ? `the name has ${invisible}` : failure;
+      const hint = cause ? `: ${cause}` : suggest(name, this.parts.get(kind)?.keys() ?? []);
       throw node.error(`the ${kind} "${qname}" is not defined${hint}`);
     }
     return only;

@@ -27,11 +27,15 @@ export function foreignFormat(bytes: Uint8Array): string | undefined {
   return FORMATS.find(([starts]) => starts.some((start) => head.startsWith(start)))?.[1];
 }
 
-const BROWSER_VIEW = `this was copied from a browser's view of the XML; ${SAVE_SOURCE}`;
+export const BROWSER_VIEW = `this was copied from a browser's view of the XML; ${SAVE_SOURCE}`;
 
 const TEXTS: readonly (readonly [sign: RegExp, cause: string])[] = [
   [/^$/, 'the file is empty'],
   [/^[^<]{0,200}(XML file does not appear|XML-Datei|fichier XML ne semble|fichero XML no parece)/i, BROWSER_VIEW],
+  // The banner says that there is no style information, in the browser's language.
+  [/^[^<]{0,80}XML[^<]{0,120}(\bstyle?\b|e?stil|stijl|стил|スタイル|样式|樣式|스타일)/i, BROWSER_VIEW],
+  [/^Line wrap\s/, BROWSER_VIEW],
+  [/^\[InternetShortcut\]/, 'this is a shortcut to an address, not XML; use the URL in it'],
   [/^(<\?xml[^>]*>\s*)?(-?\s*<!--[^>]*>\s*)*[-+−▼▶]\s*</, BROWSER_VIEW],
   [/^1[\s:.|]+</, 'each line starts with its number, as in a listing; download the file itself'],
   [/^HTTP\/\d/, 'the XML is saved with its HTTP headers; remove all before the first "<"'],

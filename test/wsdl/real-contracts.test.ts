@@ -1,3 +1,4 @@
+import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { getService } from 'castile';
 import { describe, expect, it } from 'vitest';
@@ -12,6 +13,7 @@ import { wellKnownDocument } from '../../src/schema/well-known.js';
 import { resolveReferences } from '../../src/support/json-references.js';
 import { DEFAULT_LIMITS } from '../../src/support/limits.js';
 import { loadWsdl } from '../../src/wsdl/load.js';
+import { readWsdl } from '../../src/wsdl/read.js';
 import { fetchFile } from '../../src/xml/fetch-file.js';
 import { writeFiles } from '../helpers/files.js';
 import { envelope, XSD } from '../helpers/soap.js';
@@ -96,10 +98,57 @@ describe('an import with no usable location', () => {
     ['schemaLocation="http://127.0.0.1:1/S.svc?xsd=xsd0"', 'S.svc@xsd=xsd0'],
     ['schemaLocation="C:\\work\\o.xsd"', 'o.xsd'],
     ['schemaLocation="Deep/O.xsd"', 'deep/o.xsd'],
+    ['', 'o.txt'],
+    ['', 'Common/v1/o.xsd'],
+    ['schemaLocation="o.xsd"', 'Common/o.xsd'],
+    ['schemaLocation="https://[server]:[port]/S?xsd=1"', 'o.xsd'],
   ])('with %j is found as %s', async (location, name) => {
     const { described, warnings } = await open(importing(location), { [name]: OTHER, 'junk.xml': '<a' });
     expect(described().signature).toContain('text: Id');
     expect(warnings).toEqual([expect.stringContaining(`taking ${name}`)]);
+  });
+
+  it('is found in a neighbouring folder of schemas, but not in another contract or a package', async () => {
+    const warningsWith = async (name) => {
+      const pathOf = writeFiles({ 'wsdl/main.wsdl': importing(''), [name]: OTHER });
+      const warnings = [];
+      await loadWsdl(pathOf('wsdl/main.wsdl'), { offline: true, onWarning: (warning) => warnings.push(warning) });
+      return warnings;
+    };
+    expect(await warningsWith('xsd/v1/o.xsd')).toEqual([expect.stringMatching(/taking .*o\.xsd/)]);
+    expect(await warningsWith('billing/o.xsd')).toEqual([]);
+    expect(await warningsWith('wsdl/node_modules/o.xsd')).toEqual([]);
+  });
+
+  it('prefers a file beside the WSDL, and does not choose between versions further off', async () => {
+    const versions = { 'v1/o.xsd': OTHER, 'v2/o.xsd': OTHER.replace('"int"', '"boolean"') };
+    expect((await open(importing(''), versions)).described().error).toMatch(/could each be it/);
+    const { warnings } = await open(importing(''), { ...versions, 'o.xsd': OTHER });
+    expect(warnings).toEqual([expect.stringMatching(/taking o\.xsd$/)]);
+  });
+
+  it('is found behind a comment', async () => {
+    const text = `<!-- <schema targetNamespace="urn:old"> -->${OTHER}`;
+    expect((await open(importing(''), { 'o.xsd': text })).described().signature).toContain('text: Id');
+  });
+
+  it('names a file whose namespace is nearly right, or that was given in vain', async () => {
+    const near = await open(importing(''), { 'o.xsd': OTHER.replace('urn:o', 'urn:O/') });
+    expect(near.described().error).toMatch(/o\.xsd has another namespace, "urn:O\/"/);
+    const files = { 'x.xsd': OTHER.replace('urn:o', 'urn:x') };
+    const given = await open(importing(''), files, (pathOf) => ({ schemas: [pathOf('x.xsd')] }));
+    expect(given.described().error).toMatch(/x\.xsd has another namespace, "urn:x"/);
+  });
+
+  it("takes a given file where a fetched WSDL names one on its author's disk", async () => {
+    const pathOf = writeFiles({ 'given.xsd': OTHER, 'named.xsd': OTHER.replace('"int"', '"boolean"') });
+    const url = 'http://127.0.0.1:1/S?wsdl';
+    const text = importing(`schemaLocation="${pathToFileURL(pathOf('named.xsd'))}"`);
+    const fetch = async (location) => (location === url ? { location, text } : fetchFile(location));
+    const sources = { schemas: [pathOf('given.xsd')], isInCatalog: async () => false };
+    const store = new DocumentStore(fetch, () => {}, DEFAULT_LIMITS, sources);
+    await readWsdl(store, url);
+    expect([store.has(pathOf('given.xsd')), store.has(pathOf('named.xsd'))]).toEqual([true, false]);
   });
 
   it('takes the parts of a namespace together', async () => {
@@ -141,6 +190,14 @@ describe('a file that cannot be read', () => {
     [/empty/, ''],
     [/browser's view/, `This XML file does not appear to have any style information associated with it.\n${SOUND}`],
     [/browser's view/, `<?xml version="1.0"?>\n- ${SOUND}`],
+    [/browser's view/, `Este archivo XML no parece tener información de estilo.\n${SOUND}`],
+    [/browser's view/, `この XML ファイルにはスタイル情報がありません。\n${SOUND}`],
+    [/browser's view/, `Line wrap\n${SOUND}`],
+    [/browser's view/, `<html><head><style id="xml-viewer-style"/></head><body>${SOUND}</body></html>`],
+    [/browser's view/, SOUND.replace(/\s+xmlns(:\w+)?="[^"]*"/g, '')],
+    [/shortcut/, '[InternetShortcut]\nURL=http://127.0.0.1:1/'],
+    [/namespace has .*U\+200B/, SOUND.replace('wsdl/"', 'wsdl/\u200b"')],
+    [/name has .*U\+200B/, SOUND.replace('"t:P"', '"t:P\u200b"')],
     [/:4: .*U\+00A0/, SOUND.replace('simpleType name', 'simpleType\u00a0name')],
     [/U\+200B/, `\u200b${SOUND}`],
     [/typographic/, SOUND.replace('"Code"', '“Code”')],
