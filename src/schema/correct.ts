@@ -42,6 +42,8 @@ export class SchemaCorrector {
   private readonly twinned = new Set<Definition>();
   /** The namespaces that each `<schema>` refers to. */
   private readonly used = new Map<XmlElement, Set<string>>();
+  /** The built-in vocabularies that a published import leads to. */
+  private readonly reachable = new Set<string>();
 
   constructor(
     private readonly schemas: SchemaSet,
@@ -66,7 +68,20 @@ export class SchemaCorrector {
       this.addImports(file);
     }
     for (const { node } of schemas.loader.clashes) if (!node.attribute('name')?.trim()) corrections.remove(node);
-    if (this.audience === 'others') for (const node of schemas.loader.deadReferences) this.correctDead(node);
+    if (this.audience !== 'others') return;
+    for (const node of schemas.loader.deadReferences) this.correctDead(node);
+    for (const { root } of files.values()) this.locateVocabularies(root);
+  }
+
+  /** The built-in vocabularies that these parts of a WSDL name, and that other tools would not find. */
+  vocabulariesLacking(parts: readonly XmlElement[]): SourceDocument[] {
+    const namespaces = parts.flatMap((part) => {
+      const qname = part.attribute('element') ?? part.attribute('type');
+      return (qname && this.builder.references.expand(part, qname).namespace) || [];
+    });
+    return [...new Set(namespaces)].flatMap((namespace) =>
+      this.reachable.has(namespace) ? [] : (this.builtIn(namespace) ?? []),
+    );
   }
 
   /** Corrects the QName, or the list of them, in an attribute of a schema's or a WSDL's element. */
@@ -263,6 +278,7 @@ export class SchemaCorrector {
       if (namespace === own || isSchemaNamespace(namespace) || imported.includes(namespace)) continue;
       const target = this.documentFor(namespace);
       if (target) corrections.targets.add(target);
+      if (target) this.reachable.add(namespace);
       const start = `<${corrections.qname(root, xsd('import'))}${namespace && ` namespace="${escapeAttribute(namespace)}"`}`;
       corrections.insert(root, corrections.open(root), (linkTo) =>
         target ? `${start} schemaLocation="${escapeAttribute(linkTo(target))}"/>` : `${start}/>`,
@@ -275,8 +291,28 @@ export class SchemaCorrector {
     const { index } = this.schemas;
     const root = index.files.find((file) => file.namespace === namespace && !file.chameleon)?.root;
     if (root) return root === root.document.root ? root.document : undefined;
-    const isShipped = this.audience === 'others' && isWellKnown(namespace) && namespace !== SOAP_ENCODING_NAMESPACE;
-    return isShipped ? wellKnownDocument(namespace) : undefined;
+    return this.builtIn(namespace);
+  }
+
+  /** Our schema for a namespace, where the audience needs it. Every tool that can use SOAP 1.1's encoding knows it. */
+  private builtIn(namespace: string): SourceDocument | undefined {
+    if (this.audience !== 'others' || !isWellKnown(namespace) || namespace === SOAP_ENCODING_NAMESPACE)
+      return undefined;
+    const isOwn = this.schemas.index.files.some((file) => file.namespace === namespace);
+    return isOwn ? undefined : wellKnownDocument(namespace);
+  }
+
+  /** Other tools lack the built-in vocabularies, so an import of one that is used must lead somewhere. */
+  private locateVocabularies(root: XmlElement): void {
+    for (const node of root.children.filter(({ name }) => name === 'import')) {
+      const namespace = node.attribute('namespace')?.trim() ?? '';
+      const target = this.builtIn(namespace);
+      if (!target) continue;
+      const leadsNowhere = !node.attribute('schemaLocation')?.trim() || this.schemas.loader.deadReferences.has(node);
+      if (leadsNowhere && !this.used.get(root)?.has(namespace)) continue;
+      if (leadsNowhere) this.corrections.link(node, 'schemaLocation', target);
+      this.reachable.add(namespace);
+    }
   }
 
   /** A URL that failed here may work for a caller. A path cannot. */

@@ -88,7 +88,9 @@ class WsdlCorrector {
       ...root.children.filter(isSchema),
       ...[...root.children, ...inside].filter((node) => isImport(node) && isSchemaNamespace(node.namespace)),
     ];
-    const [first] = strays;
+    const messages = wsdlChildren(root, 'message');
+    const vocabularies = this.schemas.vocabulariesLacking(messages.flatMap((message) => this.partsOf(message)));
+    const first = strays[0] ?? (vocabularies.length > 0 ? messages[0] : undefined);
     if (!first) return;
     const at = types ? corrections.open(types) : first.start;
     if (!types) corrections.insert(root, at, `<${this.tag(root, 'types')}>`);
@@ -98,7 +100,19 @@ class WsdlCorrector {
       corrections.move(node, at);
       if (wrapper) corrections.insert(root, at, `</${wrapper}>`);
     }
+    for (const vocabulary of vocabularies) this.addImport(root, at, vocabulary);
     if (!types) corrections.insert(root, at, `</${this.tag(root, 'types')}>`);
+  }
+
+  private addImport(root: XmlElement, at: number, target: SourceDocument): void {
+    const [schema, tag] = [this.tag(root, 'schema', XSD_NAMESPACE), this.tag(root, 'import', XSD_NAMESPACE)];
+    const start = `<${schema}><${tag} namespace="${escapeAttribute(targetNamespaceOf(target.root))}"`;
+    this.corrections.targets.add(target);
+    this.corrections.insert(
+      root,
+      at,
+      (linkTo) => `${start} schemaLocation="${escapeAttribute(linkTo(target))}"/></${schema}>`,
+    );
   }
 
   private correctPart(part: XmlElement): void {

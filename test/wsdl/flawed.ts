@@ -24,6 +24,7 @@ export const OTHER = `<schema xmlns="${XSD}" targetNamespace="urn:o"><simpleType
 const TEXT = 'name="text" type="xs:string"';
 const withImport = (reference: string, element: string) =>
   SOUND.replace('<xs:simpleType', `${reference}$&`).replace(TEXT, element);
+const WSA = 'http://www.w3.org/2005/08/addressing';
 const ID = 'name="text" xmlns:o="urn:o" type="o:Id"';
 const attributes = (text: string) => SOUND.replace('<!--attributes-->', text);
 
@@ -63,6 +64,16 @@ export const FLAWED = {
   'a standard schema that is missing': withImport(
     '<xs:import namespace="http://www.w3.org/2001/04/xmlenc#" schemaLocation="xenc.xsd"/>',
     'xmlns:e="http://www.w3.org/2001/04/xmlenc#" ref="e:EncryptedData"',
+  ),
+  'a vocabulary with no location': withImport(`<xs:import namespace="${WSA}"/>`, `xmlns:a="${WSA}" ref="a:ReplyTo"`),
+  'a vocabulary at a dead address': withImport(
+    `<xs:import namespace="${WSA}" schemaLocation="http://127.0.0.1:1/ws-addr.xsd"/>`,
+    `xmlns:a="${WSA}" ref="a:ReplyTo"`,
+  ),
+  'a vocabulary that only a part names': SOUND.replace('element="t:pong"', `xmlns:a="${WSA}" element="a:ReplyTo"`),
+  'a vocabulary in a WSDL with no types': SOUND.replace(/<types>.*<\/types>/s, '').replace(
+    /element="t:p.ng"/g,
+    `xmlns:a="${WSA}" element="a:ReplyTo"`,
   ),
   'no import of a vocabulary': attributes('<xs:attribute ref="xml:lang"/>'),
   'a schema outside types': SOUND.replace(/<\/?types>/g, ''),
