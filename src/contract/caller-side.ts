@@ -113,5 +113,7 @@ export function resultFrom(
     log?.warnIfUnheard(
       `${response[ANY_KEY] ? `the element ${quote(nameIn(dropped) ?? '')}` : 'text'} beside its result`,
     );
+  for (const key in response)
+    if (key.startsWith('@')) log?.warnIfUnheard(`the attribute ${quote(key.slice(1))} beside its result`);
   return result;
 }

@@ -8,6 +8,7 @@ import { writeDataGraph } from '../data/changes/write-graph.js';
 import { Document, type XmlDocument } from '../data/document/document.js';
 import { type DocumentSettings, loadDocument, rootOf } from '../data/document/load.js';
 import { indentUnit, saveDocument } from '../data/document/save.js';
+import type { Drift } from '../data/drift.js';
 import { describeType, type TypeInfo } from '../data/graph/reflection.js';
 import { DataModel } from '../data/model.js';
 import type { DataObject } from '../data/object/data-object.js';
@@ -21,7 +22,15 @@ import { usageError, ValidationError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { isRemote } from '../support/locations.js';
 import { type Fields, isRecord } from '../support/objects.js';
-import { A_BOOLEAN, AN_OBJECT, checkOptions, type OptionRules, oneOf, resolveLimits } from '../support/options.js';
+import {
+  A_BOOLEAN,
+  A_FUNCTION,
+  AN_OBJECT,
+  checkOptions,
+  type OptionRules,
+  oneOf,
+  resolveLimits,
+} from '../support/options.js';
 import { describeValue, listOf } from '../support/wording.js';
 import { HttpChannel } from '../transport/http/channel.js';
 import { decodeXml, encodeXml } from '../xml/encoding.js';
@@ -33,6 +42,8 @@ import { listModel } from './listing.js';
 export interface XmlDasOptions extends ContractOptions {
   /** With `false`, documents are read leniently, and are saved although they miss elements or break facets. */
   readonly validate?: boolean | undefined;
+  /** With `validate: false`, hears of each oddity that is forgiven. By default, only dropped content gives a warning. */
+  readonly onDrift?: ((drift: Drift) => void) | undefined;
   /** With `'objects'`, content that has no schema arrives as properties. The default is `'xml'`: text under `$any`. */
   readonly openContent?: OpenContent | undefined;
   readonly limits?: Partial<Limits> | undefined;
@@ -43,6 +54,7 @@ type Source = string | URL;
 const RULES: OptionRules<XmlDasOptions> = {
   ...CONTRACT_RULES,
   validate: A_BOOLEAN,
+  onDrift: A_FUNCTION,
   openContent: oneOf('xml', 'objects'),
   limits: AN_OBJECT,
 };
@@ -71,7 +83,8 @@ export class XmlDas {
   private constructor(documents: DocumentStore, options: XmlDasOptions) {
     this.#model = new DataModel(new SchemaSet(documents), { integersAsNumbers: options.integers === 'number' });
     this.#openContent = options.openContent;
-    this.#settings = { validate: options.validate ?? true, limits: resolveLimits(options.limits) };
+    const { validate = true, onDrift } = options;
+    this.#settings = { validate, onDrift, limits: resolveLimits(options.limits) };
   }
 
   /** Takes the paths or URLs of schemas, and then perhaps options. A mistake in a schema is a `ContractError`. */

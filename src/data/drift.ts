@@ -44,10 +44,10 @@ export class DriftLog {
   private isCutShort = false;
   private refusal: { readonly error: unknown } | undefined;
 
-  /** @param source Only a call has the options that errors and warnings can point to. */
+  /** @param source Only a call has `onInvalid` for errors to point to. A tool has no options, and gives no warnings. */
   constructor(
     private readonly listeners: DriftListeners = {},
-    private readonly source: 'call' | 'document' = 'document',
+    private readonly source: 'call' | 'document' | 'tool' = 'tool',
   ) {
     this.isHeard = listeners.onDrift !== undefined || listeners.onInvalid !== undefined;
   }
@@ -100,13 +100,14 @@ export class DriftLog {
   }
 
   /**
-   * With no `onDrift`, a call gives a process warning for content that it drops, once.
+   * With no `onDrift`, content that is dropped gives a process warning, once.
    * @param what Names it without its value, which may be confidential.
    */
   warnIfUnheard(what: string): void {
-    if (this.listeners.onDrift || this.source !== 'call' || warned.size >= MOST_WARNINGS || warned.has(what)) return;
+    if (this.listeners.onDrift || this.source === 'tool' || warned.size >= MOST_WARNINGS || warned.has(what)) return;
     warned.add(what);
-    const message = `a reply has ${what}, for which its contract has no place; the option onDrift hears of each`;
+    const [whole, rules] = this.source === 'call' ? ['reply', 'contract'] : ['document', 'schema'];
+    const message = `a ${whole} has ${what}, for which its ${rules} has no place; the option onDrift hears of each`;
     process.emitWarning(message, 'CastileWarning');
   }
 

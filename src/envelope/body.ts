@@ -3,6 +3,7 @@ import type { CodecSettings } from '../data/codec-settings.js';
 import type { ElementProperty } from '../data/plan/layout.js';
 import type { ComplexPlan } from '../data/plan/plans.js';
 import { describeElement } from '../data/read/content-drift.js';
+import { unlessBroken } from '../schema/schema-set.js';
 import { ValidationError } from '../support/errors.js';
 import { type Fields, getOwn, isRecord, setOwn } from '../support/objects.js';
 import { opaqueKindOfTable } from '../support/opaque.js';
@@ -103,6 +104,14 @@ function namesFrom(scan: XmlReader): string[] {
   return names;
 }
 
+/** An element with only text cannot be a structure. It is a field of one that lacks its own element, or a message. */
+function mayStandFor(reader: XmlReader, { declaration }: ElementProperty, { model }: CodecSettings): boolean {
+  const plan = unlessBroken(() => model.typePlan(declaration.type));
+  if (plan?.kind !== 'complex' || plan.content || plan.type.mixed) return true;
+  const scan = reader.reopen(reader.bookmark());
+  return scan.nextChild() || scan.characters === '';
+}
+
 function reportWrapper({ reader }: Envelope, { element }: Message, { log }: CodecSettings): void {
   if (log?.isHeard && !reader.is(element.namespace, element.name))
     log.begin('Body').report(describeElement(element), describeElement(reader));
@@ -127,7 +136,8 @@ function readRpcResponse(envelope: Envelope, operation: Operation, message: Mess
   const part = mayBeRenamed
     ? (returnPart(operation, message, settings) ?? (elements.length === 1 ? elements[0] : undefined))
     : undefined;
-  const alias = part && !namesFrom(scan).includes(part.name) ? { name, part } : undefined;
+  const isAlias = part && mayStandFor(scan, part, settings) && !namesFrom(scan).includes(part.name);
+  const alias = isAlias ? { name, part } : undefined;
   if (alias && !message.encoded)
     settings.log
       ?.begin(message.element.name)

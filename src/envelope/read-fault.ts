@@ -2,6 +2,7 @@ import type { DeclaredFault } from '../contract/model.js';
 import { SoapFault, type SoapFaultDetails } from '../contract/soap-fault.js';
 import type { CodecSettings } from '../data/codec-settings.js';
 import { ANY_KEY, TEXT_KEY } from '../data/plan/layout.js';
+import { describeElement } from '../data/read/content-drift.js';
 import { ANY_TYPE } from '../schema/built-in-types.js';
 import { declareElement, derivationSteps } from '../schema/model.js';
 import { unlessBroken } from '../schema/schema-set.js';
@@ -90,11 +91,18 @@ function readTypedDetail(
   const scan = envelope.reader.reopen(start);
   let typed: Detail | undefined;
   const extraDetail: string[] = [];
+  let text = '';
   while (scan.nextChild()) {
+    text += scan.characters;
     const declared = typed ? undefined : declaredFor(scan, faults, settings);
+    if (declared && !declared.encoded && !scan.is(declared.element.namespace, declared.element.name))
+      settings.log?.begin('Fault').report(describeElement(declared.element), describeElement(scan), 'detail');
     if (declared) typed = { faultName: declared.name, detail: readPart(envelope, scan, declared, settings) };
     else extraDetail.push(captureElement(scan));
   }
+  text += scan.characters;
+  if (typed && text !== '')
+    settings.log?.begin('Fault').lose("text in its fault's detail", 'only elements', text, 'detail');
   if (typed) return { ...typed, extraDetail };
   const reader = envelope.reader.reopen(start);
   return {

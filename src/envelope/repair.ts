@@ -51,6 +51,8 @@ function namespaceFor(
   const isEnvelopePart = element !== undefined && /^Envelope(?:\/Header|\/Body(?:\/Fault)?)?$/.test(path);
   if (isEnvelopePart || /^(?:soap(?:env)?(?:1[12])?|env)$/.test(usual)) return dialect.namespace;
   if (/^(?:soap)?enc$/.test(usual)) return dialect.encodingStyle;
+  // WCF's prefix for `xsi`, which is too short to mean that on an element.
+  if (prefix === 'i' && element === undefined) return XSI_NAMESPACE;
   const [global, second] = element === undefined || only ? [] : model.schemas.names('element', element);
   return (
     USUAL_NAMESPACES.get(usual) ??

@@ -83,6 +83,21 @@ describe('a value that is no plain data', () => {
     expect(JSON.stringify(logs)).toContain('found a Set, which is no plain data');
   });
 
+  it('is refused where only toJSON shows its content, and sent where it is empty', async () => {
+    class Secretive {
+      #name: string | undefined;
+      constructor(name?: string) {
+        this.#name = name;
+      }
+      toJSON() {
+        return { name: this.#name };
+      }
+    }
+    const { sent } = await taking('t:Item');
+    expect((await failureOf(sent(new Secretive('a')))).message).toContain('give what its toJSON() returns');
+    expect(await sent(new Secretive())).toContain('<ns1:v/>');
+  });
+
   it('still stands for a type whose properties it has', async () => {
     const { sent } = await taking('t:Link');
     expect(await sent(new URL('http://127.0.0.1/a'))).toContain('>http://127.0.0.1/a<');
@@ -98,6 +113,7 @@ describe('what the caller spelled out', () => {
     ['xs:long', '+5', '>+5<'],
     ['xs:int', '007', '>007<'],
     ['xs:double', '1.50', '>1.50<'],
+    ['xs:double', '1.25', '>1.25<'],
     ['xs:boolean', '1', '>1<'],
     ['xs:hexBinary', '0aff', '>0aff<'],
     ['xs:dateTime', '2026-03-01T09:30:00.500+00:00', '>2026-03-01T09:30:00.500+00:00<'],

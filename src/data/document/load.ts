@@ -71,7 +71,7 @@ export function loadDocument(model: DataModel, xml: string, { validate, limits, 
   const schemaHints = reader.attributes.filter(
     ({ namespace, name }) => namespace === XSI_NAMESPACE && name.endsWith('chemaLocation'),
   );
-  const options = { validate, exactSpace: validate, log: new DriftLog({ onDrift }) };
+  const options = { validate, exactSpace: validate, log: new DriftLog({ onDrift }, 'document') };
   const root = rootOf(model, declaration, readRoot(reader, model, declaration, options));
   const document = new Document(root, {
     standalone: prolog.standalone,

@@ -31,6 +31,9 @@ export function isControlAttribute(input: Input, attribute: XmlAttribute): boole
   if (input.literalReferences && namespace === WCF_SERIALIZATION_NAMESPACE) return name === 'Id' || name === 'Size';
   if (namespace === '' && name === 'href') return input.link?.form === 'href';
   if (namespace === '') return input.references !== undefined && name === 'id';
+  if (input.log && isNilOfSomeVersion(attribute)) return true;
+  // A strict reader does not take this for nil, and must not let it pass for an empty value.
+  if (namespace === DRAFT_XSI_NAMESPACE && name === 'nil') return false;
   if (namespace === XSI_NAMESPACE) return INSTANCE_ATTRIBUTES.has(name);
   if (input.exactSpace) return false;
   // A signature refers to a header by this.
@@ -105,9 +108,22 @@ export function instanceType(input: Input, element: ElementPlan, fallback = elem
   return named;
 }
 
+const INSTANCE_NAMESPACES = [XSI_NAMESPACE, DRAFT_XSI_NAMESPACE, 'http://www.w3.org/2000/10/XMLSchema-instance'];
+
+/** Old toolkits mix the drafts' `null` and the standard's `nil` with each other's namespaces. */
+function isNilOfSomeVersion({ namespace, name }: XmlAttribute): boolean {
+  return (name === 'nil' || name === 'null') && INSTANCE_NAMESPACES.includes(namespace);
+}
+
+function nilAttribute({ reader, log, drift }: Input): string | undefined {
+  const usual = reader.attribute('nil', XSI_NAMESPACE) ?? reader.attribute('null', DRAFT_XSI_NAMESPACE);
+  const odd = usual === undefined && log ? reader.attributes.find(isNilOfSomeVersion) : undefined;
+  if (odd) drift?.report('xsi:nil', `the attribute ${quote(formatName(odd))}`, `@${odd.name}`);
+  return usual ?? odd?.value;
+}
+
 export function isNil(input: Input, element: ElementPlan): boolean {
-  const { reader } = input;
-  const text = (reader.attribute('nil', XSI_NAMESPACE) ?? reader.attribute('null', DRAFT_XSI_NAMESPACE))?.trim();
+  const text = nilAttribute(input)?.trim();
   if (text === undefined) return false;
   let nil = text === 'true' || text === '1';
   if (!nil && text !== 'false' && text !== '0') {

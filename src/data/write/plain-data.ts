@@ -12,6 +12,7 @@ import { isInstanceOfMappedClass } from './keys.js';
 const FIXES: Readonly<Record<string, string>> = {
   'a Promise': 'await it',
   'a Map': 'give its entries as the properties or items that the type declares',
+  'an object with private content': 'give what its toJSON() returns',
   'a Set': 'give its items in an array',
 };
 
@@ -30,10 +31,18 @@ function hasData(plan: ComplexPlan, object: Fields): boolean {
   return plan.layout.wildcards.length > 0 && opaqueKindOfTable(object) === undefined;
 }
 
+/** An instance with no property of its own, whose `toJSON` shows that it is not empty. */
+function showsOnlyAsJson(object: Fields): boolean {
+  const { toJSON } = object;
+  if (typeof toJSON !== 'function' || Object.keys(object).length > 0) return false;
+  const shown: unknown = toJSON.call(object);
+  return isRecord(shown) ? Object.values(shown).some((held) => held !== undefined) : shown !== undefined;
+}
+
 /** Throws for an object whose content the writer cannot see, such as a Map or a promise. */
 export function requirePlainData(plan: ComplexPlan, object: Fields): void {
   if (isDataObject(object)) return;
-  const kind = opaqueKind(object);
+  const kind = opaqueKind(object) ?? (showsOnlyAsJson(object) ? 'an object with private content' : undefined);
   if (kind && !hasData(plan, object)) throw notPlainData(`an object of the type ${labelOf(plan.type)}`, kind);
 }
 

@@ -147,11 +147,15 @@ export class AtomicCodec implements SimpleCodec {
     this.restrictions?.compile();
   }
 
-  /** A string that the value itself would give is more likely a mistake than a wish, so validation refuses it. */
+  /**
+   * A whole number or a boolean, quoted just as its value would be written, is more likely a mistake than a wish, so
+   * validation refuses it. A fraction passes, or `toFixed(2)` would work for 1.50 and fail for 1.25.
+   */
   private readSpelling(text: string, context: FormatContext): unknown {
     if (!context.takesSpellings || text.length > AS_SPELLED.limits.maxDigits) return undefined;
     const value = this.parseText(text, AS_SPELLED);
-    return value === undefined || (context.validate && this.formatValue(value, context) === text) ? undefined : value;
+    if (value === undefined || !context.validate || text.includes('.')) return value;
+    return this.formatValue(value, context) === text ? undefined : value;
   }
 
   private finishBytes(value: Uint8Array, text: string): Uint8Array {

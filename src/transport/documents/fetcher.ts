@@ -13,6 +13,7 @@ import {
 import type { HttpChannel } from '../http/channel.js';
 import { charsetOf, displayUrl, previewOf } from '../message.js';
 import type { TransportOptions } from '../options.js';
+import { withReply } from '../raw-reply.js';
 import type { Catalog, CatalogSource } from './catalog.js';
 
 /** Where a contract's documents may come from. */
@@ -54,10 +55,8 @@ async function download(url: string, client: HttpChannel, options: TransportOpti
   const { response, url: location } = await client.fetch(request, options);
   const { status, headers, body } = response;
   if (status < 200 || status > 299) {
-    throw new TransportError('BAD_RESPONSE', `${location} answered with HTTP ${status}`, {
-      status,
-      body: previewOf(body),
-    });
+    const details = { status, body: previewOf(body) };
+    throw withReply(new TransportError('BAD_RESPONSE', `${location} answered with HTTP ${status}`, details), response);
   }
   return typeof body === 'string' ? { location, text: body } : decodeDocument(location, body, charsetOf(headers));
 }

@@ -40,6 +40,10 @@ function redirectTarget(
   return to && mayResend(request, from, to) ? to : undefined;
 }
 
+function endlessRedirects({ url }: Address, last: HttpResponse): TransportError {
+  return withReply(new TransportError('BAD_RESPONSE', `${url} redirects more than ${MOST_REDIRECTS} times`), last);
+}
+
 function remoteAddress(location: string | undefined): Address | undefined {
   return isHttpUrl(location) ? addressOf(location) : undefined;
 }
@@ -87,7 +91,7 @@ export class HttpChannel implements Channel {
       if (purpose === 'call') this.rejectDowngrade(first, options);
       const named = purpose === 'call' ? [first] : [this.home, remoteAddress(options.location)];
       let address: Address | undefined = first;
-      for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+      for (let hops = 0; ; hops++) {
         const { url, origin }: Address = address;
         const trusted = named.find((candidate) => candidate?.origin === origin);
         const ownLogin = origin === first.origin ? first.login : undefined;
@@ -102,17 +106,17 @@ export class HttpChannel implements Channel {
           const withheld = hasCredentials(options, known) ? 'withheld' : 'nothing';
           const presented = trusted ? presentedBy(options, known) : withheld;
           if (response.status === 403) throw withReply(forbidden(url, response, presented), response);
-          if (purpose === 'document') throw unauthorized(url, response, presented);
+          if (purpose === 'document') throw withReply(unauthorized(url, response, presented), response);
           checkAuthorized(url, response, presented);
         }
         address = redirectTarget(request, address, response);
+        if (address && hops === MOST_REDIRECTS) throw endlessRedirects(first, response);
         if (address) continue;
         if (options.onDrift && purpose === 'call')
           for (const actual of unknownCodings(response.headers))
             options.onDrift({ path: '', expected: 'the Content-Encoding gzip, deflate or br', actual });
         return { response, url };
       }
-      throw new TransportError('BAD_RESPONSE', `${first.url} redirects more than ${MOST_REDIRECTS} times`);
     });
   }
 
