@@ -47,6 +47,37 @@ describe('content that has no place', () => {
   });
 });
 
+describe('open content', async () => {
+  const open = await vendor('<element name="data" type="anyType"/>');
+  const FIVE = '<multiRef id="a" xmlns:x="http://www.w3.org/2001/XMLSchema" xsi:type="x:int">5</multiRef>';
+  const withTarget = (content: string) => response(content).replace('</s:Body>', `${FIVE}$&`);
+
+  it('follows a reference to a value elsewhere in the Body, at any depth', async () => {
+    const reply = withTarget('<data><row><count href="#a"/><note>n</note></row><other>o</other></data>');
+    expect((await open(reply, { openContent: 'objects' })).value).toEqual({ row: { count: 5, note: 'n' }, other: 'o' });
+    expect((await open(reply)).value).toMatchObject({ '{urn:v}row': [{ '{urn:v}count': [{ value: 5 }] }] });
+  });
+
+  it('stays XML text where its links are its own', async () => {
+    const picture = '<svg xmlns="urn:s"><g id="b"/><use href="#b"/></svg>';
+    expect((await open(withTarget(`<data>${picture}</data>`))).value).toEqual({ $any: [picture] });
+  });
+
+  it('gives a warning for the reference of an unknown element', async () => {
+    const items = await vendor(
+      `<element name="item"><complexType><sequence>${NAME}</sequence></complexType></element>`,
+    );
+    const messages = warnings();
+    await items(withTarget('<item><fresh href="#a"/></item>'), { onDrift: undefined });
+    expect(messages).toEqual([expect.stringContaining('the undeclared element "fresh" refers to')]);
+  });
+
+  it('keeps a control character as objects too', async () => {
+    const { value } = await open(response('<data><row at="&#2;">a&#x1E;b</row></data>'), { openContent: 'objects' });
+    expect(value).toEqual({ row: { '@at': '\x02', $text: ['a\x1Eb'] } });
+  });
+});
+
 describe('nil in another spelling', () => {
   it.each([
     'xsi:null="true"',

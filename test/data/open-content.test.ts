@@ -156,3 +156,14 @@ it('writes the children of an undeclared header in its namespace, with no type',
     '<Auth xmlns="urn:h" v="1"><Key>k</Key><Scope><Id>1</Id><Id>2</Id></Scope><Bare xmlns="">true</Bare></Auth>',
   );
 });
+
+it('gives a typed element of any namespace its local name, and saves it under its own', async () => {
+  const das = await dasOf(element('r', 'xs:anyType'), '', OBJECTS);
+  const xml =
+    `<r xmlns:a="urn:a" xmlns:b="urn:b" xmlns:xsi="${XSI}" xmlns:x="${XSD}">` +
+    '<a:n xsi:type="x:int">5</a:n><b:n xsi:type="x:int">6</b:n><a:s>t</a:s></r>';
+  const document = das.loadString(xml);
+  expect(document.getRootDataObject()).toEqual({ n: 5, '{urn:b}n': 6, s: 't' });
+  document.getRootDataObject().n = 7;
+  expectSameXml(das.saveString(document), xml.replace('>5<', '>7<'));
+});

@@ -6,6 +6,7 @@ import { type Fields, getOwn } from '../../support/objects.js';
 import { describeValue, quote } from '../../support/wording.js';
 import type { XmlName } from '../../xml/names.js';
 import { XmlReader } from '../../xml/reader.js';
+import type { ReaderOptions } from '../../xml/tag-scanner.js';
 import { ANY_KEY, type ElementProperty, TEXT_KEY } from '../plan/layout.js';
 import { openElementName } from '../plan/open-content.js';
 import type { ComplexPlan } from '../plan/plans.js';
@@ -65,11 +66,11 @@ export function requireArray(value: unknown, key: string): readonly unknown[] {
 export function withFragment<Result>(
   xml: unknown,
   use: (reader: XmlReader) => Result,
-  limits = OWN_TEXT_LIMITS,
+  options: ReaderOptions = { limits: OWN_TEXT_LIMITS },
 ): Result {
   if (typeof xml !== 'string') throw new Mismatch('the XML text of one element', describeValue(xml));
   try {
-    const reader = new XmlReader(xml, { limits });
+    const reader = new XmlReader(xml, options);
     reader.readRoot();
     return use(reader);
   } catch (error) {

@@ -12,7 +12,7 @@ import type { ComplexPlan } from '../plan/plans.js';
 import { nodeOfObject, type OpenRecord, recordOfValue } from './node.js';
 import { OpenWriter } from './write.js';
 
-const NO_RECORD: OpenRecord = { nodes: [], types: new Map() };
+const NO_RECORD: OpenRecord = { nodes: [], types: new Map(), fullKeys: new Map() };
 
 const isOpenObject = (value: unknown): boolean => isObject(value) && nodeOfObject.has(value);
 const holdsOpenObject = (held: unknown): boolean =>
@@ -42,19 +42,20 @@ function boxed(held: unknown, labels: readonly unknown[]): unknown {
 export function collapseOpenContent(object: Fields, plan: ComplexPlan, limits: Limits): Fields {
   const record = recordOf(object);
   if (!record) return object;
-  const { nodes, types } = record;
+  const { nodes, types, fullKeys } = record;
   const keys = new Set(nodes.map(({ key }) => key));
   const copy: Fields = newDataObject(plan, undefined);
   annotate(copy, annotationsOf(object));
   const open: [string, unknown][] = [];
   for (const [key, held] of Object.entries(object)) {
-    const labels = types.get(key);
+    const fullKey = fullKeys.get(key) ?? key;
+    const labels = types.get(fullKey);
     if (plan.keys.has(key)) {
       setOwn(copy, key, held);
       // Only a declared value that came twice is sent twice.
       if (nodes.some((node) => node.key === key && !('value' in node))) open.push([key, held]);
     } else if (keys.has(key) || holdsOpenObject(held)) open.push([key, held]);
-    else setOwn(copy, key, labels ? boxed(held, labels) : held);
+    else setOwn(copy, fullKey, labels ? boxed(held, labels) : held);
   }
   const namespace = openElementName(plan.layout, '_')?.namespace ?? '';
   copy[ANY_KEY] = [...new OpenWriter(limits).write(open, nodes, namespace), ...[getOwn(object, ANY_KEY) ?? []].flat()];

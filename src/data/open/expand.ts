@@ -1,5 +1,6 @@
 import type { Limits } from '../../support/limits.js';
 import { type Fields, getOwn, isObject, isRecord, setOwn } from '../../support/objects.js';
+import { parseName } from '../../xml/names.js';
 import { isMap } from '../keyed-values.js';
 import { reporting } from '../mismatch.js';
 import { annotate, annotationsOf, isInheritedKey, planOf } from '../object/data-object.js';
@@ -35,6 +36,19 @@ function simplifyTyped(object: Fields, plan: ComplexPlan): Map<string, unknown[]
   return types;
 }
 
+/** Gives those elements their local names as keys, where nothing else wants them. Returns the keys that they had. */
+function shortenKeys(object: Fields, keys: Iterable<string>, isTaken: (name: string) => boolean): Map<string, string> {
+  const fullKeys = new Map<string, string>();
+  for (const key of keys) {
+    const { name } = parseName(key);
+    if (isTaken(name)) continue;
+    setOwn(object, name, object[key]);
+    delete object[key];
+    fullKeys.set(name, key);
+  }
+  return fullKeys;
+}
+
 /** Salesforce sends a record's Id twice: as the declared element, and again among the fields. */
 function repeatsDeclared(object: Fields, plan: ComplexPlan, node: OpenNode): boolean {
   const property = plan.layout.findElement(node);
@@ -46,13 +60,15 @@ function repeatsDeclared(object: Fields, plan: ComplexPlan, node: OpenNode): boo
 
 function expandObject(object: Fields, plan: ComplexPlan, reader: OpenReader, limits: Limits): void {
   const types = simplifyTyped(object, plan);
-  const nodes = [object[ANY_KEY] ?? []].flat().map((xml) => withFragment(xml, readNode, limits));
+  // The text has been read once, so a character that XML forbids is one that a repair has kept.
+  const options = { limits, allowAnyCharacter: true };
+  const nodes = [object[ANY_KEY] ?? []].flat().map((xml) => withFragment(xml, readNode, options));
   if (nodes.length === 0 && types.size === 0) return;
   delete object[ANY_KEY];
   const fresh = nodes.filter((node) => !repeatsDeclared(object, plan, node));
   const isReserved = (key: string): boolean => plan.keys.has(key) || isInheritedKey(key) || Object.hasOwn(object, key);
   reader.readInto(object, fresh, undefined, isReserved);
-  const open = { nodes, types };
+  const open = { nodes, types, fullKeys: shortenKeys(object, types.keys(), isReserved) };
   annotate(object, { ...annotationsOf(object), open });
   for (const value of Object.values(object)) if (isObject(value)) recordOfValue.set(value, open);
 }

@@ -45,6 +45,8 @@ export interface OpenRecord {
   readonly nodes: readonly OpenNode[];
   /** By key and index, the `$type` of the simple values that came with one. */
   readonly types: ReadonlyMap<string, readonly unknown[]>;
+  /** By local name, the `{namespace}name` of the typed elements that go by that name. */
+  readonly fullKeys: ReadonlyMap<string, string>;
 }
 
 export const nodeOfObject = sharedByCopies('open nodes', () => new WeakMap<object, OpenNode>());

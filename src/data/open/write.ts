@@ -248,7 +248,7 @@ export class OpenWriter {
         reader.finish();
         return text.slice(tagStart, nameEnd) + (declaresDefault ? '' : ' xmlns=""') + rest;
       },
-      this.limits,
+      { limits: this.limits },
     );
   }
 }

@@ -22,7 +22,7 @@ import type { Input } from './input.js';
 import { openPlan } from './open-types.js';
 import { readRecord } from './record.js';
 import { parseValue } from './simple.js';
-import { readWildcardElement } from './wildcard.js';
+import { readWildcardElement, reportUnfollowed } from './wildcard.js';
 
 /** After this many items of an array that were no plain records, the rest are not tried as such. */
 const MOST_ODD_ITEMS = 16;
@@ -163,8 +163,13 @@ class ContentReader {
       reader.name,
     );
     if (stray) this.readOpen(stray.wildcard);
-    else this.addOpen(ANY_KEY, captureElement(reader));
+    else this.keepAsText();
     return undefined;
+  }
+
+  private keepAsText(): void {
+    reportUnfollowed(this.input);
+    this.addOpen(ANY_KEY, captureElement(this.input.reader));
   }
 
   private follow(state: State, property: ElementProperty): Edge | undefined {
@@ -195,7 +200,7 @@ class ContentReader {
     if (next.anyOrder && this.isFull(property)) {
       if (input.validate) throw wrongCount(property, 2);
       input.drift?.report('it once', 'it again', key);
-      this.addOpen(ANY_KEY, captureElement(input.reader));
+      this.keepAsText();
       return;
     }
     this.state = next;

@@ -16,11 +16,13 @@ interface Shared {
 
 /** Text counts towards a value's size as if it were elements of this length. */
 const CHARACTERS_PER_ELEMENT = 64;
+const HAS_HREF = /href\s*=\s*["']#/;
 
 /** The `id` and `href` links of one SOAP-encoded message. Each value is read once, so shared values and cycles stay so. */
 export class MultiReferences {
   private bookmarks: Map<string, Bookmark> | undefined;
   private readonly values = new Map<string, Map<SchemaType, Shared>>();
+  private independent: ReadonlySet<string> | undefined;
   private starting: Shared | undefined;
   private size = 0;
   private gained = 0;
@@ -61,6 +63,19 @@ export class MultiReferences {
     this.gained += elements;
     if (this.gained > limits.maxReferenceExpansion)
       throw overLimit(limits, 'maxReferenceExpansion', 'elements implied by references');
+  }
+
+  /** Whether the current element, or one in it, refers to a value that stands apart in the Body, as Axis's multiRef does. */
+  leadsOutside(reader: XmlReader): boolean {
+    const ids = this.independentIds();
+    if (ids.size === 0) return false;
+    const scan = reader.reopen(reader.bookmark());
+    const outside = scan.depth - 1;
+    for (let isStart = true; scan.depth > outside; isStart = scan.nextChild()) {
+      const reference = isStart ? this.referenceOf(scan) : undefined;
+      if (reference !== undefined && ids.has(reference)) return true;
+    }
+    return false;
   }
 
   protected idOf(reader: XmlReader): string | undefined {
@@ -124,6 +139,22 @@ export class MultiReferences {
     if (readings.size > 1) this.grow(shared.size);
     else if (this.unvisited < 0) this.grow(Math.floor((source.position - start) / CHARACTERS_PER_ELEMENT));
     return shared.value;
+  }
+
+  /** The ids of the children of the Body and the Header. */
+  private independentIds(): ReadonlySet<string> {
+    if (this.independent) return this.independent;
+    const ids = new Set<string>();
+    const scan = HAS_HREF.test(this.reader.text) ? this.reader.reopen(this.envelope) : undefined;
+    while (scan?.nextChild()) {
+      while (scan.nextChild()) {
+        const id = scan.attribute('id');
+        if (id !== undefined) ids.add(id);
+        scan.skip();
+      }
+    }
+    this.independent = ids;
+    return ids;
   }
 
   private locate(id: string): Bookmark {

@@ -68,6 +68,19 @@ function bringsItsType(input: Input): boolean {
   return input.model.typePlan(type).kind !== 'array';
 }
 
+/** Whether the current element's XML text would lack content that a reply has elsewhere in its Body. */
+function leadsOutside({ log, references, literalReferences, reader }: Input): boolean {
+  return log !== undefined && ((references ?? literalReferences)?.leadsOutside(reader) ?? false);
+}
+
+/** Call it before the current element is kept as XML text. */
+export function reportUnfollowed(input: Input): void {
+  if (!leadsOutside(input)) return;
+  const { name } = input.reader;
+  const what = `a value that the undeclared element ${quote(name)} refers to`;
+  input.log?.lose(what, 'content that stands by itself', 'a reference, which is not followed in XML text', name);
+}
+
 /** Reads an element that a wildcard matched: typed where the schemas know it, and otherwise as XML text. */
 export function readWildcardElement(input: Input, plan: ComplexPlan, wildcard: Wildcard, container: Fields): Slot {
   const { reader, model } = input;
@@ -75,13 +88,14 @@ export function readWildcardElement(input: Input, plan: ComplexPlan, wildcard: W
   const known =
     wildcard.process === 'skip'
       ? undefined
-      : (model.schemas.findElement(name) ?? (bringsItsType(input) ? UNDECLARED : undefined));
+      : (model.schemas.findElement(name) ?? (bringsItsType(input) || leadsOutside(input) ? UNDECLARED : undefined));
   const key = known && openElementKey(plan.layout, name);
   const held = key === undefined ? undefined : getOwn(container, key);
   try {
     if (known && key !== undefined && !plan.keys.has(key) && (held === undefined || plan.layout.openMany)) {
       return { key, value: readElement(input, planOrOpen(input, known), container) };
     }
+    reportUnfollowed(input);
     return { key: ANY_KEY, value: captureAssessed(input, wildcard) };
   } catch (error) {
     throw within(error, stepTo(name.name.slice(0, 200), Array.isArray(held) ? held.length : undefined));

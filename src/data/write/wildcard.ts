@@ -31,7 +31,7 @@ export function writeFragment(output: Output, wildcard: Wildcard, xml: unknown):
         ? `${element.slice(0, nameEnd - start)} xmlns=""${element.slice(nameEnd - start)}`
         : element;
     },
-    output.limits,
+    { limits: output.limits },
   );
 }
 

@@ -79,7 +79,7 @@ function fromMilliseconds(text: string): string | undefined {
 /** Whether it is a placeholder for "no date": all zeros, as in SAP and MySQL, or only the separators. */
 export function isZeroDate(text: string): boolean {
   const fields = text.replace(/(?<=\d)(?:Z| ?\+\d\d(?::?\d\d)?|-\d\d:\d\d)$/, '');
-  return /^(?=(?:\D*0){4})[0 T:./-]+$|^- -$|^\. \.$|^\/ \/$|^-001-11-30[T ]00:00:00$/.test(fields);
+  return /^(?=(?:\D*0){4})[0 T:./-]+$|^- -$|^\. \.$|^\/ \/$|^-0?001-11-30[T ]00:00:00$/.test(fields);
 }
 
 export function respellDateTime(text: string): string | undefined {
