@@ -28,14 +28,14 @@ interface Flags extends ContractFlags {
 }
 
 function isEnvelope(text: string, limits: Limits): boolean {
-  const reader = new XmlReader(text, { allowDoctype: true, allowAnyCharacter: true, limits });
   try {
+    const reader = new XmlReader(text, { allowDoctype: true, limits });
     reader.readRoot();
+    return reader.is(SOAP11_NAMESPACE, 'Envelope') || reader.is(SOAP12_NAMESPACE, 'Envelope');
   } catch (error) {
     if (isMalformed(error) && startsWithEnvelope(text)) return true;
     throw error;
   }
-  return reader.is(SOAP11_NAMESPACE, 'Envelope') || reader.is(SOAP12_NAMESPACE, 'Envelope');
 }
 
 /** Decodes an envelope, and repairs it as a proxy would if it is malformed. */

@@ -19,6 +19,14 @@ const fault = (detail: string) =>
   );
 const quota = (open: string) => `<Quota xmlns="urn:v"><open>${open}</open></Quota>`;
 
+it('keeps a control character in open content, as text and as objects', async () => {
+  const any = await vendor('<any minOccurs="0"/><element name="n" type="int"/>');
+  const reply = response('<note xmlns="urn:o"><line>a\x1Eb</line></note><n>1</n>');
+  const { value } = await any(reply);
+  expect(JSON.parse(JSON.stringify(value))).toEqual({ $any: [expect.stringMatching(/a(\x1E|&#\w+;)b/)], n: 1 });
+  expect((await any(reply, { openContent: 'objects' })).value).toEqual({ note: { line: 'a\x1Eb' }, n: 1 });
+});
+
 describe('a space beside the colon of a QName', () => {
   it("does not hide a value's type", async () => {
     const any = await vendor('<element name="n" type="anyType"/>');
