@@ -24,7 +24,8 @@ function importedBy(...modules) {
 }
 
 /** What `import 'castile'` needs goes into one file, and so does what a server needs beyond that. */
-const core = importedBy('index');
+// A proxy may need `markup` later, and must not load the server for it.
+const core = importedBy('index', 'xml/markup');
 core.delete(resolve('build/index.js'));
 const server = importedBy('server/router', 'server/deployment', 'bindings/soap/handler', 'bindings/json/service');
 

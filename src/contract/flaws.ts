@@ -1,13 +1,20 @@
+import { nameFlaw } from '../schema/build-common.js';
 import { checkReachable } from '../schema/check.js';
 import { type ElementDeclaration, isModelGroup, type Particle, type SchemaType } from '../schema/model.js';
 import { ContractError } from '../support/errors.js';
-import type { Operation } from './model.js';
+import type { Message, Operation } from './model.js';
 
 export interface OperationFlaws {
   /** Why no call can be made. */
   readonly error?: string;
   /** What is broken in the parts that a call can do without. */
   readonly warnings?: readonly string[];
+}
+
+/** An rpc wrapper takes its operation's name. JSON can carry any such name, so only a SOAP message is refused. */
+export function checkWrapperName({ element, spread }: Message): void {
+  const flaw = spread ? undefined : nameFlaw(element.name);
+  if (flaw) throw new ContractError(`${flaw}, so no SOAP message can carry it`);
 }
 
 function flawOf(check: () => unknown): string | undefined {
@@ -44,7 +51,8 @@ export class FlawFinder {
 
   of(operation: Operation): OperationFlaws {
     const error =
-      flawOf(() => [operation.input, operation.output]) ?? unavoidableFlaw(operation.input.element, new Map());
+      flawOf(() => [checkWrapperName(operation.input), operation.output]) ??
+      unavoidableFlaw(operation.input.element, new Map());
     if (error !== undefined) return { error };
     const { input, output, faults } = operation;
     const parts = [input, ...input.headers, ...(output ? [output, ...output.headers] : []), ...faults];

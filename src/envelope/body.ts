@@ -1,3 +1,4 @@
+import { checkWrapperName } from '../contract/flaws.js';
 import type { Message, Operation } from '../contract/model.js';
 import type { CodecSettings } from '../data/codec-settings.js';
 import type { ElementProperty } from '../data/plan/layout.js';
@@ -234,6 +235,7 @@ export function writeBody(
   const { mime } = message;
   if (mime) return writeBody(dialect, operation, mime.body, detachParts(message, mime, value, settings), settings);
   if (message.spread) return writeParts(dialect, message, value, settings);
+  if (operation.style === 'rpc') checkWrapperName(message);
   const xml = writePart(dialect, message, value, settings);
   const namesResult =
     dialect.version === '1.2' && message.encoded && operation.style === 'rpc' && isResponse(operation, message);

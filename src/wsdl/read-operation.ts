@@ -173,7 +173,7 @@ export class WsdlOperation implements Operation {
     const elements = parts.map((part) => attached.get(part)?.element ?? this.elementOf(part));
 
     const typed = parts.filter((part) => !part.attribute('element') && !attached.has(part));
-    for (const named of this.style === 'rpc' ? [this.abstract, ...typed] : typed) {
+    for (const named of typed) {
       const flaw = nameFlaw(named.required('name'));
       // A response can still be read, as its parts are also found by their places.
       if (flaw && direction === 'input') throw named.error(flaw);

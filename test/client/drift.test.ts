@@ -23,7 +23,7 @@ it('keeps a control character in open content, as text and as objects', async ()
   const any = await vendor('<any minOccurs="0"/><element name="n" type="int"/>');
   const reply = response('<note xmlns="urn:o"><line>a\x1Eb</line></note><n>1</n>');
   const { value } = await any(reply);
-  expect(JSON.parse(JSON.stringify(value))).toEqual({ $any: [expect.stringMatching(/a(\x1E|&#\w+;)b/)], n: 1 });
+  expect(JSON.parse(JSON.stringify(value))).toEqual({ $any: [expect.stringContaining('a&#30;b')], n: 1 });
   expect((await any(reply, { openContent: 'objects' })).value).toEqual({ note: { line: 'a\x1Eb' }, n: 1 });
 });
 

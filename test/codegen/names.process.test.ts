@@ -106,6 +106,8 @@ test('the contract module carries hostile text unchanged', async () => {
   const proxy = await getService(contract, { location: base });
   expect({ ...(await proxy.new(...TEXTS)) }).toEqual({ id: 'seven', '@id': 7 });
   expect(find(parse(requests[0].body), 'new').children.map(({ text }) => text)).toEqual(TEXTS);
+  await expect(proxy['3D'](...TEXTS)).rejects.toThrow('"3D" is not an XML name');
+  expect((await odd.command('describe', 'odd.wsdl')).stdout).toContain('"3D" is not an XML name');
 });
 
 test("a respelt name in a component's signature means the schema's type", async () => {

@@ -82,6 +82,8 @@ test.each([
       'DateOnly',
       'Decimal',
       'DomainConfig',
+      'Drift',
+
       'Float',
       'GeneratedContract',
       'Int',
@@ -113,6 +115,7 @@ test.each([
       'DateOnly',
       'DateTime',
       'Decimal',
+      'Diffgram',
       'GeneratedContract',
       'Holder',
       'MaybePromise',

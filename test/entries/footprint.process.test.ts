@@ -40,7 +40,7 @@ test('the JSON bindings load with a server, and ajv only with a call', async () 
 test('a SoapProxy loads none of the code that serves or publishes', async () => {
   const marks = [
     'nothing wires the @reference',
-    'MessageAddressingHeaderRequired',
+    '["MessageAddressingHeaderRequired"]',
     'WssX509V3Token10',
     'Internal error; incident',
   ];
