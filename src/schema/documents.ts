@@ -48,6 +48,8 @@ export class DocumentStore {
   readonly offered: string[] = [];
   private readonly loading = new Map<string, Promise<SourceDocument>>();
   private readonly parsed = new Map<string, SourceDocument>();
+  /** The edited copies that nothing has loaded yet. */
+  private readonly waiting = new Set<string>();
 
   /** @param sources Undefined where the documents are all there is, and nothing is searched for. */
   constructor(
@@ -62,8 +64,9 @@ export class DocumentStore {
     return this.parsed.keys().next().value;
   }
 
+  /** Whether the document is part of the contract so far. */
   has(location: string): boolean {
-    return this.parsed.has(location);
+    return this.parsed.has(location) && !this.waiting.has(location);
   }
 
   /** Makes text that is not on disk, or that differs from what is, the document at `location`. */
@@ -75,6 +78,7 @@ export class DocumentStore {
   addEdited(original: SourceDocument, edits: readonly TextEdit[]): void {
     const lineAt = (offset: number): number => original.lineAt(offsetBefore(edits, offset));
     this.keep(new SourceDocument(original.location, applyEdits(original.text, edits), this.warn, this.limits, lineAt));
+    this.waiting.add(original.location);
   }
 
   private keep(document: SourceDocument): SourceDocument {
@@ -86,6 +90,7 @@ export class DocumentStore {
 
   /** @param location An absolute path or a URL. */
   load(location: string): Promise<SourceDocument> {
+    this.waiting.delete(location);
     return cached(this.loading, location, async () => {
       const { maxImports } = this.limits;
       if (this.loading.size >= maxImports) {

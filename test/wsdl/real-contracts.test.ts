@@ -14,6 +14,8 @@ import { resolveReferences } from '../../src/support/json-references.js';
 import { DEFAULT_LIMITS } from '../../src/support/limits.js';
 import { loadWsdl } from '../../src/wsdl/load.js';
 import { readWsdl } from '../../src/wsdl/read.js';
+import { storeDocuments } from '../../src/wsdl/store.js';
+import { readStored } from '../../src/wsdl/stored.js';
 import { fetchFile } from '../../src/xml/fetch-file.js';
 import { writeFiles } from '../helpers/files.js';
 import { envelope, XSD } from '../helpers/soap.js';
@@ -166,6 +168,26 @@ describe('an import with no usable location', () => {
 
   it('is named as the cause', async () => {
     expect((await open(importing(''))).described().error).toMatch(/import of "urn:o" has no schemaLocation.*--schema/);
+  });
+
+  it.each([
+    ['beside it', { 'o.xsd': OTHER }, []],
+    ['in parts', { 'a.xsd': OTHER.replace('Id', 'No'), 'b.xsd': OTHER }, []],
+    ['among the given', { 'given.schema': OTHER }, ['given.schema']],
+  ])("is found for a class's schema, %s", async (_where, files, given) => {
+    const pathOf = writeFiles({
+      ...files,
+      't.xsd': `<schema xmlns="${XSD}" xmlns:o="urn:o" targetNamespace="urn:t"><import namespace="urn:o"/>
+        <complexType name="A"><sequence><element name="id" type="o:Id"/></sequence></complexType></schema>`,
+      'S.js':
+        '/**\n * @service\n * @binding.soap\n * @types urn:t t.xsd\n */\nexport class S {\n/** @param {A} a urn:t */\nsend(a) {} }',
+    });
+    const warnings = [];
+    const options = { schemas: given.map((name) => pathOf(name)), onWarning: (warning) => warnings.push(warning) };
+    const { contract } = await new ComponentFiles(options).one(pathOf('S.js'));
+    for (const { model } of [contract, await readStored(storeDocuments(contract))])
+      expect(model.schemas.findType({ namespace: 'urn:o', name: 'Id' })).toBeDefined();
+    expect(warnings).toEqual([expect.stringContaining('taking')]);
   });
 
   it('may be a WSDL', async () => {
