@@ -177,7 +177,12 @@ export class DocumentSearch {
     const others = byNameOnly || reference.name === 'redefine' ? [] : readable;
     const unused = others.filter((document) => namespaceOf(document) === namespace && !isUsed(document));
     const wsdls = unused.filter(({ root }) => root.name === 'definitions');
-    const fitting = outermost([named, wsdls, unused].find((documents) => documents.length > 0) ?? []);
+    // WCF's WSDLs import one another in a circle, and a schema beside them often shares a namespace with one.
+    const meansWsdl = /wsdl/i.test(lastName(location ?? '')) && namespace !== namespaceOf(reference.document);
+    const circular = others.filter(
+      (document) => meansWsdl && document.root.name === 'definitions' && namespaceOf(document) === namespace,
+    );
+    const fitting = outermost([named, wsdls, circular, unused].find((documents) => documents.length > 0) ?? []);
     const [first, second] = fitting;
     if (!first) return undefined;
     if (!second) return { document: await this.store.load(first.location), note: `taking ${first.location}` };

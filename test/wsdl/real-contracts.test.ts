@@ -197,6 +197,15 @@ describe('an import with no usable location', () => {
     expect((await open(text, { 'part.wsdl': part })).described().signature).toContain('text: string');
   });
 
+  it('may lead back to the first WSDL, and not to a schema of its namespace', async () => {
+    const link = (namespace, query) => `<import namespace="${namespace}" location="http://127.0.0.1:1/S?${query}"/>`;
+    const { warnings } = await open(SOUND.replace('<types>', `${link('urn:b', 'wsdl=wsdl0')}$&`), {
+      'b.wsdl': `<definitions xmlns="http://schemas.xmlsoap.org/wsdl/" targetNamespace="urn:b">${link('urn:t', 'wsdl')}</definitions>`,
+      't.xsd': OTHER.replace('urn:o', 'urn:t'),
+    });
+    expect(warnings.map((warning) => warning.split('taking ')[1])).toEqual(['b.wsdl', 'main.wsdl']);
+  });
+
   it.each([
     ['R%26D/t.xsd', '/a/R&D/t.xsd'],
     ['C%23/t.xsd', '/a/C#/t.xsd'],
