@@ -2,10 +2,6 @@ import { usageError } from './errors.js';
 
 const MARK = Symbol.for('castile.Cdata');
 
-/** It extends `String`, so that its length, its methods and its JSON are those of its text. */
-class Cdata extends String {}
-Object.defineProperty(Cdata.prototype, MARK, { value: true });
-
 /**
  * Marks a string to be written as a CDATA section. The result is typed as the string, so that it fits wherever one is
  * sent. It is a `String` object, so compare it by `String(value)`.
@@ -13,7 +9,8 @@ Object.defineProperty(Cdata.prototype, MARK, { value: true });
 export function cdata<Text extends string>(text: Text): Text {
   if (isCdata(text)) return text;
   if (typeof text !== 'string') throw usageError(`cdata takes a string, not ${text === null ? 'null' : typeof text}`);
-  return new Cdata(text) as unknown as Text;
+  // A subclass of `String` would make V8 slower at every string method in the process.
+  return Object.defineProperty(Object(text), MARK, { value: true });
 }
 
 /** Also for one from another copy of this package. */

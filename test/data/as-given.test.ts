@@ -183,3 +183,7 @@ describe('cdata', () => {
     expect((await das.loadFile(file)).getRootDataObject().v).toBe('<é€>');
   });
 });
+
+it('cdata makes no subclass of String, which would slow all strings in the process', () => {
+  expect(Object.getPrototypeOf(cdata('a'))).toBe(String.prototype);
+});
