@@ -1,12 +1,12 @@
 import { isUtf8 } from 'node:buffer';
-import { constants, createDecipheriv, type KeyObject, privateDecrypt, randomBytes } from 'node:crypto';
+import { createDecipheriv } from 'node:crypto';
 import { untrusted } from '../envelope/protection.js';
 import { cached } from '../support/objects.js';
-import { quote } from '../support/wording.js';
 import { applyEdits, type TextEdit } from '../xml/edit.js';
 import { type Bookmark, XmlReader } from '../xml/reader.js';
-import { algorithmAt, CIPHERS, type CipherName, DIGESTS, KEY_TRANSPORTS } from './algorithms.js';
-import { DS, WSSE, WSSE11, XENC, XENC11 } from './names.js';
+import { algorithmAt, CIPHERS, type CipherName } from './algorithms.js';
+import { unwrapKey } from './key-transport.js';
+import { DS, WSSE, WSSE11, XENC } from './names.js';
 import { SecuredEnvelope } from './secured-envelope.js';
 import { SecurityElement } from './security-element.js';
 import type { Decryptor } from './settings.js';
@@ -73,25 +73,6 @@ function keyFor(data: SecurityElement, security: SecurityElement | undefined): S
   return key;
 }
 
-/** A key that does not unwrap gives a random one, so that the message fails later and like any other. */
-function unwrap(encryptedKey: SecurityElement, key: KeyObject): Buffer {
-  const method = encryptedKey.one(XENC, 'EncryptionMethod');
-  const transport = algorithmAt(KEY_TRANSPORTS, method.attribute('Algorithm'), []);
-  if (transport === 'rsa-1_5') throw untrusted('it uses rsa-1_5, which cannot be decrypted safely');
-  const digest = method.optional(DS, 'DigestMethod')?.attribute('Algorithm');
-  const oaepHash = digest === undefined ? 'sha1' : algorithmAt(DIGESTS, digest, ['sha1']);
-  const mask = method.optional(XENC11, 'MGF')?.attribute('Algorithm') ?? `${XENC11}mgf1sha1`;
-  if (mask !== `${XENC11}mgf1${oaepHash}`)
-    throw untrusted(`it uses RSA-OAEP with ${oaepHash} and the mask ${quote(mask)}; Node needs one hash for both`);
-  const oaepLabel = method.optional(XENC, 'OAEPparams')?.bytes;
-  const wrapped = encryptedKey.one(XENC, 'CipherData').one(XENC, 'CipherValue').bytes;
-  try {
-    return privateDecrypt({ key, padding: constants.RSA_PKCS1_OAEP_PADDING, oaepHash, oaepLabel }, wrapped);
-  } catch {
-    return randomBytes(32);
-  }
-}
-
 function decipher(bytes: Buffer, algorithm: CipherName, key: Buffer): Buffer {
   const method = CIPHERS[algorithm];
   const iv = bytes.subarray(0, method.ivBytes);
@@ -128,7 +109,7 @@ export function decrypt(message: SecuredEnvelope, { all }: Encrypted, { key, all
     const encryptedKey = keyFor(data, message.security);
     const secret = cached(keys, encryptedKey, () => {
       if (keys.size === MOST_KEYS) throw untrusted(`it has more than ${MOST_KEYS} encrypted keys`);
-      return unwrap(encryptedKey, key);
+      return unwrapKey(encryptedKey, { key, allow });
     });
     const { bytes } = data.one(XENC, 'CipherData').one(XENC, 'CipherValue');
     try {

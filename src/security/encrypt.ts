@@ -1,7 +1,8 @@
-import { constants, createCipheriv, publicEncrypt, randomBytes, type X509Certificate } from 'node:crypto';
-import { CIPHERS, type CipherName, DIGESTS, KEY_TRANSPORTS, type KeyTransportName } from './algorithms.js';
+import { createCipheriv, randomBytes, type X509Certificate } from 'node:crypto';
+import { CIPHERS, type CipherName } from './algorithms.js';
 import { writeKeyInfo } from './key-reference.js';
-import { DS, SECURITY_11, WSSE, WSSE11, XENC, XENC11 } from './names.js';
+import { wrapKey } from './key-transport.js';
+import { DS, SECURITY_11, WSSE, WSSE11, XENC } from './names.js';
 import type { Encryptor } from './settings.js';
 import { newId } from './sign.js';
 
@@ -19,25 +20,6 @@ function encryptText(text: string, algorithm: CipherName, key: Buffer): Buffer {
   return Buffer.concat([iv, cipher.update(text, 'utf8'), cipher.final(), cipher.getAuthTag()]);
 }
 
-function wrapKey(
-  key: Buffer,
-  transport: KeyTransportName,
-  { publicKey }: X509Certificate,
-): { method: string; data: string } {
-  const { uri, hash } = KEY_TRANSPORTS[transport];
-  const padding = hash
-    ? { padding: constants.RSA_PKCS1_OAEP_PADDING, oaepHash: hash }
-    : { padding: constants.RSA_PKCS1_PADDING };
-  const parameters =
-    hash === 'sha256'
-      ? `<ds:DigestMethod xmlns:ds="${DS}" Algorithm="${DIGESTS.sha256.uri}"/><xenc11:MGF xmlns:xenc11="${XENC11}" Algorithm="${XENC11}mgf1sha256"/>`
-      : '';
-  return {
-    method: `<xenc:EncryptionMethod Algorithm="${uri}">${parameters}</xenc:EncryptionMethod>`,
-    data: cipherData(publicEncrypt({ key: publicKey, ...padding }, key)),
-  };
-}
-
 /** Encrypts the content of a Body under a new key. `header` carries that key, and `body` replaces the content. */
 export function encryptBody(
   content: string,
@@ -47,13 +29,13 @@ export function encryptBody(
   const key = randomBytes(CIPHERS[algorithm].keyBytes);
   const [keyId, dataId] = [newId('EK'), newId('ED')];
   const { token, keyInfo } = writeKeyInfo(recipient, keyReference);
-  const { method, data } = wrapKey(key, keyTransport, recipient);
+  const { method, wrapped } = wrapKey(key, keyTransport, recipient);
   const list = `<xenc:ReferenceList><xenc:DataReference URI="#${dataId}"/></xenc:ReferenceList>`;
   const toKey =
     `<ds:KeyInfo xmlns:ds="${DS}"><wsse:SecurityTokenReference xmlns:wsse="${WSSE}" xmlns:wsse11="${WSSE11}" ` +
     `wsse11:TokenType="${SECURITY_11}#EncryptedKey"><wsse:Reference URI="#${keyId}"/></wsse:SecurityTokenReference></ds:KeyInfo>`;
   return {
-    header: `${token}<xenc:EncryptedKey xmlns:xenc="${XENC}" Id="${keyId}">${method}${keyInfo}${data}${list}</xenc:EncryptedKey>`,
+    header: `${token}<xenc:EncryptedKey xmlns:xenc="${XENC}" Id="${keyId}">${method}${keyInfo}${cipherData(wrapped)}${list}</xenc:EncryptedKey>`,
     body:
       `<xenc:EncryptedData xmlns:xenc="${XENC}" Id="${dataId}" Type="${XENC}Content">` +
       `<xenc:EncryptionMethod Algorithm="${CIPHERS[algorithm].uri}"/>${toKey}` +

@@ -5,12 +5,12 @@ import { type Admission, type Seal, type ServiceGuard, untrusted } from '../enve
 import { usageError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import type { HeaderFields } from '../transport/message.js';
+import { subjectOf } from './certificate-fields.js';
 import { WSU } from './names.js';
 import { rejectReplay } from './nonces.js';
 import { basicUser } from './passwords.js';
 import { providedBy, seal } from './seal.js';
 import { DEFAULT_LIFETIME, type Settings } from './settings.js';
-import { subjectOf } from './trust.js';
 import { type Unsealed, unseal } from './unseal.js';
 import { checkUsernameToken } from './username-token.js';
 

@@ -1,33 +1,12 @@
-import { createHash, X509Certificate } from 'node:crypto';
+import { X509Certificate } from 'node:crypto';
 import { contentText } from '../data/write/output.js';
 import { untrusted } from '../envelope/protection.js';
+import { issuerNameOf, serialOf, subjectKeyIdentifierOf, thumbprintOf } from './certificate-fields.js';
 import { BASE64, DS, SECURITY_11, WSSE, X509_PROFILE } from './names.js';
 import type { SecurityElement } from './security-element.js';
 
 export const KEY_REFERENCES = ['token', 'issuerSerial', 'thumbprint', 'subjectKeyIdentifier', 'certificate'] as const;
 export type KeyReference = (typeof KEY_REFERENCES)[number];
-
-/** The DER of the extension's object identifier, 2.5.29.14. */
-const KEY_IDENTIFIER_OID = Buffer.from([0x06, 0x03, 0x55, 0x1d, 0x0e]);
-const OCTET_STRING = 0x04;
-
-/** Node does not expose this extension. Its value is an octet string inside another, and always short. */
-export function subjectKeyIdentifierOf({ raw }: X509Certificate): Buffer | undefined {
-  const found = raw.indexOf(KEY_IDENTIFIER_OID);
-  const at = found + KEY_IDENTIFIER_OID.length;
-  const length = raw[at + 3] ?? 0;
-  const fits = found >= 0 && raw[at] === OCTET_STRING && raw[at + 1] === length + 2 && raw[at + 2] === OCTET_STRING;
-  return fits ? raw.subarray(at + 4, at + 4 + length) : undefined;
-}
-
-/** A distinguished name as RFC 4514 writes it. Node gives its parts a line each, in the opposite order. */
-export function distinguishedName(lines: string | undefined): string {
-  return (lines ?? '').split('\n').reverse().join(',').replaceAll(' + ', '+');
-}
-
-const thumbprintOf = ({ raw }: X509Certificate): Buffer => createHash('sha1').update(raw).digest();
-const serialOf = ({ serialNumber }: X509Certificate): bigint =>
-  serialNumber.startsWith('-') ? -BigInt(`0x${serialNumber.slice(1)}`) : BigInt(`0x${serialNumber}`);
 
 function referenceTo(certificate: X509Certificate, kind: KeyReference, tokenId: string): string {
   const identifier = (type: string, bytes: Buffer | undefined): string =>
@@ -37,7 +16,7 @@ function referenceTo(certificate: X509Certificate, kind: KeyReference, tokenId: 
   if (kind === 'thumbprint') return identifier(`${SECURITY_11}#ThumbprintSHA1`, thumbprintOf(certificate));
   if (kind === 'subjectKeyIdentifier')
     return identifier(`${X509_PROFILE}#X509SubjectKeyIdentifier`, subjectKeyIdentifierOf(certificate));
-  const issuer = `<ds:X509IssuerName>${contentText(distinguishedName(certificate.issuer))}</ds:X509IssuerName>`;
+  const issuer = `<ds:X509IssuerName>${contentText(issuerNameOf(certificate))}</ds:X509IssuerName>`;
   const serial = `<ds:X509SerialNumber>${serialOf(certificate)}</ds:X509SerialNumber>`;
   return `<ds:X509Data><ds:X509IssuerSerial>${issuer}${serial}</ds:X509IssuerSerial></ds:X509Data>`;
 }

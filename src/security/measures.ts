@@ -1,68 +1,17 @@
 import type { X509Certificate } from 'node:crypto';
-import { ASSEMBLE, type SecurityMeasure } from '../envelope/protection.js';
-import { sharedByCopies } from '../support/copies.js';
+import type { SecurityMeasure } from '../envelope/protection.js';
 import { usageError } from '../support/errors.js';
 import { isRecord } from '../support/objects.js';
-import { A_BOOLEAN, checkOptions, type OptionRule } from '../support/options.js';
-import { IDENTITY } from '../transport/cookies.js';
-import { fingerprint } from '../transport/fingerprint.js';
+import { A_BOOLEAN } from '../support/options.js';
 import { SIGNATURES } from './algorithms.js';
-import { protectCaller } from './caller.js';
-import { Guard } from './guard.js';
-import { type KeyReference, subjectKeyIdentifierOf } from './key-reference.js';
+import { subjectKeyIdentifierOf } from './certificate-fields.js';
+import type { KeyReference } from './key-reference.js';
+import { readKey, readKeyPair } from './keys.js';
+import { check, measure } from './measure.js';
 import { DEFAULT_NONCES } from './nonces.js';
 import * as rules from './options.js';
-import { readCertificates, readPrivateKey } from './pem.js';
-import { type Accounts, DEFAULT_LIFETIME, type Freshness, type Settings } from './settings.js';
-
-/** Kept apart from the measures, so that logging one shows no secret. */
-const held = sharedByCopies('measures', () => new WeakMap<SecurityMeasure, Settings>());
-
-function merge(measures: readonly SecurityMeasure[]): Settings {
-  const kinds = measures.map(({ kind }) => kind);
-  const twice = kinds.find((kind, index) => kinds.indexOf(kind) !== index);
-  if (twice) throw usageError(`the option "security" has ${twice} twice`);
-  if (!measures.every((each) => held.has(each)))
-    throw usageError('the option "security" mixes measures from two copies of Castile');
-  return Object.assign({}, ...measures.map((each) => held.get(each)));
-}
-
-const ASSEMBLY: SecurityMeasure[typeof ASSEMBLE] = {
-  forCaller: (measures) => protectCaller(merge(measures)),
-  forService: (measures) => new Guard(merge(measures)),
-};
-
-/** @param identity The credentials by which it says who the caller is, if it does. */
-function measure<Kind extends keyof Settings>(
-  kind: Kind,
-  settings: Required<Settings>[Kind],
-  identity?: readonly unknown[],
-): SecurityMeasure {
-  const created = { kind, [ASSEMBLE]: ASSEMBLY };
-  if (identity) Object.defineProperty(created, IDENTITY, { value: fingerprint(kind, ...identity) });
-  held.set(created, { [kind]: settings });
-  return created;
-}
-
-/** A wrong value of one of these may well be a secret, so no message repeats it. */
-const SECRET_OPTIONS = ['passphrase', 'key', 'users', 'verify', 'nonces'];
-
-function check(
-  name: string,
-  options: object,
-  optionRules: Readonly<Record<string, OptionRule>>,
-  ...required: string[]
-): void {
-  const given: unknown = options ?? {};
-  if (!isRecord(given)) throw usageError(`${name} takes an object of options`);
-  for (const option of SECRET_OPTIONS) {
-    const expected = given[option] === undefined ? undefined : optionRules[option]?.(given[option]);
-    if (expected) throw usageError(`the option "${option}" must be ${expected}`);
-  }
-  checkOptions(given, optionRules);
-  const missing = required.find((option) => given[option] === undefined);
-  if (missing !== undefined) throw usageError(`${name} needs the option "${missing}"`);
-}
+import { readCertificates } from './pem.js';
+import { type Accounts, DEFAULT_LIFETIME, type Freshness } from './settings.js';
 
 function checkedReference(kind: KeyReference, certificate: X509Certificate | undefined): KeyReference {
   if (kind === 'subjectKeyIdentifier' && !(certificate && subjectKeyIdentifierOf(certificate)))
@@ -105,10 +54,8 @@ export function timestamp(options: { readonly lifetime?: number | undefined } = 
 
 /** Signs what is sent: the Body, a Timestamp and the headers. */
 export function x509Signature(options: rules.SignatureOptions): SecurityMeasure {
-  check('x509Signature', options, rules.SIGNATURE_RULES, 'key', 'certificate');
-  const key = readPrivateKey(options.key, options.passphrase);
-  const certificate = readCertificates(options.certificate, 'certificate').find((each) => each.checkPrivateKey(key));
-  if (!certificate) throw usageError('the key of x509Signature does not belong to its certificate');
+  check('x509Signature', options, rules.SIGNATURE_RULES);
+  const { key, certificate } = readKeyPair('x509Signature', options);
   const {
     algorithm = key.asymmetricKeyType === 'ec' ? 'ecdsa-sha256' : 'rsa-sha256',
     headers = 'all',
@@ -177,8 +124,8 @@ export function requireSignature(options: rules.RequireSignatureOptions): Securi
 
 /** Lets a service take only requests, or a proxy only replies, whose Body is encrypted for this key. */
 export function requireEncryption(options: rules.RequireEncryptionOptions): SecurityMeasure {
-  check('requireEncryption', options, rules.REQUIRE_ENCRYPTION_RULES, 'key');
-  const key = readPrivateKey(options.key, options.passphrase);
+  check('requireEncryption', options, rules.REQUIRE_ENCRYPTION_RULES);
+  const key = readKey('requireEncryption', options);
   if (key.asymmetricKeyType !== 'rsa') throw usageError('requireEncryption needs an RSA key');
   return measure('requireEncryption', { key, allow: options.allow ?? [] });
 }

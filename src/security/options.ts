@@ -2,8 +2,7 @@
 
 import type { X509Certificate } from 'node:crypto';
 import { isObject, isTable } from '../support/objects.js';
-import { A_BOOLEAN, A_FUNCTION, A_STRING, type OptionRule, type OptionRules, oneOf, rule } from '../support/options.js';
-import { isBytes } from '../support/realm.js';
+import { A_BOOLEAN, A_FUNCTION, type OptionRule, type OptionRules, oneOf, rule } from '../support/options.js';
 import { listOf } from '../support/wording.js';
 import { findForbiddenCharacter } from '../xml/escape.js';
 import {
@@ -19,21 +18,25 @@ import {
   WEAK_IN_SIGNATURES,
 } from './algorithms.js';
 import { KEY_REFERENCES, type KeyReference } from './key-reference.js';
-import type { Pem } from './pem.js';
+import { KEY_PAIR_RULES, KEY_RULES, type KeyOptions, type KeyPairOptions } from './keys.js';
+import { isPem, PEM, type Pem } from './pem.js';
 import type { Accounts, Freshness } from './settings.js';
 
 type FreshnessOptions = { readonly [Name in keyof Freshness]?: Freshness[Name] | undefined };
 
-const isPem = (value: unknown): boolean => typeof value === 'string' || isBytes(value);
 const isText = (value: unknown): boolean => typeof value === 'string' && findForbiddenCharacter(value) < 0;
-const PEM = rule('PEM text, or its bytes', isPem);
+
 export const TEXT = rule('text that XML can carry', isText);
+export const CERTIFICATES = rule(
+  'certificates in PEM',
+  (value) => [value].flat().length > 0 && [value].flat().every(isPem),
+);
 export const MILLISECONDS = rule(
   'milliseconds, up to a year',
   (value) => typeof value === 'number' && value >= 0 && value < 32e9,
 );
 
-function someOf(choices: readonly string[]): OptionRule {
+export function someOf(choices: readonly string[]): OptionRule {
   const names = listOf(
     choices.map((choice) => `'${choice}'`),
     'and',
@@ -65,13 +68,7 @@ export const USERNAME_TOKEN_RULES: OptionRules<UsernameTokenOptions> = {
 export const isUsablePassword = ({ password, digest }: UsernameTokenOptions): boolean =>
   digest ? isPem(password) : isText(password);
 
-interface KeyOptions {
-  readonly key: Pem;
-  readonly passphrase?: string | undefined;
-}
-
-export interface SignatureOptions extends KeyOptions {
-  readonly certificate: Pem;
+export interface SignatureOptions extends KeyPairOptions {
   /** The default is `rsa-sha256`, or `ecdsa-sha256` for such a key. */
   readonly algorithm?: SignatureName | undefined;
   /** The default is the hash of `algorithm`. */
@@ -85,9 +82,7 @@ export interface SignatureOptions extends KeyOptions {
 }
 
 export const SIGNATURE_RULES: OptionRules<SignatureOptions> = {
-  key: PEM,
-  passphrase: A_STRING,
-  certificate: PEM,
+  ...KEY_PAIR_RULES,
   algorithm: oneOf(...Object.keys(SIGNATURES)),
   digest: oneOf(...Object.keys(DIGESTS)),
   keyReference: oneOf(...KEY_REFERENCES),
@@ -155,7 +150,7 @@ export interface RequireSignatureOptions extends FreshnessOptions {
 
 export const REQUIRE_SIGNATURE_RULES: OptionRules<RequireSignatureOptions> = {
   ...FRESHNESS_RULES,
-  trust: rule('certificates in PEM', (value) => [value].flat().length > 0 && [value].flat().every(isPem)),
+  trust: CERTIFICATES,
   accept: A_FUNCTION,
   allow: someOf(WEAK_IN_SIGNATURES),
   timestamp: A_BOOLEAN,
@@ -167,7 +162,6 @@ export interface RequireEncryptionOptions extends KeyOptions {
 }
 
 export const REQUIRE_ENCRYPTION_RULES: OptionRules<RequireEncryptionOptions> = {
-  key: PEM,
-  passphrase: A_STRING,
+  ...KEY_RULES,
   allow: someOf(WEAK_CIPHERS),
 };

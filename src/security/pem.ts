@@ -1,8 +1,13 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
 import { messageOf, usageError } from '../support/errors.js';
+import { rule } from '../support/options.js';
+import { isBytes } from '../support/realm.js';
 
 /** PEM text, or the bytes of a file that holds it. */
 export type Pem = string | Uint8Array;
+
+export const isPem = (value: unknown): value is Pem => typeof value === 'string' || isBytes(value);
+export const PEM = rule('PEM text, or its bytes', isPem);
 
 /** The blocks of a PEM text, each made clean. Keys pass through environment variables and editors on their way here. */
 function blocksIn(pem: Pem, label: RegExp, option: string): string[] {

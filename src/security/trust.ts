@@ -2,10 +2,8 @@ import type { X509Certificate } from 'node:crypto';
 import { untrusted } from '../envelope/protection.js';
 import { quote } from '../support/wording.js';
 import { checkStrength } from './algorithms.js';
-import { distinguishedName } from './key-reference.js';
+import { subjectOf } from './certificate-fields.js';
 import type { SignatureCheck } from './settings.js';
-
-export const subjectOf = ({ subject }: X509Certificate): string => distinguishedName(subject);
 
 function isCurrent({ validFrom, validTo }: X509Certificate): boolean {
   const now = Date.now();

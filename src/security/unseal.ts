@@ -5,6 +5,7 @@ import { usageError, ValidationError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { isPromise } from '../support/realm.js';
 import { describeValue, quote } from '../support/wording.js';
+import { subjectOf } from './certificate-fields.js';
 import { decrypt, findEncrypted } from './decrypt.js';
 import { checkExpiry, checkTimestamp } from './freshness.js';
 import { DS, WSU } from './names.js';
@@ -12,7 +13,6 @@ import type { ReplayKey } from './nonces.js';
 import { SecuredEnvelope } from './secured-envelope.js';
 import type { SecurityElement } from './security-element.js';
 import type { Decryptor, Settings } from './settings.js';
-import { subjectOf } from './trust.js';
 import { type Verified, verifySignature } from './verify.js';
 
 export interface Unsealed {

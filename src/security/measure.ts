@@ -1,0 +1,59 @@
+import { ASSEMBLE, type SecurityMeasure } from '../envelope/protection.js';
+import { sharedByCopies } from '../support/copies.js';
+import { usageError } from '../support/errors.js';
+import { isRecord } from '../support/objects.js';
+import { checkOptions, type OptionRule } from '../support/options.js';
+import { IDENTITY } from '../transport/cookies.js';
+import { fingerprint } from '../transport/fingerprint.js';
+import { protectCaller } from './caller.js';
+import { Guard } from './guard.js';
+import type { Settings } from './settings.js';
+
+/** Kept apart from the measures, so that logging one shows no secret. */
+const held = sharedByCopies('measures', () => new WeakMap<SecurityMeasure, Settings>());
+
+function merge(measures: readonly SecurityMeasure[]): Settings {
+  const kinds = measures.map(({ kind }) => kind);
+  const twice = kinds.find((kind, index) => kinds.indexOf(kind) !== index);
+  if (twice) throw usageError(`the option "security" has ${twice} twice`);
+  if (!measures.every((each) => held.has(each)))
+    throw usageError('the option "security" mixes measures from two copies of Castile');
+  return Object.assign({}, ...measures.map((each) => held.get(each)));
+}
+
+const ASSEMBLY: SecurityMeasure[typeof ASSEMBLE] = {
+  forCaller: (measures) => protectCaller(merge(measures)),
+  forService: (measures) => new Guard(merge(measures)),
+};
+
+/** @param identity The credentials by which it says who the caller is, if it does. */
+export function measure<Kind extends keyof Settings>(
+  kind: Kind,
+  settings: Required<Settings>[Kind],
+  identity?: readonly unknown[],
+): SecurityMeasure {
+  const created = { kind, [ASSEMBLE]: ASSEMBLY };
+  if (identity) Object.defineProperty(created, IDENTITY, { value: fingerprint(kind, ...identity) });
+  held.set(created, { [kind]: settings });
+  return created;
+}
+
+/** A wrong value of one of these may well be a secret, so no message repeats it. */
+const SECRET_OPTIONS = ['passphrase', 'key', 'pfx', 'token', 'users', 'verify', 'nonces'];
+
+export function check(
+  name: string,
+  options: object,
+  optionRules: Readonly<Record<string, OptionRule>>,
+  ...required: string[]
+): void {
+  const given: unknown = options ?? {};
+  if (!isRecord(given)) throw usageError(`${name} takes an object of options`);
+  for (const option of SECRET_OPTIONS) {
+    const expected = given[option] === undefined ? undefined : optionRules[option]?.(given[option]);
+    if (expected) throw usageError(`the option "${option}" must be ${expected}`);
+  }
+  checkOptions(given, optionRules);
+  const missing = required.find((option) => given[option] === undefined);
+  if (missing !== undefined) throw usageError(`${name} needs the option "${missing}"`);
+}
