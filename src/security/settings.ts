@@ -1,5 +1,6 @@
 // What each measure holds, once its options have been checked and its defaults filled in.
 import type { KeyObject, X509Certificate } from 'node:crypto';
+import type { OutgoingMessage } from '../envelope/message.js';
 import type { CipherName, DigestName, KeyTransportName, SignatureName } from './algorithms.js';
 import type { KeyReference } from './key-reference.js';
 import type { NonceStore } from './nonces.js';
@@ -70,6 +71,8 @@ export interface Decryptor {
 export interface Settings {
   readonly usernameToken?: Login;
   readonly timestamp?: { readonly lifetime: number };
+  /** Signs an element of the Body in place. It is applied before the others. */
+  readonly envelopedSignature?: (message: OutgoingMessage) => OutgoingMessage;
   readonly x509Signature?: Signer;
   readonly x509Encryption?: Encryptor;
   readonly securityHeader?: { readonly mustUnderstand: boolean; readonly role: string | undefined };
