@@ -18,6 +18,8 @@ interface TransportFlags {
   readonly ca?: Uint8Array;
   readonly cert?: Uint8Array;
   readonly key?: Uint8Array;
+  readonly pfx?: Uint8Array;
+  readonly passphrase?: string;
   readonly ciphers?: string;
   readonly tlsMin?: TlsOptions['minVersion'];
   readonly tlsMax?: TlsOptions['maxVersion'];
@@ -61,6 +63,12 @@ export function fetchingVerb(program: Command, name: string, description: string
     .option('--ca <file>', "the authorities to trust in place of Node's, as PEM", fileBytes)
     .option('--cert <file>', 'a client certificate, as PEM', fileBytes)
     .option('--key <file>', "its key, where that is not in the certificate's file", fileBytes)
+    .addOption(
+      new Option('--pfx <file>', 'a client certificate and its key, as PKCS #12')
+        .argParser(fileBytes)
+        .conflicts(['cert', 'key']),
+    )
+    .option('--passphrase <text>', 'opens --pfx, or an encrypted key')
     .option('--ciphers <list>', "the TLS ciphers, in OpenSSL's format; DEFAULT:@SECLEVEL=0 for an old server")
     .option('--tls-min <version>', 'the oldest TLS version, from 1.0 to 1.3', tlsVersion)
     .option('--tls-max <version>', 'the newest TLS version', tlsVersion)
@@ -107,12 +115,14 @@ function authOf({ user, ntlm, digest, bearer }: TransportFlags): TransportOption
 }
 
 function tlsOf(flags: TransportFlags): TlsOptions | undefined {
-  const { ca, cert, key = cert, ciphers, tlsMin: minVersion, tlsMax: maxVersion, servername } = flags;
+  const { ca, cert, key = cert, pfx, passphrase, ciphers, tlsMin: minVersion, tlsMax: maxVersion, servername } = flags;
   if (key && !cert) throw usageError('--key needs --cert');
+  if (passphrase !== undefined && !key && !pfx) throw usageError('--passphrase needs --pfx or --cert');
   const secureOptions = flags.legacyRenegotiation
     ? process.getBuiltinModule('node:crypto').constants.SSL_OP_LEGACY_SERVER_CONNECT
     : undefined;
-  const tls = withoutUndefined({ ca, cert, key, ciphers, minVersion, maxVersion, secureOptions, servername });
+  const identity = { cert, key, pfx, passphrase };
+  const tls = withoutUndefined({ ca, ...identity, ciphers, minVersion, maxVersion, secureOptions, servername });
   return Object.keys(tls).length > 0 ? tls : undefined;
 }
 

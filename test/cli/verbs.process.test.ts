@@ -189,6 +189,8 @@ it.each([
   ['describe a.wsdl --ca missing.pem', /--ca.*cannot be read/],
   ['describe a.wsdl --user secret', /^(?!.*secret).*--user name:password/],
   ['describe a.wsdl --key a.xsd', /--key needs --cert/],
+  ['describe a.wsdl --passphrase open', /--passphrase needs --pfx or --cert/],
+  ['describe a.wsdl --pfx a.xsd --cert a.xsd', /--pfx .* cannot be used with .*--cert/],
   ['sample a.wsdl pai', /did you mean "pay"/],
   ['sample a.wsdl bad', /a\.wsdl:\d+.*Missing/],
   ['sample a.wsdl pay --port Nope', /no SOAP port "Nope"/],
