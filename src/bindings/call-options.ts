@@ -1,6 +1,6 @@
 import type { IncomingHeaders, OutgoingHeaders } from '../contract/call-context.js';
 import { type Holder, isHolder } from '../contract/holder.js';
-import type { SoapVersion } from '../contract/model.js';
+import type { AddressingVersion, Port, SoapVersion } from '../contract/model.js';
 import type { ParameterStyle } from '../contract/signature.js';
 import { type Drift, DriftLog } from '../data/drift.js';
 import type { OpenContent } from '../data/open/expand.js';
@@ -32,8 +32,8 @@ export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> 
   readonly format?: 'json' | 'xml' | undefined;
   /** Over JSON-RPC, how parameters are sent. The default is `'by-name'`. */
   readonly paramStructure?: 'by-name' | 'by-position' | undefined;
-  /** Whether requests carry WS-Addressing headers, in place of what the WSDL asks for. */
-  readonly addressing?: boolean | undefined;
+  /** Whether requests carry WS-Addressing headers, or their version, in place of what the WSDL asks for. `true` is the WSDL's version, or else 1.0. */
+  readonly addressing?: boolean | AddressingVersion | undefined;
   /** Whether binary values travel as MTOM parts, in place of what the WSDL asks for. */
   readonly mtom?: boolean | undefined;
   /** MIME parts to send beside the envelope. */
@@ -65,7 +65,10 @@ export const CALL_RULES: OptionRules<CallOptions> = {
   openContent: oneOf('xml', 'objects'),
   format: oneOf('json', 'xml'),
   paramStructure: oneOf('by-name', 'by-position'),
-  addressing: A_BOOLEAN,
+  addressing: rule(
+    'true, false, "1.0" or "2004/08"',
+    (value) => typeof value === 'boolean' || value === '1.0' || value === '2004/08',
+  ),
   mtom: A_BOOLEAN,
   attachments: rule('an array of { id, contentType, bytes }', Array.isArray),
   responseAttachments: rule('a Holder', isHolder),
@@ -78,6 +81,14 @@ export const CALL_RULES: OptionRules<CallOptions> = {
 };
 
 export const UNKNOWN_PROPERTIES_RULE = oneOf('drop', 'refuse');
+
+/** The version of WS-Addressing that requests have, if any. */
+export function addressingOf(
+  port: Port,
+  { addressing = port.addressing }: Pick<CallOptions, 'addressing'>,
+): AddressingVersion | undefined {
+  return addressing === true ? (port.addressingVersion ?? '1.0') : addressing || undefined;
+}
 
 /** How one reply is read: validated in full, or with a log of what is forgiven. */
 export function replyRules(options: CallOptions): { validate: boolean; log: DriftLog | undefined } {

@@ -5,6 +5,8 @@ import type { SourceDocument, XmlElement } from '../xml/tree.js';
 import type { Policy } from './policy.js';
 
 export type SoapVersion = '1.1' | '1.2';
+/** The W3C's WS-Addressing, or the submission of August 2004. */
+export type AddressingVersion = '1.0' | '2004/08';
 
 /** What a service offers, whether it was read from a WSDL or from a class. */
 export interface Contract {
@@ -33,8 +35,10 @@ export interface Port {
   readonly address: string | undefined;
   /** The WSDL's `<soap:address>`, which a server rewrites. */
   readonly addressSource?: XmlElement | undefined;
-  /** The WSDL asks for WS-Addressing 1.0. */
+  /** The WSDL asks for WS-Addressing. */
   readonly addressing?: boolean;
+  /** The version that the WSDL asks for, or else offers. */
+  readonly addressingVersion?: AddressingVersion | undefined;
   /** What the WSDL requires of all its requests. */
   readonly policy?: Policy | undefined;
   /** Overloaded operations share a name. */
@@ -48,9 +52,9 @@ export interface Operation {
   /** The SOAP action; '' for none. */
   readonly action: string;
   /** The request's `wsa:Action`, where it may differ from that. */
-  readonly addressingAction?: string;
+  requestAction?(version: AddressingVersion): string;
   /** The `wsa:Action` of its response or of a declared fault, where a WSDL decides that. */
-  replyAction?(faultName: string | undefined): string;
+  replyAction?(version: AddressingVersion, faultName: string | undefined): string;
   /** What the WSDL requires of its requests, beyond the port's policy. */
   readonly policy?: Policy | undefined;
   readonly style: 'document' | 'rpc';

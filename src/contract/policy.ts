@@ -76,9 +76,3 @@ export const inWords = (requirement: Requirement): string =>
 export function demands(policy: Policy | undefined, requirement: Requirement): boolean {
   return policy !== undefined && unmet(policy, (other) => other !== requirement).length > 0;
 }
-
-/** What a protected service asks of requests, and what it does to replies. */
-export interface SecurityStatement {
-  readonly requests: readonly Requirement[];
-  readonly replies: readonly Requirement[];
-}

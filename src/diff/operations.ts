@@ -46,10 +46,15 @@ function compareActions({ contracts }: Graph, ports: Pair<Port>, operations: Pai
   const soap = both(operations, ({ action }) => action);
   const verdicts = differing('the SOAP action', soap);
   if (!ports.every(({ addressing }) => addressing)) return verdicts;
-  const request = both(operations, requestActionOf);
+  const [before, version] = both(ports, ({ addressingVersion = '1.0' }) => addressingVersion);
+  // A change of version is reported with the policy.
+  if (before !== version) return verdicts;
+  const request = both(operations, (operation) => requestActionOf(operation, version));
   if (request.join() !== soap.join()) verdicts.push(...differing("the request's wsa:Action", request));
   const replies = (faults: Pair<string | undefined>): Pair<string> =>
-    both(operations, (operation, side) => replyActionOf(contracts[side], ports[side], operation, faults[side]));
+    both(operations, (operation, side) =>
+      replyActionOf(contracts[side], ports[side], operation, faults[side], version),
+    );
   if (operations.every(({ output }) => output))
     verdicts.push(...differing("the response's wsa:Action", replies([undefined, undefined])));
   for (const faults of match(

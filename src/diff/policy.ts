@@ -50,6 +50,11 @@ export function comparePolicies(
   pairs: readonly Pair<Operation>[],
   place: Place,
 ): void {
+  const [before, after] = both(ports, ({ addressing, addressingVersion = '1.0' }) => addressing && addressingVersion);
+  if (before && after && before !== after) {
+    const message = `the policy now requires WS-Addressing ${after} in place of ${before}`;
+    graph.start(place).report({ kind: 'policy', breaking: true, message, subject: 'addressing' });
+  }
   const common = verdictOn(both(ports, (port) => requiredBy(port)));
   const verdicts = pairs.map((pair) =>
     pair.some(({ policy }) => policy) ? verdictOn(both(pair, (one, side) => requiredBy(ports[side], one))) : common,

@@ -1,3 +1,4 @@
+import { hasRequestAction } from '../contract/actions.js';
 import type { Message, Operation } from '../contract/model.js';
 import type { DataModel } from '../data/model.js';
 import { unlessBroken } from '../schema/schema-set.js';
@@ -42,7 +43,7 @@ export class Dispatcher {
     if (operations.length < 2) return operations;
     const wanted = action();
     const named = operations.filter(
-      (operation) => operation.action === wanted || (wanted && operation.addressingAction === wanted),
+      (operation) => operation.action === wanted || (wanted && hasRequestAction(operation, wanted)),
     );
     return named.length > 0 ? named : operations;
   }

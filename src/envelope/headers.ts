@@ -47,7 +47,7 @@ export function notUnderstood(
   return envelope.headers.filter(
     (block) =>
       block.mandatory &&
-      !isAddressingHeader(block) &&
+      !isAddressingHeader(block, '1.0') &&
       !declared.some(({ element }) => sameName(element, block)) &&
       !globalPart(model, block),
   );

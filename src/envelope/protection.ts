@@ -1,7 +1,8 @@
 // The bindings know WS-Security through these shapes alone, so its code loads only with `castile/security`.
 
 import type { User } from '../contract/call-context.js';
-import type { Requirement, SecurityStatement } from '../contract/policy.js';
+import type { Requirement } from '../contract/policy.js';
+import type { SecurityStatement } from '../contract/security-statement.js';
 import { CastileError, codeOf } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { cached, isObject } from '../support/objects.js';

@@ -20,8 +20,15 @@ import { type Fields, isObject, isRecord } from '../support/objects.js';
 import { isBytes } from '../support/realm.js';
 import { displayUrl } from '../transport/message.js';
 import type { Attachment, ReceivedPart } from '../xml/incoming-parts.js';
-import { ADDRESSING_NAMESPACE, parseName, type XmlName } from '../xml/names.js';
-import { addressingHeader, URI_HEADERS } from './addressing.js';
+import { parseName, type XmlName } from '../xml/names.js';
+import {
+  ADDRESSING,
+  type AddressingVersion,
+  addressingHeader,
+  addressingOfMessage,
+  isAddressingNamespace,
+  URI_HEADERS,
+} from './addressing.js';
 import { readBody, writeBody } from './body.js';
 import { readPart, writePart } from './codec.js';
 import { Dispatcher } from './dispatch.js';
@@ -47,7 +54,7 @@ function withHeaders(body: Json, headers: Fields, model: DataModel, declared: Me
 /** A reply's headers without those that WS-Addressing puts on every reply. One that the binding declares stays. */
 export function withoutRoutineHeaders(headers: Fields, message: Message | undefined, model: DataModel): Fields {
   const isRoutine = ({ namespace, name }: XmlName): boolean =>
-    namespace === ADDRESSING_NAMESPACE && URI_HEADERS.includes(name);
+    isAddressingNamespace(namespace) && URI_HEADERS.includes(name);
   const isRoutineKey = (key: string): boolean => {
     if (message?.headers.some(({ element }) => element.name === key)) return false;
     const names = key.startsWith('{') ? [parseName(key)] : model.schemas.names('element', key);
@@ -222,13 +229,23 @@ export interface SampleMessage {
 
 const SAMPLE_ID = 'urn:uuid:00000000-0000-4000-8000-000000000001';
 
-function sampleAddressing(contract: Contract, port: Port, operation: Operation, message: Message): string[] {
+function sampleAddressing(
+  version: AddressingVersion,
+  contract: Contract,
+  port: Port,
+  operation: Operation,
+  message: Message,
+): string[] {
   const to = port.address !== undefined && URL.canParse(port.address) ? { To: displayUrl(port.address) } : {};
+  // The submission has no defaults for these.
+  const { anonymous } = ADDRESSING[version];
+  const destination = version === '2004/08' && { To: anonymous };
+  const replyTo = version === '2004/08' && operation.output && { ReplyTo: anonymous };
   const uris =
     message === operation.input
-      ? { Action: requestActionOf(operation), ...to, MessageID: SAMPLE_ID }
-      : { Action: replyActionOf(contract, port, operation), RelatesTo: SAMPLE_ID };
-  return Object.entries(uris).map(([name, uri]) => addressingHeader(name, uri));
+      ? { Action: requestActionOf(operation, version), ...destination, ...to, MessageID: SAMPLE_ID, ...replyTo }
+      : { Action: replyActionOf(contract, port, operation, undefined, version), ...destination, RelatesTo: SAMPLE_ID };
+  return Object.entries(uris).map(([name, uri]) => addressingHeader(version, name, uri));
 }
 
 /** A valid example of a message, with the headers that its binding declares and those of WS-Addressing. */
@@ -245,15 +262,15 @@ export function sampleMessage(
   const parts = new OutgoingParts({ newId: () => `part${++count}@example.com` });
   const settings = { model, validate: true, limits: DEFAULT_LIMITS, indent: '  ', parts };
   // Any URI is valid in a declared wsa:Action or wsa:ReplyTo, but a service takes only the right one.
-  const declared = message.headers.filter(({ element }) => element.namespace !== ADDRESSING_NAMESPACE);
-  const isAddressed = port.addressing || declared.length < message.headers.length;
+  const declared = message.headers.filter(({ element }) => !isAddressingNamespace(element.namespace));
+  const version = addressingOfMessage(port, message);
   const headers = [...new Map(declared.map((header) => [header.element.name, header])).values()].flatMap((header) => {
     const value = unlessBroken(() => sampleValue(model, header.element, seed, header));
     return value === undefined ? [] : [{ header, value }];
   });
   const value = sampleValue(model, message.element, seed, message);
   const headerXml = headers.map(({ header, value: content }) => writePart(dialect, header, content, settings));
-  if (isAddressed) headerXml.unshift(...sampleAddressing(contract, port, operation, message));
+  if (version) headerXml.unshift(...sampleAddressing(version, contract, port, operation, message));
   return {
     xml: writeEnvelope(dialect, headerXml, writeBody(dialect, operation, message, value, settings), settings.indent),
     attachments: parts.attachments,

@@ -3,12 +3,13 @@ import type { ExampleCalls } from '../bindings/binding.js';
 import { HEADERS_FIELD } from '../bindings/json/messages.js';
 import { asciiJson, JSON_TYPE, jsonText } from '../bindings/json/text.js';
 import { requestActionOf } from '../contract/actions.js';
+import { addressingOfMessage } from '../envelope/addressing.js';
 import { dialectOf, requestHeaders, SOAP11, SOAP12 } from '../envelope/versions.js';
 import { ValidationError } from '../support/errors.js';
 import { XmlReader } from '../xml/reader.js';
 import { loginFor } from './login.js';
 import type { HttpCall } from './protocol.js';
-import { isAddressed, type RequestJson, type Subject } from './subject.js';
+import type { RequestJson, Subject } from './subject.js';
 
 /** Indented, unless that would drop the sign of a zero. */
 export function laidOut(json: unknown, indent: string | undefined): string {
@@ -41,7 +42,8 @@ function soapCall(subject: Subject, xml: string): HttpCall {
   const root = /Envelope\s[^<>]*/.exec(xml)?.[0] ?? '';
   const own = dialectOf(endpoint.target.port.soapVersion);
   const dialect = [own, SOAP11, SOAP12].find(({ namespace }) => root.includes(namespace)) ?? own;
-  const action = isAddressed(subject) ? requestActionOf(operation) : operation.action;
+  const version = addressingOfMessage(endpoint.target.port, operation.input);
+  const action = version ? requestActionOf(operation, version) : operation.action;
   const body = loginFor(endpoint, binding).token ? cutAtHeader(xml, settings) : [xml];
   return { subpath: '', headers: requestHeaders(dialect, action), body };
 }

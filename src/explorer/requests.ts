@@ -4,7 +4,7 @@ import { parseJsonBody } from '../bindings/json/text.js';
 import { fromXml } from '../bindings/json/values.js';
 import type { Json } from '../data/object/json.js';
 import { writeRoot } from '../data/write/root.js';
-import { addressRequest, isAddressingHeader } from '../envelope/addressing.js';
+import { addressingOfMessage, addressRequest, isAddressingHeader } from '../envelope/addressing.js';
 import { readBody, writeBody } from '../envelope/body.js';
 import { Envelope, writeEnvelope } from '../envelope/envelope.js';
 import { readHeaders, writeHeaders } from '../envelope/headers.js';
@@ -17,7 +17,7 @@ import { curlSnippet } from './curl.js';
 import { jsonCall, laidOut, xmlCall } from './http-calls.js';
 import { loginFor } from './login.js';
 import type { Format, PreparedRequest, Problem } from './protocol.js';
-import { isAddressed, problemAt, type RequestJson, type Subject } from './subject.js';
+import { problemAt, type RequestJson, type Subject } from './subject.js';
 import { typescriptSnippet } from './typescript.js';
 
 /** Levels of indentation in all the lines of a message together. Deep nesting would make a small text a huge one. */
@@ -48,7 +48,8 @@ export function jsonFromXml(subject: Subject, xml: string): Json {
   const { input } = operation;
   if (!binding.hasEnvelope) return messageToJson(fromXml(input.element, xml, settings), {}, input, settings.model);
   const envelope = new Envelope(xml, settings.limits).open().checkLinks();
-  if (isAddressed(subject)) envelope.headers = envelope.headers.filter((block) => !isAddressingHeader(block));
+  const version = addressingOfMessage(subject.endpoint.target.port, input);
+  if (version) envelope.headers = envelope.headers.filter((block) => !isAddressingHeader(block, version));
   const headers = readHeaders(envelope, input.headers, settings);
   return messageToJson(readBody(envelope, operation, input, settings), headers, input, settings.model);
 }
@@ -62,7 +63,8 @@ function xmlFromJson(subject: Subject, { value, headers }: RequestJson, address:
       .xml;
   const dialect = dialectOf(port.soapVersion);
   const write = (given: Fields): string[] => writeHeaders(dialect, given, operation.input.headers, contract, settings);
-  const written = isAddressed(subject) ? addressRequest(operation, address, headers, write).headers : write(headers);
+  const version = addressingOfMessage(port, operation.input);
+  const written = version ? addressRequest(version, operation, address, headers, write).headers : write(headers);
   return writeEnvelope(dialect, written, writeBody(dialect, operation, operation.input, value, settings), indent);
 }
 

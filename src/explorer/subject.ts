@@ -6,7 +6,6 @@ import type { CodecSettings } from '../data/codec-settings.js';
 import type { Json } from '../data/object/json.js';
 import type { Endpoint } from '../server/endpoint.js';
 import type { Fields } from '../support/objects.js';
-import { ADDRESSING_NAMESPACE } from '../xml/names.js';
 import type { Problem } from './protocol.js';
 
 /** The operation that a message is converted for. */
@@ -27,11 +26,6 @@ export interface RequestJson {
 }
 
 const ENVELOPE_PARTS = ['Envelope', 'Header', 'Body'];
-
-export function isAddressed({ endpoint, operation }: Subject): boolean {
-  const declares = operation.input.headers.some(({ element }) => element.namespace === ADDRESSING_NAMESPACE);
-  return declares || endpoint.target.port.addressing === true;
-}
 
 /** A problem at a path, if that is a path in the operation's request. */
 export function problemAt(

@@ -19,11 +19,11 @@ function formOf(message: Message | undefined): unknown {
 }
 
 /** Is the same for ports whose messages look alike. */
-function wireFormOf({ portTypeName, addressing, policy, operations }: Port): string {
+function wireFormOf({ portTypeName, addressing, addressingVersion = '1.0', policy, operations }: Port): string {
   const messages = operations
     .map((operation) => unlessBroken(() => [operation.name, formOf(operation.input), formOf(operation.output)]))
     .map((form) => JSON.stringify(form));
-  return JSON.stringify([portTypeName, addressing === true, demands(policy, 'mtom'), messages.sort()]);
+  return JSON.stringify([portTypeName, addressing ? addressingVersion : '', demands(policy, 'mtom'), messages.sort()]);
 }
 
 function groupsOf(contract: Contract, service: Service): [Port, ...Port[]][] {

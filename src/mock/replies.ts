@@ -7,6 +7,7 @@ import { VALUE_KEY } from '../data/plan/layout.js';
 import { completeValue } from '../data/sample/complete.js';
 import { sampleValue } from '../data/sample/sample.js';
 import { isValidAs } from '../data/sample/validity.js';
+import { isAddressingNamespace } from '../envelope/addressing.js';
 import { writeBody } from '../envelope/body.js';
 import { writeHeaders } from '../envelope/headers.js';
 import { SOAP11 } from '../envelope/versions.js';
@@ -17,7 +18,7 @@ import { messageOf } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { cached, type Fields, getOwn, isRecord, isTable, setOwn } from '../support/objects.js';
 import { isError } from '../support/realm.js';
-import { ADDRESSING_NAMESPACE, SECURITY_NAMESPACE } from '../xml/names.js';
+import { SECURITY_NAMESPACE } from '../xml/names.js';
 import { applyWhereValid, type Change, echoes } from './echo.js';
 
 /** Where a contract reports failure inside its response, a usual reply has none. */
@@ -76,7 +77,7 @@ export class Replies {
     const headers: Fields = {};
     for (const { name, element } of output.headers) {
       // Made-up addressing or security would be worse than none.
-      if (element.namespace === ADDRESSING_NAMESPACE || element.namespace === SECURITY_NAMESPACE) continue;
+      if (isAddressingNamespace(element.namespace) || element.namespace === SECURITY_NAMESPACE) continue;
       const key = Object.hasOwn(given, name) ? name : element.name;
       const sample = unlessBroken(() => this.sample(element));
       const box = { [element.name]: sample };

@@ -1,4 +1,5 @@
 import {
+  ADDRESSING_2004_NAMESPACE,
   ADDRESSING_NAMESPACE,
   AXIS_NAMESPACE,
   ENCRYPTION_NAMESPACE,
@@ -39,7 +40,7 @@ const VOCABULARIES = new Map<string, Vocabulary>([
   ['http://www.w3.org/2004/08/xop/include', { unlisted: soap.xop }],
   ['http://www.w3.org/1999/xlink', { listed: linkAttributes, unlisted: links, imports: XML_NAMESPACE }],
   [ADDRESSING_NAMESPACE, { listed: addressingHeaders, unlisted: addressingFaults }],
-  ['http://schemas.xmlsoap.org/ws/2004/08/addressing', { unlisted: addressing2004 }],
+  [ADDRESSING_2004_NAMESPACE, { unlisted: addressing2004 }],
   [SIGNATURE_NAMESPACE, { unlisted: signature }],
   [ENCRYPTION_NAMESPACE, { unlisted: encryption, imports: SIGNATURE_NAMESPACE }],
   [SECURITY_UTILITY_NAMESPACE, { unlisted: securityUtility }],

@@ -1,5 +1,6 @@
 import type { User } from '../contract/call-context.js';
-import type { Requirement, SecurityStatement } from '../contract/policy.js';
+import type { Requirement } from '../contract/policy.js';
+import type { SecurityStatement } from '../contract/security-statement.js';
 import type { IncomingMessage } from '../envelope/message.js';
 import { type Admission, type Seal, type ServiceGuard, untrusted } from '../envelope/protection.js';
 import { usageError } from '../support/errors.js';

@@ -2,10 +2,10 @@ import type { X509Certificate } from 'node:crypto';
 import type { Requirement } from '../contract/policy.js';
 import { withFragment } from '../data/object/entries.js';
 import { attributeText } from '../data/write/output.js';
+import { isAddressingNamespace } from '../envelope/addressing.js';
 import { writeEnvelope } from '../envelope/envelope.js';
 import type { OutgoingMessage } from '../envelope/message.js';
 import { usageError } from '../support/errors.js';
-import { ADDRESSING_NAMESPACE } from '../xml/names.js';
 import { encryptBody } from './encrypt.js';
 import { writeTimestamp } from './freshness.js';
 import { WSSE, WSU } from './names.js';
@@ -32,7 +32,7 @@ export function providedBy(settings: Settings): Requirement[] {
 function signsHeader({ headers }: Signer, xml: string): boolean {
   return (
     headers === 'all' ||
-    (headers === 'addressing' && withFragment(xml, ({ namespace }) => namespace === ADDRESSING_NAMESPACE))
+    (headers === 'addressing' && withFragment(xml, ({ namespace }) => isAddressingNamespace(namespace)))
   );
 }
 

@@ -1,6 +1,7 @@
 import type { Contract, Port } from '../contract/model.js';
-import { demands, policyOf, type Requirement, type SecurityStatement, unmet } from '../contract/policy.js';
+import { demands, policyOf, type Requirement, unmet } from '../contract/policy.js';
 import { portsOf } from '../contract/ports.js';
+import type { SecurityStatement } from '../contract/security-statement.js';
 import type { Audience } from '../schema/correct.js';
 import type { Corrections } from '../xml/corrections.js';
 import { setAttribute } from '../xml/edit.js';

@@ -1,4 +1,4 @@
-import type { DeclaredFault, DeclaredHeader, Message, Operation } from '../contract/model.js';
+import type { AddressingVersion, DeclaredFault, DeclaredHeader, Message, Operation } from '../contract/model.js';
 import type { Policy } from '../contract/policy.js';
 import { nameFlaw } from '../schema/build-common.js';
 import { ANY_TYPE, defineSequence } from '../schema/built-in-types.js';
@@ -55,12 +55,12 @@ export class WsdlOperation implements Operation {
     return documentationIn(this.abstract) ?? documentationIn(this.bound);
   }
 
-  get addressingAction(): string {
-    return readRequestAction(this.abstract, this.portType.required('name'), this.action);
+  requestAction(version: AddressingVersion): string {
+    return readRequestAction(version, this.abstract, this.portType.required('name'), this.action);
   }
 
-  replyAction(faultName: string | undefined): string {
-    return readReplyAction(this.abstract, this.portType.required('name'), faultName);
+  replyAction(version: AddressingVersion, faultName: string | undefined): string {
+    return readReplyAction(version, this.abstract, this.portType.required('name'), faultName);
   }
 
   get policy(): Policy | undefined {

@@ -18,7 +18,7 @@ const byBinding = (inMessage: Policy, overTls: Policy): Policy => ({ kind: 'byBi
 const attributeNamed = (node: XmlElement, ...names: string[]): string | undefined =>
   node.attributes.find(({ name }) => names.includes(name))?.value.trim();
 const isSet = (value: string | undefined): boolean => /^\s*(true|1)\s*$/.test(value ?? '');
-const isWaived = (node: XmlElement): boolean =>
+export const isWaived = (node: XmlElement): boolean =>
   isSet(attributeNamed(node, 'Optional')) || isSet(attributeNamed(node, 'Ignorable'));
 const isAddressing = ({ namespace, name }: XmlElement): boolean =>
   ADDRESSING_VOCABULARIES.includes(namespace) && /^(Using)?Addressing$/.test(name);
@@ -51,18 +51,6 @@ export class PolicyReader {
     return policy === NOTHING ? undefined : policy;
   }
 
-  /** Whether a port or a binding asks for WS-Addressing 1.0, in any alternative. One that only offers it does not. */
-  asksForAddressing(subject: XmlElement): boolean {
-    const nodes = new Set([subject]);
-    for (const node of nodes) {
-      if (isWaived(node)) continue;
-      if (isAddressing(node)) return true;
-      for (const child of node.children) if (child.namespace !== WSDL_NAMESPACE) nodes.add(child);
-      for (const policy of this.referenced(node)) nodes.add(policy);
-    }
-    return false;
-  }
-
   private attachments(subject: XmlElement): XmlElement[] {
     const isAttached = (child: XmlElement): boolean =>
       /^Policy(Reference)?$/.test(child.name) ||
@@ -70,7 +58,8 @@ export class PolicyReader {
     return [...subject.children.filter(isAttached), ...this.referenced(subject)];
   }
 
-  private referenced(node: XmlElement): XmlElement[] {
+  /** The policies that an element refers to. */
+  referenced(node: XmlElement): XmlElement[] {
     const uris = attributeNamed(node, node.name === 'PolicyReference' ? 'URI' : 'PolicyURIs')?.split(/\s+/) ?? [];
     return uris.flatMap((uri) => {
       const id = `#${uri.slice(uri.lastIndexOf('#') + 1)}`;

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { Contract, Operation, Port, Service } from '../contract/model.js';
-import { demands, policyOf } from '../contract/policy.js';
+import { policyOf } from '../contract/policy.js';
 import { DataModel } from '../data/model.js';
 import type { DocumentStore } from '../schema/documents.js';
 import { SchemaSet } from '../schema/schema-set.js';
@@ -17,6 +17,7 @@ import {
   WsdlDefinitions,
   wsdlChildren,
 } from './definitions.js';
+import { readAddressing } from './read-addressing.js';
 import { WsdlOperation } from './read-operation.js';
 
 type Binding = Omit<Port, 'name' | 'address'>;
@@ -70,13 +71,21 @@ class ContractReader {
   }
 
   private readPort(node: XmlElement, service: XmlElement): Port | undefined {
-    const binding = this.readBinding(this.definitions.resolve('binding', node, 'binding'));
+    const bindingNode = this.definitions.resolve('binding', node, 'binding');
+    const binding = this.readBinding(bindingNode);
+    if (!binding) return undefined;
     const [addressSource] = soapChildren(node, 'address');
     const address = addressSource?.attribute('location')?.trim() || undefined;
     const { policies } = this.definitions;
-    const policy = policyOf(binding ?? {}, { policy: policies.attachedTo(service, node) });
-    const addressing = binding?.addressing || policies.asksForAddressing(node) || demands(policy, 'addressing');
-    return binding && { ...binding, name: node.required('name'), address, addressSource, addressing, policy };
+    const policy = policyOf(binding, { policy: policies.attachedTo(service, node) });
+    const addressing = readAddressing(
+      policies,
+      service,
+      node,
+      bindingNode,
+      this.definitions.resolve('portType', bindingNode, 'type'),
+    );
+    return { ...binding, ...addressing, name: node.required('name'), address, addressSource, policy };
   }
 
   /** Undefined for a binding that is not SOAP. */
@@ -94,7 +103,7 @@ class ContractReader {
         bindingName: node.required('name'),
         portTypeName: portType.required('name'),
         soapVersion,
-        addressing: this.definitions.policies.asksForAddressing(node) || demands(policy, 'addressing'),
+        ...readAddressing(this.definitions.policies, node, portType),
         policy,
         operations: this.bindOperations(node, portType, keywordOf(soapBinding, 'style')),
       };

@@ -1,4 +1,5 @@
-import type { Requirement, SecurityStatement } from '../contract/policy.js';
+import type { Requirement } from '../contract/policy.js';
+import type { SecurityStatement } from '../contract/security-statement.js';
 import { OWN_TEXT_LIMITS } from '../support/limits.js';
 import { applyEdits, type TextEdit } from '../xml/edit.js';
 import { type Markup, type MarkupChild, markup, renderMarkup } from '../xml/markup.js';

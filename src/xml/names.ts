@@ -11,6 +11,7 @@ export const WCF_SERIALIZATION_NAMESPACE = 'http://schemas.microsoft.com/2003/10
 export const AXIS_NAMESPACE = 'http://xml.apache.org/xml-soap';
 export const XMIME_NAMESPACES = ['http://www.w3.org/2005/05/xmlmime', 'http://www.w3.org/2004/11/xmlmime'];
 export const ADDRESSING_NAMESPACE = 'http://www.w3.org/2005/08/addressing';
+export const ADDRESSING_2004_NAMESPACE = 'http://schemas.xmlsoap.org/ws/2004/08/addressing';
 export const SECURITY_NAMESPACE = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd';
 export const SECURITY_UTILITY_NAMESPACE =
   'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-utility-1.0.xsd';

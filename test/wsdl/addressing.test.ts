@@ -75,10 +75,6 @@ describe('a WSDL asks for addressing', () => {
   it.each([
     ['an optional assertion', policy('<m:Addressing p:Optional="true"/>') + pingWith(reference())],
     ['a policy that nothing refers to', policy(USING) + pingWith('')],
-    [
-      'the 2004 submission',
-      pingWith(policy('<UsingAddressing xmlns="http://schemas.xmlsoap.org/ws/2004/08/addressing/policy"/>')),
-    ],
   ])('but not with %s', async (_what, content) => {
     expect(await headersOf(content)).toEqual([]);
   });

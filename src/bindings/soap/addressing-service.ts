@@ -1,6 +1,6 @@
 import { requestActionOf } from '../../contract/actions.js';
 import type { Operation, Port } from '../../contract/model.js';
-import { ANONYMOUS, addressingHeader, isAddressingHeader, textOf, withOwnHeaders } from '../../envelope/addressing.js';
+import { ADDRESSING, addressingHeader, isAddressingHeader, textOf, withOwnHeaders } from '../../envelope/addressing.js';
 import type { Envelope } from '../../envelope/envelope.js';
 import { unlessBroken } from '../../schema/schema-set.js';
 import { quote } from '../../support/wording.js';
@@ -9,6 +9,7 @@ import { captureElement } from '../../xml/fragment.js';
 import { ADDRESSING_NAMESPACE } from '../../xml/names.js';
 import type { XmlReader } from '../../xml/reader.js';
 
+const ANONYMOUS = ADDRESSING['1.0'].anonymous;
 const NONE = `${ADDRESSING_NAMESPACE}/none`;
 /** The characters of an endpoint's reference parameters, which a reply repeats. */
 const LONGEST_PARAMETERS = 65_536;
@@ -29,7 +30,7 @@ export class AddressingError extends Error {
   }
 }
 
-const problemHeader = (name: string): string => addressingHeader('ProblemHeaderQName', `wsa:${name}`);
+const problemHeader = (name: string): string => addressingHeader('1.0', 'ProblemHeaderQName', `wsa:${name}`);
 
 function invalid(name: string, problem: string, ...subcodes: string[]): AddressingError {
   const reason = `the header wsa:${name} ${problem}`;
@@ -37,7 +38,7 @@ function invalid(name: string, problem: string, ...subcodes: string[]): Addressi
 }
 
 function unsupported(action: string, operation: Operation | undefined): AddressingError {
-  const detail = `<wsa:ProblemAction xmlns:wsa="${ADDRESSING_NAMESPACE}">${addressingHeader('Action', action)}</wsa:ProblemAction>`;
+  const detail = `<wsa:ProblemAction xmlns:wsa="${ADDRESSING_NAMESPACE}">${addressingHeader('1.0', 'Action', action)}</wsa:ProblemAction>`;
   const problem = operation
     ? `is not that of ${operation.name}, which is ${quote(requestActionOf(operation))}`
     : 'is that of no operation';
@@ -168,11 +169,11 @@ export class RequestAddressing {
       ['MessageID', `urn:uuid:${crypto.randomUUID()}`],
     ]);
     if (this.messageId !== undefined) own.set('RelatesTo', this.messageId);
-    return [...withOwnHeaders(own, written), ...(this.destination(kind)?.parameters ?? [])];
+    return [...withOwnHeaders('1.0', own, written), ...(this.destination(kind)?.parameters ?? [])];
   }
 
   private read(envelope: Envelope): void {
-    const blocks = envelope.headers.filter(isAddressingHeader);
+    const blocks = envelope.headers.filter((block) => isAddressingHeader(block, '1.0'));
     const only = (name: string): XmlReader | undefined => {
       const [block, another] = blocks.filter((candidate) => candidate.name === name);
       if (another) throw invalid(name, 'occurs more than once', 'InvalidCardinality');

@@ -19,7 +19,7 @@ import { resolveLimits } from '../../support/options.js';
 import type { Channel, Channels } from '../../transport/channel.js';
 import { withReply } from '../../transport/raw-reply.js';
 import { SECURITY_NAMESPACE } from '../../xml/names.js';
-import { type CallOptions, replyRules } from '../call-options.js';
+import { addressingOf, type CallOptions, replyRules } from '../call-options.js';
 import { firstThatFits } from '../overloads.js';
 import { TracedCaller } from '../traced-caller.js';
 import { checkPolicy } from './policy-check.js';
@@ -59,12 +59,13 @@ export class SoapCaller extends TracedCaller {
     const { url, channel } = this.destinationOf(options);
     const write = (given: Fields): string[] =>
       writeHeaders(dialect, given, operation.input.headers, contract, settings);
+    const addressing = addressingOf(port, options);
     const {
       headers: written,
       action,
       messageId,
-    }: Addressed = (options.addressing ?? port.addressing)
-      ? addressRequest(operation, url, options.headers ?? {}, write)
+    }: Addressed = addressing
+      ? addressRequest(addressing, operation, url, options.headers ?? {}, write)
       : { headers: options.headers ? write(options.headers) : [], action: operation.action };
     const headers = fitHeaders(dialect, written);
     const protection = channel.isTrusted ? undefined : protectionOf(options);

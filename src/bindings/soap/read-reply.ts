@@ -2,7 +2,7 @@ import type { Operation } from '../../contract/model.js';
 import { signatureOf } from '../../contract/signature.js';
 import { markReceived } from '../../contract/soap-fault.js';
 import type { CodecSettings } from '../../data/codec-settings.js';
-import { repliesTo } from '../../envelope/addressing.js';
+import { isAddressingHeader, repliesTo } from '../../envelope/addressing.js';
 import { readBody } from '../../envelope/body.js';
 import { Envelope } from '../../envelope/envelope.js';
 import { notUnderstood, readFaultHeaders, readHeaders } from '../../envelope/headers.js';
@@ -99,7 +99,7 @@ function checkMandatoryHeaders(
 ): void {
   if (!validate && !log?.isHeard) return;
   for (const block of notUnderstood(envelope, output?.headers ?? [], model)) {
-    if (block.namespace === SECURITY_NAMESPACE) continue;
+    if (block.namespace === SECURITY_NAMESPACE || isAddressingHeader(block, '2004/08')) continue;
     const expected = 'only mandatory headers that the contract knows';
     const actual = `the header ${quote(formatName(block))}`;
     const reason = `${actual} must be understood, and the contract does not know it; the option responseHeaders receives it`;

@@ -49,7 +49,10 @@ export class RequestReader {
     let envelope = open();
     // A method may write out each field that shares a part.
     envelope.links?.countAll();
-    if (this.needsAddressing || envelope.headers.some((block) => isAddressingHeader(block) && this.engages(block))) {
+    if (
+      this.needsAddressing ||
+      envelope.headers.some((block) => isAddressingHeader(block, '1.0') && this.engages(block))
+    ) {
       exchange.addressing = new RequestAddressing(envelope, soapActionOf(exchange, message), this.port);
     }
     const candidates = this.dispatcher.candidates(
