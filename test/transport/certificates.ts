@@ -3,18 +3,18 @@ import { createHash, createHmac, generateKeyPairSync, randomBytes, sign, X509Cer
 
 const hex = (text: string) => Buffer.from(text, 'hex');
 
-function der(tag: number, ...parts: Buffer[]) {
+export function der(tag: number, ...parts: Buffer[]) {
   const content = Buffer.concat(parts);
   const { length } = content;
   const size = length < 128 ? [length] : length < 256 ? [0x81, length] : [0x82, length >> 8, length & 255];
   return Buffer.concat([Buffer.from([tag, ...size]), content]);
 }
 
-const sequence = (...parts) => der(0x30, ...parts);
+export const sequence = (...parts) => der(0x30, ...parts);
 const octets = (...parts) => der(0x04, ...parts);
 const explicit = (part, number = 0) => der(0xa0 + number, part);
 const integer = (...bytes) => der(0x02, Buffer.from(bytes));
-const oid = (encoded: string) => der(0x06, hex(encoded));
+export const oid = (encoded: string) => der(0x06, hex(encoded));
 const named = (name: string) => sequence(der(0x31, sequence(oid('550403'), der(0x0c, Buffer.from(name)))));
 const inDays = (days: number) =>
   der(0x17, Buffer.from(new Date(Date.now() + days * 86_400_000).toISOString().replace(/^..|[-T:]|\.\d+/g, '')));
@@ -35,24 +35,33 @@ export function certificate(name: string, options = {}) {
     explicit(integer(2)),
     integer(1, ...randomBytes(8)),
     algorithm,
-    named(issuer?.name ?? name),
+    options.issuerName ?? named(issuer?.name ?? name),
     sequence(inDays(from), inDays(days)),
     named(name),
     publicKey.export({ type: 'spki', format: 'der' }),
-    explicit(sequence(isForLoopback ? FOR_LOOPBACK : FOR_ANOTHER_HOST, ...(isAuthority ? [IS_AUTHORITY] : [])), 3),
+    explicit(
+      sequence(
+        isForLoopback ? FOR_LOOPBACK : FOR_ANOTHER_HOST,
+        ...(isAuthority ? [IS_AUTHORITY] : []),
+        ...(options.extensions ?? []),
+      ),
+      3,
+    ),
   );
   const raw = sequence(signed, algorithm, der(0x03, hex('00'), sign(hash, signed, signingKey)));
   const pem = { cert: new X509Certificate(raw).toString(), key: privateKey.export({ type: 'pkcs8', format: 'pem' }) };
   return { name, raw, privateKey, pem };
 }
 
-/** PKCS #12 (RFC 7292), with the key under AES and a SHA-256 MAC of one iteration. */
-export function pfxOf({ raw, privateKey }, passphrase: string) {
+/** PKCS #12 (RFC 7292), with the key under AES and a SHA-256 MAC of one iteration. `before` are further certificates. */
+export function pfxOf({ raw, privateKey }, passphrase: string, before = []) {
   const data = (content) => sequence(oid('2a864886f70d010701'), explicit(octets(content)));
   const key = privateKey.export({ type: 'pkcs8', format: 'der', cipher: 'aes-256-cbc', passphrase });
   const bags = sequence(
     sequence(oid('2a864886f70d010c0a0102'), explicit(key)),
-    sequence(oid('2a864886f70d010c0a0103'), explicit(sequence(oid('2a864886f70d01091601'), explicit(octets(raw))))),
+    ...[...before.map((other) => other.raw), raw].map((bytes) =>
+      sequence(oid('2a864886f70d010c0a0103'), explicit(sequence(oid('2a864886f70d01091601'), explicit(octets(bytes))))),
+    ),
   );
   const safe = sequence(data(bags));
   const salt = randomBytes(8);
