@@ -30,11 +30,12 @@ export const CIPHERS = {
   'aes128-cbc': { uri: `${XENC}aes128-cbc`, mode: 'cbc', cipher: 'aes-128-cbc', keyBytes: 16, ivBytes: 16 },
 } as const;
 
-/** Node has no way to decrypt `rsa-1_5` safely, so that one is only sent. */
+/** `hash` and `mask` are the two hashes of OAEP. `rsa-1_5` is decrypted only where `allow` names it. */
 export const KEY_TRANSPORTS = {
-  'rsa-oaep': { uri: `${XENC}rsa-oaep-mgf1p`, hash: 'sha1' },
-  'rsa-oaep-sha256': { uri: `${XENC11}rsa-oaep`, hash: 'sha256' },
-  'rsa-1_5': { uri: `${XENC}rsa-1_5`, hash: undefined },
+  'rsa-oaep': { uri: `${XENC}rsa-oaep-mgf1p`, hash: 'sha1', mask: 'sha1' },
+  'rsa-oaep-sha256': { uri: `${XENC11}rsa-oaep`, hash: 'sha256', mask: 'sha256' },
+  'rsa-oaep-sha256-mgf1sha1': { uri: `${XENC}rsa-oaep-mgf1p`, hash: 'sha256', mask: 'sha1' },
+  'rsa-1_5': { uri: `${XENC}rsa-1_5`, hash: undefined, mask: undefined },
 } as const;
 
 export type DigestName = keyof typeof DIGESTS;
