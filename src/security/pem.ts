@@ -1,6 +1,7 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
 import { messageOf, usageError } from '../support/errors.js';
 import { rule } from '../support/options.js';
+import { holdsPkcs12 } from '../support/pkcs12/forms.js';
 import { isBytes } from '../support/realm.js';
 
 /** PEM text, or the bytes of a file that holds it. */
@@ -28,10 +29,15 @@ function blocksIn(pem: Pem, label: RegExp, option: string): string[] {
   throw usageError(`the option "${option}" must hold a ${label.source.replace(/[$^]/g, '')} in PEM, but has ${found}`);
 }
 
-const isDer = (pem: Pem): boolean => typeof pem !== 'string' && pem[0] === 0x30 && (pem[1] ?? 0) > 0x80;
+const isDer = (pem: Pem): boolean =>
+  typeof pem !== 'string' && pem[0] === 0x30 && ((pem[1] ?? 0) >= 0x80 || pem[1] === pem.length - 2);
 
 /** There is at least one. A file in DER holds one certificate. */
 export function readCertificates(pem: Pem, option: string): [X509Certificate, ...X509Certificate[]] {
+  if (holdsPkcs12(pem))
+    throw usageError(
+      `the option "${option}" must hold certificates in PEM or DER, but has a PKCS #12 file; take them out with openssl pkcs12 -nokeys`,
+    );
   const [first = '', ...more] = isDer(pem) ? [pem] : blocksIn(pem, /^CERTIFICATE$/, option);
   try {
     return [new X509Certificate(first), ...more.map((block) => new X509Certificate(block))];
@@ -41,7 +47,8 @@ export function readCertificates(pem: Pem, option: string): [X509Certificate, ..
 }
 
 export function readPrivateKey(pem: Pem, passphrase: string | undefined): KeyObject {
-  if (isDer(pem)) throw usageError('the option "key" must be in PEM; convert a DER or PKCS#12 file with openssl');
+  if (holdsPkcs12(pem)) throw usageError('the option "key" has a PKCS #12 file; give that as the option "pfx"');
+  if (isDer(pem)) throw usageError('the option "key" must be in PEM; convert a DER file with openssl pkey -inform DER');
   const [key = ''] = blocksIn(pem, /PRIVATE KEY$/, 'key');
   try {
     return createPrivateKey({ key, passphrase: passphrase ?? '' });

@@ -63,12 +63,49 @@ function requireInstalled(name: string): unknown {
   );
 }
 
+/** Bytes, which node-forge keeps as a string with one in each character. */
+interface ForgeBytes {
+  getBytes(): string;
+}
+
+/** What is used of node-forge, which ships no types. */
+interface Forge {
+  util: { createBuffer(bytes: string): ForgeBytes };
+  md: Record<'sha1' | 'sha256' | 'sha384' | 'sha512', { create(): { digestLength: number } }>;
+  pbe: {
+    generatePkcs12Key(
+      password: string | null,
+      salt: ForgeBytes,
+      purpose: number,
+      iterations: number,
+      length: number,
+      hash: object,
+    ): ForgeBytes;
+  };
+  rc2: {
+    createDecryptionCipher(
+      key: string,
+      bits: number,
+    ): { start(iv: string): void; update(bytes: ForgeBytes): void; finish(): boolean; output: ForgeBytes };
+  };
+}
+
+/** Each of its modules adds itself to one object. The whole package would bring TLS, SSH and more into a bundle. */
+function loadForge(): Forge {
+  require('node-forge/lib/pbe.js');
+  require('node-forge/lib/sha1.js');
+  require('node-forge/lib/sha256.js');
+  require('node-forge/lib/sha512.js');
+  return require('node-forge/lib/forge.js');
+}
+
 export = {
   codeFolder,
   provideBuiltIns,
   requireInstalled,
   ajv: onFirstUse((): typeof import('ajv') => require('ajv')),
   entities: onFirstUse((): { decodeHTMLStrict(text: string): string } => require('entities/decode')),
+  forge: onFirstUse(loadForge),
   iconv: onFirstUse((): typeof import('iconv-lite') => require('iconv-lite')),
   opentelemetry: onFirstUse((): typeof import('@opentelemetry/api') => require('@opentelemetry/api')),
   // Bun answers the bare name with a stand-in of its own, which cannot dispatch.

@@ -12,6 +12,7 @@ import {
   oneOf,
   rule,
 } from '../support/options.js';
+import { isPfx, PFX_FORMS } from '../support/pkcs12/forms.js';
 import { isBytes } from '../support/realm.js';
 import { checkHeaderValue, normalizeHeaders } from './headers.js';
 import type { BearerAuth, PasswordAuth, RetryOptions, TlsOptions, TransportOptions } from './options.js';
@@ -79,7 +80,7 @@ const TLS_RULES: OptionRules<TlsOptions> = {
   ca: secret('tls.ca', PEM, (value) => [value].flat().every(isPem)),
   cert: secret('tls.cert', PEM, isPem),
   key: secret('tls.key', PEM, isPem),
-  pfx: secret('tls.pfx', "bytes: a file's content, not its path", (value) => isBytes(value)),
+  pfx: secret('tls.pfx', PFX_FORMS, isPfx),
   passphrase: secret('tls.passphrase', 'a string', isString),
   rejectUnauthorized: A_BOOLEAN,
   ciphers: A_STRING,

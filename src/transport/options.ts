@@ -47,8 +47,8 @@ export interface TlsOptions {
   /** The client's certificate, followed by any intermediate ones. */
   readonly cert?: Pem | undefined;
   readonly key?: Pem | undefined;
-  /** The client's certificate and key as PKCS #12. */
-  readonly pfx?: Uint8Array | undefined;
+  /** The client's certificate and key as PKCS #12: the file's bytes, or those as base64. */
+  readonly pfx?: Uint8Array | string | undefined;
   /** Opens `key` or `pfx`. */
   readonly passphrase?: string | undefined;
   /** With `false`, the server's certificate is not verified. The default is `true`. */

@@ -4,7 +4,7 @@ import { castileCommand } from '../helpers/command.js';
 import { writeFiles } from '../helpers/files.js';
 import { element, root, schema, sequence } from '../helpers/schemas.js';
 import { envelope, find, parse } from '../helpers/soap.js';
-import { ca, client, server } from '../transport/certificates.js';
+import { ca, client, pfxOf, server } from '../transport/certificates.js';
 import { echoServer } from '../transport/support.js';
 import {
   binding,
@@ -172,6 +172,14 @@ describe('call', () => {
     const pem = writeFiles({ ca, both: client.pem.cert + client.pem.key });
     const args = ['call', `${base}/echo?wsdl`, 'echo', '["hi"]', '--ca', pem('ca'), '--cert', pem('both')];
     expect(await json(args)).toEqual({ text: 'hi' });
+    expect(requests.at(-1).client).toBe('client');
+  });
+
+  it('shows a client certificate from a PKCS #12 file', async () => {
+    const { base, requests } = await echoServer(undefined, { tls: { ...server.pem, ca, requestCert: true } });
+    const file = writeFiles({ ca, pfx: pfxOf(client, 'open') });
+    const flags = ['--ca', file('ca'), '--pfx', file('pfx'), '--passphrase', 'open'];
+    expect(await json(['call', `${base}/echo?wsdl`, 'echo', '["hi"]', ...flags])).toEqual({ text: 'hi' });
     expect(requests.at(-1).client).toBe('client');
   });
 

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { run } from '../helpers/command.js';
 import { ROOT } from '../helpers/files.js';
+import { client, pfxOf } from '../transport/certificates.js';
 
 /** The files that a fresh process has loaded, as ESM or as CommonJS, once it has run `code`. */
 async function filesLoadedBy(code: string): Promise<string[]> {
@@ -52,6 +53,23 @@ test('a SoapProxy loads none of the code that serves or publishes', async () => 
   const proxy = "await (await import('castile')).getService('./test/bindings/soap/attachments/archive.wsdl');";
   expect(await marksAfter("import 'castile/fastify';")).toEqual(marks);
   expect(await marksAfter(proxy)).toEqual([]);
+});
+
+test('node-forge loads only for a PKCS #12 file that Node does not read', async () => {
+  const identity = JSON.stringify({ pfx: pfxOf(client, 'open').toString('base64'), passphrase: 'open' });
+  const signing = (options) => `(await import('castile/security')).x509Signature(${options});`;
+  const connecting = `
+    const server = (await import('node:net')).createServer((socket) => socket.destroy()).listen(0, '127.0.0.1');
+    await new Promise((resolve) => server.on('listening', resolve));
+    const url = 'https://127.0.0.1:' + server.address().port;
+    const failure = await (await import('castile')).getService(url, { tls: ${identity} }).catch((error) => error);
+    if (failure.code === 'USAGE') throw failure;
+    server.close();`;
+  expect(await packagesLoadedBy(connecting)).toEqual(['undici']);
+  expect(
+    await packagesLoadedBy(signing(JSON.stringify({ key: client.pem.key, certificate: client.pem.cert }))),
+  ).toEqual([]);
+  expect(await packagesLoadedBy(signing(identity))).toEqual(['node-forge']);
 });
 
 test('a component loads the compiler, which shows that the probe sees it', async () => {

@@ -4,10 +4,12 @@ import { build } from 'esbuild';
 import { expect, it } from 'vitest';
 import { run } from '../helpers/command.js';
 import { ROOT, writeFiles } from '../helpers/files.js';
+import { pfxOf } from '../transport/certificates.js';
 import { openBank } from './bank.js';
 import { alice, authority, bank } from './parties.js';
 
 const trust = authority.certificate;
+const identity = { pfx: pfxOf(alice, 'open').toString('base64'), passphrase: 'open' };
 const service = await openBank(requireSignature({ trust }), x509Signature(bank.own));
 
 it.each([
@@ -16,7 +18,7 @@ it.each([
 ])('a client signs and verifies from an esbuild bundle in the format %s', async (format, name) => {
   const contents = `import { getService } from 'castile';
     import { requireSignature, x509Signature } from 'castile/security';
-    const security = [x509Signature(${JSON.stringify(alice.own)}), requireSignature(${JSON.stringify({ trust })})];
+    const security = [x509Signature(${JSON.stringify(identity)}), requireSignature(${JSON.stringify({ trust })})];
     getService('${service.url}?wsdl', { security }).then((bank) => bank.pay('bob')).then(console.log);`;
   const outfile = writeFiles()(name);
   await build({

@@ -74,6 +74,7 @@ describe('TLS', () => {
     ['PEM', client.pem],
     ['encrypted PEM', { ...client.pem, key, passphrase: 'open' }],
     ['PFX', { pfx, passphrase: 'open' }],
+    ['PFX as base64', { pfx: pfx.toString('base64'), passphrase: 'open' }],
   ])('shows a client certificate in %s', async (_kind, identity) => {
     const { base, requests } = await echoServer(undefined, { tls: MUTUAL });
     await call(base, { tls: { ca, ...identity } });

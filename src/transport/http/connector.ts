@@ -1,13 +1,13 @@
 import type { Socket } from 'node:net';
-import type { ConnectionOptions, SecureContextOptions } from 'node:tls';
+import type { ConnectionOptions } from 'node:tls';
 import type { buildConnector } from 'undici';
 import commonjs from '../../support/commonjs.cjs';
-import { codeOf, messageOf, usageError } from '../../support/errors.js';
 import { USER_AGENT } from '../headers.js';
 import type { TlsOptions } from '../options.js';
 import type { Address } from './address.js';
 import { proxyHeaders } from './dispatch.js';
 import { proxyFailure } from './failures.js';
+import { secureContextFor } from './secure-context.js';
 import { type HandshakeStage, handshakeStages } from './tls-advice.js';
 import { MAX_HEADER_SIZE } from './wire/response-filter.js';
 import { adaptOwnSocket, type Parsing } from './wire/sockets.js';
@@ -35,25 +35,9 @@ export function tlsForProxy({ origin }: Address, tls: TlsOptions | undefined): T
   return { ca: tls?.ca, rejectUnauthorized: tls?.rejectUnauthorized, servername: isIp ? '' : hostname };
 }
 
-function fixFor(error: unknown): string {
-  const text = `${codeOf(error)} ${messageOf(error)}`;
-  if (/cipher.match|invalid.command|options\.ciphers/i.test(text))
-    return "tls.ciphers must be a list in OpenSSL's format that names a cipher which this runtime has";
-  if (/too.(small|weak)/i.test(text)) return "to use so weak a certificate, add tls.ciphers: 'DEFAULT:@SECLEVEL=0'";
-  if (/mac verify|decrypt|password|interrupted/i.test(text)) return 'check tls.passphrase';
-  if (/mismatch/i.test(text)) return 'tls.key must be the key of the first certificate in tls.cert';
-  if (/unsupported/i.test(text)) return 'export the certificate and its key again, encrypted with AES';
-  return 'check that each of its files is whole';
-}
-
 function secureOptions({ rejectUnauthorized, servername: _name, ...material }: TlsOptions): ConnectionOptions {
-  try {
-    // Node takes any Uint8Array where its types say Buffer.
-    const secureContext = process.getBuiltinModule('node:tls').createSecureContext(material as SecureContextOptions);
-    return rejectUnauthorized === undefined ? { secureContext } : { secureContext, rejectUnauthorized };
-  } catch (cause) {
-    throw usageError(`the option "tls" cannot be used: ${messageOf(cause)}; ${fixFor(cause)}`, { cause });
-  }
+  const secureContext = secureContextFor(material);
+  return rejectUnauthorized === undefined ? { secureContext } : { secureContext, rejectUnauthorized };
 }
 
 /** Asks a proxy for a connection to `authority`, which is `host:port`. */
