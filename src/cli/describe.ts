@@ -27,7 +27,7 @@ function asText({ services }: ContractDescription): string {
   const listed = new Map<string, string>();
   const lines = services.flatMap((service) => [
     service.name,
-    ...service.ports.flatMap(({ name, soapVersion, address, requires, operations }) => {
+    ...service.ports.flatMap(({ name, soapVersion, address, requires, addressingVersion, operations }) => {
       const styles = [...new Set(operations.flatMap(({ style, input }) => (input ? `${style}/${input.use}` : [])))];
       const heading = `  ${name} (${[`SOAP ${soapVersion}`, ...styles].join(', ')})${address === undefined ? '' : ` at ${address}`}`;
       const body = operations.flatMap(operationLines).join('\n');
@@ -37,6 +37,7 @@ function asText({ services }: ContractDescription): string {
       return [
         heading,
         ...(requires ? [`    ${requiring(requires)}`] : []),
+        ...(addressingVersion ? [`    asks for WS-Addressing ${addressingVersion}`] : []),
         twin === undefined ? body : `    the same operations as ${twin}`,
       ];
     }),

@@ -47,6 +47,8 @@ export interface PortDescription {
   readonly address: string | undefined;
   /** What the simplest alternative of its policy requires of every request. */
   readonly requires?: readonly Requirement[];
+  /** Set where it asks for the WS-Addressing of 2004. */
+  readonly addressingVersion?: '2004/08';
   readonly operations: readonly OperationDescription[];
 }
 
@@ -116,6 +118,7 @@ function describePort(port: Port, table: TypeTable, finder: FlawFinder): PortDes
     requires.length > 0 ? { requires } : {};
   return {
     ...{ name, portType, soapVersion, address, ...requiring(common) },
+    ...(port.addressing && port.addressingVersion === '2004/08' && { addressingVersion: port.addressingVersion }),
     operations: operations.map((operation, index) => ({
       ...describeOperation(operation, table, finder),
       ...requiring(needs[index]?.filter((requirement) => !common.includes(requirement))),

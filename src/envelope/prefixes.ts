@@ -6,6 +6,7 @@ import type { OptionRule } from '../support/options.js';
 import { describeValue, quote } from '../support/wording.js';
 import { findForbiddenCharacter, namespaceDeclaration } from '../xml/escape.js';
 import {
+  ADDRESSING_2004_NAMESPACE,
   ADDRESSING_NAMESPACE,
   isNcName,
   SECURITY_NAMESPACE,
@@ -75,6 +76,14 @@ class Choice implements PrefixChoice {
     return xml.replace(/<[^>]*>/g, (tag) => tag.replace(STANDARD_IN_TAG, (match) => this.prefixOf(match)));
   }
 
+  respellAddressing(xml: string, namespace: string | undefined): string {
+    if (namespace === ADDRESSING_NAMESPACE) return this.respell(xml);
+    const prefix = namespace === ADDRESSING_2004_NAMESPACE ? this.byNamespace.get(namespace) : undefined;
+    return prefix === undefined || IN_USE.includes(prefix)
+      ? xml
+      : xml.replace(/(?<=<\/?|^<\S+ xmlns:)wsa(?=[:=])/g, prefix);
+  }
+
   appliedTo(dialect: Dialect): Dialect {
     return cached(this.dialects, dialect, () => {
       const { namespace } = dialect;
@@ -110,7 +119,7 @@ const OWN_ADDRESSING =
 export function fitHeaders({ choice, tagPrefix }: Dialect, headers: readonly string[]): readonly string[] {
   if (!choice) return headers;
   return headers.map((given) => {
-    const xml = OWN_ADDRESSING.exec(given)?.[2] === ADDRESSING_NAMESPACE ? choice.respell(given) : given;
+    const xml = choice.respellAddressing(given, OWN_ADDRESSING.exec(given)?.[2]);
     const declaresDefault = /^<(?:"[^"]*"|'[^']*'|[^>"'])*?\sxmlns\s*=/.test(xml);
     return tagPrefix !== '' || declaresDefault ? xml : xml.replace(/^<[^\s/>]+/, '$& xmlns=""');
   });

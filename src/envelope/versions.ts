@@ -15,6 +15,8 @@ export interface PrefixChoice {
   tableFor(model: DataModel): PrefixTable;
   /** Our own XML text, with the chosen prefixes in place of `wsa`, `wsse` and `wsu`. */
   respell(xml: string): string;
+  /** One of our own headers in this namespace of WS-Addressing, with its chosen prefix. Any other stays as it is. */
+  respellAddressing(xml: string, namespace: string | undefined): string;
 }
 
 /** What differs between SOAP 1.1 and 1.2, apart from the shape of a fault. */

@@ -134,6 +134,13 @@ describe('ports and operations', () => {
     ['where a policy is attached', guarded(TOKEN), guarded('', TOKEN), 'none', 'none'],
     ['addressing', guarded(''), ADDRESSED, 'breaking', 'safe'],
     [
+      'the version of addressing',
+      guarded('<UsingAddressing xmlns="http://schemas.xmlsoap.org/ws/2004/08/addressing/policy"/>'),
+      ADDRESSED,
+      'breaking',
+      'breaking',
+    ],
+    [
       "a reply's wsa:Action",
       ADDRESSED,
       edited('<output message', '<output name="Other" message', ADDRESSED),

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { delimiter } from 'node:path';
+import { getService, Holder } from 'castile';
 import {
   requireBasicAuth,
   requireEncryption,
@@ -9,6 +10,7 @@ import {
 } from 'castile/security';
 import soap from 'soap';
 import { expect, it } from 'vitest';
+import { startServer } from '../helpers/command.js';
 import { writeFiles } from '../helpers/files.js';
 import { serve } from '../helpers/servers.js';
 import { describePeer, interopPath, JARS, outputOf } from './support/peers.js';
@@ -16,8 +18,7 @@ import { describePeer, interopPath, JARS, outputOf } from './support/peers.js';
 const PYTHON = '/usr/bin/python3';
 const OPENSSL = ['openssl', 'version'];
 
-const path = writeFiles({
-  'Desk.ts': `
+const DESK = `
     export class Closed extends Error { until: string = 'noon'; }
     /** @service @binding.soap @addressing @namespace urn:desk */
     export class Desk {
@@ -28,8 +29,8 @@ const path = writeFiles({
       }
       /** @oneWay */
       tell(text: string): void {}
-    }`,
-});
+    }`;
+const path = writeFiles({ 'Desk.ts': DESK, 'Plain.ts': DESK.replace('@addressing', '') });
 const addressed = `${(await serve(path('Desk.ts'))).base}/Desk?wsdl`;
 
 /** The URL of a WSDL whose policy has every assertion that a service states. */
@@ -76,6 +77,35 @@ describePeer(
         'DeskClient',
       ]);
       expect(printed).toBe('A\nnoon\n'.repeat(2));
+    });
+
+    it('speaks the submission of 2004 with us, as a client and as a service', async () => {
+      const wsdl = `${(await serve(path('Plain.ts'))).base}/Desk?wsdl`;
+      const build = await imported(wsdl);
+      const classPath = ['-cp', [build, ...JARS].join(delimiter)];
+      const sources = ['SubmissionClient', 'SubmissionServer'].map((name) =>
+        interopPath(`peers/java-addressing/${name}.java`),
+      );
+      await outputOf('javac', [
+        ...classPath,
+        '-d',
+        build,
+        `${build}/desk/package-info.java`,
+        `${build}/desk/ObjectFactory.java`,
+        ...sources,
+      ]);
+      const java = ['--add-opens=java.base/java.lang=ALL-UNNAMED', ...classPath];
+      expect(await outputOf('java', [...java, 'SubmissionClient'])).toBe('A\nrelated\nnoon\n'.repeat(2));
+
+      const { base } = await startServer('java', [...java, 'SubmissionServer']);
+      for (const version of ['1.1', '1.2']) {
+        const proxy = await getService(`${base}/${version}?wsdl`, { addressing: '2004/08', strict: true });
+        const responseHeaders = new Holder();
+        expect(await proxy.shout('a')).toBe('A');
+        await proxy.$with({ headers: { MessageID: 'urn:id:7' }, responseHeaders }).shout('a');
+        expect(responseHeaders.value.$any).toContainEqual(expect.stringMatching(/RelatesTo.*2004\/08.*>urn:id:7</));
+        await expect(proxy.$with({ addressing: false }).shout('a')).rejects.toThrow('MessageInformationHeaderRequired');
+      }
     });
 
     it('imports the WSDL of a protected service', async () => {

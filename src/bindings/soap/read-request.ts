@@ -1,4 +1,4 @@
-import type { Operation, Port } from '../../contract/model.js';
+import type { DeclaredHeader, Operation, Port } from '../../contract/model.js';
 import { demands } from '../../contract/policy.js';
 import type { CodecSettings } from '../../data/codec-settings.js';
 import { isAddressingHeader } from '../../envelope/addressing.js';
@@ -10,7 +10,7 @@ import type { IncomingMessage } from '../../envelope/message.js';
 import type { Fields } from '../../support/objects.js';
 import { headerOf } from '../../transport/message.js';
 import type { Attachment } from '../../xml/incoming-parts.js';
-import { declaresHeader, RequestAddressing } from './addressing-service.js';
+import { asksFor, declaresHeader, type Engagement, RequestAddressing } from './addressing-service.js';
 import type { SoapExchange } from './exchange.js';
 
 export interface AcceptedRequest {
@@ -49,15 +49,12 @@ export class RequestReader {
     let envelope = open();
     // A method may write out each field that shares a part.
     envelope.links?.countAll();
-    if (
-      this.needsAddressing ||
-      envelope.headers.some((block) => isAddressingHeader(block, '1.0') && this.engages(block))
-    ) {
-      exchange.addressing = new RequestAddressing(envelope, soapActionOf(exchange, message), this.port);
-    }
+    const engagement = this.engagementOf(envelope);
+    if (engagement)
+      exchange.addressing = new RequestAddressing(envelope, soapActionOf(exchange, message), this.port, engagement);
     const candidates = this.dispatcher.candidates(
       envelope,
-      () => exchange.addressing?.action ?? soapActionOf(exchange, message),
+      () => exchange.addressing?.dispatchAction ?? soapActionOf(exchange, message),
     );
 
     let firstError: unknown;
@@ -65,7 +62,7 @@ export class RequestReader {
       exchange.operation = operation;
       try {
         const declared = operation.input.headers;
-        this.rejectNotUnderstood(envelope, declared);
+        this.rejectNotUnderstood(exchange, envelope, declared);
         exchange.addressing?.check(operation);
         envelope.checkEncoding();
         const headers = readHeaders(envelope, declared, settings);
@@ -79,20 +76,47 @@ export class RequestReader {
     }
     if (firstError) throw firstError;
     // Mandatory headers come before the Body, so also before what is wrong with it.
-    this.rejectNotUnderstood(envelope, []);
+    this.rejectNotUnderstood(exchange, envelope, []);
     exchange.addressing?.check(undefined);
     throw this.dispatcher.whyNoCandidate(envelope);
   }
 
-  /** Where the contract is silent, a `To` that may be ignored, or is the contract's own header, does not make a request an addressed one. */
-  private engages({ name, mandatory }: HeaderBlock): boolean {
-    const { addressing, operations } = this.port;
-    if (name === 'Action' || addressing) return true;
-    return mandatory && !operations.some((operation) => declaresHeader(operation, name));
+  private engagementOf(envelope: Envelope): Engagement | undefined {
+    const { port } = this;
+    const { headers } = envelope;
+    if (this.needsAddressing || headers.some((block) => isAddressingHeader(block, '1.0') && this.engages(block)))
+      return { version: '1.0' };
+    const version = '2004/08';
+    const isOfVersion = (block: HeaderBlock): boolean => isAddressingHeader(block, version);
+    if (!headers.some(isOfVersion)) return undefined;
+    // Methods may handle these as ordinary headers, unless the contract or the caller leaves no doubt that they are ours.
+    const isOurs = asksFor(port, version) && !port.operations.some((operation) => declaresHeader(operation, version));
+    const isUnknown = (block: HeaderBlock): boolean =>
+      isOfVersion(block) && !port.operations.some((operation) => declaresHeader(operation, version, block.name));
+    if (isOurs || this.unknownHeaders(envelope, []).some(isUnknown)) return { version };
+    return headers.some((block) => isOfVersion(block) && block.name === 'Action')
+      ? { version, isLenient: true }
+      : undefined;
   }
 
-  private rejectNotUnderstood(envelope: Envelope, declared: Operation['input']['headers']): void {
-    const blocks = notUnderstood(envelope, declared, this.settings.model).filter((block) => !this.isIgnored(block));
+  /** Where the contract is silent, a `To` that may be ignored, or is the contract's own header, does not make a request an addressed one. */
+  private engages({ name, mandatory }: HeaderBlock): boolean {
+    if (name === 'Action' || asksFor(this.port, '1.0')) return true;
+    return mandatory && !this.port.operations.some((operation) => declaresHeader(operation, '1.0', name));
+  }
+
+  private unknownHeaders(envelope: Envelope, declared: readonly DeclaredHeader[]): HeaderBlock[] {
+    return notUnderstood(envelope, declared, this.settings.model).filter((block) => !this.isIgnored(block));
+  }
+
+  private rejectNotUnderstood(
+    { addressing }: SoapExchange,
+    envelope: Envelope,
+    declared: readonly DeclaredHeader[],
+  ): void {
+    const blocks = this.unknownHeaders(envelope, declared).filter(
+      (block) => !addressing || !isAddressingHeader(block, addressing.version),
+    );
     if (blocks.length > 0) throw new NotUnderstoodError(blocks);
   }
 }

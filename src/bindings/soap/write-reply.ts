@@ -6,6 +6,7 @@ import { SoapFault } from '../../contract/soap-fault.js';
 import type { CodecSettings } from '../../data/codec-settings.js';
 import { EncodedRuns } from '../../data/write/encoded-runs.js';
 import { OutgoingParts } from '../../data/write/parts.js';
+import { ADDRESSING } from '../../envelope/addressing.js';
 import { writeBody } from '../../envelope/body.js';
 import { NotAnEnvelopeError, UnknownEncodingError, writeEnvelope } from '../../envelope/envelope.js';
 import { NotUnderstoodError, writeHeaders } from '../../envelope/headers.js';
@@ -14,11 +15,11 @@ import { fitHeaders, withPrefixes } from '../../envelope/prefixes.js';
 import { isChallenge } from '../../envelope/protection.js';
 import { type Dialect, SOAP12 } from '../../envelope/versions.js';
 import { faultStatus, notUnderstoodHeader, UPGRADE_HEADER, writeFault } from '../../envelope/write-fault.js';
-import { ADDRESSING_NAMESPACE, SECURITY_NAMESPACE } from '../../xml/names.js';
+import { SECURITY_NAMESPACE } from '../../xml/names.js';
 import { clientFailure } from '../failure.js';
 import type { Invoker } from '../invoker.js';
 import type { WireResponse } from '../wire.js';
-import { ADDRESSING_FAULT_ACTION, AddressingError, SOAP_FAULT_ACTION } from './addressing-service.js';
+import { AddressingError } from './addressing-faults.js';
 import type { SoapExchange } from './exchange.js';
 
 /** A fault that a standard defines. SOAP 1.1 has the most specific of its codes in place of `Client`. */
@@ -56,7 +57,11 @@ export class ReplyWriter {
     const written = writeHeaders(this.dialectOf(exchange), context.responseHeaders, output.headers, contract, settings);
     const body = writeBody(this.dialectOf(exchange), operation, output, value, settings);
     const all =
-      exchange.addressing?.replyHeaders(replyActionOf(contract, port, operation), 'response', written) ?? written;
+      exchange.addressing?.replyHeaders(
+        replyActionOf(contract, port, operation, undefined, exchange.addressing.version),
+        'response',
+        written,
+      ) ?? written;
     return exchange.addressing?.discards('response')
       ? accepted(exchange)
       : this.send(exchange, all, body, settings, undefined);
@@ -74,7 +79,9 @@ export class ReplyWriter {
       settings,
     );
     const action =
-      fault.faultName === undefined ? undefined : replyActionOf(contract, port, operation, fault.faultName);
+      fault.faultName === undefined
+        ? undefined
+        : replyActionOf(contract, port, operation, fault.faultName, exchange.addressing?.version);
     return this.fault(exchange, fault, written, action, settings);
   }
 
@@ -112,10 +119,16 @@ export class ReplyWriter {
     if (error instanceof UnknownEncodingError)
       return this.fault(exchange, new SoapFault({ code: 'DataEncodingUnknown', reason: error.message }));
     if (error instanceof AddressingError) {
-      const { codes, message, detail } = error;
-      const standard = standardFault(dialect, ADDRESSING_NAMESPACE, codes, message, { $any: [detail] });
-      const header = `<wsa:FaultDetail xmlns:wsa="${ADDRESSING_NAMESPACE}">${detail}</wsa:FaultDetail>`;
-      return this.fault(exchange, standard, dialect === SOAP12 ? [] : [header], ADDRESSING_FAULT_ACTION);
+      const { version, codes, message, detail } = error;
+      const { namespace } = ADDRESSING[version];
+      const standard = standardFault(dialect, namespace, codes, message, detail && { $any: [detail] });
+      const header = `<wsa:FaultDetail xmlns:wsa="${namespace}">${detail}</wsa:FaultDetail>`;
+      return this.fault(
+        exchange,
+        standard,
+        dialect === SOAP12 || version !== '1.0' ? [] : [header],
+        `${namespace}/fault`,
+      );
     }
     return this.fault(exchange, fault);
   }
@@ -124,12 +137,12 @@ export class ReplyWriter {
     exchange: SoapExchange,
     fault: SoapFault,
     headers: readonly string[] = [],
-    action = SOAP_FAULT_ACTION,
+    action?: string,
     settings = this.settingsFor(exchange),
   ): WireResponse {
     const { operation, addressing } = exchange;
     if (addressing?.discards('fault')) return { ...accepted(exchange), fault: fault.code };
-    const all = addressing?.replyHeaders(action, 'fault', headers) ?? headers;
+    const all = addressing?.replyHeaders(action ?? addressing.faultAction, 'fault', headers) ?? headers;
     return this.send(exchange, all, writeFault(this.dialectOf(exchange), fault, operation, settings), settings, fault);
   }
 
