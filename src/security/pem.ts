@@ -1,6 +1,7 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
 import { messageOf, usageError } from '../support/errors.js';
 import { rule } from '../support/options.js';
+import { pemText } from '../support/pem-text.js';
 import { holdsPkcs12 } from '../support/pkcs12/forms.js';
 import { isBytes } from '../support/realm.js';
 
@@ -12,15 +13,12 @@ export const PEM = rule('PEM text, or its bytes', isPem);
 
 /** The blocks of a PEM text, each made clean. Keys pass through environment variables and editors on their way here. */
 function blocksIn(pem: Pem, label: RegExp, option: string): string[] {
-  // The blocks are ASCII, so without its zero bytes a file reads alike in every encoding.
-  const raw = typeof pem === 'string' ? pem : Buffer.from(pem).toString('latin1');
-  const text = raw.replaceAll('\0', '').replaceAll(/(?:\\r)?\\n/g, '\n');
-  const blocks = [...text.matchAll(/-----BEGIN ([A-Z0-9 ]+)-----(.*?)-----END \1-----/gs)];
+  const blocks = [...pemText(pem).matchAll(/-----BEGIN ([A-Z0-9 ]+)-----(.*?)-----END \1-----/gs)];
   const wanted = blocks.filter(([, name = '']) => label.test(name));
   if (wanted.length > 0) {
     return wanted.map(([, name, content = '']) => {
       const clean = content.includes(':')
-        ? content.replace(/^[ \t]+|\r/gm, '').trim()
+        ? content.replace(/^[ \t]+/gm, '').trim()
         : content.trim().replace(/\s+/g, '\n');
       return `-----BEGIN ${name}-----\n${clean}\n-----END ${name}-----\n`;
     });

@@ -12,6 +12,7 @@ import {
   oneOf,
   rule,
 } from '../support/options.js';
+import { pemText } from '../support/pem-text.js';
 import { isPfx, PFX_FORMS } from '../support/pkcs12/forms.js';
 import { isBytes } from '../support/realm.js';
 import { checkHeaderValue, normalizeHeaders } from './headers.js';
@@ -35,7 +36,7 @@ function fields(name: string, expected: string, check: (value: Fields) => unknow
 
 const isString = (value: unknown): value is string => typeof value === 'string';
 const isPem = (value: unknown): boolean =>
-  (isString(value) || isBytes(value)) && Buffer.from(value).includes('-----BEGIN ');
+  (isString(value) || isBytes(value)) && pemText(value).includes('-----BEGIN ');
 const isCount = (value: unknown): boolean => Number.isInteger(value) && Number(value) >= 0;
 
 const AUTH_SHAPES =

@@ -20,6 +20,12 @@ function inBer({ tag, content, raw }) {
   return tag & 0x20 ? open(tag, new Asn1(raw).children.map(inBer)) : raw;
 }
 
+it('reads an encrypted key with headers, and CR for line breaks', () => {
+  const key = alice.privateKey.export({ type: 'pkcs1', format: 'pem', cipher: 'aes-128-cbc', passphrase });
+  const options = { ...alice.own, key: key.replaceAll('\n', '\r'), passphrase };
+  expect(readKeyPair('it', options).key.equals(alice.privateKey)).toBe(true);
+});
+
 describe('the option pfx', () => {
   it('signs and decrypts, on a proxy and on a service', async () => {
     const secured = (own, other) => {

@@ -82,6 +82,16 @@ describe('TLS', () => {
   });
 
   it.each([
+    ['in UTF-16', (text) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le')],
+    ['with CR for line breaks', (text) => text.replaceAll('\n', '\r')],
+    ['with escaped line breaks', (text) => text.replaceAll('\n', '\\n')],
+  ])('reads PEM %s', async (_form, saved) => {
+    const { base, requests } = await echoServer(undefined, { tls: MUTUAL });
+    await call(base, { tls: { ca: saved(ca), cert: saved(client.pem.cert), key: saved(key), passphrase: 'open' } });
+    expect(requests[0].client).toBe('client');
+  });
+
+  it.each([
     [{ pfx, passphrase: 'wrong' }, 'check tls.passphrase'],
     [{ ...client.pem, key }, 'check tls.passphrase'],
     [{ ...client.pem, key: server.pem.key }, 'must be the key of'],

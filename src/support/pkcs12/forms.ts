@@ -1,5 +1,6 @@
 // The forms in which a PKCS #12 file reaches an option.
 import { Asn1, TAGS } from '../asn1.js';
+import { pemText } from '../pem-text.js';
 import { isBytes } from '../realm.js';
 
 /** The bytes of a PKCS #12 file, or those as base64. */
@@ -9,9 +10,7 @@ export const PFX_FORMS = "bytes: a file's content, not its path; or those bytes 
 
 /** The base64 of a long DER sequence. It may have passed through an environment variable or an editor. */
 function base64In(pfx: Pfx): string | undefined {
-  const text = (typeof pfx === 'string' ? pfx : Buffer.from(pfx).toString('latin1'))
-    .replaceAll('\0', '')
-    .replace(/^[\ufeff\xef\xbb\xbf\xfe\xff]+|-----(?:BEGIN|END) PKCS12-----|\\[rn]|[\s"']/g, '');
+  const text = pemText(pfx).replace(/-----(?:BEGIN|END) PKCS12-----|[\s"']/g, '');
   return /^MI[\w+/-]{64,}=*$/.test(text) ? text : undefined;
 }
 

@@ -1,5 +1,6 @@
 import type { SecureContext, SecureContextOptions } from 'node:tls';
 import { CastileError, codeOf, messageOf, usageError } from '../../support/errors.js';
+import { pemText } from '../../support/pem-text.js';
 import { bytesOfPfx } from '../../support/pkcs12/forms.js';
 import { issuersOf, readPkcs12 } from '../../support/pkcs12/read.js';
 import type { TlsOptions } from '../options.js';
@@ -17,9 +18,11 @@ function fixFor(error: unknown): string {
   return 'check that each of its files is whole';
 }
 
-// Node takes any Uint8Array where its types say Buffer.
-const create = (material: Material): SecureContext =>
-  process.getBuiltinModule('node:tls').createSecureContext(material as SecureContextOptions);
+function create({ ca, cert, key, ...others }: Material): SecureContext {
+  const texts = { ca: ca && [ca].flat().map(pemText), cert: cert && pemText(cert), key: key && pemText(key) };
+  // Node takes any Uint8Array where its types say Buffer.
+  return process.getBuiltinModule('node:tls').createSecureContext({ ...others, ...texts } as SecureContextOptions);
+}
 
 /** Node refuses the legacy ciphers of PKCS #12. A file that it cannot read is opened here, to the same effect. */
 function createWithPfx(pfx: Buffer, material: Material): SecureContext {
