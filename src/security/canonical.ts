@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { untrusted } from '../envelope/protection.js';
 import commonjs from '../support/commonjs.cjs';
 import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../xml/names.js';
 import { KEEP_SPACE, XmlReader } from '../xml/reader.js';
@@ -8,6 +9,12 @@ export interface Canonicalization {
   readonly exclusive: boolean;
   /** Exclusive canonicalisation treats these as the inclusive one does. `#default` stands for no prefix. */
   readonly prefixes: readonly string[];
+  /** Canonical XML 1.1, which differs in the `xml:` attributes that an element inherits. By default it is 1.0. */
+  readonly isVersion11?: boolean;
+  /** By default, both are left out: SOAP has no processing instructions, and a reference by id covers no comments. */
+  readonly keeps?: 'instructions' | 'instructionsAndComments';
+  /** The offset of an element that is left out, as an enveloped signature is. By default there is none. */
+  readonly omitted?: number | undefined;
 }
 
 /** A tree holds about this many characters of the message. Larger ones cost more in garbage collection. */
@@ -45,7 +52,10 @@ function append(parent: Node, document: Document, { namespace, name, attributes 
 const endTagsLength = (open: readonly Tag[]): number => open.reduce((sum, { name }) => sum + `</${name}>`.length, 0);
 
 /** The attributes such as `xml:lang` that the reader's current element has or inherits. */
-function xmlAttributesAt({ text, tagStart, limits }: XmlReader): Map<string, string> {
+function xmlAttributesAt(
+  { text, tagStart, limits }: XmlReader,
+  { isVersion11 }: Canonicalization,
+): Map<string, string> {
   if (text.lastIndexOf('xml:', tagStart) < 0) return new Map();
   const scan = new XmlReader(text, { limits });
   scan.readRoot();
@@ -54,9 +64,11 @@ function xmlAttributesAt({ text, tagStart, limits }: XmlReader): Map<string, str
     if (scan.nextChild()) open.push(scan.attributes);
     else open.pop();
   }
-  return new Map(
-    open.flat().flatMap(({ namespace, name, value }) => (namespace === XML_NAMESPACE ? [[name, value]] : [])),
-  );
+  const all = open.flat().filter(({ namespace }) => namespace === XML_NAMESPACE);
+  if (isVersion11 && all.filter(({ name }) => name === 'base').length > 1)
+    throw untrusted('it needs Canonical XML 1.1 to join several xml:base attributes, which is not supported');
+  const inherited = isVersion11 ? all.filter(({ name }) => ['lang', 'space', 'base'].includes(name)) : all;
+  return new Map(inherited.map(({ name, value }) => [name, value]));
 }
 
 const byCodePoints = (a: string, b: string): -1 | 0 | 1 =>
@@ -69,27 +81,51 @@ const STANDARD_ORDER = {
     byCodePoints(a.namespaceURI ?? '', b.namespaceURI ?? '') || byCodePoints(a.localName, b.localName),
 };
 
+/** The library escapes the text of a comment, which the standard leaves as it is. */
+const STANDARD_COMMENTS = { renderComment: ({ data }: Comment) => `<!--${data}-->` };
+
 /** The reader's current tag, with what it inherits from the elements around it. */
-function apexAt(reader: XmlReader, { exclusive, prefixes }: Canonicalization): Tag {
+function apexAt(reader: XmlReader, how: Canonicalization): Tag {
+  const { exclusive, prefixes } = how;
   const apex = tagAt(reader);
   for (const [prefix, namespace] of bindingsOf(reader.scope))
     if (namespace && prefix !== 'xml' && (!exclusive || prefixes.includes(prefix || '#default')))
       apex.attributes.push(declaration(prefix, namespace));
   if (!exclusive)
-    for (const [name, value] of xmlAttributesAt(reader)) apex.attributes.push([XML_NAMESPACE, `xml:${name}`, value]);
+    for (const [name, value] of xmlAttributesAt(reader, how))
+      apex.attributes.push([XML_NAMESPACE, `xml:${name}`, value]);
   return apex;
+}
+
+const PIECE = /<!--(.*?)-->|<\?([^ \t\n?]+)[ \t\n]*(.*?)\?>|<!\[CDATA\[(.*?)\]\]>|[^<]+/gs;
+
+/** The nodes of a span without tags, which the reader has checked. */
+function nodesIn(span: string, reader: XmlReader, document: Document, { keeps }: Canonicalization): Node[] {
+  return [...span.matchAll(PIECE)].flatMap(([piece, comment, target, data = '', section]): Node[] => {
+    if (comment !== undefined) return keeps === 'instructionsAndComments' ? [document.createComment(comment)] : [];
+    if (target !== undefined) return [document.createProcessingInstruction(target, data)];
+    return section === '' ? [] : [document.createTextNode(section ?? reader.expand(piece, 0))];
+  });
+}
+
+/** The canonical form of each comment and processing instruction that is kept of a span outside the root element. */
+export function canonicalMiscellany(span: string, { keeps }: Canonicalization): string[] {
+  return [...span.matchAll(PIECE)].flatMap(([piece, comment, target, data]) => {
+    if (target !== undefined) return keeps ? [`<?${target}${data && ` ${data}`}?>`] : [];
+    return comment !== undefined && keeps === 'instructionsAndComments' ? [piece] : [];
+  });
 }
 
 /**
  * The canonical form of the reader's current element, which it consumes, in slices. A node's form depends on its
  * ancestors alone, so each slice is a small tree under the tags that are open, which are then cut from its two ends.
- * SOAP has no processing instructions, and a reference by id covers no comments.
  */
 export function* canonicalSlices(reader: XmlReader, how: Canonicalization, slice = SLICE): Generator<string> {
   const { C14nCanonicalization, ExclusiveCanonicalization } = commonjs.xmlCrypto();
   const method = Object.assign(
     how.exclusive ? new ExclusiveCanonicalization() : new C14nCanonicalization(),
     STANDARD_ORDER,
+    STANDARD_COMMENTS,
   );
   // Given an empty list, the library would look for one inside the element.
   const options = { inclusiveNamespacesPrefixList: [...how.prefixes, '#none'] };
@@ -102,9 +138,13 @@ export function* canonicalSlices(reader: XmlReader, how: Canonicalization, slice
     // A slice is no shorter than the tags that it repeats, which keeps the whole work linear.
     const end = reader.position + Math.max(slice, written);
     while (open.length > 0 && reader.position <= end) {
+      const start = reader.position;
       const hasChild = reader.nextChild(KEEP_SPACE);
-      if (reader.characters !== '') parent.appendChild(document.createTextNode(reader.characters));
-      if (hasChild) {
+      const span = how.keeps ? reader.text.slice(start, reader.text.lastIndexOf('<', reader.position - 1)) : '';
+      if (span.includes('<')) for (const node of nodesIn(span, reader, document, how)) parent.appendChild(node);
+      else if (reader.characters !== '') parent.appendChild(document.createTextNode(reader.characters));
+      if (hasChild && reader.tagStart === how.omitted) reader.skip();
+      else if (hasChild) {
         const tag = tagAt(reader);
         open.push(tag);
         parent = append(parent, document, tag);

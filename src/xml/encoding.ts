@@ -69,17 +69,22 @@ export function isKnownEncoding(encoding: string): boolean {
   return !/^(base64|hex|binary)$/i.test(encoding) && iconv().encodingExists(encoding);
 }
 
+/** The encoding in which `decodeXml` reads these bytes. */
+export function encodingOf(bytes: Buffer, charset?: string): string {
+  const proven = provenEncoding(bytes);
+  const encoding = proven ?? charset ?? declaredEncoding(bytes) ?? 'utf-8';
+  // Text written through a .NET StringWriter says UTF-16 and is then saved as UTF-8.
+  return proven === undefined && isWideName(encoding) ? 'utf-8' : encoding;
+}
+
 /**
  * Decodes an XML document. A byte-order mark decides, then the transport's `charset`, then the XML declaration,
  * then UTF-8. Bytes that the encoding does not define are an error, never a replacement character.
  */
 export function decodeXml(data: Uint8Array, charset?: string): string {
   const bytes = Buffer.isBuffer(data) ? data : Buffer.from(data.buffer, data.byteOffset, data.byteLength);
-  const proven = provenEncoding(bytes);
-  const encoding = proven ?? charset ?? declaredEncoding(bytes) ?? 'utf-8';
-  // Text written through a .NET StringWriter says UTF-16 and is then saved as UTF-8.
-  if (isUtf8Name(encoding) || (proven === undefined && isWideName(encoding))) return decodeUtf8(bytes);
-  return decodeOther(bytes, encoding);
+  const encoding = encodingOf(bytes, charset);
+  return isUtf8Name(encoding) ? decodeUtf8(bytes) : decodeOther(bytes, encoding);
 }
 
 /** For a long text that is well-formed, this detour is quicker than `Buffer.from`. */
