@@ -17,6 +17,8 @@ export interface CodecSettings {
   /** Collects the MIME parts of the one message that is being written. */
   readonly parts?: OutgoingParts | undefined;
   readonly runs?: EncodedRuns | undefined;
+  /** A signature will be put into the message, so an empty one stands where the schema requires it. */
+  readonly awaitsSignature?: boolean | undefined;
   /** The envelope was saved without its attachments, so they are not missed. */
   readonly isEnvelopeAlone?: boolean;
 }

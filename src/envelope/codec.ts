@@ -76,6 +76,7 @@ export function writePart(
       parts,
       runs,
       dropping,
+      awaitsSignature: settings.awaitsSignature,
       chosenPrefixes: dialect.choice?.tableFor(model),
       inheritsDefault: dialect.tagPrefix === '',
     },

@@ -4,6 +4,7 @@ import {
   AXIS_NAMESPACE,
   ENCRYPTION_NAMESPACE,
   SECURITY_UTILITY_NAMESPACE,
+  SIGNATURE_NAMESPACE,
   SOAP_ENCODING_NAMESPACE,
   SOAP11_NAMESPACE,
   SOAP12_ENCODING_NAMESPACE,
@@ -18,8 +19,6 @@ import { addressing2004, addressingFaults, addressingHeaders } from './vocabular
 import { encryption, securityUtility, signature } from './vocabularies/security.js';
 import * as soap from './vocabularies/soap.js';
 import { linkAttributes, links, xmlAttributes } from './vocabularies/xml.js';
-
-const SIGNATURE_NAMESPACE = 'http://www.w3.org/2000/09/xmldsig#';
 
 /** A vocabulary that contracts use without shipping it. Its text is written only when it is needed. */
 interface Vocabulary {

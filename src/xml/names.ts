@@ -15,6 +15,7 @@ export const ADDRESSING_2004_NAMESPACE = 'http://schemas.xmlsoap.org/ws/2004/08/
 export const SECURITY_NAMESPACE = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd';
 export const SECURITY_UTILITY_NAMESPACE =
   'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-utility-1.0.xsd';
+export const SIGNATURE_NAMESPACE = 'http://www.w3.org/2000/09/xmldsig#';
 export const ENCRYPTION_NAMESPACE = 'http://www.w3.org/2001/04/xmlenc#';
 export const WSDL_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/';
 

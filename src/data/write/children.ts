@@ -4,7 +4,7 @@ import { within } from '../../schema/values/primitive.js';
 import { ANYTHING_LAX } from '../../schema/wildcard.js';
 import { isCdata } from '../../support/cdata.js';
 import type { Fields } from '../../support/objects.js';
-import type { XmlName } from '../../xml/names.js';
+import { SIGNATURE_NAMESPACE, type XmlName } from '../../xml/names.js';
 import { checkCounts } from '../counts.js';
 import { missingElement, unexpectedElement, wrongCount } from '../mismatch.js';
 import { arrange } from '../object/arrange.js';
@@ -59,8 +59,27 @@ class ContentWriter {
 
   finish(): void {
     if (!this.output.validate) return;
-    if (!this.state.final) throw missingElement(this.state);
+    if (!this.state.final && !this.passSignature()?.final) throw missingElement(this.state);
     if (this.state.anyOrder) checkCounts(this.plan, this.object);
+  }
+
+  /** Holds the place of a signature that must come next and is made later. Gives the state after it. */
+  private passSignature(): State | undefined {
+    if (!this.output.awaitsSignature) return undefined;
+    for (const expected of this.state.expected({ requiredOnly: true })) {
+      const isWildcard = 'namespaces' in expected;
+      const isSignature = isWildcard
+        ? !expected.negated && expected.namespaces.includes(SIGNATURE_NAMESPACE)
+        : expected.namespace === SIGNATURE_NAMESPACE && expected.name === 'Signature';
+      if (!isSignature) continue;
+      this.state = isWildcard
+        ? (this.state.followWildcard(SIGNATURE_NAMESPACE)?.next ?? this.state)
+        : this.state.after(expected);
+      this.beforeChild();
+      this.output.text += `<Signature xmlns="${SIGNATURE_NAMESPACE}"/>`;
+      return this.state;
+    }
+    return undefined;
   }
 
   private beforeChild(): void {
@@ -74,7 +93,7 @@ class ContentWriter {
   private writeDeclared(property: ElementProperty, value: unknown, index: number | undefined): void {
     const { output } = this;
     if (index !== undefined && index >= property.max && output.validate) throw wrongCount(property, index + 1);
-    const edge = this.state.follow(property);
+    const edge = this.state.follow(property) ?? this.passSignature()?.follow(property);
     if (!edge) throw unexpectedElement(this.plan.layout, this.state, property, { inObject: true });
     this.state = edge.next;
     const { element } = edge;
@@ -107,7 +126,7 @@ class ContentWriter {
 
   private writeUndeclared({ key, value, index }: Entry, name: XmlName): void {
     const { output } = this;
-    const edge = this.state.followWildcard(name.namespace);
+    const edge = this.state.followWildcard(name.namespace) ?? this.passSignature()?.followWildcard(name.namespace);
     if (!edge && output.validate) throw unexpectedElement(this.plan.layout, this.state, name, { inObject: true });
     this.state = edge?.next ?? this.state;
     this.beforeChild();

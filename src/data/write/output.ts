@@ -45,6 +45,8 @@ export interface WriteOptions {
   readonly runs?: EncodedRuns | undefined;
   /** Set for a message, which can have MIME parts. */
   readonly parts?: OutgoingParts | undefined;
+  /** An empty `ds:Signature` is written where the schema requires one and the value has none. */
+  readonly awaitsSignature?: boolean | undefined;
   /** May give the attributes of an empty element that refers to an object, in place of the object. */
   readonly standIn?: ((object: Fields) => string | undefined) | undefined;
 }
@@ -97,6 +99,7 @@ export class Output implements FormatContext {
   readonly encoder: SoapEncoder | undefined;
   readonly parts: OutgoingParts | undefined;
   readonly standIn: WriteOptions['standIn'];
+  readonly awaitsSignature: boolean | undefined;
   readonly dropping: Dropping | undefined;
   readonly checks = new DocumentChecks();
   private setAside = '';
@@ -119,6 +122,7 @@ export class Output implements FormatContext {
     this.encoder = options.encoder;
     this.parts = options.parts;
     this.runs = options.runs;
+    this.awaitsSignature = options.awaitsSignature;
     this.standIn = options.standIn;
     this.dropping = options.dropping;
     this.table = options.chosenPrefixes ?? options.prefixes ?? model.prefixes;
