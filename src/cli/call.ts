@@ -13,20 +13,22 @@ import { writeBody } from '../envelope/body.js';
 import { faultToJson, messageToJson, withAttachments, withoutRoutineHeaders } from '../envelope/saved-messages.js';
 import { dialectOf } from '../envelope/versions.js';
 import { BASE64 } from '../schema/values/binary.js';
-import { usageError, ValidationError } from '../support/errors.js';
+import { codeOf, usageError, ValidationError } from '../support/errors.js';
 import { parseExactJson } from '../support/exact-json.js';
 import { resolveReferences } from '../support/json-references.js';
 import { DEFAULT_LIMITS } from '../support/limits.js';
 import { type Fields, isRecord } from '../support/objects.js';
+import { isError } from '../support/realm.js';
 import { decodeSource } from '../support/source-text.js';
 import { ChannelsByScheme } from '../transport/channels.js';
 import type { Attachment, OutgoingAttachment } from '../xml/incoming-parts.js';
 import { callConfig } from './config.js';
-import { type ContractFlags, fetchingVerb, openContentFlag, PORT_FLAG } from './flags.js';
+import { type CredentialFlags, securityFor, withCredentialFlags } from './credentials.js';
+import { fetchingVerb, openContentFlag, PORT_FLAG } from './flags.js';
 import { loadContract } from './targets.js';
 import { printJson, readInput, warnOfDrift } from './terminal.js';
 
-interface Flags extends ContractFlags {
+interface Flags extends CredentialFlags {
   readonly openContent?: OpenContent;
   readonly config?: string;
   readonly location?: string;
@@ -108,6 +110,7 @@ async function call(wsdl: string, name: string, json: string | undefined, flags:
       {
         ...options,
         location: flags.location ?? options.location,
+        security: await securityFor(flags, port, operation, options.security),
         headers: { ...options.headers, ...input.headers },
         responseHeaders,
         attachments: input.attachments ?? options.attachments,
@@ -124,12 +127,15 @@ async function call(wsdl: string, name: string, json: string | undefined, flags:
       print(messageToJson(response === undefined ? {} : response, shownHeaders(), operation.output, model), response);
   } catch (error) {
     if (error instanceof SoapFault) print(faultToJson(error, shownHeaders(), model), error.detail);
+    if (isError(error) && codeOf(error) === 'POLICY_UNMET' && !options.security)
+      error.message +=
+        '\ncastile call follows the policy with credentials from flags, such as --username, --pfx and --allow; see --help';
     throw error;
   }
 }
 
 export function addCall(program: Command): void {
-  fetchingVerb(program, 'call', 'call an operation, and print its response as JSON')
+  withCredentialFlags(fetchingVerb(program, 'call', 'call an operation, and print its response as JSON'))
     .argument('<wsdl>', "a WSDL's path or URL, or a component's file")
     .argument('<operation>')
     .argument('[json]', 'the parameters by name or by position; @FILE reads a file, and - standard input')

@@ -84,7 +84,7 @@ function collect(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, text];
 }
 
-function fileBytes(path: string): Uint8Array {
+export function fileBytes(path: string): Uint8Array {
   try {
     return readFileSync(path);
   } catch (error) {

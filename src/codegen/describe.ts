@@ -112,7 +112,8 @@ function describeOperation(operation: Operation, table: TypeTable, finder: FlawF
 
 function describePort(port: Port, table: TypeTable, finder: FlawFinder): PortDescription {
   const { name, portTypeName: portType, soapVersion, address, operations } = port;
-  const needs = operations.map((operation) => unmet(policyOf(port, operation), () => false));
+  // The address shows whether there is TLS.
+  const needs = operations.map((operation) => unmet(policyOf(port, operation), (requirement) => requirement === 'tls'));
   const common = needs[0]?.filter((requirement) => needs.every((need) => need.includes(requirement))) ?? [];
   const requiring = (requires: Requirement[] = []): Pick<PortDescription, 'requires'> =>
     requires.length > 0 ? { requires } : {};

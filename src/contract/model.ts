@@ -3,6 +3,7 @@ import type { OpenContent } from '../data/open/expand.js';
 import type { ElementDeclaration } from '../schema/model.js';
 import type { SourceDocument, XmlElement } from '../xml/tree.js';
 import type { Policy } from './policy.js';
+import type { OperationAssertions, PolicyExpression } from './policy-expression.js';
 
 export type SoapVersion = '1.1' | '1.2';
 /** The W3C's WS-Addressing, or the submission of August 2004. */
@@ -41,6 +42,8 @@ export interface Port {
   readonly addressingVersion?: AddressingVersion | undefined;
   /** What the WSDL requires of all its requests. */
   readonly policy?: Policy | undefined;
+  /** The assertions that `policy` sums up. */
+  readonly assertions?: PolicyExpression | undefined;
   /** Overloaded operations share a name. */
   readonly operations: readonly Operation[];
 }
@@ -57,6 +60,8 @@ export interface Operation {
   replyAction?(version: AddressingVersion, faultName: string | undefined): string;
   /** What the WSDL requires of its requests, beyond the port's policy. */
   readonly policy?: Policy | undefined;
+  /** The assertions that `policy` sums up, and those about its response. */
+  readonly assertions?: OperationAssertions | undefined;
   readonly style: 'document' | 'rpc';
   readonly input: Message;
   /** Undefined for a one-way operation. */

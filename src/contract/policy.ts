@@ -4,12 +4,20 @@ import { cached } from '../support/objects.js';
 export type Requirement =
   | 'addressing'
   | 'mtom'
+  | 'tls'
+  | 'clientCertificate'
   | 'basic'
+  | 'httpDigest'
+  | 'ntlm'
+  | 'negotiate'
   | 'usernameToken'
   | 'passwordDigest'
   | 'timestamp'
   | 'signature'
   | 'encryption'
+  | 'issuedToken'
+  | 'secureConversation'
+  | 'symmetricBinding'
   | `unsupported ${string}`;
 
 /** What WS-Policy says that a request needs. Its parts may be shared, so it is never written out. */
@@ -24,6 +32,10 @@ export type Policy =
 export const allOf = (parts: readonly Policy[]): Policy => ({ kind: 'all', parts });
 
 export const isUnsupported = (requirement: Requirement): boolean => requirement.startsWith('unsupported ');
+
+/** What the connection gives, and not the message. On a server, a proxy in front may see to these. */
+export const isOfConnection = (requirement: Requirement): boolean =>
+  requirement === 'tls' || requirement === 'clientCertificate';
 
 /** The policy of an operation's requests at a port. */
 export function policyOf(...subjects: { readonly policy?: Policy | undefined }[]): Policy | undefined {
@@ -62,11 +74,19 @@ export function unmet(policy: Policy | undefined, has: (requirement: Requirement
 const WORDS: Readonly<Partial<Record<Requirement, string>>> = {
   addressing: 'WS-Addressing',
   mtom: 'MTOM',
+  tls: 'TLS',
+  clientCertificate: 'a TLS client certificate',
   basic: 'HTTP Basic credentials',
+  httpDigest: 'HTTP Digest credentials',
+  ntlm: 'an NTLM login',
+  negotiate: 'a Negotiate login',
   usernameToken: 'a username token',
   passwordDigest: 'a password digest',
   timestamp: 'a timestamp',
   signature: 'a signature',
+  issuedToken: 'a SAML token',
+  secureConversation: 'a secure conversation',
+  symmetricBinding: 'the symmetric binding',
 };
 
 export const inWords = (requirement: Requirement): string =>

@@ -1,29 +1,59 @@
 // The bindings know WS-Security through these shapes alone, so its code loads only with `castile/security`.
 
 import type { User } from '../contract/call-context.js';
+import type { Operation, Port } from '../contract/model.js';
 import type { Requirement } from '../contract/policy.js';
 import type { SecurityStatement } from '../contract/security-statement.js';
+import type { SoapFault } from '../contract/soap-fault.js';
 import { CastileError, codeOf } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { cached, isObject } from '../support/objects.js';
 import type { OptionRule } from '../support/options.js';
+import type { Channel, ChannelOptions } from '../transport/channel.js';
 import type { HeaderFields } from '../transport/message.js';
+import type { TransportOptions } from '../transport/options.js';
+import type { AddressingVersion } from './addressing.js';
 import type { IncomingMessage, OutgoingMessage } from './message.js';
 
 /** Gives the text of the envelope, with its security header. */
 export type Seal = (message: OutgoingMessage) => string;
 
-export interface CallerProtection {
-  readonly provides: readonly Requirement[];
-  /** Replies must be signed or encrypted, so an empty one is an error. */
+/** A call whose request is about to be secured. */
+export interface Call {
+  /** Whose policies apply. A token service that is known by its address alone has none. */
+  readonly subject: { readonly port: Port; readonly operation: Operation } | undefined;
+  readonly url: string;
+  readonly channel: Channel;
+  readonly addressing: AddressingVersion | undefined;
+  readonly limits: Limits;
+  readonly options: ChannelOptions & {
+    readonly checkPolicy?: boolean | undefined;
+    readonly strict?: boolean | undefined;
+  };
+  /** The user has written a security header by hand. */
+  readonly hasOwnSecurityHeader: boolean;
+}
+
+export interface SealedRequest {
+  /** The envelope. */
+  readonly text: string;
+  /** It holds a password or a bearer token that is not encrypted. */
+  readonly carriesSecret: boolean;
+  /** Credentials that the policy wants outside the message. */
+  readonly transport?: TransportOptions | undefined;
+  /** Its reply must be signed or encrypted, so an empty one is an error. */
   readonly checksReplies: boolean;
-  readonly seal: Seal;
   /** The reply as it may be read. `verified` is set where replies are checked, and is false only for a fault. */
-  open(
-    reply: IncomingMessage,
-    limits: Limits,
-    sent: string,
-  ): { message: IncomingMessage; verified: boolean | undefined };
+  open(reply: IncomingMessage): { message: IncomingMessage; verified: boolean | undefined };
+  /** Hears of a fault. True if the service has lost its security context, so that a new call may succeed. */
+  recoversFrom?(fault: SoapFault): boolean;
+}
+
+export interface CallerProtection {
+  /** Undefined where it does whatever the policy says, and so makes all checks itself. */
+  readonly provides: readonly Requirement[] | undefined;
+  /** Throws `POLICY_UNMET` for a detail of the policy that it cannot meet. */
+  seal(message: OutgoingMessage, call: Call): SealedRequest | Promise<SealedRequest>;
 }
 
 export interface Admission {

@@ -115,12 +115,13 @@ function readDetail(
   envelope: Envelope,
   start: Bookmark,
   faults: readonly DeclaredFault[],
-  settings: CodecSettings,
+  settings: CodecSettings | undefined,
 ): Detail {
   let typed: Detail | undefined;
   try {
-    typed = readTypedDetail(envelope, start, faults, settings);
+    typed = settings && readTypedDetail(envelope, start, faults, settings);
   } catch (error) {
+    if (!settings) throw error;
     const isMisfit =
       error instanceof ValidationError || error instanceof ContractError || settings.log?.isRefusal(error);
     if (settings.validate || !isMisfit || isOverLimit(error)) throw error;
@@ -140,10 +141,10 @@ function readDetail(
   return typed ?? { detail: { [ANY_KEY]: elements, ...(text && { [TEXT_KEY]: [text] }) } };
 }
 
-/** Reads the fault that an opened envelope holds, in either version's shape, and the envelope to its end. */
-export function readFault(envelope: Envelope, faults: readonly DeclaredFault[], settings: CodecSettings): SoapFault {
+/** Reads the fault that an opened envelope holds, in either version's shape, and the envelope to its end. With no settings, its detail stays XML text. */
+export function readFault(envelope: Envelope, faults: readonly DeclaredFault[], settings?: CodecSettings): SoapFault {
   const { reader } = envelope;
-  const { log } = settings;
+  const log = settings?.log;
   if (!reader.is(envelope.dialect.namespace, 'Fault'))
     log?.begin('Body').report("a Fault in SOAP's namespace", `the element ${quote(formatName(reader))}`);
   let codes: string[] = [];

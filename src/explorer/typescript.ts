@@ -67,7 +67,7 @@ function measuresFor({ endpoint, binding }: Subject): string[] {
 
 /** A mock, for one, states the policy of its contract and does not enforce it. A proxy would then refuse to call. */
 function statesMoreThanItChecks({ endpoint: { target, guard }, operation }: Subject): boolean {
-  const met = ['addressing', 'mtom', ...(guard?.statement.requests ?? [])];
+  const met = ['addressing', 'mtom', 'tls', ...(guard?.statement.requests ?? [])];
   return unmet(policyOf(target.port, operation), (requirement) => met.includes(requirement)).length > 0;
 }
 

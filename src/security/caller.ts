@@ -1,16 +1,53 @@
-import { Envelope, writeEnvelope } from '../envelope/envelope.js';
-import { type CallerProtection, isUntrusted, untrusted } from '../envelope/protection.js';
-import { messageOf, usageError } from '../support/errors.js';
-import { DS, WSSE, XENC } from './names.js';
-import { providedBy, seal } from './seal.js';
-import { SecurityElement } from './security-element.js';
+import { isAddressingNamespace } from '../envelope/addressing.js';
+import type { OutgoingMessage } from '../envelope/message.js';
+import { PolicyError } from '../envelope/policy-unmet.js';
+import type { Call, CallerProtection } from '../envelope/protection.js';
+import { unlessBroken } from '../schema/schema-set.js';
+import { usageError } from '../support/errors.js';
+import { quote, suggest } from '../support/wording.js';
+import { expectationsOf } from './expectations.js';
+import { headerNamesOf, matches, partsNamed } from './message-parts.js';
+import { awaitingReply } from './open-reply.js';
+import { nearest, policiesOf } from './policy/alternatives.js';
+import { lackingByHand } from './policy/by-hand.js';
+import type { SecurityPolicy } from './policy/security-policy.js';
+import { providedBy, sealUnder } from './seal.js';
 import type { Settings } from './settings.js';
-import { unseal } from './unseal.js';
 
-function isSigned({ headers, reader }: Envelope): boolean {
-  return headers
-    .filter(({ namespace, name }) => namespace === WSSE && name === 'Security')
-    .some(({ bookmark }) => new SecurityElement(reader.reopen(bookmark)).all(DS, 'Signature').length > 0);
+/** A misspelt header would go unsigned. One that only other operations have is no mistake. */
+function checkSignedHeaders(
+  { headers }: OutgoingMessage,
+  { x509Signature, issuedToken }: Settings,
+  { subject }: Call,
+): void {
+  const patterns = partsNamed([...(x509Signature?.sign ?? []), ...(issuedToken?.sign ?? [])]).headers;
+  if (patterns.length === 0) return;
+  const present = headerNamesOf(headers);
+  const absent = patterns.filter((pattern) => !present.some((header) => matches(pattern, header)));
+  const declared =
+    absent.length === 0
+      ? []
+      : (subject?.port.operations ?? []).flatMap((operation) => unlessBroken(() => operation.input.headers) ?? []);
+  const isAddressed = present.some(({ namespace }) => isAddressingNamespace(namespace));
+  for (const pattern of absent) {
+    const { name = '' } = pattern;
+    const isOfAddressing = /^(?:To|Action|MessageID|RelatesTo|ReplyTo|FaultTo|From)$/.test(name);
+    if ((isOfAddressing && isAddressed) || declared.some(({ element }) => matches(pattern, element))) continue;
+    const hint = isOfAddressing
+      ? '; the option addressing: true adds it'
+      : suggest(name, ['Body', 'Timestamp', 'Token', ...present.map((each) => each.name)]);
+    throw usageError(`the option "sign" names the header ${quote(name)}, which the request does not have${hint}`);
+  }
+}
+
+/** The alternative that the measures meet. Castile's own services take more than their policy can say, so that decides nothing. */
+function policyFor(message: OutgoingMessage, settings: Settings, call: Call): SecurityPolicy | undefined {
+  if (!call.subject || call.options.checkPolicy === false) return undefined;
+  const { chosen, lacks } = nearest(policiesOf(call.subject), ({ request }) =>
+    lackingByHand(request, settings, message, call),
+  );
+  if (lacks.length > 0) throw new PolicyError(call.subject.operation.name, lacks);
+  return chosen.request.isCastiles ? undefined : chosen.request;
 }
 
 /** What a list of measures does to a proxy's calls. */
@@ -22,28 +59,13 @@ export function protectCaller(settings: Settings): CallerProtection {
   if (settings.x509Encryption && !settings.x509Encryption.certificate)
     throw usageError("on a proxy, x509Encryption needs the service's certificate");
   const provides = providedBy(settings);
-  const checksReplies = Boolean(settings.requireSignature ?? settings.requireEncryption);
+  const expected = expectationsOf(settings);
   return {
     provides,
-    checksReplies,
-    seal: (message) =>
-      provides.length > 0 ? seal(message, settings) : writeEnvelope(message.dialect, message.headers, message.body),
-    open(reply, limits, sent) {
-      const mustSign = settings.requireSignature !== undefined;
-      if (!checksReplies && !reply.text.includes(XENC)) return { message: reply, verified: undefined };
-      try {
-        const envelope = new Envelope(reply.text, limits).open({ lenient: true });
-        // A service that could not check a request answers with a fault that it has not secured.
-        if (envelope.isFault && !(mustSign && isSigned(envelope)))
-          return { message: reply, verified: mustSign ? false : undefined };
-        const checks = envelope.isFault ? { ...settings, requireEncryption: undefined } : settings;
-        const { message, signedInfo } = unseal(reply, checks, limits);
-        // Both ends may trust one list, or share one key.
-        if (signedInfo && sent.includes(signedInfo.toString())) throw untrusted('it is our own request');
-        return { message: message(), verified: mustSign || undefined };
-      } catch (cause) {
-        throw isUntrusted(cause) ? untrusted(`the reply is not trusted: ${messageOf(cause)}`, { cause }) : cause;
-      }
+    seal(message, call) {
+      checkSignedHeaders(message, settings, call);
+      const policy = provides.length > 0 ? policyFor(message, settings, call) : undefined;
+      return awaitingReply(sealUnder(policy, message, settings), expected, call.limits);
     },
   };
 }

@@ -1,76 +1,61 @@
 import { isUtf8 } from 'node:buffer';
 import { createDecipheriv } from 'node:crypto';
 import { untrusted } from '../envelope/protection.js';
-import { cached } from '../support/objects.js';
 import { applyEdits, type TextEdit } from '../xml/edit.js';
 import { type Bookmark, XmlReader } from '../xml/reader.js';
 import { algorithmAt, CIPHERS, type CipherName } from './algorithms.js';
-import { unwrapKey } from './key-transport.js';
-import { DS, WSSE, WSSE11, XENC } from './names.js';
+import { WSSE11, XENC } from './names.js';
+import type { DecryptionKeys } from './received-keys.js';
 import { SecuredEnvelope } from './secured-envelope.js';
 import { SecurityElement } from './security-element.js';
-import type { Decryptor } from './settings.js';
 
-const MOST_KEYS = 4;
 const MOST_ENCRYPTED = 64;
 const TAG_BYTES = 16;
 
 /** An `EncryptedData`, and the element that its plain text replaces. */
-interface Sealed {
+export interface EncryptedPart {
   readonly data: SecurityElement;
   readonly replaced: SecurityElement;
-  readonly isHeader: boolean;
+  readonly place: 'security' | 'header' | 'body';
 }
 
 export interface Encrypted {
-  readonly all: readonly Sealed[];
+  readonly all: readonly EncryptedPart[];
   /** The Body holds nothing else. */
   readonly coversBody: boolean;
 }
 
+const tooMany = (): Error => untrusted(`it has more than ${MOST_ENCRYPTED} encrypted parts`);
+
 /** What is encrypted among the children of the Body, of the Header and of the security header. */
 export function findEncrypted(message: SecuredEnvelope): Encrypted {
-  const all: Sealed[] = (message.security?.all(XENC, 'EncryptedData') ?? []).map((data) => ({
+  const all: EncryptedPart[] = (message.security?.all(XENC, 'EncryptedData') ?? []).map((data) => ({
     data,
     replaced: data,
-    isHeader: true,
+    place: 'security',
   }));
-  const add = (reader: XmlReader, { isHeader }: { isHeader: boolean }): void => {
-    if (all.length >= MOST_ENCRYPTED) throw untrusted(`it has more than ${MOST_ENCRYPTED} encrypted parts`);
+  if (all.length > MOST_ENCRYPTED) throw tooMany();
+  const add = (reader: XmlReader, place: EncryptedPart['place']): void => {
+    if (all.length >= MOST_ENCRYPTED) throw tooMany();
     const replaced = new SecurityElement(reader);
     all.push({
       data: replaced.namespace === XENC ? replaced : replaced.one(XENC, 'EncryptedData'),
       replaced,
-      isHeader,
+      place,
     });
   };
   for (const { namespace, name, forUs, bookmark } of message.blocks) {
     const isSealed =
       (namespace === XENC && name === 'EncryptedData') || (namespace === WSSE11 && name === 'EncryptedHeader');
-    if (isSealed && forUs) add(message.at(bookmark), { isHeader: true });
+    if (isSealed && forUs) add(message.at(bookmark), 'header');
   }
   const body = message.at(message.envelope.body);
   let coversBody = true;
   while (coversBody && body.nextChild()) {
     coversBody = body.is(XENC, 'EncryptedData');
-    if (coversBody) add(body, { isHeader: false });
+    if (coversBody) add(body, 'body');
   }
   return { all, coversBody };
-}
-
-function keyFor(data: SecurityElement, security: SecurityElement | undefined): SecurityElement {
-  const info = data.optional(DS, 'KeyInfo');
-  const uri = (
-    info?.optional(WSSE, 'SecurityTokenReference')?.optional(WSSE, 'Reference') ?? info?.optional(DS, 'RetrievalMethod')
-  )?.attribute('URI');
-  const lists = (key: SecurityElement): boolean =>
-    key.optional(XENC, 'ReferenceList')?.children.some((reference) => reference.attribute('URI') === `#${data.id}`) ??
-    false;
-  const key =
-    info?.optional(XENC, 'EncryptedKey') ??
-    security?.all(XENC, 'EncryptedKey').find((each) => `#${each.id}` === uri || lists(each));
-  if (!key) throw untrusted('it has encrypted data, but no encrypted key for it');
-  return key;
 }
 
 function decipher(bytes: Buffer, algorithm: CipherName, key: Buffer): Buffer {
@@ -91,32 +76,39 @@ function decipher(bytes: Buffer, algorithm: CipherName, key: Buffer): Buffer {
 }
 
 /** Plain text must be whole elements, so that it cannot close the one around it. A header stays one header. */
-function checkContent(text: string, { outerScope }: Bookmark, isHeader: boolean, { limits }: XmlReader): void {
+function checkContent(
+  text: string,
+  { outerScope }: Bookmark,
+  place: EncryptedPart['place'],
+  { limits }: XmlReader,
+): void {
   const reader = new XmlReader(`<x>${text}</x>`, { limits, isMessage: true }, { offset: 0, outerScope });
   reader.readRoot();
   let count = 0;
   for (; reader.nextChild(); count++) reader.skip();
   reader.finish();
-  if (isHeader && count !== 1) throw new RangeError('not one element');
+  if (place !== 'body' && count !== 1) throw new RangeError('not one element');
 }
 
 /** The message with its plain text in place. Whatever is wrong with a key or with the data, the error is the same. */
-export function decrypt(message: SecuredEnvelope, { all }: Encrypted, { key, allow }: Decryptor): SecuredEnvelope {
+export function decrypt(
+  message: SecuredEnvelope,
+  parts: readonly EncryptedPart[],
+  keys: DecryptionKeys,
+  allow: readonly string[],
+): SecuredEnvelope {
   const { reader } = message.envelope;
-  const keys = new Map<SecurityElement, Buffer>();
-  const edits = all.map(({ data, replaced: { bookmark, end }, isHeader }): TextEdit => {
+  const edits = parts.map(({ data, replaced: { bookmark, end }, place }): TextEdit => {
     const algorithm = algorithmAt(CIPHERS, data.one(XENC, 'EncryptionMethod').attribute('Algorithm'), allow);
-    const encryptedKey = keyFor(data, message.security);
-    const secret = cached(keys, encryptedKey, () => {
-      if (keys.size === MOST_KEYS) throw untrusted(`it has more than ${MOST_KEYS} encrypted keys`);
-      return unwrapKey(encryptedKey, { key, allow });
-    });
+    if (algorithm === 'tripledes-cbc' && !allow.includes(algorithm))
+      throw untrusted('it uses Triple DES, which is not supported');
+    const secret = keys.keyFor(data, message.security, CIPHERS[algorithm].keyBytes);
     const { bytes } = data.one(XENC, 'CipherData').one(XENC, 'CipherValue');
     try {
       const plain = decipher(bytes, algorithm, secret);
       if (!isUtf8(plain)) throw new RangeError('not UTF-8');
       const text = plain.toString().replace(/^\uFEFF?(<\?xml\s[^>]*>)?/, '');
-      checkContent(text, bookmark, isHeader, reader);
+      checkContent(text, bookmark, place, reader);
       return { start: bookmark.offset, end, text };
     } catch {
       throw untrusted('it cannot be decrypted with our key');

@@ -1,16 +1,13 @@
-import { createCipheriv, randomBytes, type X509Certificate } from 'node:crypto';
+import { createCipheriv, randomBytes } from 'node:crypto';
 import { CIPHERS, type CipherName } from './algorithms.js';
-import { writeKeyInfo } from './key-reference.js';
-import { wrapKey } from './key-transport.js';
-import { DS, SECURITY_11, WSSE, WSSE11, XENC } from './names.js';
-import type { Encryptor } from './settings.js';
-import { newId } from './sign.js';
+import { DS, XENC } from './names.js';
 
-const cipherData = (bytes: Buffer): string =>
+export const cipherData = (bytes: Buffer): string =>
   `<xenc:CipherData><xenc:CipherValue>${bytes.toString('base64')}</xenc:CipherValue></xenc:CipherData>`;
 
-function encryptText(text: string, algorithm: CipherName, key: Buffer): Buffer {
+function encryptText(text: string, algorithm: CipherName, secret: Buffer): Buffer {
   const method = CIPHERS[algorithm];
+  const key = secret.subarray(0, method.keyBytes);
   const iv = randomBytes(method.ivBytes);
   if (method.mode === 'cbc') {
     const cipher = createCipheriv(method.cipher, key, iv);
@@ -20,25 +17,28 @@ function encryptText(text: string, algorithm: CipherName, key: Buffer): Buffer {
   return Buffer.concat([iv, cipher.update(text, 'utf8'), cipher.final(), cipher.getAuthTag()]);
 }
 
-/** Encrypts the content of a Body under a new key. `header` carries that key, and `body` replaces the content. */
-export function encryptBody(
-  content: string,
-  { algorithm, keyTransport, keyReference }: Encryptor,
-  recipient: X509Certificate,
-): { header: string; body: string } {
-  const key = randomBytes(CIPHERS[algorithm].keyBytes);
-  const [keyId, dataId] = [newId('EK'), newId('ED')];
-  const { token, keyInfo } = writeKeyInfo(recipient, keyReference);
-  const { method, wrapped } = wrapKey(key, keyTransport, recipient);
-  const list = `<xenc:ReferenceList><xenc:DataReference URI="#${dataId}"/></xenc:ReferenceList>`;
-  const toKey =
-    `<ds:KeyInfo xmlns:ds="${DS}"><wsse:SecurityTokenReference xmlns:wsse="${WSSE}" xmlns:wsse11="${WSSE11}" ` +
-    `wsse11:TokenType="${SECURITY_11}#EncryptedKey"><wsse:Reference URI="#${keyId}"/></wsse:SecurityTokenReference></ds:KeyInfo>`;
-  return {
-    header: `${token}<xenc:EncryptedKey xmlns:xenc="${XENC}" Id="${keyId}">${method}${keyInfo}${cipherData(wrapped)}${list}</xenc:EncryptedKey>`,
-    body:
-      `<xenc:EncryptedData xmlns:xenc="${XENC}" Id="${dataId}" Type="${XENC}Content">` +
-      `<xenc:EncryptionMethod Algorithm="${CIPHERS[algorithm].uri}"/>${toKey}` +
-      `${cipherData(encryptText(content, algorithm, key))}</xenc:EncryptedData>`,
-  };
+export interface Cipher {
+  readonly algorithm: CipherName;
+  readonly secret: Buffer;
+  /** Names the key. */
+  readonly reference: string;
+}
+
+/** An `EncryptedData` that stands for a whole element, or for the content of one. */
+export function encryptedData(
+  xml: string,
+  type: 'Element' | 'Content',
+  id: string,
+  { algorithm, secret, reference }: Cipher,
+): string {
+  return (
+    `<xenc:EncryptedData xmlns:xenc="${XENC}" Id="${id}" Type="${XENC}${type}">` +
+    `<xenc:EncryptionMethod Algorithm="${CIPHERS[algorithm].uri}"/><ds:KeyInfo xmlns:ds="${DS}">${reference}</ds:KeyInfo>` +
+    `${cipherData(encryptText(xml, algorithm, secret))}</xenc:EncryptedData>`
+  );
+}
+
+export function referenceList(ids: readonly string[]): string {
+  const references = ids.map((id) => `<xenc:DataReference URI="#${id}"/>`);
+  return `<xenc:ReferenceList xmlns:xenc="${XENC}">${references.join('')}</xenc:ReferenceList>`;
 }

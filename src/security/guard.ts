@@ -7,6 +7,7 @@ import { usageError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import type { HeaderFields } from '../transport/message.js';
 import { subjectOf } from './certificate-fields.js';
+import { expectationsOf } from './expectations.js';
 import { WSU } from './names.js';
 import { rejectReplay } from './nonces.js';
 import { basicUser } from './passwords.js';
@@ -17,7 +18,7 @@ import { checkUsernameToken } from './username-token.js';
 
 /** WCF's clients insist on a Timestamp in the reply to a request that had one. */
 const TIMESTAMP_ONLY: Settings = {
-  timestamp: { lifetime: DEFAULT_LIFETIME },
+  timestamp: { lifetime: DEFAULT_LIFETIME, clockOffset: 0 },
   securityHeader: { mustUnderstand: false, role: undefined },
 };
 
@@ -44,6 +45,7 @@ export class Guard implements ServiceGuard {
   readonly needsSoap: string | undefined;
 
   constructor(private readonly settings: Settings) {
+    if (settings.issuedToken) throw usageError('issuedToken is for a proxy');
     if (settings.usernameToken) throw usageError('usernameToken is for a proxy; a service takes requireUsernameToken');
     if (settings.x509Encryption && !settings.x509Encryption.certificate && !settings.requireSignature)
       throw usageError("x509Encryption needs a certificate, or requireSignature beside it to take the caller's");
@@ -72,7 +74,7 @@ export class Guard implements ServiceGuard {
     const { settings } = this;
     const basic = settings.requireBasicAuth && (await basicUser(headers, settings.requireBasicAuth));
     const readsHeader = this.statement.requests.some((requirement) => requirement !== 'basic');
-    const unsealed = readsHeader ? unseal(read(), settings, limits) : undefined;
+    const unsealed = readsHeader ? unseal(read(), expectationsOf(settings), limits) : undefined;
     const token =
       settings.requireUsernameToken && (await checkUsernameToken(unsealed?.security, settings.requireUsernameToken));
     // Only a request that has passed all else takes room in a store.

@@ -1,4 +1,6 @@
 export type { SecurityMeasure } from '../envelope/protection.js';
+export { fromPolicy } from './from-policy.js';
+export { type IssuedToken, issuedToken } from './issued-token.js';
 export {
   requireBasicAuth,
   requireEncryption,
@@ -12,3 +14,4 @@ export {
 } from './measures.js';
 export { memoryNonceStore, type NonceStore } from './nonces.js';
 export { redisNonceStore } from './redis-nonces.js';
+export { requestToken } from './request-token.js';

@@ -68,3 +68,9 @@ export function readKeyPair(taker: string, options: KeyPairOptions): KeyPair {
   }
   return { ...pair, authorities: issuersOf(pair.certificate, [...candidates, ...certificates]) };
 }
+
+/** For a taker to whom the key and its certificate are both optional. */
+export function readOwnKey(taker: string, options: KeyPairOptions): Partial<KeyPair> {
+  if (options.certificate !== undefined || options.pfx !== undefined) return readKeyPair(taker, options);
+  return hasKey(options) ? { key: readKey(taker, options) } : {};
+}

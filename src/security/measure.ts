@@ -12,7 +12,7 @@ import type { Settings } from './settings.js';
 /** Kept apart from the measures, so that logging one shows no secret. */
 const held = sharedByCopies('measures', () => new WeakMap<SecurityMeasure, Settings>());
 
-function merge(measures: readonly SecurityMeasure[]): Settings {
+export function merge(measures: readonly SecurityMeasure[]): Settings {
   const kinds = measures.map(({ kind }) => kind);
   const twice = kinds.find((kind, index) => kinds.indexOf(kind) !== index);
   if (twice) throw usageError(`the option "security" has ${twice} twice`);
@@ -21,19 +21,33 @@ function merge(measures: readonly SecurityMeasure[]): Settings {
   return Object.assign({}, ...measures.map((each) => held.get(each)));
 }
 
+/** `fromPolicy` assembles any list that it is in. */
+const policyIn = (measures: readonly SecurityMeasure[]): SecurityMeasure[typeof ASSEMBLE] | undefined =>
+  measures.find(({ kind }) => kind === 'fromPolicy')?.[ASSEMBLE];
+
 const ASSEMBLY: SecurityMeasure[typeof ASSEMBLE] = {
-  forCaller: (measures) => protectCaller(merge(measures)),
-  forService: (measures) => new Guard(merge(measures)),
+  forCaller: (measures) => policyIn(measures)?.forCaller(measures) ?? protectCaller(merge(measures)),
+  forService: (measures) => policyIn(measures)?.forService(measures) ?? new Guard(merge(measures)),
 };
 
 /** @param identity The credentials by which it says who the caller is, if it does. */
+export function measureOf(
+  kind: string,
+  assembly: SecurityMeasure[typeof ASSEMBLE],
+  identity?: readonly unknown[],
+): SecurityMeasure {
+  const created = { kind, [ASSEMBLE]: assembly };
+  if (identity) Object.defineProperty(created, IDENTITY, { value: fingerprint(kind, ...identity) });
+  return created;
+}
+
+/** A measure that is merged with the others in its list. */
 export function measure<Kind extends keyof Settings>(
   kind: Kind,
   settings: Required<Settings>[Kind],
   identity?: readonly unknown[],
 ): SecurityMeasure {
-  const created = { kind, [ASSEMBLE]: ASSEMBLY };
-  if (identity) Object.defineProperty(created, IDENTITY, { value: fingerprint(kind, ...identity) });
+  const created = measureOf(kind, ASSEMBLY, identity);
   held.set(created, { [kind]: settings });
   return created;
 }

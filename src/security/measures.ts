@@ -3,7 +3,7 @@ import type { SecurityMeasure } from '../envelope/protection.js';
 import { usageError } from '../support/errors.js';
 import { isRecord } from '../support/objects.js';
 import { A_BOOLEAN } from '../support/options.js';
-import { SIGNATURES } from './algorithms.js';
+import { SIGNATURES, usualAlgorithm } from './algorithms.js';
 import { subjectKeyIdentifierOf } from './certificate-fields.js';
 import type { KeyReference } from './key-reference.js';
 import { readKey, readKeyPair } from './keys.js';
@@ -19,6 +19,15 @@ function checkedReference(kind: KeyReference, certificate: X509Certificate | und
   return kind;
 }
 
+function checkTimestampChoice(
+  option: string,
+  parts: readonly string[] | undefined,
+  timestamp: boolean | undefined,
+): void {
+  if (timestamp === false && parts?.includes('Timestamp'))
+    throw usageError(`the option "${option}" names the Timestamp, which timestamp: false leaves out`);
+}
+
 function checkedAccounts(name: string, options: Accounts | undefined): Accounts {
   const { users, verify } = options ?? {};
   if ((users === undefined) === (verify === undefined))
@@ -31,7 +40,7 @@ function checkedAccounts(name: string, options: Accounts | undefined): Accounts 
   return { users, verify };
 }
 
-function freshnessOf(options: rules.RequireTokenOptions | rules.RequireSignatureOptions): Freshness {
+export function freshnessOf(options: rules.FreshnessOptions): Freshness {
   const { maxAge = DEFAULT_LIFETIME, clockSkew = 60_000, nonces = DEFAULT_NONCES } = options;
   return { maxAge, clockSkew, nonces };
 }
@@ -39,28 +48,32 @@ function freshnessOf(options: rules.RequireTokenOptions | rules.RequireSignature
 /** Sends a name and a password with each request. */
 export function usernameToken(options: rules.UsernameTokenOptions): SecurityMeasure {
   check('usernameToken', options, rules.USERNAME_TOKEN_RULES, 'username', 'password');
-  const { username, password, digest = false, nonce = true } = options;
+  const { username, password, digest = false, nonce = true, clockOffset = 0 } = options;
   if (!rules.isUsablePassword(options))
     throw usageError('the option "password" must be text that XML can carry, or for a digest, bytes');
   if (digest && !nonce) throw usageError('a password digest needs a nonce');
-  return measure('usernameToken', { username, password, digest, nonce }, [username, password]);
+  return measure('usernameToken', { username, password, digest, nonce, clockOffset }, [username, password]);
 }
 
 /** Sends a Timestamp that expires after `lifetime` milliseconds. The default is five minutes. */
-export function timestamp(options: { readonly lifetime?: number | undefined } = {}): SecurityMeasure {
-  check('timestamp', options, { lifetime: rules.MILLISECONDS });
-  return measure('timestamp', { lifetime: options.lifetime ?? DEFAULT_LIFETIME });
+export function timestamp(
+  options: { readonly lifetime?: number | undefined } & rules.ClockOptions = {},
+): SecurityMeasure {
+  check('timestamp', options, { lifetime: rules.MILLISECONDS, clockOffset: rules.CLOCK_OFFSET });
+  return measure('timestamp', {
+    lifetime: options.lifetime ?? DEFAULT_LIFETIME,
+    clockOffset: options.clockOffset ?? 0,
+  });
 }
 
 /** Signs what is sent: the Body, a Timestamp and the headers. */
 export function x509Signature(options: rules.SignatureOptions): SecurityMeasure {
   check('x509Signature', options, rules.SIGNATURE_RULES);
-  const { key, certificate } = readKeyPair('x509Signature', options);
-  const {
-    algorithm = key.asymmetricKeyType === 'ec' ? 'ecdsa-sha256' : 'rsa-sha256',
-    headers = 'all',
-    timestamp = true,
-  } = options;
+  const { key, certificate, authorities } = readKeyPair('x509Signature', options);
+  const { sign, clockOffset = 0 } = options;
+  if (sign && options.headers) throw usageError('x509Signature takes the option "sign" or "headers", but not both');
+  checkTimestampChoice('sign', sign, options.timestamp);
+  const { algorithm = usualAlgorithm(key), headers = 'all', timestamp = true } = options;
   const { keyType, hash } = SIGNATURES[algorithm];
   if (keyType !== key.asymmetricKeyType)
     throw usageError(`${algorithm} cannot sign with a key of the type ${key.asymmetricKeyType}`);
@@ -74,7 +87,11 @@ export function x509Signature(options: rules.SignatureOptions): SecurityMeasure 
       digest: options.digest ?? hash,
       keyReference,
       headers,
+      sign,
       timestamp,
+      clockOffset,
+      authorities,
+      isOpen: { keyReference: !options.keyReference, parts: !sign && !options.headers },
     },
     [certificate.raw],
   );
@@ -88,7 +105,13 @@ export function x509Encryption(options: rules.EncryptionOptions = {}): SecurityM
     throw usageError('x509Encryption needs a certificate with an RSA key');
   const { algorithm = 'aes256-gcm', keyTransport = 'rsa-oaep' } = options;
   const keyReference = checkedReference(options.keyReference ?? 'issuerSerial', certificate);
-  return measure('x509Encryption', { certificate, algorithm, keyTransport, keyReference });
+  return measure('x509Encryption', {
+    certificate,
+    algorithm,
+    keyTransport,
+    keyReference,
+    isOpen: { keyReference: !options.keyReference },
+  });
 }
 
 /** Changes the attributes of the security header that is sent. By default it is mandatory, and has no role. */
@@ -118,8 +141,19 @@ export function requireUsernameToken(options: rules.RequireTokenOptions): Securi
 export function requireSignature(options: rules.RequireSignatureOptions): SecurityMeasure {
   check('requireSignature', options, rules.REQUIRE_SIGNATURE_RULES, 'trust');
   const trust = [options.trust].flat().flatMap((pem) => readCertificates(pem, 'trust'));
-  const { accept, allow = [], timestamp = true, unsignedHeaders = 'refuse' } = options;
-  return measure('requireSignature', { ...freshnessOf(options), trust, accept, allow, timestamp, unsignedHeaders });
+  const { accept, allow = [], signed, clockOffset = 0 } = options;
+  checkTimestampChoice('signed', signed, options.timestamp);
+  const { timestamp = signed?.includes('Timestamp') ?? true, unsignedHeaders = signed ? 'accept' : 'refuse' } = options;
+  return measure('requireSignature', {
+    ...freshnessOf(options),
+    trust,
+    accept,
+    allow,
+    signed,
+    timestamp,
+    clockOffset,
+    unsignedHeaders,
+  });
 }
 
 /** Lets a service take only requests, or a proxy only replies, whose Body is encrypted for this key. */

@@ -14,3 +14,20 @@ export const BASE64 = `${PROFILES}-soap-message-security-1.0#Base64Binary`;
 export const USERNAME_PROFILE = `${PROFILES}-username-token-profile-1.0`;
 export const X509_PROFILE = `${PROFILES}-x509-token-profile-1.0`;
 export const SECURITY_11 = 'http://docs.oasis-open.org/wss/oasis-wss-soap-message-security-1.1';
+export const STR_TRANSFORM = `${PROFILES}-soap-message-security-1.0#STR-Transform`;
+
+/** WS-Trust and WS-SecureConversation, which go together: OASIS's standards, and the drafts that WCF uses by default. */
+export const TRUST_VERSIONS = {
+  '1.3': {
+    trust: 'http://docs.oasis-open.org/ws-sx/ws-trust/200512',
+    conversation: 'http://docs.oasis-open.org/ws-sx/ws-secureconversation/200512',
+  },
+  '2005/02': {
+    trust: 'http://schemas.xmlsoap.org/ws/2005/02/trust',
+    conversation: 'http://schemas.xmlsoap.org/ws/2005/02/sc',
+  },
+} as const;
+export type TrustVersion = keyof typeof TRUST_VERSIONS;
+
+export const isConversationNamespace = (namespace: string): boolean =>
+  Object.values(TRUST_VERSIONS).some(({ conversation }) => conversation === namespace);

@@ -5,6 +5,7 @@ import { isObject, isTable } from '../support/objects.js';
 import { A_BOOLEAN, A_FUNCTION, type OptionRule, type OptionRules, oneOf, rule } from '../support/options.js';
 import { listOf } from '../support/wording.js';
 import { findForbiddenCharacter } from '../xml/escape.js';
+import { isNcName, parseName } from '../xml/names.js';
 import {
   CIPHERS,
   type CipherName,
@@ -22,7 +23,7 @@ import { KEY_PAIR_RULES, KEY_RULES, type KeyOptions, type KeyPairOptions } from 
 import { isPem, PEM, type Pem } from './pem.js';
 import type { Accounts, Freshness } from './settings.js';
 
-type FreshnessOptions = { readonly [Name in keyof Freshness]?: Freshness[Name] | undefined };
+export type FreshnessOptions = { readonly [Name in keyof Freshness]?: Freshness[Name] | undefined };
 
 const isText = (value: unknown): boolean => typeof value === 'string' && findForbiddenCharacter(value) < 0;
 
@@ -47,7 +48,24 @@ export function someOf(choices: readonly string[]): OptionRule {
   );
 }
 
-export interface UsernameTokenOptions {
+export const CLOCK_OFFSET = rule(
+  'milliseconds, up to a century either way',
+  (value) => typeof value === 'number' && Math.abs(value) < 32e11,
+);
+export const PART_NAMES = rule(
+  "an array of some of 'Body', 'Timestamp', 'Token' and the names of headers",
+  (value) =>
+    Array.isArray(value) &&
+    value.length > 0 &&
+    value.every((name) => typeof name === 'string' && isNcName(parseName(name).name)),
+);
+
+export interface ClockOptions {
+  /** Milliseconds by which the peer's clock is ahead of ours. They are added to the times that are written. The default is 0. */
+  readonly clockOffset?: number | undefined;
+}
+
+export interface UsernameTokenOptions extends ClockOptions {
   readonly username: string;
   /** Bytes are for a service that takes the digest over a hash of the password. */
   readonly password: string | Uint8Array;
@@ -63,12 +81,13 @@ export const USERNAME_TOKEN_RULES: OptionRules<UsernameTokenOptions> = {
   password: () => undefined,
   digest: A_BOOLEAN,
   nonce: A_BOOLEAN,
+  clockOffset: CLOCK_OFFSET,
 };
 
 export const isUsablePassword = ({ password, digest }: UsernameTokenOptions): boolean =>
   digest ? isPem(password) : isText(password);
 
-export interface SignatureOptions extends KeyPairOptions {
+export interface SignatureOptions extends KeyPairOptions, ClockOptions {
   /** The default is `rsa-sha256`, or `ecdsa-sha256` for such a key. */
   readonly algorithm?: SignatureName | undefined;
   /** The default is the hash of `algorithm`. */
@@ -77,6 +96,8 @@ export interface SignatureOptions extends KeyPairOptions {
   readonly keyReference?: KeyReference | undefined;
   /** Which headers are signed beside the Body and the Timestamp. The default is `all`. */
   readonly headers?: 'all' | 'addressing' | 'none' | undefined;
+  /** Signs just these, in place of the Body, the Timestamp and `headers`: `Body`, `Timestamp`, `Token`, or headers by name. */
+  readonly sign?: readonly string[] | undefined;
   /** With `false`, no Timestamp is added. */
   readonly timestamp?: boolean | undefined;
 }
@@ -87,6 +108,8 @@ export const SIGNATURE_RULES: OptionRules<SignatureOptions> = {
   digest: oneOf(...Object.keys(DIGESTS)),
   keyReference: oneOf(...KEY_REFERENCES),
   headers: oneOf('all', 'addressing', 'none'),
+  sign: PART_NAMES,
+  clockOffset: CLOCK_OFFSET,
   timestamp: A_BOOLEAN,
 };
 
@@ -116,7 +139,7 @@ export const ACCOUNT_RULES: OptionRules<Accounts> = {
   verify: A_FUNCTION,
 };
 
-const FRESHNESS_RULES: OptionRules<FreshnessOptions> = {
+export const FRESHNESS_RULES: OptionRules<FreshnessOptions> = {
   maxAge: MILLISECONDS,
   clockSkew: MILLISECONDS,
   nonces: rule(
@@ -136,15 +159,17 @@ export const REQUIRE_TOKEN_RULES: OptionRules<RequireTokenOptions> = {
   digest: A_BOOLEAN,
 };
 
-export interface RequireSignatureOptions extends FreshnessOptions {
+export interface RequireSignatureOptions extends FreshnessOptions, ClockOptions {
   /** The signers' certificates, or those of the authorities that issued them. */
   readonly trust: Pem | readonly Pem[];
   /** Narrows the trusted certificates, as by their subject. */
   readonly accept?: ((certificate: X509Certificate) => boolean) | undefined;
   readonly allow?: readonly (typeof WEAK_IN_SIGNATURES)[number][] | undefined;
+  /** What a message must have and sign, named as in `sign`. The default is the Body and the Timestamp. */
+  readonly signed?: readonly string[] | undefined;
   /** With `false`, a message needs no signed Timestamp. */
   readonly timestamp?: boolean | undefined;
-  /** What becomes of a header that the signature does not cover. By default, the message is refused. */
+  /** What becomes of a header that the signature does not cover. By default the message is refused, or with `signed`, accepted. */
   readonly unsignedHeaders?: 'refuse' | 'drop' | 'accept' | undefined;
 }
 
@@ -153,6 +178,8 @@ export const REQUIRE_SIGNATURE_RULES: OptionRules<RequireSignatureOptions> = {
   trust: CERTIFICATES,
   accept: A_FUNCTION,
   allow: someOf(WEAK_IN_SIGNATURES),
+  signed: PART_NAMES,
+  clockOffset: CLOCK_OFFSET,
   timestamp: A_BOOLEAN,
   unsignedHeaders: oneOf('refuse', 'drop', 'accept'),
 };

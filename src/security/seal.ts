@@ -1,20 +1,39 @@
+// From measures to a secured message. Where the user has left a choice open, a WSDL's policy makes it.
 import type { X509Certificate } from 'node:crypto';
 import type { Requirement } from '../contract/policy.js';
-import { withFragment } from '../data/object/entries.js';
-import { attributeText } from '../data/write/output.js';
-import { isAddressingNamespace } from '../envelope/addressing.js';
-import { writeEnvelope } from '../envelope/envelope.js';
 import type { OutgoingMessage } from '../envelope/message.js';
-import { usageError } from '../support/errors.js';
-import { encryptBody } from './encrypt.js';
-import { writeTimestamp } from './freshness.js';
-import { WSSE, WSU } from './names.js';
-import { DEFAULT_LIFETIME, type Settings, type Signer } from './settings.js';
-import { newId, withId, writeSignature } from './sign.js';
-import { writeUsernameToken } from './username-token.js';
+import { ADDRESSING_2004_NAMESPACE, ADDRESSING_NAMESPACE } from '../xml/names.js';
+import { CIPHERS } from './algorithms.js';
+import { applyPlan, type Sealed } from './apply-plan.js';
+import { EVERY_HEADER, type MessageParts, NO_PARTS, partsNamed, unionOf } from './message-parts.js';
+import { type Encrypting, type Plan, type Signing, type Supporting, USUAL_ARRANGEMENT } from './plan.js';
+import { type SecurityPolicy, signedBy, signingRole } from './policy/security-policy.js';
+import { certificateUse } from './policy/token-policy.js';
+import { type Carrier, DEFAULT_LIFETIME, type Settings, type Signer } from './settings.js';
+import { certificateToken } from './tokens/certificate.js';
+import { issuedAsToken, withKey } from './tokens/issued.js';
+import { encryptedKeyToken } from './tokens/secret-keys.js';
+import type { Token } from './tokens/token.js';
+import { loginToken } from './tokens/username.js';
 
-function lifetimeOf({ timestamp, x509Signature }: Settings): number | undefined {
-  return timestamp?.lifetime ?? (x509Signature?.timestamp ? DEFAULT_LIFETIME : undefined);
+const HEADERS: Readonly<Record<Signer['headers'], Partial<MessageParts>>> = {
+  all: { headers: [EVERY_HEADER], security: ['UsernameToken', 'Assertion'] },
+  addressing: { headers: [ADDRESSING_NAMESPACE, ADDRESSING_2004_NAMESPACE].map((namespace) => ({ namespace })) },
+  none: {},
+};
+
+/** What a signature covers where no policy says. */
+export const partsOf = ({
+  sign,
+  headers = 'all',
+}: Pick<Signer, 'sign'> & Partial<Pick<Signer, 'headers'>>): MessageParts =>
+  sign ? partsNamed(sign) : unionOf(partsNamed(['Body', 'Timestamp']), HEADERS[headers]);
+
+function timestampOf({ timestamp, x509Signature, issuedToken }: Settings): Plan['timestamp'] {
+  const isImplied = x509Signature ? x509Signature.timestamp : issuedToken?.algorithm !== undefined;
+  return (
+    timestamp ?? (isImplied ? { lifetime: DEFAULT_LIFETIME, clockOffset: x509Signature?.clockOffset ?? 0 } : undefined)
+  );
 }
 
 /** What the messages that are sealed with these settings have. */
@@ -22,84 +41,90 @@ export function providedBy(settings: Settings): Requirement[] {
   const provided: (Requirement | false | undefined)[] = [
     settings.usernameToken && 'usernameToken',
     settings.usernameToken?.digest && 'passwordDigest',
-    lifetimeOf(settings) !== undefined && 'timestamp',
-    settings.x509Signature && 'signature',
+    settings.issuedToken && 'issuedToken',
+    timestampOf(settings) && 'timestamp',
+    (settings.x509Signature ?? settings.issuedToken?.algorithm) && 'signature',
     settings.x509Encryption && 'encryption',
   ];
   return provided.filter((requirement) => typeof requirement === 'string');
 }
 
-function signsHeader({ headers }: Signer, xml: string): boolean {
-  return (
-    headers === 'all' ||
-    (headers === 'addressing' && withFragment(xml, ({ namespace }) => isAddressingNamespace(namespace)))
-  );
+function certificateSigning(signer: Signer, policy: SecurityPolicy | undefined): Signing {
+  const { certificate, key, algorithm, digest, isOpen, authorities } = signer;
+  const role = policy && signingRole(policy, 'certificate');
+  const use =
+    policy && role && isOpen.keyReference ? certificateUse(role.token, policy) : { keyReference: signer.keyReference };
+  const token = certificateToken(certificate, { ...use, authorities: role?.token.isPath ? authorities : undefined });
+  // WCF refuses a signature over TLS that covers more than its policy names.
+  const parts = policy?.binding === 'transport' && role && isOpen.parts ? signedBy(role, policy, key) : partsOf(signer);
+  return { token: { ...token, key }, algorithm, digest, parts };
 }
 
-function securityHeader({ dialect }: OutgoingMessage, { securityHeader: options }: Settings, content: string): string {
-  const { prefix, roleAttribute } = dialect;
-  const flag = options?.mustUnderstand === false ? '' : ` ${prefix}:mustUnderstand="${dialect.mustUnderstand}"`;
-  const role = options?.role === undefined ? '' : ` ${prefix}:${roleAttribute}="${attributeText(options.role)}"`;
-  return `<wsse:Security xmlns:wsse="${WSSE}" xmlns:wsu="${WSU}"${flag}${role}>${content}</wsse:Security>`;
+function proofOf(
+  carrier: Carrier,
+  token: Token,
+  settings: Settings,
+  policy: SecurityPolicy | undefined,
+): Signing | undefined {
+  const { algorithm, digest, issued, sign } = carrier;
+  if (!algorithm) return undefined;
+  const keyToken = withKey(token, issued.key);
+  const role = policy && signingRole(policy, 'issued');
+  const endorses = role !== undefined && (policy?.binding === 'transport' || settings.x509Signature !== undefined);
+  const usual = settings.x509Signature ? NO_PARTS : partsOf(carrier);
+  const parts = sign ? partsNamed(sign) : policy && endorses ? signedBy(role, policy, keyToken.key) : usual;
+  return { token: keyToken, algorithm, digest, parts };
 }
 
-function checkSealable({ headers, parts }: OutgoingMessage, { x509Signature, x509Encryption }: Settings): void {
-  if (parts?.hasAttachments && (x509Signature || x509Encryption))
-    throw usageError('attachments outside the envelope cannot be signed or encrypted; only MTOM parts can');
-  if (
-    headers.some((xml) =>
-      withFragment(
-        xml,
-        (reader) =>
-          reader.is(WSSE, 'Security') && !reader.attributes.some(({ name }) => name === 'actor' || name === 'role'),
-      ),
-    )
-  )
-    throw usageError(
-      'a message has one Security header: give the option security or a header of your own, but not both',
-    );
+function encryptingOf(
+  { x509Encryption: encryptor }: Settings,
+  policy: SecurityPolicy | undefined,
+  peer: X509Certificate | undefined,
+): Encrypting | undefined {
+  if (!encryptor) return undefined;
+  const { certificate = peer, algorithm, keyTransport, isOpen } = encryptor;
+  if (!certificate) throw new RangeError('there is no certificate to encrypt for');
+  const recipient = policy?.recipient.encryption;
+  const use =
+    policy && recipient && isOpen.keyReference
+      ? certificateUse(recipient, policy)
+      : { keyReference: encryptor.keyReference };
+  const token = encryptedKeyToken({ certificate, keyTransport, ...use }, CIPHERS[algorithm].keyBytes);
+  return { token, algorithm, parts: unionOf(partsNamed(['Body']), policy?.encrypted ?? {}) };
 }
 
-/**
- * An envelope with its security header. It is signed first, and then encrypted.
- * @param peer The certificate to encrypt for, where the settings have none.
- */
-export function seal(message: OutgoingMessage, settings: Settings, peer?: X509Certificate): string {
-  const { dialect, parts } = message;
-  const { usernameToken, x509Signature: signer, x509Encryption: encryptor } = settings;
-  checkSealable(message, settings);
-  const respell = (xml: string): string => dialect.choice?.respell(xml) ?? xml;
-  const wsu = dialect.choice?.prefixOf('wsu') ?? 'wsu';
-  const lifetime = lifetimeOf(settings);
-  const timestamp = lifetime === undefined ? undefined : withId(respell(writeTimestamp(lifetime)), wsu);
-  const token = usernameToken && withId(respell(writeUsernameToken(usernameToken)), wsu);
-  const headers = message.headers.map((xml) =>
-    signer && signsHeader(signer, xml) ? withId(xml, wsu) : { id: undefined, xml },
-  );
-  const bodyId = newId('Body');
-  const bodyAttributes = signer ? ` xmlns:${wsu}="${WSU}" ${wsu}:Id="${bodyId}"` : '';
-
-  let signature = '';
-  if (signer) {
-    const { prefix, tagPrefix, declarations } = dialect;
-    const body = `<${tagPrefix}Body${declarations}${bodyAttributes}>${message.body}</${tagPrefix}Body>`;
-    const elements = [
-      { id: bodyId, xml: body },
-      timestamp,
-      ...headers,
-      signer.headers === 'all' ? token : undefined,
-    ].flatMap((element) =>
-      element?.id === undefined ? [] : [{ id: element.id, xml: parts?.inlined(element.xml) ?? element.xml }],
-    );
-    signature = writeSignature(signer, elements, [prefix, dialect.choice?.prefixOf('wsse') ?? 'wsse', wsu]);
-  }
-  const recipient = encryptor?.certificate ?? peer;
-  if (encryptor && !recipient) throw new RangeError('there is no certificate to encrypt for');
-  const encrypted =
-    encryptor && recipient && message.body !== ''
-      ? encryptBody(parts?.absorbed(message.body) ?? message.body, encryptor, recipient)
-      : { header: '', body: message.body };
-  const content = `${timestamp?.xml ?? ''}${token?.xml ?? ''}${encrypted.header}${signature}`;
-  const all = [...headers.map(({ xml }) => xml), respell(securityHeader(message, settings, content))];
-  return writeEnvelope(dialect, all, encrypted.body, '', bodyAttributes);
+function planOf(settings: Settings, policy: SecurityPolicy | undefined, peer: X509Certificate | undefined): Plan {
+  const { usernameToken, issuedToken: carrier, x509Signature: signer } = settings;
+  const supporting = (token: Token, kind: 'username' | 'issued', endorsement?: Signing): Supporting => {
+    const listed =
+      policy?.binding === 'transport' ? undefined : policy?.supporting.find((each) => each.token.kind === kind);
+    return { token, isSigned: listed?.isSigned ?? false, isEncrypted: listed?.isEncrypted ?? false, endorsement };
+  };
+  const issued = carrier && issuedAsToken(carrier.issued, { isIncluded: true });
+  const proof = carrier && issued && proofOf(carrier, issued, settings, policy);
+  return {
+    header: settings.securityHeader,
+    timestamp: timestampOf(settings),
+    signing: signer ? certificateSigning(signer, policy) : proof,
+    encrypting: encryptingOf(settings, policy, peer),
+    supporting: [
+      ...(usernameToken ? [supporting(loginToken(usernameToken), 'username')] : []),
+      ...(issued && (signer || !proof) ? [supporting(proof?.token ?? issued, 'issued', proof)] : []),
+    ],
+    arrangement: policy?.arrangement ?? USUAL_ARRANGEMENT,
+  };
 }
+
+/** @param peer The certificate to encrypt for, where the settings have none. */
+export function sealUnder(
+  policy: SecurityPolicy | undefined,
+  message: OutgoingMessage,
+  settings: Settings,
+  peer?: X509Certificate,
+): Sealed {
+  return applyPlan(settings.envelopedSignature?.(message) ?? message, planOf(settings, policy, peer));
+}
+
+/** An envelope with its security header. It is signed first, and then encrypted. */
+export const seal = (message: OutgoingMessage, settings: Settings, peer?: X509Certificate): string =>
+  sealUnder(undefined, message, settings, peer).text;

@@ -11,7 +11,8 @@ import { idIn, SecurityElement } from './security-element.js';
 /** It is taken apart before anything is known about its sender. */
 const LONGEST_SECURITY_HEADER = 1024 * 1024;
 
-const isSecurity = ({ namespace, name }: HeaderBlock): boolean => namespace === WSSE && name === 'Security';
+export const isSecurityHeader = ({ namespace, name }: HeaderBlock): boolean =>
+  namespace === WSSE && name === 'Security';
 
 /** An envelope with its security header. The same reader parses it for checking and for decoding, so the two cannot differ. */
 export class SecuredEnvelope {
@@ -23,10 +24,10 @@ export class SecuredEnvelope {
   constructor(text: string, limits: Limits) {
     this.envelope = new Envelope(text, limits).open();
     const { headers } = this.envelope;
-    const [own, another] = headers.filter((block) => isSecurity(block) && block.forUs);
+    const [own, another] = headers.filter((block) => isSecurityHeader(block) && block.forUs);
     if (another) throw untrusted('it has more than one security header');
     this.security = own && new SecurityElement(this.at(own.bookmark), LONGEST_SECURITY_HEADER);
-    this.blocks = headers.filter((block) => !isSecurity(block));
+    this.blocks = headers.filter((block) => !isSecurityHeader(block));
   }
 
   get text(): string {
@@ -69,7 +70,7 @@ export class SecuredEnvelope {
 
   /** The text without security headers, and without these others. Its lines keep their numbers. */
   without(blocks: readonly HeaderBlock[]): string {
-    const edits = [...this.envelope.headers.filter(isSecurity), ...blocks].map(({ bookmark }) => {
+    const edits = [...this.envelope.headers.filter(isSecurityHeader), ...blocks].map(({ bookmark }) => {
       const reader = this.at(bookmark);
       reader.skip();
       const [start, end] = [bookmark.offset, reader.position];

@@ -1,15 +1,18 @@
 // What each measure holds, once its options have been checked and its defaults filled in.
+
 import type { KeyObject, X509Certificate } from 'node:crypto';
 import type { OutgoingMessage } from '../envelope/message.js';
-import type { CipherName, DigestName, KeyTransportName, SignatureName } from './algorithms.js';
+import type { CipherName, DigestName, KeyTransportName, MacName, SignatureName } from './algorithms.js';
 import type { KeyReference } from './key-reference.js';
 import type { NonceStore } from './nonces.js';
+import type { Issued } from './tokens/issued.js';
 
 export interface Login {
   readonly username: string;
   readonly password: string | Uint8Array;
   readonly digest: boolean;
   readonly nonce: boolean;
+  readonly clockOffset: number;
 }
 
 export interface Signer {
@@ -19,7 +22,21 @@ export interface Signer {
   readonly digest: DigestName;
   readonly keyReference: KeyReference;
   readonly headers: 'all' | 'addressing' | 'none';
+  /** Given, it replaces `headers`, and the Body is signed only if it is named. */
+  readonly sign: readonly string[] | undefined;
   readonly timestamp: boolean;
+  readonly clockOffset: number;
+  readonly authorities: readonly X509Certificate[];
+  /** What the user has not chosen, and a policy therefore may. */
+  readonly isOpen: { readonly keyReference: boolean; readonly parts: boolean };
+}
+
+export interface Carrier {
+  readonly issued: Issued;
+  /** For the signature that proves its key, if it has one. */
+  readonly algorithm: SignatureName | MacName | undefined;
+  readonly digest: DigestName;
+  readonly sign: readonly string[] | undefined;
 }
 
 export interface Encryptor {
@@ -28,6 +45,7 @@ export interface Encryptor {
   readonly algorithm: CipherName;
   readonly keyTransport: KeyTransportName;
   readonly keyReference: KeyReference;
+  readonly isOpen: { readonly keyReference: boolean };
 }
 
 /** Give one of the two. */
@@ -58,7 +76,10 @@ export interface SignatureCheck extends Freshness {
   readonly trust: readonly X509Certificate[];
   readonly accept: ((certificate: X509Certificate) => boolean) | undefined;
   readonly allow: readonly string[];
+  /** Given, these must be signed, and the Body only if it is named. */
+  readonly signed: readonly string[] | undefined;
   readonly timestamp: boolean;
+  readonly clockOffset: number;
   readonly unsignedHeaders: 'refuse' | 'drop' | 'accept';
 }
 
@@ -70,7 +91,8 @@ export interface Decryptor {
 /** A list of measures, by the names of their functions. */
 export interface Settings {
   readonly usernameToken?: Login;
-  readonly timestamp?: { readonly lifetime: number };
+  readonly issuedToken?: Carrier;
+  readonly timestamp?: { readonly lifetime: number; readonly clockOffset: number };
   /** Signs an element of the Body in place. It is applied before the others. */
   readonly envelopedSignature?: (message: OutgoingMessage) => OutgoingMessage;
   readonly x509Signature?: Signer;

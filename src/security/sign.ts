@@ -1,32 +1,35 @@
-import { sign } from 'node:crypto';
 import { withFragment } from '../data/object/entries.js';
 import { attributeText } from '../data/write/output.js';
-import { DIGESTS, SIGNATURES } from './algorithms.js';
+import type { XmlReader } from '../xml/reader.js';
+import { DIGESTS } from './algorithms.js';
 import { canonicalize, digestOf } from './canonical.js';
-import { writeKeyInfo } from './key-reference.js';
-import { DS, EXCLUSIVE_C14N, WSU } from './names.js';
-import type { Signer } from './settings.js';
+import { DS, EXCLUSIVE_C14N, INCLUSIVE_C14N, STR_TRANSFORM, WSSE } from './names.js';
+import type { Signing } from './plan.js';
+import { signatureUriOf, signatureValueOf, tokenDigestOf } from './signed-info.js';
 
-/** An element to sign, as XML text that declares all its prefixes. */
+/** An element to sign. */
 export interface Signable {
   readonly id: string;
   readonly xml: string;
+  /** The namespace declarations that are in force around it. */
+  readonly scope: string;
+  /** The id is that of a reference to this token, which the STR transform follows. */
+  readonly isIndirect?: boolean;
 }
 
-export const newId = (kind: string): string => `${kind}-${crypto.randomUUID()}`;
+/** Where a signature will stand. */
+export interface Surroundings {
+  readonly exclusive: boolean;
+  /** The namespace declarations that are in force there. */
+  readonly scope: string;
+  /** The envelope's prefix, and those of WS-Security. */
+  readonly prefixes: { readonly envelope: string; readonly wsse: string; readonly wsu: string };
+}
 
-/** Gives an element a `wsu:Id`, unless it has one. */
-export function withId(xml: string, preferredPrefix = 'wsu'): Signable {
-  return withFragment(xml, (reader) => {
-    const own = reader.attribute('Id', WSU);
-    if (own !== undefined) return { id: own, xml };
-    const id = newId('id');
-    let prefix = preferredPrefix;
-    while ((reader.resolvePrefix(prefix) ?? WSU) !== WSU) prefix += '_';
-    const declaration = reader.resolvePrefix(prefix) ? '' : ` xmlns:${prefix}="${WSU}"`;
-    const { text, nameEnd } = reader;
-    return { id, xml: `${text.slice(0, nameEnd)}${declaration} ${prefix}:Id="${id}"${text.slice(nameEnd)}` };
-  });
+export interface MadeSignature {
+  /** In its canonical form. */
+  readonly signedInfo: Buffer;
+  readonly value: Buffer;
 }
 
 /** What looks like a QName, and is not the name of an element or attribute. A false match does no harm. */
@@ -43,31 +46,54 @@ function prefixesInValues(xml: string, inherited: readonly string[]): string[] {
   return TYPE_WITHOUT_PREFIX.test(xml) ? [...used, '#default'] : used;
 }
 
-function canonicalFragment(xml: string): string {
-  return withFragment(xml, (reader) => canonicalize(reader, { exclusive: true, prefixes: [] }));
+function inScope<Result>({ xml, scope }: Pick<Signable, 'xml' | 'scope'>, use: (reader: XmlReader) => Result): Result {
+  return withFragment(`<x${scope}>${xml}</x>`, (reader) => {
+    reader.nextChild();
+    return use(reader);
+  });
 }
 
-/**
- * A signature over some elements, after the token that it refers to.
- * @param inherited The prefixes that the envelope declares around them.
- */
-export function writeSignature(signer: Signer, elements: readonly Signable[], inherited: readonly string[]): string {
-  const { uri, hash } = SIGNATURES[signer.algorithm];
-  const references = elements.map(({ id, xml }) => {
-    const prefixes = prefixesInValues(xml, inherited);
-    const digest = withFragment(xml, (reader) => digestOf(reader, { exclusive: true, prefixes }, signer.digest));
-    const list = `<ec:InclusiveNamespaces xmlns:ec="${EXCLUSIVE_C14N}" PrefixList="${prefixes.join(' ')}"/>`;
-    return (
-      `<ds:Reference URI="#${attributeText(id)}"><ds:Transforms>` +
-      `<ds:Transform Algorithm="${EXCLUSIVE_C14N}">${prefixes.length > 0 ? list : ''}</ds:Transform></ds:Transforms>` +
-      `<ds:DigestMethod Algorithm="${DIGESTS[signer.digest].uri}"/><ds:DigestValue>${digest.toString('base64')}</ds:DigestValue></ds:Reference>`
-    );
-  });
-  const signedInfo = canonicalFragment(
-    `<ds:SignedInfo xmlns:ds="${DS}"><ds:CanonicalizationMethod Algorithm="${EXCLUSIVE_C14N}"/>` +
-      `<ds:SignatureMethod Algorithm="${uri}"/>${references.join('')}</ds:SignedInfo>`,
+function writeReference(
+  element: Signable,
+  { digest: hash }: Signing,
+  { exclusive, prefixes: own }: Surroundings,
+): string {
+  const method = `Algorithm="${exclusive ? EXCLUSIVE_C14N : INCLUSIVE_C14N}"`;
+  const prefixes = exclusive && !element.isIndirect ? prefixesInValues(element.xml, Object.values(own)) : [];
+  const digest = inScope(element, (reader) =>
+    (element.isIndirect ? tokenDigestOf : digestOf)(reader, { exclusive, prefixes }, hash),
   );
-  const value = sign(hash, Buffer.from(signedInfo), { key: signer.key, dsaEncoding: 'ieee-p1363' }).toString('base64');
-  const { token, keyInfo } = writeKeyInfo(signer.certificate, signer.keyReference);
-  return `${token}<ds:Signature xmlns:ds="${DS}">${signedInfo}<ds:SignatureValue>${value}</ds:SignatureValue>${keyInfo}</ds:Signature>`;
+  const list = `<ec:InclusiveNamespaces xmlns:ec="${EXCLUSIVE_C14N}" PrefixList="${prefixes.join(' ')}"/>`;
+  const transform = element.isIndirect
+    ? `Algorithm="${STR_TRANSFORM}"><${own.wsse}:TransformationParameters xmlns:${own.wsse}="${WSSE}">` +
+      `<ds:CanonicalizationMethod ${method}/></${own.wsse}:TransformationParameters>`
+    : `${method}>${prefixes.length > 0 ? list : ''}`;
+  return (
+    `<ds:Reference URI="#${attributeText(element.id)}"><ds:Transforms><ds:Transform ${transform}</ds:Transform></ds:Transforms>` +
+    `<ds:DigestMethod Algorithm="${DIGESTS[hash].uri}"/><ds:DigestValue>${digest.toString('base64')}</ds:DigestValue></ds:Reference>`
+  );
+}
+
+/** @param keyInfo What the signature's `KeyInfo` holds. */
+export function writeSignature(
+  signing: Signing,
+  elements: readonly Signable[],
+  { id, keyInfo }: { id: string; keyInfo: string },
+  surroundings: Surroundings,
+): MadeSignature & { xml: string } {
+  const { exclusive, scope } = surroundings;
+  const references = elements.map((element) => writeReference(element, signing, surroundings));
+  const xml =
+    `<ds:SignedInfo xmlns:ds="${DS}"><ds:CanonicalizationMethod Algorithm="${exclusive ? EXCLUSIVE_C14N : INCLUSIVE_C14N}"/>` +
+    `<ds:SignatureMethod Algorithm="${signatureUriOf(signing.algorithm)}"/>${references.join('')}</ds:SignedInfo>`;
+  const canonical = inScope({ xml, scope }, (reader) => canonicalize(reader, { exclusive, prefixes: [] }));
+  const signedInfo = Buffer.from(canonical);
+  const value = signatureValueOf(signedInfo, signing.algorithm, signing.token.key);
+  return {
+    signedInfo,
+    value,
+    xml:
+      `<ds:Signature xmlns:ds="${DS}" Id="${id}">${canonical}<ds:SignatureValue>${value.toString('base64')}</ds:SignatureValue>` +
+      `<ds:KeyInfo>${keyInfo}</ds:KeyInfo></ds:Signature>`,
+  };
 }

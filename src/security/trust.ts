@@ -1,6 +1,8 @@
 import type { X509Certificate } from 'node:crypto';
 import { untrusted } from '../envelope/protection.js';
-import { quote } from '../support/wording.js';
+import { usageError } from '../support/errors.js';
+import { isPromise } from '../support/realm.js';
+import { describeValue, quote } from '../support/wording.js';
 import { checkStrength } from './algorithms.js';
 import { subjectOf } from './certificate-fields.js';
 import type { SignatureCheck } from './settings.js';
@@ -65,4 +67,15 @@ export function checkTrust(
   }
   if (!isCurrent(certificate)) throw untrusted(`it is signed with ${name}, which has expired or is not yet valid`);
   checkKeySize(certificate, allow);
+}
+
+/** Refuses a trusted certificate that the option `accept` does not take. */
+export function checkAccepted(certificate: X509Certificate, accept: (certificate: X509Certificate) => unknown): void {
+  const answer = accept(certificate);
+  if (isPromise(answer)) {
+    answer.catch(() => {});
+    throw usageError(`the option accept must return true or false, not ${describeValue(answer)}`);
+  }
+  if (answer !== true)
+    throw untrusted(`it is signed by ${quote(subjectOf(certificate))}, whom the option accept does not accept`);
 }

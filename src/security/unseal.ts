@@ -1,25 +1,26 @@
+import type { X509Certificate } from 'node:crypto';
 import { Envelope } from '../envelope/envelope.js';
 import type { IncomingMessage } from '../envelope/message.js';
 import { isUntrusted, untrusted } from '../envelope/protection.js';
-import { usageError, ValidationError } from '../support/errors.js';
+import { ValidationError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
-import { isPromise } from '../support/realm.js';
-import { describeValue, quote } from '../support/wording.js';
-import { subjectOf } from './certificate-fields.js';
+import { checkEncryptedParts, checkSignedParts, type Verified } from './coverage.js';
 import { decrypt, findEncrypted } from './decrypt.js';
+import type { Expectations } from './expectations.js';
 import { checkExpiry, checkTimestamp } from './freshness.js';
 import { DS, WSU } from './names.js';
 import type { ReplayKey } from './nonces.js';
+import { DecryptionKeys } from './received-keys.js';
 import { SecuredEnvelope } from './secured-envelope.js';
 import type { SecurityElement } from './security-element.js';
-import type { Decryptor, Settings } from './settings.js';
-import { type Verified, verifySignature } from './verify.js';
+import { checkAccepted } from './trust.js';
+import { verifySignature } from './verify.js';
 
 export interface Unsealed {
   /** Decrypted, and without its security header. It is made only for a message that has passed every check. */
   message(): IncomingMessage;
   readonly security: SecurityElement | undefined;
-  readonly signer: Verified['certificate'] | undefined;
+  readonly signer: X509Certificate | undefined;
   readonly signedInfo: Buffer | undefined;
   /** The signature, where a signed Timestamp bounds the time for which it must be remembered. */
   readonly replayKey: ReplayKey | undefined;
@@ -30,12 +31,6 @@ function withPartsInlined(message: IncomingMessage, limits: Limits): IncomingMes
   if (!message.parts) return message;
   const { links, reader } = new Envelope(message.text, limits).attach(message.parts).open().checkLinks();
   return { ...message, text: links?.inlined(0, reader.text.length) ?? message.text, parts: undefined };
-}
-
-/** A sender that only signs may still get a reply that is encrypted for it. */
-function decryptorOf({ requireEncryption, x509Signature }: Settings): Decryptor | undefined {
-  const key = x509Signature?.key;
-  return requireEncryption ?? (key?.asymmetricKeyType === 'rsa' ? { key, allow: [] } : undefined);
 }
 
 function unlessRefused<Result>(attempt: () => Result): Result | undefined {
@@ -49,45 +44,43 @@ function unlessRefused<Result>(attempt: () => Result): Result | undefined {
 
 function decryptAndVerify(
   received: SecuredEnvelope,
-  settings: Settings,
+  expected: Expectations,
 ): { plain: SecuredEnvelope; verified: Verified | undefined } {
-  const { requireSignature: check, x509Signature: own } = settings;
-  const verify = (message: SecuredEnvelope): Verified | undefined =>
-    check && verifySignature(message, check, own?.certificate);
-  const encrypted = findEncrypted(received);
-  if (settings.requireEncryption && !encrypted.coversBody) throw untrusted('its Body is not encrypted');
-  if (encrypted.all.length === 0) return { plain: received, verified: verify(received) };
-  const decryptor = decryptorOf(settings);
+  const { signature: check, decryptor, signedForm } = expected;
+  const verify = (message: SecuredEnvelope): Verified | undefined => check && verifySignature(message, check);
+  const { all, coversBody } = findEncrypted(received);
+  if (expected.encrypted?.body && !coversBody) throw untrusted('its Body is not encrypted');
+  if (expected.encrypted) checkEncryptedParts(received, expected.encrypted);
+  if (all.length === 0) return { plain: received, verified: verify(received) };
   if (!decryptor) throw untrusted('it is encrypted; requireEncryption takes the key for that');
-  // The signature is over the encrypted form or over the plain one, and senders do not reliably say which.
-  const early = received.security?.optional(DS, 'Signature') && unlessRefused(() => verify(received));
-  const plain = decrypt(received, encrypted, decryptor);
+  const keys = new DecryptionKeys(decryptor);
+  const isSignatureHidden = check !== undefined && !received.security?.optional(DS, 'Signature');
+  const tokens = all.filter(({ place }) => place === 'security');
+  const opened = isSignatureHidden && tokens.length > 0 ? decrypt(received, tokens, keys, decryptor.allow) : received;
+  // The signature is over the encrypted form or over the plain one, and without a policy senders do not reliably say which.
+  const early =
+    signedForm === 'encrypted'
+      ? verify(opened)
+      : signedForm === 'plain'
+        ? undefined
+        : unlessRefused(() => verify(opened));
+  const plain = decrypt(opened, opened === received ? all : findEncrypted(opened).all, keys, decryptor.allow);
   return { plain, verified: early ?? verify(plain) };
 }
 
-function checkAccepted({ certificate }: Verified, accept: (certificate: Verified['certificate']) => unknown): void {
-  const answer = accept(certificate);
-  if (isPromise(answer)) {
-    answer.catch(() => {});
-    throw usageError(`the option accept must return true or false, not ${describeValue(answer)}`);
-  }
-  if (answer !== true)
-    throw untrusted(`it is signed by ${quote(subjectOf(certificate))}, whom the option accept does not accept`);
-}
-
 /** Checks and decrypts a message. Throws an `untrusted` error, or a `ValidationError` if it is no envelope at all. */
-export function unseal(incoming: IncomingMessage, settings: Settings, limits: Limits): Unsealed {
-  const { requireSignature: check, requireUsernameToken, requireEncryption } = settings;
-  const message = check || requireEncryption ? withPartsInlined(incoming, limits) : incoming;
+export function unseal(incoming: IncomingMessage, expected: Expectations, limits: Limits): Unsealed {
+  const { signature: check, encrypted, freshness, clockOffset } = expected;
+  const message = check || encrypted ? withPartsInlined(incoming, limits) : incoming;
   const received = new SecuredEnvelope(message.text, limits);
   try {
-    const { plain, verified } = decryptAndVerify(received, settings);
-    if (check || requireEncryption) plain.refuseTrailers();
-    if (verified && check?.accept) checkAccepted(verified, check.accept);
+    const { plain, verified } = decryptAndVerify(received, expected);
+    if (check || encrypted) plain.refuseTrailers();
+    if (verified && check) checkSignedParts(plain, verified, check);
+    if (verified?.certificate && check?.accept) checkAccepted(verified.certificate, check.accept);
     const timestamp = plain.security?.optional(WSU, 'Timestamp');
-    const freshness = check ?? requireUsernameToken;
-    if (timestamp && freshness) checkTimestamp(timestamp, freshness);
-    else if (timestamp && requireEncryption) checkExpiry(timestamp);
+    if (timestamp && freshness) checkTimestamp(timestamp, freshness, clockOffset);
+    else if (timestamp && encrypted) checkExpiry(timestamp, clockOffset);
     const dropped = check?.unsignedHeaders === 'drop' ? (verified?.unsignedHeaders ?? []) : [];
     return {
       message: () => ({ ...message, text: plain.without(dropped.flatMap((index) => plain.blocks[index] ?? [])) }),

@@ -1,29 +1,14 @@
-import { randomBytes } from 'node:crypto';
 import { untrusted } from '../envelope/protection.js';
 import { quote } from '../support/wording.js';
-import { escapeText } from '../xml/escape.js';
 import { checkCreated } from './freshness.js';
-import { BASE64, USERNAME_PROFILE, WSSE, WSU } from './names.js';
+import { WSSE, WSU } from './names.js';
 import type { ReplayKey } from './nonces.js';
 import { isPassword, passwordDigest, provesPassword } from './passwords.js';
 import type { SecurityElement } from './security-element.js';
-import type { Login, TokenCheck } from './settings.js';
+import type { TokenCheck } from './settings.js';
 
-const TEXT = `${USERNAME_PROFILE}#PasswordText`;
-const DIGEST = `${USERNAME_PROFILE}#PasswordDigest`;
 /** As much as Node lets HTTP Basic carry. The application's functions may hash it, or send it to a database. */
 const LONGEST_CREDENTIALS = 16_384;
-
-export function writeUsernameToken({ username, password, digest, nonce: hasNonce }: Login): string {
-  const nonce = randomBytes(16);
-  const created = new Date().toISOString();
-  const secret = digest ? passwordDigest(nonce, created, password).toString('base64') : escapeText(String(password));
-  const fresh = `<wsse:Nonce EncodingType="${BASE64}">${nonce.toString('base64')}</wsse:Nonce><wsu:Created>${created}</wsu:Created>`;
-  return (
-    `<wsse:UsernameToken xmlns:wsse="${WSSE}" xmlns:wsu="${WSU}"><wsse:Username>${escapeText(username)}</wsse:Username>` +
-    `<wsse:Password Type="${digest ? DIGEST : TEXT}">${secret}</wsse:Password>${hasNonce ? fresh : ''}</wsse:UsernameToken>`
-  );
-}
 
 /** The user that a security header's token proves, and its nonce, which the caller must still remember. */
 export async function checkUsernameToken(

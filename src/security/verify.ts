@@ -1,44 +1,35 @@
-import { verify, type X509Certificate } from 'node:crypto';
+import { createSecretKey, type X509Certificate } from 'node:crypto';
+import { withFragment } from '../data/object/entries.js';
 import { untrusted } from '../envelope/protection.js';
 import { quote } from '../support/wording.js';
-import { formatName, wordsOf } from '../xml/names.js';
+import { formatName } from '../xml/names.js';
 import type { Bookmark, XmlReader } from '../xml/reader.js';
-import { algorithmAt, DIGESTS, SIGNATURES } from './algorithms.js';
-import { type Canonicalization, canonicalize, digestOf } from './canonical.js';
-import { type Covered, checkPlaces } from './coverage.js';
+import { algorithmAt, checkStrength, DIGESTS, MACS, SIGNATURES } from './algorithms.js';
+import { canonicalize, digestOf } from './canonical.js';
+import { type Covered, checkPlaces, type Verified } from './coverage.js';
+import type { ExpectedSignature } from './expectations.js';
 import { checkTimestamp } from './freshness.js';
-import { certificatesFor } from './key-reference.js';
-import { DS, EXCLUSIVE_C14N, INCLUSIVE_C14N, WSU } from './names.js';
+import { certificatesFor, tokenAt } from './key-reference.js';
+import { DS, STR_TRANSFORM, WSSE, WSU } from './names.js';
 import { isSameSecret } from './passwords.js';
+import { signingSecret } from './received-keys.js';
 import type { SecuredEnvelope } from './secured-envelope.js';
-import type { SecurityElement } from './security-element.js';
-import type { SignatureCheck } from './settings.js';
+import { SecurityElement } from './security-element.js';
+import { canonicalizationOf, isSignedBy, signatureValueOf, tokenDigestOf } from './signed-info.js';
+import { impliedToken } from './tokens/certificate.js';
 import { checkTreeSize } from './tree-size.js';
 import { checkTrust, trustedSigners } from './trust.js';
 
 const MOST_REFERENCES = 64;
-const MOST_PREFIXES = 256;
 /** It is canonicalised before anything is known about its sender. */
 const LONGEST_SIGNED_INFO = 65_536;
 
-export interface Verified {
-  readonly certificate: X509Certificate;
-  /** What was signed. It is the same in a replayed message, however its XML has been reformatted. */
-  readonly signedInfo: Buffer;
-  /** The time until which it may be taken for fresh, if it has a signed Timestamp. */
-  readonly until: number | undefined;
-  /** The places, among the envelope's other headers, of those that the signature does not cover. */
-  readonly unsignedHeaders: readonly number[];
-}
-
-function canonicalizationOf(method: SecurityElement | undefined): Canonicalization {
-  const uri = method ? (method.attribute('Algorithm') ?? '') : INCLUSIVE_C14N;
-  const kind = uri.replace(/WithComments$/, '').replace(/(?<=20010315)#$/, '');
-  const list = method?.optional(EXCLUSIVE_C14N, 'InclusiveNamespaces')?.attribute('PrefixList');
-  const prefixes = wordsOf(list);
-  if ((kind !== EXCLUSIVE_C14N && kind !== INCLUSIVE_C14N) || prefixes.length > MOST_PREFIXES)
-    throw untrusted(`it uses the transform ${quote(uri)}, which is not supported`);
-  return { exclusive: kind === EXCLUSIVE_C14N, prefixes };
+/** A message whose signature value has been checked. */
+interface Signed {
+  readonly message: SecuredEnvelope;
+  readonly security: SecurityElement;
+  readonly certificate: X509Certificate | undefined;
+  readonly allow: readonly string[];
 }
 
 function targetOf(reference: SecurityElement, find: (id: string) => Bookmark | undefined): Bookmark {
@@ -48,19 +39,48 @@ function targetOf(reference: SecurityElement, find: (id: string) => Bookmark | u
   return target;
 }
 
+/** What the STR transform may give for the reference that the reader is on: a token of the header, or the signer's certificate. */
+function dereference(
+  reader: XmlReader,
+  transform: SecurityElement,
+  hash: string,
+  { message, security, certificate }: Signed,
+): { digests: Buffer[]; target: SecurityElement } {
+  if (!reader.is(WSSE, 'SecurityTokenReference'))
+    throw untrusted('it applies the STR transform to something that is no token reference');
+  const how = canonicalizationOf(transform.one(WSSE, 'TransformationParameters').one(DS, 'CanonicalizationMethod'));
+  const prefix = reader.text.slice(reader.tagStart + 1, reader.nameEnd - reader.name.length);
+  const reference = new SecurityElement(reader);
+  const token = tokenAt(reference, security);
+  if (token) return { digests: [tokenDigestOf(message.at(token.bookmark), how, hash)], target: token };
+  // The standard leaves the encoding out, and WSS4J states it.
+  const forms = certificate
+    ? [false, true].map((statesEncoding) => impliedToken(certificate, prefix, { statesEncoding }))
+    : [];
+  return {
+    digests: forms.map((xml) => withFragment(xml, (implied) => tokenDigestOf(implied, how, hash))),
+    target: reference,
+  };
+}
+
 /** Checks one reference's digest, where the reader is on its target. */
-function checkReference(reference: SecurityElement, reader: XmlReader, { allow }: SignatureCheck): Covered {
+function checkReference(reference: SecurityElement, reader: XmlReader, signed: Signed): Covered {
   // Some senders add this transform although the signature is outside the element. Were it inside, no digest would match.
   const [transform, another] = (reference.optional(DS, 'Transforms')?.children ?? []).filter(
     (candidate) => candidate.attribute('Algorithm') !== `${DS}enveloped-signature`,
   );
   if (another) throw untrusted('its signature has a chain of transforms, which is not supported');
-  const hash = algorithmAt(DIGESTS, reference.one(DS, 'DigestMethod').attribute('Algorithm'), allow);
+  const hash = algorithmAt(DIGESTS, reference.one(DS, 'DigestMethod').attribute('Algorithm'), signed.allow);
   const { namespace, name, tagStart: start } = reader;
-  const digest = digestOf(reader, canonicalizationOf(transform), hash);
-  if (!isSameSecret(digest, reference.one(DS, 'DigestValue').bytes))
+  const indirect =
+    transform?.attribute('Algorithm') === STR_TRANSFORM ? dereference(reader, transform, hash, signed) : undefined;
+  const digests = indirect?.digests ?? [digestOf(reader, canonicalizationOf(transform), hash)];
+  const stated = reference.one(DS, 'DigestValue').bytes;
+  if (!digests.some((digest) => isSameSecret(digest, stated)))
     throw untrusted(`its ${quote(name)} has changed since it was signed`);
-  return { namespace, name, start, end: reader.position };
+  if (!indirect) return { namespace, name, start, end: reader.position };
+  const { target } = indirect;
+  return { namespace: target.namespace, name: target.name, start: target.bookmark.offset, end: target.end };
 }
 
 /** Checks the signature value and who made it, before any work is spent on what it refers to. */
@@ -68,23 +88,24 @@ function checkSigner(
   signature: SecurityElement,
   signedInfo: Buffer,
   security: SecurityElement,
-  check: SignatureCheck,
-  own: X509Certificate | undefined,
-): X509Certificate {
+  check: ExpectedSignature,
+): X509Certificate | undefined {
   const method = signature.one(DS, 'SignedInfo').one(DS, 'SignatureMethod').attribute('Algorithm');
-  const { hash, keyType } = SIGNATURES[algorithmAt(SIGNATURES, method, check.allow)];
   const value = signature.one(DS, 'SignatureValue').bytes;
+  if (check.secret) {
+    const mac = algorithmAt(MACS, method, check.allow);
+    checkStrength(MACS[mac].hash, check.allow);
+    const key = createSecretKey(signingSecret(signature, security, check.secret));
+    if (!isSameSecret(value, signatureValueOf(signedInfo, mac, key))) throw untrusted('its signature does not verify');
+    return undefined;
+  }
+  const algorithm = algorithmAt(SIGNATURES, method, check.allow);
   const named = certificatesFor(signature.optional(DS, 'KeyInfo'), security, check.trust);
-  const signer = trustedSigners(named, check).find(({ certificate }) => {
-    try {
-      const key = certificate.publicKey;
-      return key.asymmetricKeyType === keyType && verify(hash, signedInfo, { key, dsaEncoding: 'ieee-p1363' }, value);
-    } catch {
-      return false;
-    }
-  });
+  const signer = trustedSigners(named, check).find(({ certificate }) =>
+    isSignedBy(certificate, signedInfo, algorithm, value),
+  );
   if (!signer) throw untrusted('its signature does not verify');
-  checkTrust(signer, check, own);
+  checkTrust(signer, check, check.own);
   return signer.certificate;
 }
 
@@ -92,11 +113,7 @@ function checkSigner(
  * Verifies a message's signature. What it covers is told by place, never by name or id, so an element that was moved
  * aside vouches for nothing.
  */
-export function verifySignature(
-  message: SecuredEnvelope,
-  check: SignatureCheck,
-  own: X509Certificate | undefined,
-): Verified {
+export function verifySignature(message: SecuredEnvelope, check: ExpectedSignature): Verified {
   const { security, blocks, envelope } = message;
   const signature = security?.optional(DS, 'Signature');
   if (!security || !signature) throw untrusted('it is not signed');
@@ -104,33 +121,43 @@ export function verifySignature(
   if (info.end - info.bookmark.offset > LONGEST_SIGNED_INFO) throw untrusted('its SignedInfo is too long');
   const method = canonicalizationOf(info.one(DS, 'CanonicalizationMethod'));
   const signedInfo = Buffer.from(canonicalize(message.at(info.bookmark), method));
-  const certificate = checkSigner(signature, signedInfo, security, check, own);
+  const certificate = checkSigner(signature, signedInfo, security, check);
 
   const references = info.all(DS, 'Reference');
   if (references.length > MOST_REFERENCES) throw untrusted(`its signature has more than ${MOST_REFERENCES} references`);
   const timestamp = security.optional(WSU, 'Timestamp');
-  const until = timestamp && checkTimestamp(timestamp, check);
+  const until = timestamp && checkTimestamp(timestamp, check, check.clockOffset);
   checkTreeSize(message.at(envelope.root));
   const find = message.findIds();
   const targets = references.map((reference) => ({ reference, target: targetOf(reference, find) }));
-  const covered = new Set(targets.map(({ target }) => target.offset));
-  if (!covered.has(envelope.body.offset)) throw untrusted('its signature does not cover the Body');
-  const signsTimestamp = timestamp !== undefined && covered.has(timestamp.bookmark.offset);
+  const refersTo = ({ offset }: Bookmark): boolean => targets.some(({ target }) => target.offset === offset);
+  if (check.parts.body && !refersTo(envelope.body)) throw untrusted('its signature does not cover the Body');
+  const signsTimestamp = timestamp !== undefined && refersTo(timestamp.bookmark);
   if (check.timestamp && !signsTimestamp)
     throw untrusted('it has no signed Timestamp; the option timestamp: false does without');
   // The Timestamp goes first, so that an old signature, which anyone may have copied, cannot make us digest a large Body.
   const rank = ({ offset }: Bookmark): number => (offset === timestamp?.bookmark.offset ? 0 : 1);
   targets.sort((a, b) => rank(a.target) - rank(b.target));
-  checkPlaces(
-    message,
-    targets.map(({ reference, target }) => checkReference(reference, message.at(target), check)),
-  );
+  const signed = { message, security, certificate, allow: check.allow };
+  const covered = targets.map(({ reference, target }) => checkReference(reference, message.at(target), signed));
+  checkPlaces(message, covered);
 
-  const unsignedHeaders = blocks.flatMap(({ bookmark }, index) => (covered.has(bookmark.offset) ? [] : [index]));
+  const starts = new Set(covered.map(({ start }) => start));
+  const unsignedAmong = (elements: readonly { bookmark: Bookmark }[]): number[] =>
+    elements.flatMap(({ bookmark }, index) => (starts.has(bookmark.offset) ? [] : [index]));
+  const unsignedHeaders = unsignedAmong(blocks);
   const unsigned = blocks[unsignedHeaders[0] ?? -1];
   if (unsigned && check.unsignedHeaders === 'refuse')
     throw untrusted(
       `its header ${quote(formatName(unsigned))} is not signed; the option unsignedHeaders can let that pass`,
     );
-  return { certificate, signedInfo, until: signsTimestamp ? until : undefined, unsignedHeaders };
+  const token = certificate && tokenAt(signature.optional(DS, 'KeyInfo'), security);
+  return {
+    certificate,
+    signedInfo,
+    until: signsTimestamp ? until : undefined,
+    unsignedHeaders,
+    unsignedTokens: unsignedAmong(security.children),
+    signersToken: token && security.children.indexOf(token),
+  };
 }

@@ -1,4 +1,4 @@
-import { inWords, policyOf, unmet } from '../contract/policy.js';
+import { inWords, isOfConnection, policyOf, unmet } from '../contract/policy.js';
 import type { ServiceTarget } from '../contract/service-side.js';
 import { A_LIST_OF_MEASURES, ASSEMBLE, type SecurityMeasure, type ServiceGuard } from '../envelope/protection.js';
 import { usageError } from '../support/errors.js';
@@ -26,7 +26,11 @@ export const SECURITY_RULE = rule(
 function weakerThanStated({ name, port }: Served, guard: ServiceGuard | undefined): string[] {
   const checked = ['addressing', 'mtom', ...(guard?.statement.requests ?? [])];
   const policies = port.operations.map((operation) => policyOf(port, operation));
-  const lacking = new Set(policies.flatMap((policy) => unmet(policy, (requirement) => checked.includes(requirement))));
+  const lacking = new Set(
+    policies.flatMap((policy) =>
+      unmet(policy, (requirement) => isOfConnection(requirement) || checked.includes(requirement)),
+    ),
+  );
   const names = [...lacking].map(inWords);
   return names.length === 0
     ? []

@@ -106,7 +106,7 @@ export class Recorder {
       }
       const value = readReply(
         { url: '', response: { status, headers: { 'content-type': contentType }, body } },
-        { operation, messageId: undefined, protection: undefined, sent: entry.request },
+        { operation, messageId: undefined, sealed: undefined },
         {},
         settings,
       );

@@ -26,6 +26,8 @@ export interface ChannelOptions extends TransportOptions {
   readonly onDrift?: ((drift: Drift) => void) | undefined;
   /** Who the message itself says that the caller is. Each caller has cookies of their own. */
   readonly identity?: string | undefined;
+  /** The message holds a password or a token that anyone who reads it could use. */
+  readonly carriesSecret?: boolean | undefined;
   /** The call's security measures. A channel uses them only to tell users apart. */
   readonly security?: readonly object[] | undefined;
   /**
@@ -35,11 +37,19 @@ export interface ChannelOptions extends TransportOptions {
   readonly streamReply?: boolean | undefined;
 }
 
+export interface ChannelSecurity {
+  /** Who can read the message on its way: nobody, as under TLS; this machine alone; or the network. */
+  readonly exposure: 'none' | 'loopback' | 'network';
+  /** The scheme of its credentials, in lower case. It is `any` where the user's own code may add some. */
+  readonly scheme: string | undefined;
+  readonly hasClientCertificate: boolean;
+}
+
 export interface Channel {
   /** Its messages never leave this process and need no protection, so WS-Security and policies do not apply. */
   readonly isTrusted: boolean;
-  /** Whether a call to this address may carry credentials outside its message. */
-  hasCredentials(address: string, options: TransportOptions): boolean;
+  /** What protects a call to this address, outside its message. */
+  securityAt(address: string, options: TransportOptions): ChannelSecurity;
   /** Sends a request and waits for its reply. Fails with a `TransportError`. */
   call(request: ChannelRequest, options: ChannelOptions): Promise<Exchange>;
 }

@@ -1,6 +1,7 @@
 import { messageOf, TransportError, usageError } from '../support/errors.js';
 import { listOf } from '../support/wording.js';
 import { schemesIn } from './challenges.js';
+import type { ChannelSecurity } from './channel.js';
 import type { Send } from './deadline.js';
 import { checkHeaderValue, normalizeHeaders } from './headers.js';
 import { basicAuthorization, challengeSchemeOf, connectionLoginOf, type Login } from './login.js';
@@ -38,6 +39,17 @@ export function withCredentials(send: Send, options: TransportOptions, login: Lo
 
 export function hasCredentials({ auth, httpHeaders, tls }: TransportOptions, login: Login | undefined): boolean {
   return Boolean(auth ?? login ?? tls?.cert ?? tls?.pfx) || Object.values(httpHeaders ?? {}).some(Boolean);
+}
+
+/** How a call will prove who makes it, outside its message. */
+export function proofsOf(options: TransportOptions, login: Login | undefined): Omit<ChannelSecurity, 'exposure'> {
+  const { interceptors, dispatcher, tls } = options;
+  const presented = presentedBy(options, login);
+  const scheme = typeof presented === 'string' ? undefined : presented.scheme.toLowerCase();
+  return {
+    scheme: (interceptors ?? dispatcher) ? 'any' : scheme,
+    hasClientCertificate: Boolean(tls?.cert ?? tls?.pfx ?? dispatcher),
+  };
 }
 
 export function presentedBy(options: TransportOptions, login: Login | undefined): Presented {

@@ -1,8 +1,8 @@
 import { resolveLimits } from '../support/options.js';
 import { mostBytes, tooLarge } from './body-limit.js';
-import type { Channel, ChannelOptions, ChannelRequest, Channels, Exchange } from './channel.js';
+import type { Channel, ChannelOptions, ChannelRequest, ChannelSecurity, Channels, Exchange } from './channel.js';
 import { SessionCookies } from './cookies.js';
-import { checkAuthorized, hasCredentials, presentedBy } from './credentials.js';
+import { checkAuthorized, presentedBy, proofsOf } from './credentials.js';
 import { type PendingCall, withDeadline } from './deadline.js';
 import { type HeaderFields, isSuccessful } from './message.js';
 import type { TransportOptions } from './options.js';
@@ -62,8 +62,8 @@ export class MemoryChannel implements Channel, Channels {
     return URL.canParse(address) ? this : undefined;
   }
 
-  hasCredentials(_address: string, options: TransportOptions): boolean {
-    return options.interceptors !== undefined || hasCredentials(options, undefined);
+  securityAt(_address: string, options: TransportOptions): ChannelSecurity {
+    return { exposure: 'none', ...proofsOf(options, undefined) };
   }
 
   call(request: ChannelRequest, options: ChannelOptions): Promise<Exchange> {

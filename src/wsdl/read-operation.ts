@@ -1,5 +1,7 @@
 import type { AddressingVersion, DeclaredFault, DeclaredHeader, Message, Operation } from '../contract/model.js';
 import type { Policy } from '../contract/policy.js';
+import type { OperationAssertions, PolicyExpression } from '../contract/policy-expression.js';
+import { requirementsOf } from '../contract/policy-requirements.js';
 import { nameFlaw } from '../schema/build-common.js';
 import { ANY_TYPE, defineSequence } from '../schema/built-in-types.js';
 import { isSchemaNamespace } from '../schema/definitions.js';
@@ -32,6 +34,7 @@ export class WsdlOperation implements Operation {
   readonly style: 'document' | 'rpc';
   readonly parameterOrder: readonly string[] | undefined;
   #policy: [Policy | undefined] | undefined;
+  #assertions: OperationAssertions | undefined;
   #input: Message | undefined;
   #output: Message | undefined;
   #faults: readonly DeclaredFault[] | undefined;
@@ -64,8 +67,17 @@ export class WsdlOperation implements Operation {
   }
 
   get policy(): Policy | undefined {
-    this.#policy ??= [this.readPolicy()];
+    this.#policy ??= [requirementsOf(this.assertions.shared, this.assertions.input)];
     return this.#policy[0];
+  }
+
+  get assertions(): OperationAssertions {
+    this.#assertions ??= {
+      shared: this.definitions.policies.attachedTo(this.abstract, this.bound),
+      input: this.assertionsOn('input'),
+      output: this.assertionsOn('output'),
+    };
+    return this.#assertions;
   }
 
   get input(): Message {
@@ -86,14 +98,14 @@ export class WsdlOperation implements Operation {
     return this.#faults;
   }
 
-  private readPolicy(): Policy | undefined {
+  private assertionsOn(direction: 'input' | 'output'): PolicyExpression {
     const { definitions, abstract, bound } = this;
-    const [input, boundInput] = [abstract, bound].map((node) => node?.child(WSDL_NAMESPACE, 'input'));
+    const [node, boundNode] = [abstract, bound].map((each) => each?.child(WSDL_NAMESPACE, direction));
     const message =
-      input && !definitions.policies.isEmpty
-        ? unlessBroken(() => definitions.resolve('message', input, 'message'))
+      node && !definitions.policies.isEmpty
+        ? unlessBroken(() => definitions.resolve('message', node, 'message'))
         : undefined;
-    return definitions.policies.attachedTo(abstract, bound, input, boundInput, message);
+    return definitions.policies.attachedTo(node, boundNode, message);
   }
 
   /** A broken header or fault leaves the operation usable without it. */

@@ -1,18 +1,11 @@
-import { allOf, type Policy } from '../contract/policy.js';
+import { isSecurityAssertion, NO_ASSERTIONS, type PolicyExpression } from '../contract/policy-expression.js';
 import { cached } from '../support/objects.js';
 import { WSDL_NAMESPACE } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
 import { ADDRESSING_VOCABULARIES } from './vocabularies.js';
 
-const NOTHING = allOf([]);
 /** In elements, through all references. */
 const DEEPEST = 250;
-
-const UNSUPPORTED_TOKEN =
-  /^(?:Issued|Saml|Kerberos|SpnegoContext|SecurityContext|SecureConversation|Rel|KeyValue)Token$/;
-const PROTECTED_TOKENS = /^(?:Signed)?(?:Endorsing|Encrypted|EndorsingEncrypted)SupportingTokens$/;
-
-const byBinding = (inMessage: Policy, overTls: Policy): Policy => ({ kind: 'byBinding', inMessage, overTls });
 
 /** WS-Policy and the ids of its policies come in several namespaces. */
 const attributeNamed = (node: XmlElement, ...names: string[]): string | undefined =>
@@ -23,11 +16,11 @@ export const isWaived = (node: XmlElement): boolean =>
 const isAddressing = ({ namespace, name }: XmlElement): boolean =>
   ADDRESSING_VOCABULARIES.includes(namespace) && /^(Using)?Addressing$/.test(name);
 
-/** Reads the assertions that bear on what a caller must send. Any other is taken as met. */
+/** Reads WS-Policy's operators and references. What the assertions mean is for others to say. */
 export class PolicyReader {
   /** The top-level policies, by `#id` and by name. */
   private readonly named = new Map<string, XmlElement[]>();
-  private readonly known = new Map<XmlElement, Policy>();
+  private readonly known = new Map<XmlElement, PolicyExpression>();
   private depth = 0;
 
   get isEmpty(): boolean {
@@ -40,15 +33,14 @@ export class PolicyReader {
       if (key) cached(this.named, key, () => []).push(policy);
   }
 
-  /** The policy that is attached to these parts of a WSDL, if it asks for anything. */
-  attachedTo(...subjects: (XmlElement | undefined)[]): Policy | undefined {
+  /** The policy that is attached to these parts of a WSDL. */
+  attachedTo(...subjects: (XmlElement | undefined)[]): PolicyExpression {
     // Where a cycle or a chain is cut depends on where the reading began.
     this.known.clear();
-    const parts = subjects
-      .flatMap((subject) => (subject ? this.attachments(subject) : []))
-      .map((node) => this.read(node));
-    const policy = this.combine('all', parts);
-    return policy === NOTHING ? undefined : policy;
+    return this.combine(
+      'all',
+      subjects.flatMap((subject) => (subject ? this.attachments(subject) : [])),
+    );
   }
 
   private attachments(subject: XmlElement): XmlElement[] {
@@ -70,55 +62,34 @@ export class PolicyReader {
     });
   }
 
-  private combine(kind: 'all' | 'any', parts: readonly Policy[]): Policy {
-    const asking = parts.filter((part) => part !== NOTHING);
-    return asking.length === 0 || (kind === 'any' && asking.length < parts.length) ? NOTHING : { kind, parts: asking };
+  private combine(kind: 'all' | 'any', nodes: readonly XmlElement[]): PolicyExpression {
+    return nodes.length === 0 ? NO_ASSERTIONS : { kind, parts: nodes.map((node) => this.read(node)) };
   }
 
-  private read(node: XmlElement): Policy {
+  private read(node: XmlElement): PolicyExpression {
     const known = this.known.get(node);
-    if (known || this.depth === DEEPEST || isWaived(node)) return known ?? NOTHING;
+    if (known || this.depth === DEEPEST) return known ?? NO_ASSERTIONS;
     // A policy that refers to itself adds nothing by that.
-    this.known.set(node, NOTHING);
+    this.known.set(node, NO_ASSERTIONS);
     this.depth++;
-    const policy = this.readAssertion(node);
+    const policy = this.readOperator(node) ?? this.readAssertion(node);
     this.depth--;
     this.known.set(node, policy);
     return policy;
   }
 
-  private readAssertion(node: XmlElement): Policy {
-    const { namespace, name } = node;
-    const nested = (kind: 'all' | 'any', nodes = node.children): Policy =>
-      this.combine(
-        kind,
-        nodes.map((child) => this.read(child)),
-      );
-    if (name === 'Policy' || name === 'All') return nested('all');
-    if (name === 'ExactlyOne') return nested('any');
-    if (name === 'PolicyReference') return nested('all', this.referenced(node));
-    if (isAddressing(node)) return 'addressing';
-    if (name === 'OptimizedMimeSerialization' || name === 'MTOM') return 'mtom';
-    if (name === 'BasicAuthentication' || name === 'HttpBasicAuthentication') return 'basic';
-    if (!/securitypolicy/.test(namespace)) return NOTHING;
+  private readOperator(node: XmlElement): PolicyExpression | undefined {
+    const { name } = node;
+    const referenced = name === 'PolicyReference' ? this.referenced(node) : [];
+    if (referenced.length === 0 && !/^(?:Policy|All|ExactlyOne)$/.test(name)) return undefined;
+    if (isWaived(node)) return NO_ASSERTIONS;
+    return this.combine(name === 'ExactlyOne' ? 'any' : 'all', referenced.length > 0 ? referenced : node.children);
+  }
 
-    if (name === 'TransportBinding') return allOf([{ kind: 'transportBinding' }, nested('all')]);
-    if (name === 'AsymmetricBinding') return allOf([{ kind: 'messageBinding' }, nested('all')]);
-    if (name === 'SymmetricBinding') return allOf([{ kind: 'messageBinding' }, `unsupported ${name}`]);
-    if (UNSUPPORTED_TOKEN.test(name)) return `unsupported ${name}`;
-    // TLS encrypts a token, and there a token endorses by signing the Timestamp, as any signature of ours does.
-    if (PROTECTED_TOKENS.test(name))
-      return allOf([
-        byBinding(`unsupported ${name}`, name.includes('Endorsing') ? 'signature' : NOTHING),
-        nested('all'),
-      ]);
-    if (name === 'UsernameToken') return allOf(['usernameToken', nested('all')]);
-    if (name === 'HashPassword') return 'passwordDigest';
-    if (name === 'IncludeTimestamp') return 'timestamp';
-    if (name === 'InitiatorToken' || name === 'InitiatorSignatureToken') return allOf(['signature', nested('all')]);
-    if (name === 'SignedParts') return byBinding('signature', NOTHING);
-    if (name === 'EncryptedParts')
-      return node.children.length === 0 || node.child(namespace, 'Body') ? byBinding('encryption', NOTHING) : NOTHING;
-    return nested('all');
+  private readAssertion(element: XmlElement): PolicyExpression {
+    if (element.name.endsWith('Addressing') && !isAddressing(element)) return NO_ASSERTIONS;
+    // What is nested in a vendor's assertion means what that vendor says.
+    const nested = isSecurityAssertion(element) ? this.combine('all', element.children) : NO_ASSERTIONS;
+    return { kind: 'assertion', element, isWaived: isWaived(element), nested };
   }
 }

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { Contract, Operation, Port, Service } from '../contract/model.js';
-import { policyOf } from '../contract/policy.js';
+import { NO_ASSERTIONS, type PolicyExpression } from '../contract/policy-expression.js';
+import { requirementsOf } from '../contract/policy-requirements.js';
 import { DataModel } from '../data/model.js';
 import type { DocumentStore } from '../schema/documents.js';
 import { SchemaSet } from '../schema/schema-set.js';
@@ -77,7 +78,11 @@ class ContractReader {
     const [addressSource] = soapChildren(node, 'address');
     const address = addressSource?.attribute('location')?.trim() || undefined;
     const { policies } = this.definitions;
-    const policy = policyOf(binding, { policy: policies.attachedTo(service, node) });
+    const assertions: PolicyExpression = {
+      kind: 'all',
+      parts: [binding.assertions ?? NO_ASSERTIONS, policies.attachedTo(service, node)],
+    };
+    const policy = requirementsOf(assertions);
     const addressing = readAddressing(
       policies,
       service,
@@ -85,7 +90,7 @@ class ContractReader {
       bindingNode,
       this.definitions.resolve('portType', bindingNode, 'type'),
     );
-    return { ...binding, ...addressing, name: node.required('name'), address, addressSource, policy };
+    return { ...binding, ...addressing, name: node.required('name'), address, addressSource, policy, assertions };
   }
 
   /** Undefined for a binding that is not SOAP. */
@@ -98,13 +103,15 @@ class ContractReader {
     if (!soapVersion) return undefined;
     return cached(this.bindings, node, (): Binding => {
       const portType = this.definitions.resolve('portType', node, 'type');
-      const policy = this.definitions.policies.attachedTo(node, portType);
+      const assertions = this.definitions.policies.attachedTo(node, portType);
+      const policy = requirementsOf(assertions);
       return {
         bindingName: node.required('name'),
         portTypeName: portType.required('name'),
         soapVersion,
         ...readAddressing(this.definitions.policies, node, portType),
         policy,
+        assertions,
         operations: this.bindOperations(node, portType, keywordOf(soapBinding, 'style')),
       };
     });

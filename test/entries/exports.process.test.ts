@@ -37,8 +37,11 @@ test('the package exports exactly these values', () => {
   ]);
   expect(Object.keys(plugin).sort()).toEqual(['castile', 'default']);
   expect(Object.keys(security).sort()).toEqual([
+    'fromPolicy',
+    'issuedToken',
     'memoryNonceStore',
     'redisNonceStore',
+    'requestToken',
     'requireBasicAuth',
     'requireEncryption',
     'requireSignature',

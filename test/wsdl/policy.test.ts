@@ -78,24 +78,20 @@ describe('a policy requires', () => {
     ['parts that TLS protects', guarded(transport() + TOKEN, PARTS), ['usernameToken']],
     ['Basic beside TLS', guarded(BASIC + transport()), ['basic']],
     ['Basic inside the TLS token', guarded(transport('', '<sp:HttpBasicAuthentication/>')), ['basic']],
-    ['a client certificate', guarded(transport('', '<sp:RequireClientCertificate/>')), []],
+    ['a client certificate', guarded(transport('', '<sp:RequireClientCertificate/>')), ['clientCertificate']],
     ['mutual certificates', guarded(ASYMMETRIC, PARTS), ['encryption', 'signature', 'timestamp']],
     ['mutual certificates and TLS', guarded(transport() + ASYMMETRIC, PARTS), ['encryption', 'signature', 'timestamp']],
     ['TLS or mutual certificates', guarded(oneOf(ASYMMETRIC, transport() + TOKEN), PARTS), ['usernameToken']],
     ['a digest', guarded(DIGEST), ['passwordDigest', 'usernameToken']],
-    [
-      'a symmetric binding',
-      guarded(sp('SymmetricBinding', sp('ProtectionToken', X509))),
-      ['unsupported SymmetricBinding'],
-    ],
+    ['a symmetric binding', guarded(sp('SymmetricBinding', sp('ProtectionToken', X509))), ['symmetricBinding']],
     [
       'a token encrypted in the message',
       guarded(sp('EncryptedSupportingTokens', USERNAME)),
-      ['unsupported EncryptedSupportingTokens', 'usernameToken'],
+      ['encryption', 'usernameToken'],
     ],
     [
-      'SAML or two other things',
-      guarded(oneOf(sp('SupportingTokens', sp('SamlToken')), BASIC + TOKEN)),
+      'Kerberos or two other things',
+      guarded(oneOf(sp('SupportingTokens', sp('KerberosToken')), BASIC + TOKEN)),
       ['basic', 'usernameToken'],
     ],
     ['an empty alternative', guarded(oneOf(TOKEN, '')), []],
@@ -168,9 +164,9 @@ describe('a proxy', () => {
       'requires a signature (x509Signature) and encryption (x509Encryption);',
     ],
     [
-      guarded(sp('SupportingTokens', sp('IssuedToken'))),
+      guarded(sp('SupportingTokens', sp('KerberosToken'))),
       {},
-      'requires sp:IssuedToken, which Castile does not support;',
+      'requires sp:KerberosToken, which Castile does not support;',
     ],
   ])('says what is missing, and sends nothing (%#)', async (content, options, words) => {
     const before = stub.requests.length;

@@ -2,6 +2,7 @@ import { requestFor, resultFrom } from '../../contract/caller-side.js';
 import type { Contract, Operation, Port } from '../../contract/model.js';
 import { demands } from '../../contract/policy.js';
 import { openSignatureOf, signatureOf } from '../../contract/signature.js';
+import { isSoapFault } from '../../contract/soap-fault.js';
 import type { CodecSettings } from '../../data/codec-settings.js';
 import { OutgoingParts } from '../../data/write/parts.js';
 import { type Addressed, addressRequest } from '../../envelope/addressing.js';
@@ -11,12 +12,12 @@ import { writeHeaders } from '../../envelope/headers.js';
 import type { IncomingMessage } from '../../envelope/message.js';
 import { pack } from '../../envelope/message.js';
 import { fitHeaders, withPrefixes } from '../../envelope/prefixes.js';
-import { protectionOf } from '../../envelope/protection.js';
+import { protectionOf, type SealedRequest } from '../../envelope/protection.js';
 import { dialectOf, requestHeaders } from '../../envelope/versions.js';
-import { usageError, ValidationError } from '../../support/errors.js';
+import { isMalformed, usageError, ValidationError } from '../../support/errors.js';
 import type { Fields } from '../../support/objects.js';
 import { resolveLimits } from '../../support/options.js';
-import type { Channel, Channels } from '../../transport/channel.js';
+import type { Channel, ChannelOptions, Channels } from '../../transport/channel.js';
 import { withReply } from '../../transport/raw-reply.js';
 import { SECURITY_NAMESPACE } from '../../xml/names.js';
 import { addressingOf, type CallOptions, replyRules } from '../call-options.js';
@@ -36,11 +37,22 @@ export class SoapCaller extends TracedCaller {
     super('soap');
   }
 
-  protected async send(
+  protected send(
     overloads: readonly Operation[],
     args: readonly unknown[],
     options: CallOptions,
     trace?: Record<string, string>,
+  ): Promise<unknown> {
+    return this.attempt(overloads, args, options, trace, 'first');
+  }
+
+  /** A call is made a second time only where the service has lost its security context, and so has not run it. */
+  private async attempt(
+    overloads: readonly Operation[],
+    args: readonly unknown[],
+    options: CallOptions,
+    trace: Record<string, string> | undefined,
+    turn: 'first' | 'second',
   ): Promise<unknown> {
     const { contract, port } = this;
     const { model } = contract;
@@ -68,14 +80,24 @@ export class SoapCaller extends TracedCaller {
       ? addressRequest(addressing, operation, url, options.headers ?? {}, write)
       : { headers: options.headers ? write(options.headers) : [], action: operation.action };
     const headers = fitHeaders(dialect, written);
-    const protection = channel.isTrusted ? undefined : protectionOf(options);
-    if ((port.policy ?? operation.policy) && options.checkPolicy !== false && !channel.isTrusted) {
-      const basic = channel.hasCredentials(url, options) ? (['basic'] as const) : [];
-      checkPolicy(port, operation, [...basic, ...(protection?.provides ?? [])], headers);
-    }
-
     const { parts } = settings;
-    const envelope = protection?.seal({ dialect, headers, body, parts }) ?? writeEnvelope(dialect, headers, body);
+    const protection = channel.isTrusted ? undefined : protectionOf(options);
+    const ownSecurity = headers.find((xml) => xml.includes(SECURITY_NAMESPACE));
+    const call = {
+      subject: { port, operation },
+      url,
+      channel,
+      addressing,
+      limits,
+      options,
+      hasOwnSecurityHeader: ownSecurity !== undefined,
+    };
+    const provides = protection ? protection.provides : [];
+    if ((port.policy ?? operation.policy) && provides && options.checkPolicy !== false && !channel.isTrusted)
+      checkPolicy(port, operation, call, provides);
+
+    const sealed = protection && (await protection.seal({ dialect, headers, body, parts }, call));
+    const envelope = sealed?.text ?? writeEnvelope(dialect, headers, body);
     const httpHeaders = Object.assign(requestHeaders(dialect, action), trace);
     const packed = pack(envelope, httpHeaders['content-type'] ?? '', parts);
     httpHeaders['content-type'] = packed.contentType;
@@ -84,19 +106,23 @@ export class SoapCaller extends TracedCaller {
     const sending = typeof packed.body === 'string' ? options : withOwnContentType(options);
     const exchange = await channel.call(
       { method: 'POST', url, headers: httpHeaders, body: packed.body },
-      options.cookies ? { ...sending, identity: handWrittenUser(headers) } : sending,
+      sealed || ownSecurity ? { ...sending, ...secretsOf(sealed, ownSecurity) } : sending,
     );
     try {
       const reading = (given: CallOptions): CodecSettings => ({ model, limits, ...replyRules(given) });
       const read = (given: CallOptions, repaired?: IncomingMessage): unknown =>
-        readReply(exchange, { operation, messageId, protection, sent: envelope, repaired }, given, reading(given));
-      const mayRepair = !options.strict && !protection?.checksReplies;
+        readReply(exchange, { operation, messageId, sealed, repaired }, given, reading(given));
+      const mayRepair = !options.strict && !sealed?.checksReplies;
       const response = mayRepair ? readRepaired(exchange, options, { model, dialect, limits }, read) : read(options);
       const log = replyRules(options).log?.begin(operation.output?.element.name);
       return resultFrom(signature, args, response instanceof Promise ? await response : response, log);
     } catch (error) {
-      const isMalformed = error instanceof ValidationError && error.code === 'XML_MALFORMED';
-      throw withReply(isMalformed ? badReply(exchange, error) : error, exchange.response);
+      if (isSoapFault(error) && sealed?.recoversFrom?.(error) && turn === 'first')
+        return this.attempt(overloads, args, options, trace, 'second');
+      throw withReply(
+        error instanceof ValidationError && isMalformed(error) ? badReply(exchange, error) : error,
+        exchange.response,
+      );
     }
   }
 
@@ -113,10 +139,13 @@ export class SoapCaller extends TracedCaller {
   }
 }
 
-/** The name in a UsernameToken that was given as a header, and not by the option `security`. */
-function handWrittenUser(headers: readonly string[]): string | undefined {
-  const security = headers.find((xml) => xml.includes(SECURITY_NAMESPACE));
-  return security && /<(?:[\w.-]+:)?Username\b[^>]*>(.*?)<\//s.exec(security)?.[1];
+/** What a channel must know of a request's credentials. `own` is a security header that the user wrote. */
+function secretsOf(sealed: SealedRequest | undefined, own: string | undefined): ChannelOptions {
+  return {
+    ...sealed?.transport,
+    identity: own && /<(?:[\w.-]+:)?Username\b[^>]*>(.*?)<\//s.exec(own)?.[1],
+    carriesSecret: sealed?.carriesSecret || /<(?:[\w.-]+:)?(?:Password|Assertion)[\s>]/.test(own ?? ''),
+  };
 }
 
 /** The user's content type is for an envelope on its own, and would take the boundary from a multipart body. */

@@ -8,7 +8,7 @@ import { Envelope } from '../../envelope/envelope.js';
 import { notUnderstood, readFaultHeaders, readHeaders } from '../../envelope/headers.js';
 import type { IncomingMessage } from '../../envelope/message.js';
 import { unpack } from '../../envelope/message.js';
-import type { CallerProtection } from '../../envelope/protection.js';
+import type { SealedRequest } from '../../envelope/protection.js';
 import { readFault } from '../../envelope/read-fault.js';
 import { withoutStrayText } from '../../envelope/stray-text.js';
 import { TransportError, ValidationError } from '../../support/errors.js';
@@ -56,7 +56,7 @@ interface Reply {
 function openReply(
   exchange: Exchange,
   { limits, log }: CodecSettings,
-  { protection, sent, repaired }: SentRequest,
+  { sealed, repaired }: SentRequest,
 ): Reply | undefined {
   const { body, headers } = exchange.response;
   if (isSuccess(exchange) && body.length < 8 && previewOf(body) === '') return undefined;
@@ -65,7 +65,7 @@ function openReply(
     const received = repaired ?? unpack(body, parseContentType(headerOf(headers, 'content-type')), limits);
     if (received.text === '' && isSuccess(exchange)) return undefined;
     const whole = { ...received, text: withoutStrayText(received.text) };
-    const { message, verified } = protection?.open(whole, limits, sent) ?? { message: whole };
+    const { message, verified } = sealed?.open(whole) ?? { message: whole };
     if (whole.text !== received.text) log?.begin().report('only an envelope', 'text around it, which is ignored');
     reply = {
       envelope: new Envelope(message.text, limits, message).attach(message.parts).open({ lenient: true, log }),
@@ -84,9 +84,7 @@ function openReply(
 export interface SentRequest {
   readonly operation: Operation;
   readonly messageId: string | undefined;
-  readonly protection: CallerProtection | undefined;
-  /** The envelope's text. */
-  readonly sent: string;
+  readonly sealed: SealedRequest | undefined;
   /** The reply's message after a repair, to be read in place of its body. */
   readonly repaired?: IncomingMessage | undefined;
 }
@@ -115,7 +113,7 @@ export function readReply(
   { responseHeaders, responseAttachments }: CallOptions,
   settings: CodecSettings,
 ): unknown {
-  const { operation, messageId, protection } = request;
+  const { operation, messageId, sealed } = request;
   const { output } = operation;
   const { envelope, verified } = openReply(exchange, settings, request) ?? {};
   const answered = envelope && messageId !== undefined ? repliesTo(envelope) : undefined;
@@ -135,6 +133,6 @@ export function readReply(
     // This comes last: only reading the Body shows which MIME parts it uses, and the rest are attachments.
     if (responseAttachments) responseAttachments.value = envelope?.parts?.attachments ?? [];
   }
-  if (signatureOf(operation, settings.model).outputs?.length === 0 && !protection?.checksReplies) return undefined;
+  if (signatureOf(operation, settings.model).outputs?.length === 0 && !sealed?.checksReplies) return undefined;
   throw badReply(exchange);
 }

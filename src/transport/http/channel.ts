@@ -1,9 +1,9 @@
 import { TransportError, usageError } from '../../support/errors.js';
 import { isHttpUrl, isRemote } from '../../support/locations.js';
 import { withGzip } from '../bodies.js';
-import type { Channel, ChannelOptions, ChannelRequest, Exchange } from '../channel.js';
+import type { Channel, ChannelOptions, ChannelRequest, ChannelSecurity, Exchange } from '../channel.js';
 import { SessionCookies } from '../cookies.js';
-import { checkAuthorized, forbidden, hasCredentials, presentedBy, unauthorized } from '../credentials.js';
+import { checkAuthorized, forbidden, hasCredentials, presentedBy, proofsOf, unauthorized } from '../credentials.js';
 import { type Send, withDeadline } from '../deadline.js';
 import { defaultHeaders } from '../headers.js';
 import { digestLoginOf } from '../login.js';
@@ -19,6 +19,7 @@ import { isHangUp } from './failures.js';
 import { overNetwork } from './pools.js';
 
 const MOST_REDIRECTS = 10;
+const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])(?::\d+)?$/;
 
 /** An envelope is never sent on in the clear, nor to another origin where its SOAP headers may hold credentials. */
 function mayResend({ body }: ChannelRequest, from: Address, to: Address): boolean {
@@ -70,8 +71,13 @@ export class HttpChannel implements Channel {
     this.home = remoteAddress(location);
   }
 
-  hasCredentials(url: string, options: TransportOptions): boolean {
-    return options.interceptors !== undefined || hasCredentials(options, addressOf(url).login ?? this.home?.login);
+  securityAt(url: string, options: TransportOptions): ChannelSecurity {
+    const { isSecure, host, login } = addressOf(url);
+    const staysHere = LOOPBACK.test(host) && options.proxy === undefined;
+    return {
+      exposure: isSecure ? 'none' : staysHere ? 'loopback' : 'network',
+      ...proofsOf(options, login ?? this.home?.login),
+    };
   }
 
   /** The call's address gets the credentials, at whatever origin. */
@@ -137,7 +143,8 @@ export class HttpChannel implements Channel {
 
   private rejectDowngrade({ url, isSecure }: Address, options: ChannelOptions): void {
     const { home } = this;
-    if (isSecure || !home?.isSecure || options.location !== undefined || !hasCredentials(options, home.login)) return;
+    if (isSecure || !home?.isSecure || options.location !== undefined) return;
+    if (!options.carriesSecret && !hasCredentials(options, home.login)) return;
     throw usageError(
       `the WSDL came over https, but its port's address is ${url}, where the credentials would travel unencrypted; ` +
         'give the https address with the option location, or this one if it is meant',

@@ -1,0 +1,243 @@
+// One alternative of WS-SecurityPolicy 1.1 to 1.3, read into what it asks of one message.
+import type { KeyObject } from 'node:crypto';
+import type { Policy } from '../../contract/policy.js';
+import { type Alternative, type ChosenAssertion, isSecurityAssertion } from '../../contract/policy-expression.js';
+import { requirementsOf } from '../../contract/policy-requirements.js';
+import { quote } from '../../support/wording.js';
+import type { XmlElement } from '../../xml/tree.js';
+import { type HeaderPattern, hasParts, type MessageParts, NO_PARTS, unionOf } from '../message-parts.js';
+import type { TrustVersion } from '../names.js';
+import type { Arrangement } from '../plan.js';
+import { assertionsIn, named, namesIn, nestedIn } from './assertions.js';
+import { readParts } from './parts.js';
+import { readSuite, type Suite } from './suite.js';
+import {
+  anyCertificate,
+  type ReferenceRules,
+  readTokens,
+  referencesAmong,
+  type TokenKind,
+  type TokenPolicy,
+} from './token-policy.js';
+
+export interface SupportingPolicy {
+  readonly token: TokenPolicy;
+  readonly isSigned: boolean;
+  readonly isEncrypted: boolean;
+  readonly endorses: boolean;
+  /** What its own signature must cover. */
+  readonly signed: MessageParts;
+  /** Those parts are listed for the sake of an optional RSA key beside it, as in AD FS. */
+  readonly hasOptionalKey: boolean;
+}
+
+/** The tokens of one side. */
+interface Party {
+  readonly signature: TokenPolicy | undefined;
+  readonly encryption: TokenPolicy | undefined;
+}
+
+export interface SecurityPolicy extends ReferenceRules {
+  readonly requirements: Policy | undefined;
+  /** It has an assertion about security, if only an optional one. */
+  readonly isStated: boolean;
+  /** Castile wrote it for one of its own services. */
+  readonly isCastiles: boolean;
+  /** Undefined where there are only tokens. Under `transport`, TLS does the signing and the encrypting. */
+  readonly binding: 'transport' | 'asymmetric' | 'symmetric' | undefined;
+  readonly suite: Suite;
+  readonly timestamp: boolean;
+  readonly arrangement: Arrangement;
+  readonly confirmsSignatures: boolean;
+  readonly initiator: Party;
+  readonly recipient: Party;
+  /** Under the symmetric binding, the token that both sides sign and encrypt with. */
+  readonly protection: TokenPolicy | undefined;
+  readonly supporting: readonly SupportingPolicy[];
+  readonly signed: MessageParts;
+  readonly encrypted: MessageParts;
+  readonly requiredHeaders: readonly HeaderPattern[];
+  readonly trustVersion: TrustVersion;
+  /** What Castile cannot do, in words. */
+  readonly unsupported: readonly string[];
+  /** What may ask for anything, and cannot be read. Measures by hand may still meet it. */
+  readonly unread: readonly string[];
+}
+
+const SUPPORTING = /^(Signed)?(Endorsing)?(Encrypted)?SupportingTokens$/;
+const UNSUPPORTED_IN_SUITE = /^(?:SOAPNormalization10|XPathFilter20|InclusiveC14N11)$/;
+const OF_WEBLOGIC = /^http:\/\/www\.bea\.com\/(?:wls90\/security\/policy|WLS\/security\/policy)/;
+
+/** Castile writes its policy into the binding, with no id and with prefixes of its own. */
+function isInOwnPolicy(element: XmlElement): boolean {
+  return element.document.root.children.some(
+    (binding) =>
+      binding.name === 'binding' &&
+      binding.children.some(
+        (policy) =>
+          policy.attributes.length === 0 && policy.scope !== binding.scope && policy.children.includes(element),
+      ),
+  );
+}
+
+function readSupporting(assertions: readonly ChosenAssertion[], unsupported: string[]): SupportingPolicy[] {
+  const all = assertions.flatMap((assertion) => {
+    const [isList, signed, endorsing, encrypted] = SUPPORTING.exec(assertion.element.name) ?? [];
+    const nested = isList ? nestedIn(assertion) : [];
+    return readTokens(nested, unsupported).map((token): SupportingPolicy => {
+      if (token.kind === 'username' && (endorsing || token.derivesKeys))
+        unsupported.push('a key that is derived from the password of sp:UsernameToken');
+      return {
+        token,
+        isSigned: Boolean(signed),
+        isEncrypted: Boolean(encrypted),
+        endorses: Boolean(endorsing),
+        signed: readParts(nested, 'Signed', unsupported),
+        hasOptionalKey: assertion.nested.parts.some(
+          ({ element, isWaived }) => isWaived && /^(?:KeyValue|Rsa)Token$/.test(element.name),
+        ),
+      };
+    });
+  });
+  // A WSDL may attach one policy in several places. A message has one token of each kind.
+  const byKind = new Map<TokenKind, SupportingPolicy>();
+  for (const each of all) {
+    const { isSigned, isEncrypted, endorses, signed, token } = byKind.get(each.token.kind) ?? {
+      ...each,
+      signed: NO_PARTS,
+    };
+    byKind.set(token.kind, {
+      ...each,
+      token: { ...token, flags: [...token.flags, ...each.token.flags] },
+      isSigned: isSigned || each.isSigned,
+      isEncrypted: isEncrypted || each.isEncrypted,
+      endorses: endorses || each.endorses,
+      signed: unionOf(signed, each.signed),
+    });
+  }
+  return [...byKind.values()];
+}
+
+function unreadIn({ parts }: Alternative): string[] {
+  return parts.flatMap(({ element, isWaived }) => {
+    if (isWaived) return [];
+    if (element.name === 'PolicyReference')
+      return [`the policy ${quote(element.attribute('URI') ?? '')} from outside the WSDL`];
+    return OF_WEBLOGIC.test(element.namespace) ? [`WebLogic's own assertion ${element.name}`] : [];
+  });
+}
+
+export function readSecurityPolicy(alternative: Alternative): SecurityPolicy {
+  const top = assertionsIn(alternative);
+  const unsupported: string[] = [];
+  const bindings = top.filter(({ element }) => element.name.endsWith('Binding'));
+  const [symmetric, asymmetric, transport] = ['Symmetric', 'Asymmetric', 'Transport'].map((kind) =>
+    named(bindings, `${kind}Binding`),
+  );
+  const main = symmetric ?? asymmetric ?? transport;
+  const inBinding = bindings.filter(({ element }) => element.name === main?.element.name).flatMap(nestedIn);
+  // Some policies put a binding's properties beside it.
+  const properties = [...inBinding, ...bindings.flatMap(nestedIn), ...top];
+  const has = (name: string): boolean => named(properties, name) !== undefined;
+  const tokenAs = (...roles: string[]): TokenPolicy | undefined =>
+    roles.flatMap((role) => readTokens(nestedIn(named(inBinding, role)), unsupported))[0];
+  const partyOf = (side: string): Party => ({
+    signature: tokenAs(`${side}Token`, `${side}SignatureToken`),
+    encryption: tokenAs(`${side}Token`, `${side}EncryptionToken`),
+  });
+
+  const isInMessage = main === undefined || main !== transport;
+  const supporting = readSupporting(top, unsupported);
+  const lists =
+    isInMessage && supporting.length > 0
+      ? top.filter(({ element }) => SUPPORTING.test(element.name)).flatMap(nestedIn)
+      : [];
+  const tokensSigned = supporting.filter(({ endorses }) => !endorses).map((each) => each.signed);
+  const signed = isInMessage ? unionOf(readParts(top, 'Signed', unsupported), ...tokensSigned) : NO_PARTS;
+  const encrypted = isInMessage ? readParts([...top, ...lists], 'Encrypted', unsupported) : NO_PARTS;
+  const [initiator, recipient] = [partyOf('Initiator'), partyOf('Recipient')];
+  const protection = symmetric && tokenAs('ProtectionToken', 'SignatureToken', 'EncryptionToken');
+  if (symmetric && (tokenAs('EncryptionToken') ?? protection)?.kind !== protection?.kind)
+    unsupported.push('sp:SignatureToken and sp:EncryptionToken of different kinds');
+  if (symmetric && unsupported.length === 0 && !/^(?:certificate|issued|conversation)$/.test(protection?.kind ?? ''))
+    unsupported.push('sp:SymmetricBinding with no certificate, issued token or secure conversation to protect it');
+  for (const token of [recipient.signature, recipient.encryption])
+    if (token && token.kind !== 'certificate') unsupported.push(`sp:${token.element?.name} as the recipient's token`);
+  if (initiator.signature?.kind === 'username') unsupported.push("sp:UsernameToken as the initiator's token");
+
+  const suiteAssertion = named(properties, 'AlgorithmSuite');
+  const suiteOptions = namesIn(nestedIn(suiteAssertion));
+  unsupported.push(...suiteOptions.filter((name) => UNSUPPORTED_IN_SUITE.test(name)).map((name) => `sp:${name}`));
+  const layout = namesIn(nestedIn(named(properties, 'Layout')));
+  const options = namesIn(top.filter(({ element }) => /^Wss1[01]$/.test(element.name)).flatMap(nestedIn));
+  const isImplied = !main && (hasParts(signed) || hasParts(encrypted));
+  const isOld = top.some(({ element }) => element.namespace.includes('/2005/07/'));
+  const requirements = requirementsOf(alternative);
+  return {
+    requirements,
+    isStated: alternative.parts.some(
+      ({ element }) => isSecurityAssertion(element) || element.name.endsWith('Authentication'),
+    ),
+    isCastiles: main !== undefined && layout.includes('Lax') && isInOwnPolicy(main.element),
+    binding: (symmetric && 'symmetric') ?? (asymmetric || isImplied ? 'asymmetric' : transport && 'transport'),
+    suite: readSuite(suiteAssertion),
+    timestamp: has('IncludeTimestamp'),
+    arrangement: {
+      encryptBeforeSigning: has('EncryptBeforeSigning'),
+      encryptSignature: isInMessage && (has('EncryptSignature') || encrypted.security.includes('Signature')),
+      protectTokens: has('ProtectTokens'),
+      timestampLast: layout.includes('LaxTsLast'),
+      inclusiveCanonicalization: suiteOptions.includes('InclusiveC14N'),
+    },
+    confirmsSignatures: options.includes('RequireSignatureConfirmation'),
+    supportedReferences: referencesAmong(options),
+    pointsDirectly: !isInMessage || has('Trust10') || has('Trust13'),
+    initiator: {
+      ...initiator,
+      signature:
+        initiator.signature ?? (!symmetric && hasParts(signed) ? anyCertificate({ isIncluded: true }) : undefined),
+    },
+    recipient,
+    protection,
+    supporting,
+    signed,
+    encrypted,
+    requiredHeaders: readParts(top, 'Required', []).headers,
+    trustVersion: has('Trust13') || !(isOld || has('Trust10')) ? '1.3' : '2005/02',
+    unsupported,
+    unread: unreadIn(alternative),
+  };
+}
+
+/** A token that signs: the message, or as an endorsing one. */
+export interface SigningRole {
+  readonly token: TokenPolicy;
+  readonly endorsing?: SupportingPolicy | undefined;
+}
+
+export function signingRoles({ initiator, protection, supporting }: SecurityPolicy): SigningRole[] {
+  const token = protection ?? initiator.signature;
+  const endorsers = supporting
+    .filter(({ endorses }) => endorses)
+    .map((endorsing) => ({ token: endorsing.token, endorsing }));
+  return token ? [{ token }, ...endorsers] : endorsers;
+}
+
+export const signingRole = (policy: SecurityPolicy, kind: TokenKind): SigningRole | undefined =>
+  signingRoles(policy).find(({ token }) => token.kind === kind);
+
+/** What the signature of a role covers, beside the tokens that say so themselves. */
+export function signedBy({ endorsing }: SigningRole, policy: SecurityPolicy, key: KeyObject): MessageParts {
+  // Over TLS, WCF looks only for the Timestamp in a signature with a secret key, and refuses any other reference.
+  const isForOtherKey = policy.binding === 'transport' && key.type === 'secret' && endorsing?.hasOptionalKey;
+  return unionOf(isForOtherKey ? {} : (endorsing?.signed ?? policy.signed), { security: ['Timestamp'] });
+}
+
+/** Whether a message has anything to encrypt. */
+export const encrypts = ({ binding, encrypted, arrangement, supporting }: SecurityPolicy): boolean =>
+  binding !== 'transport' &&
+  (hasParts(encrypted) || arrangement.encryptSignature || supporting.some(({ isEncrypted }) => isEncrypted));
+
+/** The tokens that the caller must supply. */
+export const tokensOf = ({ protection, initiator, supporting }: SecurityPolicy): TokenPolicy[] =>
+  [protection ?? initiator.signature ?? [], supporting.map(({ token }) => token)].flat();
