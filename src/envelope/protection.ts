@@ -68,6 +68,8 @@ export interface ServiceGuard {
   readonly statement: SecurityStatement;
   /** A requirement that only an envelope can meet, such as a signature, if it has one. */
   readonly needsSoap: string | undefined;
+  /** Its replies get a signature inside the Body. */
+  readonly signsInBody: boolean;
   /** Checks a request of a binding that has no envelope. */
   admitHttp(headers: HeaderFields): Promise<User | undefined>;
   /** @param read Is called only once the HTTP headers have passed. */
@@ -86,6 +88,9 @@ export interface SecurityMeasure {
     forService(measures: readonly SecurityMeasure[]): ServiceGuard;
   };
 }
+
+export const signsInBody = (measures: readonly SecurityMeasure[] | undefined): boolean =>
+  measures?.some(({ kind }) => kind === 'envelopedSignature') ?? false;
 
 export const A_LIST_OF_MEASURES: OptionRule = (value) => {
   if (Array.isArray(value) && value.every((item) => isObject(item) && ASSEMBLE in item)) return undefined;

@@ -138,7 +138,7 @@ export function fromPolicy(options: PolicyOptions = {}): SecurityMeasure {
         const beside = measures.filter((each, index) => each !== created || index !== measures.indexOf(created));
         const other = beside.find(({ kind }) => kind !== 'securityHeader' && kind !== 'envelopedSignature');
         if (other) throw usageError(`fromPolicy does all that the policy says, and cannot stand beside ${other.kind}`);
-        return beside.length === 0 ? alone : new PolicyCaller({ ...credentials, others: merge(beside) });
+        return beside.length === 0 ? alone : new PolicyCaller({ ...credentials, others: merge(beside, measures) });
       },
       forService() {
         throw usageError('fromPolicy is for a proxy; a service takes measures such as requireSignature');

@@ -43,6 +43,7 @@ function requiredBy({
 export class Guard implements ServiceGuard {
   readonly statement: SecurityStatement;
   readonly needsSoap: string | undefined;
+  readonly signsInBody: boolean;
 
   constructor(private readonly settings: Settings) {
     if (settings.issuedToken) throw usageError('issuedToken is for a proxy');
@@ -51,13 +52,14 @@ export class Guard implements ServiceGuard {
       throw usageError("x509Encryption needs a certificate, or requireSignature beside it to take the caller's");
     const requests = requiredBy(settings);
     const replies = providedBy(settings);
+    this.signsInBody = settings.envelopedSignature !== undefined;
     // A list that only signs replies is far more likely a mistake for one that checks signatures.
-    if (requests.length === 0)
+    if (requests.length === 0 && !(this.signsInBody && replies.length === 0))
       throw usageError(
         "a service's security must require something: add requireUsernameToken, requireBasicAuth, requireSignature or requireEncryption",
       );
     this.statement = { requests, replies };
-    this.needsSoap = [...requests, ...replies].find((kind) =>
+    this.needsSoap = [...requests, ...replies, ...(this.signsInBody ? ['signature'] : [])].find((kind) =>
       ['signature', 'encryption', 'passwordDigest'].includes(kind),
     );
   }
@@ -101,6 +103,9 @@ export class Guard implements ServiceGuard {
     if (recipient && recipient.publicKey.asymmetricKeyType !== 'rsa')
       throw untrusted('its certificate has no RSA key, so the reply cannot be encrypted for it');
     if (statement.replies.length > 0) return (message) => seal(message, settings, recipient);
-    return request?.security?.optional(WSU, 'Timestamp') && ((message) => seal(message, TIMESTAMP_ONLY));
+    const { envelopedSignature } = settings;
+    const echoed = request?.security?.optional(WSU, 'Timestamp') && TIMESTAMP_ONLY;
+    if (envelopedSignature) return (message) => seal(message, { ...echoed, envelopedSignature });
+    return echoed && ((message) => seal(message, echoed));
   }
 }

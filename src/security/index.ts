@@ -1,4 +1,7 @@
 export type { SecurityMeasure } from '../envelope/protection.js';
+export { envelopedSignature } from './enveloped/measure.js';
+export { signXml } from './enveloped/sign-xml.js';
+export { verifyXml } from './enveloped/verify-xml.js';
 export { fromPolicy } from './from-policy.js';
 export { type IssuedToken, issuedToken } from './issued-token.js';
 export {

@@ -12,13 +12,25 @@ import type { Settings } from './settings.js';
 /** Kept apart from the measures, so that logging one shows no secret. */
 const held = sharedByCopies('measures', () => new WeakMap<SecurityMeasure, Settings>());
 
-export function merge(measures: readonly SecurityMeasure[]): Settings {
+/** @param list The whole list, where these are only a part of it. */
+export function merge(measures: readonly SecurityMeasure[], list = measures): Settings {
   const kinds = measures.map(({ kind }) => kind);
   const twice = kinds.find((kind, index) => kinds.indexOf(kind) !== index);
   if (twice) throw usageError(`the option "security" has ${twice} twice`);
   if (!measures.every((each) => held.has(each)))
     throw usageError('the option "security" mixes measures from two copies of Castile');
-  return Object.assign({}, ...measures.map((each) => held.get(each)));
+  const settings: Settings = Object.assign({}, ...measures.map((each) => held.get(each)));
+  const sign = settings.envelopedSignature;
+  return sign
+    ? {
+        ...settings,
+        envelopedSignature: (message) =>
+          sign(
+            message,
+            list.map(({ kind }) => kind),
+          ),
+      }
+    : settings;
 }
 
 /** `fromPolicy` assembles any list that it is in. */

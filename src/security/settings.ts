@@ -93,8 +93,8 @@ export interface Settings {
   readonly usernameToken?: Login;
   readonly issuedToken?: Carrier;
   readonly timestamp?: { readonly lifetime: number; readonly clockOffset: number };
-  /** Signs an element of the Body in place. It is applied before the others. */
-  readonly envelopedSignature?: (message: OutgoingMessage) => OutgoingMessage;
+  /** Signs an element of the Body in place. It is applied before the others, whose kinds `merge` tells it. */
+  readonly envelopedSignature?: (message: OutgoingMessage, kinds?: readonly string[]) => OutgoingMessage;
   readonly x509Signature?: Signer;
   readonly x509Encryption?: Encryptor;
   readonly securityHeader?: { readonly mustUnderstand: boolean; readonly role: string | undefined };

@@ -38,7 +38,7 @@ const DECLARATION = /\sxmlns:([^\s"'<>:=]+)\s*=/g;
 const TYPE_WITHOUT_PREFIX = /:type\s*=\s*["'][^"'<:]*["']/;
 
 /** Exclusive canonicalisation would leave out the declarations that only values use, such as that of an `xsi:type`. */
-function prefixesInValues(xml: string, inherited: readonly string[]): string[] {
+export function prefixesInValues(xml: string, inherited: readonly string[]): string[] {
   const found = (pattern: RegExp): Set<string> =>
     new Set(Array.from(xml.matchAll(pattern), ([, prefix = '']) => prefix));
   const declared = found(DECLARATION);

@@ -8,6 +8,7 @@ import { isMac, MACS, type MacName, SIGNATURES, type SignatureName } from './alg
 import { type Canonicalization, canonicalize } from './canonical.js';
 import { EXCLUSIVE_C14N, INCLUSIVE_C14N } from './names.js';
 import type { SecurityElement } from './security-element.js';
+import { checkTrust, type Trust, trustedSigners } from './trust.js';
 
 const MOST_PREFIXES = 256;
 
@@ -20,7 +21,7 @@ export function signatureValueOf(signedInfo: Uint8Array, algorithm: SignatureNam
   return sign(SIGNATURES[algorithm].hash, signedInfo, { key, dsaEncoding: 'ieee-p1363' });
 }
 
-export function isSignedBy(
+function isSignedBy(
   certificate: X509Certificate,
   signedInfo: Uint8Array,
   algorithm: SignatureName,
@@ -33,6 +34,21 @@ export function isSignedBy(
   } catch {
     return false;
   }
+}
+
+/** The certificate that made a signature, of those that it names. It must be trusted, and fit for use. */
+export function signerAmong(
+  named: readonly X509Certificate[],
+  { signedInfo, algorithm, value }: { signedInfo: Uint8Array; algorithm: SignatureName; value: Uint8Array },
+  trust: Trust,
+  own?: X509Certificate,
+): X509Certificate {
+  const signer = trustedSigners(named, trust).find(({ certificate }) =>
+    isSignedBy(certificate, signedInfo, algorithm, value),
+  );
+  if (!signer) throw untrusted('its signature does not verify');
+  checkTrust(signer, trust, own);
+  return signer.certificate;
 }
 
 /** What a `CanonicalizationMethod` or a `Transform` says. With none, it is the inclusive one. */

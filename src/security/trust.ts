@@ -7,8 +7,13 @@ import { checkStrength } from './algorithms.js';
 import { subjectOf } from './certificate-fields.js';
 import type { SignatureCheck } from './settings.js';
 
-function isCurrent({ validFrom, validTo }: X509Certificate): boolean {
-  const now = Date.now();
+export interface Trust extends Pick<SignatureCheck, 'trust' | 'accept' | 'allow'> {
+  /** When the certificates must be valid. The default is now. */
+  readonly validAt?: Date | undefined;
+}
+
+function isCurrent({ validFrom, validTo }: X509Certificate, at: Date | undefined): boolean {
+  const now = at?.getTime() ?? Date.now();
   return Date.parse(validFrom) <= now && now <= Date.parse(validTo);
 }
 
@@ -34,7 +39,7 @@ export interface Candidate {
 }
 
 /** Those that are trusted, or that a trusted authority issued. An untrusted certificate's key is never used: it may be made to be slow. */
-export function trustedSigners(certificates: readonly X509Certificate[], { trust }: SignatureCheck): Candidate[] {
+export function trustedSigners(certificates: readonly X509Certificate[], { trust }: Trust): Candidate[] {
   const candidates = certificates.flatMap((certificate): Candidate[] => {
     if (trust.some((other) => isSame(certificate, other))) return [{ certificate, issuers: [] }];
     const issuers = trust.filter((authority) => hasIssued(authority, certificate));
@@ -51,13 +56,13 @@ export function trustedSigners(certificates: readonly X509Certificate[], { trust
  */
 export function checkTrust(
   { certificate, issuers }: Candidate,
-  { trust, allow }: SignatureCheck,
+  { trust, allow, validAt }: Trust,
   own: X509Certificate | undefined,
 ): void {
   const name = nameOf(certificate);
   if (issuers.length > 0) {
     if (isSame(certificate, own)) throw untrusted('it is signed with our own certificate');
-    const issuer = issuers.find(isCurrent);
+    const issuer = issuers.find((each) => isCurrent(each, validAt));
     if (!issuer) throw untrusted(`it is signed with ${name}, whose issuer has expired or is not yet valid`);
     checkKeySize(issuer, allow);
     // A self-signed certificate is usually an authority too, and its holder must not pass for another in the list.
@@ -65,7 +70,8 @@ export function checkTrust(
     if (namesakes.length > 0 && !namesakes.some((namesake) => hasIssued(issuer, namesake)))
       throw untrusted(`it is signed with ${name}, which has the subject of a trusted one from another issuer`);
   }
-  if (!isCurrent(certificate)) throw untrusted(`it is signed with ${name}, which has expired or is not yet valid`);
+  if (!isCurrent(certificate, validAt))
+    throw untrusted(`it is signed with ${name}, which has expired or is not yet valid`);
   checkKeySize(certificate, allow);
 }
 

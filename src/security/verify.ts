@@ -15,10 +15,9 @@ import { isSameSecret } from './passwords.js';
 import { signingSecret } from './received-keys.js';
 import type { SecuredEnvelope } from './secured-envelope.js';
 import { SecurityElement } from './security-element.js';
-import { canonicalizationOf, isSignedBy, signatureValueOf, tokenDigestOf } from './signed-info.js';
+import { canonicalizationOf, signatureValueOf, signerAmong, tokenDigestOf } from './signed-info.js';
 import { impliedToken } from './tokens/certificate.js';
 import { checkTreeSize } from './tree-size.js';
-import { checkTrust, trustedSigners } from './trust.js';
 
 const MOST_REFERENCES = 64;
 /** It is canonicalised before anything is known about its sender. */
@@ -101,12 +100,7 @@ function checkSigner(
   }
   const algorithm = algorithmAt(SIGNATURES, method, check.allow);
   const named = certificatesFor(signature.optional(DS, 'KeyInfo'), security, check.trust);
-  const signer = trustedSigners(named, check).find(({ certificate }) =>
-    isSignedBy(certificate, signedInfo, algorithm, value),
-  );
-  if (!signer) throw untrusted('its signature does not verify');
-  checkTrust(signer, check, check.own);
-  return signer.certificate;
+  return signerAmong(named, { signedInfo, algorithm, value }, check, check.own);
 }
 
 /**

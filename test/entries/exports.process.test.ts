@@ -37,6 +37,7 @@ test('the package exports exactly these values', () => {
   ]);
   expect(Object.keys(plugin).sort()).toEqual(['castile', 'default']);
   expect(Object.keys(security).sort()).toEqual([
+    'envelopedSignature',
     'fromPolicy',
     'issuedToken',
     'memoryNonceStore',
@@ -47,8 +48,10 @@ test('the package exports exactly these values', () => {
     'requireSignature',
     'requireUsernameToken',
     'securityHeader',
+    'signXml',
     'timestamp',
     'usernameToken',
+    'verifyXml',
     'x509Encryption',
     'x509Signature',
   ]);

@@ -12,7 +12,7 @@ import { writeHeaders } from '../../envelope/headers.js';
 import type { IncomingMessage } from '../../envelope/message.js';
 import { pack } from '../../envelope/message.js';
 import { fitHeaders, withPrefixes } from '../../envelope/prefixes.js';
-import { protectionOf, type SealedRequest } from '../../envelope/protection.js';
+import { protectionOf, type SealedRequest, signsInBody } from '../../envelope/protection.js';
 import { dialectOf, requestHeaders } from '../../envelope/versions.js';
 import { isMalformed, usageError, ValidationError } from '../../support/errors.js';
 import type { Fields } from '../../support/objects.js';
@@ -63,7 +63,8 @@ export class SoapCaller extends TracedCaller {
         mtom: options.mtom ?? (demands(port.policy, 'mtom') || demands(operation.policy, 'mtom')),
       });
       parts.attachAll(options.attachments, 'attachments');
-      const settings = { model, validate: options.validate ?? true, limits, parts };
+      const awaitsSignature = signsInBody(options.security);
+      const settings = { model, validate: options.validate ?? true, limits, parts, awaitsSignature };
       const signature = (options.strict ? signatureOf : openSignatureOf)(operation, model, options.parameterStyle);
       const body = writeBody(dialect, operation, operation.input, requestFor(operation, signature, args), settings);
       return { operation, signature, body, settings };

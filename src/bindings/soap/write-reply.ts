@@ -154,7 +154,8 @@ export class ReplyWriter {
     const { model, validate, limits, dropping } = this.invoker.resultSettings;
     const parts = new OutgoingParts({ mtom: isMtom || this.alwaysMtom || demands(operation?.policy, 'mtom') });
     parts.attachAll(context?.responseAttachments, 'responseAttachments');
-    return { model, validate, limits, dropping, parts, runs: seal || parts.optimizes ? undefined : new EncodedRuns() };
+    const runs = seal || parts.optimizes ? undefined : new EncodedRuns();
+    return { model, validate, limits, dropping, parts, runs, awaitsSignature: this.invoker.guard?.signsInBody };
   }
 
   private send(
