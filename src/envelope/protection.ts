@@ -76,6 +76,8 @@ export interface ServiceGuard {
   admitSoap(headers: HeaderFields, read: () => IncomingMessage, limits: Limits): Promise<Admission>;
   /** Warnings about its settings, to be given at start. */
   warnings(): Promise<string[]>;
+  /** Where a port's own policy says something else than it does, each as a phrase whose subject is the policy. */
+  conflictsWith(port: Port): string[];
 }
 
 export const ASSEMBLE = Symbol.for('castile.security');

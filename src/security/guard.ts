@@ -1,4 +1,5 @@
 import type { User } from '../contract/call-context.js';
+import type { Port } from '../contract/model.js';
 import type { Requirement } from '../contract/policy.js';
 import type { SecurityStatement } from '../contract/security-statement.js';
 import type { IncomingMessage } from '../envelope/message.js';
@@ -11,14 +12,17 @@ import { expectationsOf } from './expectations.js';
 import { WSU } from './names.js';
 import { rejectReplay } from './nonces.js';
 import { basicUser } from './passwords.js';
+import { policyConflicts } from './policy-conflicts.js';
 import { providedBy, seal } from './seal.js';
 import { DEFAULT_LIFETIME, type Settings } from './settings.js';
+import { statedProtection, unstatable, withTokenProtected } from './stated-protection.js';
 import { type Unsealed, unseal } from './unseal.js';
 import { checkUsernameToken } from './username-token.js';
 
 /** WCF's clients insist on a Timestamp in the reply to a request that had one. */
+const ECHOED_TIMESTAMP = { lifetime: DEFAULT_LIFETIME, clockOffset: 0 };
 const TIMESTAMP_ONLY: Settings = {
-  timestamp: { lifetime: DEFAULT_LIFETIME, clockOffset: 0 },
+  timestamp: ECHOED_TIMESTAMP,
   securityHeader: { mustUnderstand: false, role: undefined },
 };
 
@@ -44,8 +48,11 @@ export class Guard implements ServiceGuard {
   readonly statement: SecurityStatement;
   readonly needsSoap: string | undefined;
   readonly signsInBody: boolean;
+  private readonly settings: Settings;
 
-  constructor(private readonly settings: Settings) {
+  constructor(given: Settings) {
+    const settings = withTokenProtected(given);
+    this.settings = settings;
     if (settings.issuedToken) throw usageError('issuedToken is for a proxy');
     if (settings.usernameToken) throw usageError('usernameToken is for a proxy; a service takes requireUsernameToken');
     if (settings.x509Encryption && !settings.x509Encryption.certificate && !settings.requireSignature)
@@ -58,7 +65,7 @@ export class Guard implements ServiceGuard {
       throw usageError(
         "a service's security must require something: add requireUsernameToken, requireBasicAuth, requireSignature or requireEncryption",
       );
-    this.statement = { requests, replies };
+    this.statement = { requests, replies, protection: statedProtection(settings) };
     this.needsSoap = [...requests, ...replies, ...(this.signsInBody ? ['signature'] : [])].find((kind) =>
       ['signature', 'encryption', 'passwordDigest'].includes(kind),
     );
@@ -75,7 +82,10 @@ export class Guard implements ServiceGuard {
   async admitSoap(headers: HeaderFields, read: () => IncomingMessage, limits: Limits): Promise<Admission> {
     const { settings } = this;
     const basic = settings.requireBasicAuth && (await basicUser(headers, settings.requireBasicAuth));
-    const readsHeader = this.statement.requests.some((requirement) => requirement !== 'basic');
+    const { requests, replies } = this.statement;
+    // A binding in the policy makes clients send a security header, also where it is there only for the replies.
+    const hasBinding = replies.includes('signature') || replies.includes('encryption');
+    const readsHeader = hasBinding || requests.some((requirement) => requirement !== 'basic');
     const unsealed = readsHeader ? unseal(read(), expectationsOf(settings), limits) : undefined;
     const token =
       settings.requireUsernameToken && (await checkUsernameToken(unsealed?.security, settings.requireUsernameToken));
@@ -94,7 +104,11 @@ export class Guard implements ServiceGuard {
     const weaknesses = await Promise.all([...stores].map((store) => store?.weakness?.()));
     if (requireSignature && !requireSignature.timestamp)
       weaknesses.push('requireSignature has timestamp: false, so a signed request can be replayed');
-    return weaknesses.filter((weakness) => weakness !== undefined);
+    return [...weaknesses.filter((weakness) => weakness !== undefined), ...unstatable(this.settings)];
+  }
+
+  conflictsWith(port: Port): string[] {
+    return policyConflicts(port, this.settings);
   }
 
   private sealFor(request: Unsealed | undefined): Seal | undefined {
@@ -102,9 +116,11 @@ export class Guard implements ServiceGuard {
     const recipient = settings.x509Encryption && (settings.x509Encryption.certificate ?? request?.signer);
     if (recipient && recipient.publicKey.asymmetricKeyType !== 'rsa')
       throw untrusted('its certificate has no RSA key, so the reply cannot be encrypted for it');
-    if (statement.replies.length > 0) return (message) => seal(message, settings, recipient);
-    const { envelopedSignature } = settings;
     const echoed = request?.security?.optional(WSU, 'Timestamp') && TIMESTAMP_ONLY;
+    // A signer has its own option for the Timestamp.
+    const own = echoed && !settings.x509Signature ? { timestamp: ECHOED_TIMESTAMP, ...settings } : settings;
+    if (statement.replies.length > 0) return (message) => seal(message, own, recipient);
+    const { envelopedSignature } = settings;
     if (envelopedSignature) return (message) => seal(message, { ...echoed, envelopedSignature });
     return echoed && ((message) => seal(message, echoed));
   }

@@ -111,7 +111,7 @@ function planOf(settings: Settings, policy: SecurityPolicy | undefined, peer: X5
       ...(usernameToken ? [supporting(loginToken(usernameToken), 'username')] : []),
       ...(issued && (signer || !proof) ? [supporting(proof?.token ?? issued, 'issued', proof)] : []),
     ],
-    arrangement: policy?.arrangement ?? USUAL_ARRANGEMENT,
+    arrangement: policy?.arrangement ?? { ...USUAL_ARRANGEMENT, protectTokens: signer?.protectsToken ?? false },
   };
 }
 

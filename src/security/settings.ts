@@ -27,6 +27,8 @@ export interface Signer {
   readonly timestamp: boolean;
   readonly clockOffset: number;
   readonly authorities: readonly X509Certificate[];
+  /** The signature also covers its own certificate. */
+  readonly protectsToken?: boolean;
   /** What the user has not chosen, and a policy therefore may. */
   readonly isOpen: { readonly keyReference: boolean; readonly parts: boolean };
 }

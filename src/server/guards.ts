@@ -37,6 +37,13 @@ function weakerThanStated({ name, port }: Served, guard: ServiceGuard | undefine
     : [`the WSDL of ${name} has a policy that requires ${listOf(names, 'and')}, and nothing here checks that`];
 }
 
+function otherThanStated({ name, port }: Served, guard: ServiceGuard | undefined): string[] {
+  const conflicts = guard?.conflictsWith(port) ?? [];
+  if (conflicts.length === 0) return [];
+  const fix = 'change one of them, or remove the policy to have one written from the measures';
+  return [`the policy in the WSDL of ${name} differs from its security: it ${listOf(conflicts, 'and')}; ${fix}`];
+}
+
 /** Whether a component runs the other's instance, or its class or a subclass. */
 function runsCodeOf({ implementation: own }: Served, { implementation: other }: Served): boolean {
   if (!other) return false;
@@ -77,7 +84,8 @@ export async function guardsOf<Component extends Served>(
         component,
         cached(assembled, measures, () => first[ASSEMBLE].forService(measures)),
       );
-    for (const warning of weakerThanStated(component, guards.get(component))) warn(warning);
+    const guard = guards.get(component);
+    for (const warning of [...weakerThanStated(component, guard), ...otherThanStated(component, guard)]) warn(warning);
   }
   for (const guard of assembled.values()) for (const warning of await guard.warnings()) warn(warning);
   return guards;

@@ -1,5 +1,6 @@
 import type { Contract, Port } from '../contract/model.js';
 import { demands, policyOf, type Requirement, unmet } from '../contract/policy.js';
+import { alternativesOf, isSecurityAssertion } from '../contract/policy-expression.js';
 import { portsOf } from '../contract/ports.js';
 import type { SecurityStatement } from '../contract/security-statement.js';
 import type { Audience } from '../schema/correct.js';
@@ -26,6 +27,13 @@ function fileNameOf({ location, root }: SourceDocument): string {
     .replace(/\.(xsd|wsdl)$/i, '')
     .replace(/[^\w.-]+/g, '_');
   return `${stem || 'document'}.${root.name === 'schema' ? 'xsd' : 'wsdl'}`;
+}
+
+function hasSecurityBinding({ assertions }: Port): boolean {
+  const stated = assertions ? alternativesOf(assertions).flatMap(({ parts }) => parts) : [];
+  return stated.some(
+    ({ element, isWaived }) => !isWaived && isSecurityAssertion(element) && element.name.endsWith('Binding'),
+  );
 }
 
 /** A contract as files for others: its WSDL and all that it imports, each under a name of its own and with its forgiven flaws corrected. */
@@ -96,12 +104,16 @@ export class Publication {
 
   /** Adds what the served ports require, and their WSDL does not say yet. */
   private statePolicy(wsdl: string): string {
-    const statements = new Map<string, SecurityStatement>();
+    const statements = new Map<Port, SecurityStatement>();
     for (const port of portsOf(this.contract)) {
-      const requests = port.portTypeName === (this.port ?? port).portTypeName ? this.unstatedAt(port) : [];
-      if (requests.length > 0) statements.set(port.bindingName, { requests, replies: this.security?.replies ?? [] });
+      if (port.portTypeName !== (this.port ?? port).portTypeName) continue;
+      const requests = this.unstatedAt(port);
+      // A policy has one binding. A server warns where the WSDL's own misstates the replies.
+      const replies = hasSecurityBinding(port) ? [] : (this.security?.replies ?? []);
+      const protectsReplies = replies.includes('signature') || replies.includes('encryption');
+      if (requests.length > 0 || protectsReplies) statements.set(port, { ...this.security, requests, replies });
     }
-    return statements.size === 0 ? wsdl : withPolicy(wsdl, statements);
+    return statements.size === 0 ? wsdl : withPolicy(wsdl, this.contract, statements);
   }
 
   private unstatedAt(port: Port): Requirement[] {

@@ -1,77 +1,118 @@
+import type { Contract, Message, Port } from '../contract/model.js';
 import type { Requirement } from '../contract/policy.js';
-import type { SecurityStatement } from '../contract/security-statement.js';
+import { type SecurityStatement, type SignedParts, USUAL_PROTECTION } from '../contract/security-statement.js';
+import { unlessBroken } from '../schema/schema-set.js';
 import { OWN_TEXT_LIMITS } from '../support/limits.js';
 import { applyEdits, type TextEdit } from '../xml/edit.js';
 import { type Markup, type MarkupChild, markup, renderMarkup } from '../xml/markup.js';
-import { ADDRESSING_NAMESPACE, WSDL_NAMESPACE } from '../xml/names.js';
+import {
+  ADDRESSING_2004_NAMESPACE,
+  ADDRESSING_NAMESPACE,
+  formatName,
+  parseName,
+  WSDL_NAMESPACE,
+  type XmlName,
+} from '../xml/names.js';
 import { SourceDocument, type XmlElement } from '../xml/tree.js';
 import { wsdlChildren } from './definitions.js';
-import { ADDRESSING_METADATA } from './vocabularies.js';
+import { type Assertion, nesting, POLICY_PREFIXES, present } from './policy-markup.js';
+import { onlyEndorses, type Statement, securityBinding, usernameToken } from './write-security-binding.js';
 
-const SECURITY_POLICY = 'http://docs.oasis-open.org/ws-sx/ws-securitypolicy/200702';
-const PREFIXES = {
-  wsp: 'http://www.w3.org/ns/ws-policy',
-  sp: SECURITY_POLICY,
-  wsam: ADDRESSING_METADATA,
-  wsoma: 'http://schemas.xmlsoap.org/ws/2004/09/policy/optimizedmimeserialization',
-  http: 'http://schemas.microsoft.com/ws/06/2004/policy/http',
-};
+/** A service answers in the version of the request, whichever its WSDL names. */
+const ADDRESSING_NAMESPACES = [ADDRESSING_NAMESPACE, ADDRESSING_2004_NAMESPACE];
+/** Every addressed request has these. */
+const ROUTINE_HEADERS = ['Action', 'To', 'MessageID'];
+const ADDRESSING_HEADERS = [...ROUTINE_HEADERS, 'ReplyTo', 'FaultTo', 'From', 'RelatesTo'];
 
-type Assertion = Markup | false;
+const isRoutine = ({ namespace, name }: XmlName): boolean =>
+  ADDRESSING_NAMESPACES.includes(namespace) && ROUTINE_HEADERS.includes(name);
+const header = ({ namespace, name }: XmlName): Markup => markup('sp:Header', { Name: name, Namespace: namespace });
+const listing = (tag: string, parts: readonly Assertion[]): Assertion =>
+  parts.some(Boolean) && markup(tag, {}, present(parts));
 
-const present = (assertions: readonly Assertion[]): Markup[] => assertions.filter((assertion) => assertion !== false);
-const nesting = (tag: string, assertions: readonly Assertion[], attributes = {}): Markup =>
-  markup(tag, attributes, [markup('wsp:Policy', {}, present(assertions))]);
-const included = (when: string): Record<string, string> => ({
-  'sp:IncludeToken': `${SECURITY_POLICY}/IncludeToken/${when}`,
-});
-const certificate = (role: string, when: string): Markup =>
-  nesting(role, [nesting('sp:X509Token', [markup('sp:WssX509V3Token10')], included(when))]);
+/** Writes the assertions of one port. */
+class PolicyWriter {
+  private readonly statement: Statement;
 
-function asymmetricBinding({ requests, replies }: SecurityStatement): Assertion {
-  // A service requires a timestamp only as part of a signature.
-  const [signed, encrypted] = [
-    requests.includes('signature') || requests.includes('timestamp'),
-    requests.includes('encryption'),
-  ];
-  const [signsReplies, encryptsReplies] = [replies.includes('signature'), replies.includes('encryption')];
-  // Signed and encrypted parts mean nothing without a binding, also where only replies have them.
-  if (!signed && !encrypted && !signsReplies && !encryptsReplies) return false;
-  return nesting('sp:AsymmetricBinding', [
-    signed && certificate('sp:InitiatorToken', 'AlwaysToRecipient'),
-    !signed && encryptsReplies && certificate('sp:InitiatorEncryptionToken', 'Never'),
-    (encrypted || signsReplies || (signed && encryptsReplies)) &&
-      certificate(signed || encrypted ? 'sp:RecipientToken' : 'sp:RecipientSignatureToken', 'Never'),
-    nesting('sp:AlgorithmSuite', [markup('sp:Basic256Sha256')]),
-    nesting('sp:Layout', [markup('sp:Lax')]),
-    requests.includes('timestamp') && markup('sp:IncludeTimestamp'),
-    signed && markup('sp:OnlySignEntireHeadersAndBody'),
-  ]);
-}
+  constructor(
+    private readonly contract: Contract,
+    private readonly port: Port,
+    statement: SecurityStatement,
+  ) {
+    this.statement = { ...statement, protection: statement.protection ?? USUAL_PROTECTION };
+  }
 
-function bindingAssertions(statement: SecurityStatement): Assertion[] {
-  const has = (requirement: Requirement): boolean => statement.requests.includes(requirement);
-  const token = nesting(
-    'sp:UsernameToken',
-    [has('passwordDigest') && markup('sp:HashPassword'), markup('sp:WssUsernameToken10')],
-    included('AlwaysToRecipient'),
-  );
-  return [
-    has('addressing') && nesting('wsam:Addressing', [markup('wsam:AnonymousResponses')]),
-    has('mtom') && markup('wsoma:OptimizedMimeSerialization'),
-    has('basic') && markup('http:BasicAuthentication'),
-    asymmetricBinding(statement),
-    (has('usernameToken') || has('passwordDigest')) && nesting('sp:SupportingTokens', [token]),
-  ];
-}
+  forBinding(): Assertion[] {
+    const { statement, port } = this;
+    const has = (requirement: Requirement): boolean => statement.requests.includes(requirement);
+    const { signedInRequests } = statement.protection;
+    // A header of WS-Addressing that must be signed must also be sent.
+    const implied = port.addressing ? undefined : this.namedIn(signedInRequests).find(isRoutine)?.namespace;
+    return [
+      (has('addressing') || implied === ADDRESSING_NAMESPACE) &&
+        nesting('wsam:Addressing', [markup('wsam:AnonymousResponses')]),
+      implied === ADDRESSING_2004_NAMESPACE && markup('wsap:UsingAddressing'),
+      has('mtom') && markup('wsoma:OptimizedMimeSerialization'),
+      has('basic') && markup('http:BasicAuthentication'),
+      ...securityBinding(statement, onlyEndorses(statement) && this.signedParts(signedInRequests, 'input')),
+      usernameToken(statement),
+    ];
+  }
 
-function messageAssertions(requirements: readonly Requirement[]): Assertion[] {
-  const body = markup('sp:Body');
-  return [
-    requirements.includes('signature') &&
-      markup('sp:SignedParts', {}, [body, markup('sp:Header', { Namespace: ADDRESSING_NAMESPACE })]),
-    requirements.includes('encryption') && markup('sp:EncryptedParts', {}, [body]),
-  ];
+  forRequest(operationName: string): Assertion[] {
+    const { statement } = this;
+    const { requests, protection } = statement;
+    const signs = requests.includes('signature');
+    const required = signs ? this.namedIn(protection.signedInRequests).filter((name) => !isRoutine(name)) : [];
+    return [
+      signs && !onlyEndorses(statement) && this.signedParts(protection.signedInRequests, 'input', operationName),
+      requests.includes('encryption') && listing('sp:EncryptedParts', [markup('sp:Body')]),
+      listing('sp:RequiredParts', required.map(header)),
+    ];
+  }
+
+  forReply(operationName: string): Assertion[] {
+    const { replies, protection } = this.statement;
+    return [
+      replies.includes('signature') && this.signedParts(protection.signedInReplies, 'output', operationName),
+      replies.includes('encryption') && listing('sp:EncryptedParts', [markup('sp:Body')]),
+    ];
+  }
+
+  private signedParts(parts: SignedParts, direction: 'input' | 'output', operationName?: string): Assertion {
+    const namespaces = parts.headers === 'none' ? [] : ADDRESSING_NAMESPACES;
+    const declared = parts.headers === 'all' ? this.declared(direction, operationName) : [];
+    const names = [...declared, ...this.namedIn(parts)].filter(({ namespace }) => !namespaces.includes(namespace));
+    return listing('sp:SignedParts', [
+      parts.body && markup('sp:Body'),
+      ...namespaces.map((namespace) => markup('sp:Header', { Namespace: namespace })),
+      ...new Map(names.map((name) => [formatName(name), header(name)])).values(),
+    ]);
+  }
+
+  /** The headers of the operations with this name, or of all. */
+  private declared(direction: 'input' | 'output', operationName?: string): XmlName[] {
+    return this.port.operations
+      .filter(({ name }) => name === (operationName ?? name))
+      .flatMap((operation): Message['headers'] => unlessBroken(() => operation[direction]?.headers) ?? [])
+      .map(({ element }) => element);
+  }
+
+  /** A measure takes a bare name in any namespace, and a policy needs one. */
+  private namedIn({ named }: SignedParts): XmlName[] {
+    const { contract, port } = this;
+    return named.map((name) => {
+      if (name.startsWith('{')) return parseName(name);
+      const declared = [...this.declared('input'), ...this.declared('output')].find((element) => element.name === name);
+      if (declared) return declared;
+      if (!ADDRESSING_HEADERS.includes(name))
+        return contract.model.schemas.names('element', name)[0] ?? { namespace: contract.namespace, name };
+      return {
+        namespace: port.addressingVersion === '2004/08' ? ADDRESSING_2004_NAMESPACE : ADDRESSING_NAMESPACE,
+        name,
+      };
+    });
+  }
 }
 
 function tagsIn(child: MarkupChild): string[] {
@@ -84,28 +125,42 @@ function tagsIn(child: MarkupChild): string[] {
 function attach(subject: XmlElement | undefined, assertions: readonly Assertion[]): TextEdit[] {
   const content = present(assertions);
   const first = subject?.children.find((child) => !child.is(WSDL_NAMESPACE, 'documentation'));
-  if (!first || content.length === 0) return [];
+  if (!subject || content.length === 0) return [];
   const tags = ['wsp:Policy', ...content.flatMap(tagsIn)];
-  const used = Object.entries(PREFIXES).filter(([prefix]) => tags.some((tag) => tag.startsWith(`${prefix}:`)));
+  const used = Object.entries(POLICY_PREFIXES).filter(([prefix]) => tags.some((tag) => tag.startsWith(`${prefix}:`)));
   const declarations = Object.fromEntries(used.map(([prefix, namespace]) => [`xmlns:${prefix}`, namespace]));
-  const { text } = first.document;
+  const { text } = subject.document;
+  if (!first) {
+    const policy = renderMarkup(markup('wsp:Policy', declarations, content));
+    const xml = text.slice(subject.start, subject.end);
+    const whole = xml.endsWith('/>') ? `${xml.slice(0, -2)}></${/^<([^\s/>]+)/.exec(xml)?.[1]}>` : xml;
+    const end = whole.lastIndexOf('</');
+    return [{ start: subject.start, end: subject.end, text: whole.slice(0, end) + policy + whole.slice(end) }];
+  }
   const indent = /^[ \t]{0,80}/.exec(text.slice(text.lastIndexOf('\n', first.start) + 1, first.start))?.[0] ?? '';
   const policy = renderMarkup(markup('wsp:Policy', declarations, content), indent).trimStart();
   return [{ start: first.start, end: first.start, text: `${policy}\n${indent}` }];
 }
 
-/** A WSDL's text, with WS-Policy on some of its bindings, by their names. */
-export function withPolicy(wsdl: string, statements: ReadonlyMap<string, SecurityStatement>): string {
+/** A WSDL's text, with WS-Policy on the bindings of some of its ports. */
+export function withPolicy(wsdl: string, contract: Contract, statements: ReadonlyMap<Port, SecurityStatement>): string {
   const document = new SourceDocument('the published WSDL', wsdl, undefined, OWN_TEXT_LIMITS);
+  const writers = new Map(
+    Array.from(statements, ([port, statement]) => [port.bindingName, new PolicyWriter(contract, port, statement)]),
+  );
   const edits = wsdlChildren(document.root, 'binding').flatMap((binding) => {
-    const statement = statements.get(binding.attribute('name')?.trim() ?? '');
-    if (!statement) return [];
+    const writer = writers.get(binding.attribute('name')?.trim() ?? '');
+    if (!writer) return [];
     return [
-      ...attach(binding, bindingAssertions(statement)),
-      ...wsdlChildren(binding, 'operation').flatMap((operation) => [
-        ...attach(operation.child(WSDL_NAMESPACE, 'input'), messageAssertions(statement.requests)),
-        ...attach(operation.child(WSDL_NAMESPACE, 'output'), messageAssertions(statement.replies)),
-      ]),
+      ...attach(binding, writer.forBinding()),
+      ...wsdlChildren(binding, 'operation').flatMap((operation) => {
+        const name = operation.attribute('name')?.trim() ?? '';
+        const replies = [...wsdlChildren(operation, 'output'), ...wsdlChildren(operation, 'fault')];
+        return [
+          ...attach(operation.child(WSDL_NAMESPACE, 'input'), writer.forRequest(name)),
+          ...replies.flatMap((reply) => attach(reply, writer.forReply(name))),
+        ];
+      }),
     ];
   });
   return applyEdits(document.text, edits);

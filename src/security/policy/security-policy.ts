@@ -5,7 +5,7 @@ import { type Alternative, type ChosenAssertion, isSecurityAssertion } from '../
 import { requirementsOf } from '../../contract/policy-requirements.js';
 import { quote } from '../../support/wording.js';
 import type { XmlElement } from '../../xml/tree.js';
-import { type HeaderPattern, hasParts, type MessageParts, NO_PARTS, unionOf } from '../message-parts.js';
+import { EVERY_HEADER, type HeaderPattern, hasParts, type MessageParts, NO_PARTS, unionOf } from '../message-parts.js';
 import type { TrustVersion } from '../names.js';
 import type { Arrangement } from '../plan.js';
 import { assertionsIn, named, namesIn, nestedIn } from './assertions.js';
@@ -230,7 +230,10 @@ export const signingRole = (policy: SecurityPolicy, kind: TokenKind): SigningRol
 export function signedBy({ endorsing }: SigningRole, policy: SecurityPolicy, key: KeyObject): MessageParts {
   // Over TLS, WCF looks only for the Timestamp in a signature with a secret key, and refuses any other reference.
   const isForOtherKey = policy.binding === 'transport' && key.type === 'secret' && endorsing?.hasOptionalKey;
-  return unionOf(isForOtherKey ? {} : (endorsing?.signed ?? policy.signed), { security: ['Timestamp'] });
+  const listed = endorsing?.signed ?? policy.signed;
+  // Where Castile lists whole namespaces it wants every header signed, also those that the contract does not declare.
+  const wantsAll = policy.isCastiles && listed.headers.some(({ name }) => name === undefined);
+  return unionOf(isForOtherKey ? {} : listed, { security: ['Timestamp'], headers: wantsAll ? [EVERY_HEADER] : [] });
 }
 
 /** Whether a message has anything to encrypt. */
