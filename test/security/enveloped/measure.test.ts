@@ -1,5 +1,6 @@
 import {
   envelopedSignature,
+  fromPolicy,
   requireEncryption,
   requireSignature,
   requireUsernameToken,
@@ -117,6 +118,13 @@ describe('with other measures', () => {
       [reply, 'fileResponse'],
     ])
       expect(verifyXml(envelope, { trust, element })).toBe(verifyXml(cutOut(envelope, element)[0], { trust }));
+  });
+
+  it('holds beside fromPolicy', async () => {
+    const secured = await openTax(requireSignature({ trust }), x509Signature(bank.own), signsReplies);
+    const { request } = await secured('file', FILE, signing({}, fromPolicy({ ...alice.own, trust })));
+    expect(request).toContain('BinarySecurityToken');
+    expect(verifyXml(request, { trust, element: 'file' })).toBe(verifyXml(cutOut(request, 'file')[0], { trust }));
   });
 
   it('is made before the Body is encrypted', async () => {

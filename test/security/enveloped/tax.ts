@@ -49,7 +49,7 @@ class Tax {
 /** A service with these measures. `call` gives the result, and the envelopes as they travelled. */
 export async function openTax(...security) {
   const { base } = await serve({ contract: WSDL, implementation: new Tax() }, { security });
-  const proxy = await getService(WSDL, { location: `${base}/Tax`, parameterStyle: 'bare' });
+  const proxy = await getService(`${base}/Tax?wsdl`, { parameterStyle: 'bare' });
   return async (operation: string, value: object, options = {}) => {
     const wire = { request: '', reply: '' };
     const watch = async (request, next) => {
