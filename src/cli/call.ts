@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { addressingOf } from '../bindings/call-options.js';
 import { SoapCaller } from '../bindings/soap/caller.js';
 import { requestFor } from '../contract/caller-side.js';
 import { Holder } from '../contract/holder.js';
@@ -99,7 +100,8 @@ async function call(wsdl: string, name: string, json: string | undefined, flags:
   const { port, operations } = findOperations(contract, name, flags.port);
   const operation = chooseOverload(operations, input, port, model);
   const responseHeaders = new Holder<Fields | undefined>(undefined);
-  const shownHeaders = (): Fields => withoutRoutineHeaders(responseHeaders.value ?? {}, operation.output, model);
+  const shownHeaders = (): Fields =>
+    withoutRoutineHeaders(responseHeaders.value ?? {}, operation.output, model, addressingOf(port, options));
   const responseAttachments = new Holder<Attachment[]>([]);
   const print = (json: Json, value: unknown): void =>
     printJson(withAttachments(json, responseAttachments.value, value, responseHeaders.value));

@@ -51,10 +51,19 @@ function withHeaders(body: Json, headers: Fields, model: DataModel, declared: Me
   };
 }
 
-/** A reply's headers without those that WS-Addressing puts on every reply. One that the binding declares stays. */
-export function withoutRoutineHeaders(headers: Fields, message: Message | undefined, model: DataModel): Fields {
+/**
+ * A reply's headers without those that WS-Addressing puts on every reply. One that the binding declares stays.
+ * @param sent The version of the request. Headers of 2004/08 that we did not ask for are the caller's business.
+ */
+export function withoutRoutineHeaders(
+  headers: Fields,
+  message: Message | undefined,
+  model: DataModel,
+  sent: AddressingVersion = '1.0',
+): Fields {
   const isRoutine = ({ namespace, name }: XmlName): boolean =>
-    isAddressingNamespace(namespace) && URI_HEADERS.includes(name);
+    [ADDRESSING['1.0'], ADDRESSING[sent]].some((version) => version.namespace === namespace) &&
+    URI_HEADERS.includes(name);
   const isRoutineKey = (key: string): boolean => {
     if (message?.headers.some(({ element }) => element.name === key)) return false;
     const names = key.startsWith('{') ? [parseName(key)] : model.schemas.names('element', key);

@@ -1,5 +1,5 @@
 import type { Caller } from '../../bindings/binding.js';
-import type { CallOptions } from '../../bindings/call-options.js';
+import { addressingOf, type CallOptions } from '../../bindings/call-options.js';
 import { reportIncident } from '../../bindings/incident.js';
 import type { CallContext } from '../../contract/call-context.js';
 import { Holder } from '../../contract/holder.js';
@@ -75,7 +75,12 @@ export class Relay implements ServiceTarget {
 
   /** Addressing and security headers belong to our own exchange with the service. */
   private headersToPassOn(headers: Fields, { output }: Operation): Fields {
-    const { [ANY_KEY]: texts = [], Security, ...typed } = withoutRoutineHeaders(headers, output, this.contract.model);
+    const sent = addressingOf(this.port, this.options);
+    const {
+      [ANY_KEY]: texts = [],
+      Security,
+      ...typed
+    } = withoutRoutineHeaders(headers, output, this.contract.model, sent);
     const declared = output?.headers.find(({ element }) => element.name === 'Security');
     const isOwn = declared !== undefined && declared.element.namespace !== SECURITY_NAMESPACE;
     const unknown = [texts]
