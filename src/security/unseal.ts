@@ -65,7 +65,12 @@ function decryptAndVerify(
         ? undefined
         : unlessRefused(() => verify(opened));
   const plain = decrypt(opened, opened === received ? all : findEncrypted(opened).all, keys, decryptor.allow);
-  return { plain, verified: early ?? verify(plain) };
+  try {
+    return { plain, verified: early ?? verify(plain) };
+  } catch (error) {
+    if (signedForm !== 'plain' || !unlessRefused(() => verify(opened))) throw error;
+    throw untrusted('it was encrypted before it was signed, and the policy has the other order');
+  }
 }
 
 /** Checks and decrypts a message. Throws an `untrusted` error, or a `ValidationError` if it is no envelope at all. */
