@@ -43,7 +43,8 @@ export class Planner {
       return {
         token: keyToken ?? this.tokenOf(token),
         isSigned,
-        isEncrypted,
+        // WS-SecurityPolicy 1.1 cannot ask for an encrypted token. WCF demands it of a password, and CXF sends it so.
+        isEncrypted: isEncrypted || (token.kind === 'username' && encrypts(policy)),
         endorsement: keyToken && this.signing({ token, endorsing: listed }, keyToken),
       };
     });

@@ -236,10 +236,12 @@ export function signedBy({ endorsing }: SigningRole, policy: SecurityPolicy, key
   return unionOf(isForOtherKey ? {} : listed, { security: ['Timestamp'], headers: wantsAll ? [EVERY_HEADER] : [] });
 }
 
-/** Whether a message has anything to encrypt. */
+/** Whether a message has anything to encrypt. The symmetric binding always has a key to hide a password with. */
 export const encrypts = ({ binding, encrypted, arrangement, supporting }: SecurityPolicy): boolean =>
   binding !== 'transport' &&
-  (hasParts(encrypted) || arrangement.encryptSignature || supporting.some(({ isEncrypted }) => isEncrypted));
+  (hasParts(encrypted) ||
+    arrangement.encryptSignature ||
+    supporting.some(({ isEncrypted, token }) => isEncrypted || (binding === 'symmetric' && token.kind === 'username')));
 
 /** The tokens that the caller must supply. */
 export const tokensOf = ({ protection, initiator, supporting }: SecurityPolicy): TokenPolicy[] =>
