@@ -202,7 +202,12 @@ class Sealing {
       key.xml = key.xml.replace(/(?=<\/[^<]*$)/, listOf([...first, ...last])[0]?.xml ?? '');
       const needed = first.length + last.length > 0 ? keys : [];
       middle = first.length > 0 ? [...tokens, ...signatures, ...needed] : [...needed, ...tokens, ...signatures];
-    } else middle = [...keys, ...listOf(last), ...tokens, ...signatures, ...listOf(first)];
+    } else {
+      // WSS4J 1.6 decrypts a token where it meets it, and then lacks the ciphertext that was signed.
+      const late = arrangement.strictLayout ? [] : tokens.filter(({ id = '' }) => first.includes(id));
+      const early = tokens.filter((token) => !late.includes(token));
+      middle = [...keys, ...listOf(last), ...early, ...signatures, ...listOf(first), ...late];
+    }
     const plainLogins = tokens.filter(({ name, isEncrypted }) => name === 'UsernameToken' && !isEncrypted);
     const rest = [...new Set([...plainLogins, ...middle])];
     return arrangement.timestampLast ? [...rest, ...this.timestamp] : [...this.timestamp, ...rest];

@@ -31,6 +31,8 @@ export interface Arrangement {
   readonly encryptSignature: boolean;
   /** Each signature covers the token that made it. */
   readonly protectTokens: boolean;
+  /** Whatever a signature covers in the security header must stand before it. */
+  readonly strictLayout: boolean;
   readonly timestampLast: boolean;
   readonly inclusiveCanonicalization: boolean;
 }
@@ -39,6 +41,7 @@ export const USUAL_ARRANGEMENT: Arrangement = {
   encryptBeforeSigning: false,
   encryptSignature: false,
   protectTokens: false,
+  strictLayout: false,
   timestampLast: false,
   inclusiveCanonicalization: false,
 };

@@ -186,6 +186,7 @@ export function readSecurityPolicy(alternative: Alternative): SecurityPolicy {
       encryptBeforeSigning: has('EncryptBeforeSigning'),
       encryptSignature: isInMessage && (has('EncryptSignature') || encrypted.security.includes('Signature')),
       protectTokens: has('ProtectTokens'),
+      strictLayout: layout.includes('Strict'),
       timestampLast: layout.includes('LaxTsLast'),
       inclusiveCanonicalization: suiteOptions.includes('InclusiveC14N'),
     },
