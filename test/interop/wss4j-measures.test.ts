@@ -28,6 +28,7 @@ describeWss4j(() => {
       Open: [],
       Token: [user],
       Signed: [requireSignature({ trust }), x509Signature(keys.node)],
+      Endorsed: [requireSignature({ trust, signed: ['Timestamp', 'To'] })],
       Encrypted: [decrypts],
       Sealed: [requireSignature({ trust }), decrypts, x509Signature(keys.node), x509Encryption()],
       Everything: [user, requireSignature({ trust }), decrypts],
@@ -95,6 +96,13 @@ describeWss4j(() => {
       expect(signatures[0].parts).toEqual(
         expect.arrayContaining(['Action', 'Body', 'MessageID', 'To', 'UsernameToken']),
       );
+    });
+
+    it('a signature over Timestamp and To alone', async () => {
+      const { signatures } = await found([x509Signature({ ...keys.node, sign: ['Timestamp', 'To'] })], {
+        addressing: true,
+      });
+      expect(signatures[0].parts).toEqual(['Timestamp', 'To']);
     });
 
     it.each([...CBC, 'aes128-gcm', 'aes256-gcm'])('a Body under %s', async (algorithm) => {
@@ -175,12 +183,22 @@ describeWss4j(() => {
       { prefixList: false, c14n: INCLUSIVE },
       { parts: 'Body,Timestamp,Action,To' },
       { parts: 'Body,Timestamp,BinarySecurityToken' },
+      { parts: 'Body,Timestamp,STRTransform' },
+      { parts: 'Body,Timestamp,STRTransform', reference: 'ISSUER_SERIAL' },
+      { parts: 'Body,Timestamp,STRTransform', reference: 'SKI_KEY_IDENTIFIER' },
       { signer: 'clerk' },
+      { signer: 'clerk', path: true },
     ])('a signature with %j, and verifies the reply', async (options) => {
       const { signatures, xml } = await receive(await admitted('Signed', [stamp, sign(options)]));
       expect(signatures).toMatchObject([{ key: 'node by BinarySecurityToken' }]);
       expect(resultOf(xml)).toContain(`CN=${options.signer ?? 'java'}`);
       expect(resultOf(xml)).toContain(TEXT);
+    });
+
+    it('a signature over Timestamp and To alone, which passes only where that is asked for', async () => {
+      const steps = [stamp, sign({ parts: 'Timestamp,To' })];
+      expect(resultOf(await admitted('Endorsed', steps))).toContain(TEXT);
+      expect((await send('Signed', steps)).fault.code).toBe('FailedAuthentication');
     });
 
     it.each([
@@ -201,6 +219,8 @@ describeWss4j(() => {
       { cipher: 'aes128-cbc' },
       { parts: 'echo:Element' },
       { digest: 'sha256' },
+      { derive: 32 },
+      { derive: 16, cipher: 'aes128-cbc', version: '2005/02' },
       { do: 'encryptOaep', mask: 'mgf1sha256' },
       { do: 'encryptOaep', mask: 'mgf1sha1' },
     ])('a Body that is encrypted with %j', async (options) => {

@@ -80,11 +80,12 @@ async function start() {
 export const describeWss4j = (suite: () => void) =>
   describePeer(
     'WSS4J',
-    'libwss4j-java default-jdk-headless openssl',
+    'libwss4j-java default-jdk-headless openssl xmlsec1',
     [
       ['ls', ...JARS],
       ['javac', '-version'],
       ['openssl', 'version'],
+      ['xmlsec1', '--version'],
     ],
     () => {
       beforeAll(start);

@@ -35,7 +35,9 @@ class Receiver {
     }
     var engine = new WSSecurityEngine();
     WSSConfig config = engine.getWssConfig();
-    config.setWsiBSPCompliant(true);
+    // The profile has no place for a bare key or AES-192, which policies may ask for.
+    boolean isBeyondProfile = Dom.first(document, "KeyValue") != null || Dom.write(document).contains("#aes192-");
+    config.setWsiBSPCompliant(!isBeyondProfile);
     config.setProcessor(WSSecurityEngine.SAML_TOKEN, (Processor) this::assertion);
     config.setProcessor(WSSecurityEngine.SAML2_TOKEN, (Processor) this::assertion);
     config.setProcessor(WSSecurityEngine.SIGNATURE, (Processor) this::signature);
@@ -104,9 +106,10 @@ class Receiver {
   List<WSSecurityEngineResult> signature(Element element, RequestData data, WSDocInfo info) throws WSSecurityException {
     String key = keyOf(Dom.child(element, "KeyInfo"));
     // This build knows no SAML, so its profile would refuse the reference. Assertions.checkReference stands in.
-    data.getWssConfig().setWsiBSPCompliant(!key.equals("Assertion"));
+    boolean isCompliant = data.getWssConfig().isWsiBSPCompliant();
+    data.getWssConfig().setWsiBSPCompliant(isCompliant && !key.equals("Assertion"));
     var results = new SignatureProcessor().handleToken(element, data, info);
-    data.getWssConfig().setWsiBSPCompliant(true);
+    data.getWssConfig().setWsiBSPCompliant(isCompliant);
     var result = results.get(0);
     List<String> parts = new ArrayList<>();
     Set<String> digests = new TreeSet<>();
@@ -117,8 +120,7 @@ class Receiver {
       if (part.getTransformAlgorithms().stream().anyMatch(uri -> uri.endsWith("#STR-Transform"))) name += " through STR";
       parts.add(name);
       digests.add(Dom.tail(part.getDigestAlgorithm()));
-      boolean follows = (element.compareDocumentPosition(signed) & Node.DOCUMENT_POSITION_FOLLOWING) != 0;
-      if (follows && signed.getParentNode() == element.getParentNode()) usedBeforeDeclared.add(name);
+      if (follows(signed, element) && signed.getParentNode() == element.getParentNode()) usedBeforeDeclared.add(name);
     }
     Collections.sort(parts);
     String algorithm = Dom.tail((String) result.get(WSSecurityEngineResult.TAG_SIGNATURE_METHOD));
@@ -140,11 +142,15 @@ class Receiver {
     if (!isDirect && !type.startsWith("SAML")) return type.isEmpty() ? pointer.getLocalName().replace("X509Data", "IssuerSerial") : type;
     Element token = Dom.byId(document, isDirect ? pointer.getAttribute("URI").replace("#", "") : pointer.getTextContent());
     if (token == null) return "absent " + type;
-    if ((holder.compareDocumentPosition(token) & Node.DOCUMENT_POSITION_FOLLOWING) != 0) usedBeforeDeclared.add(token.getLocalName());
+    if (follows(token, holder) && follows(holder, token.getParentNode())) usedBeforeDeclared.add(token.getLocalName());
     if (token.getLocalName().equals("Assertion")) Assertions.checkReference(reference, token);
     if (!token.getLocalName().equals("DerivedKeyToken")) return token.getLocalName();
     found.put("derivedKeyNamespace", token.getNamespaceURI());
     return new DerivedKeyToken(token).getLength() + " bytes derived from " + keyOf(token);
+  }
+
+  static boolean follows(Node later, Node earlier) {
+    return (earlier.compareDocumentPosition(later) & Node.DOCUMENT_POSITION_FOLLOWING) != 0;
   }
 
   /** The name under which the key store has the certificate or the public key of a result. */

@@ -1,13 +1,14 @@
 import java.util.*;
 import org.apache.ws.security.*;
 import org.apache.ws.security.message.*;
+import org.apache.ws.security.message.token.Reference;
 import org.apache.ws.security.message.token.SecurityTokenReference;
 import org.apache.ws.security.util.WSSecurityUtil;
 import org.w3c.dom.*;
 
 /**
- * Has WSS4J secure a message, step by step. Each step puts its elements first in the header. A step with `secret` and
- * `sha1` uses the key of the request's EncryptedKey, and one with `derive` a key of that length which is derived from it.
+ * Has WSS4J secure a message, step by step. Each step puts its elements first in the header. A step with `secret` uses
+ * a key that both sides know, and one with `derive` a key of that length which is derived from it.
  */
 class Sender {
   final Document document;
@@ -59,8 +60,8 @@ class Sender {
   void sign() throws Exception {
     var signature = new WSSecSignature(config);
     if (step.containsKey("secret")) {
-      signature.setKeyIdentifierType(WSConstants.ENCRYPTED_KEY_SHA1_IDENTIFIER);
-      signature.setEncrKeySha1value(step.get("sha1"));
+      signature.setKeyIdentifierType(WSConstants.CUSTOM_SYMM_SIGNING);
+      signature.setSecurityTokenReference(secretReference());
       signature.setSecretKey(Peer.bytes(step.get("secret")));
     } else {
       signature.setUserInfo(step.getOrDefault("signer", "java"), Peer.KEY_PASSWORD);
@@ -93,8 +94,7 @@ class Sender {
     var encryption = new WSSecEncrypt(config);
     encryption.setSymmetricEncAlgorithm(cipher());
     if (step.containsKey("secret")) {
-      encryption.setKeyIdentifierType(WSConstants.ENCRYPTED_KEY_SHA1_IDENTIFIER);
-      encryption.setCustomReferenceValue(step.get("sha1"));
+      encryption.setSecurityTokenReference(secretReference());
       encryption.setSymmetricKey(WSSecurityUtil.prepareSecretKey(cipher(), Peer.bytes(step.get("secret"))));
       encryption.setEncryptSymmKey(false);
     } else {
@@ -125,10 +125,7 @@ class Sender {
     derived.setWscVersion("2005/02".equals(step.get("version")) ? 1 : 2);
     derived.setDerivedKeyLength(Integer.parseInt(step.get("derive")));
     if (step.containsKey("secret")) {
-      var reference = new SecurityTokenReference(document);
-      reference.addTokenType(WSConstants.WSS_ENC_KEY_VALUE_TYPE);
-      reference.setKeyIdentifier(SecurityTokenReference.ENC_KEY_SHA1_URI, step.get("sha1"), true);
-      derived.setExternalKey(Peer.bytes(step.get("secret")), reference.getElement());
+      derived.setExternalKey(Peer.bytes(step.get("secret")), secretReference().getElement());
       return null;
     }
     var key = new WSSecEncryptedKey(config);
@@ -137,6 +134,24 @@ class Sender {
     derived.setExternalKey(key.getEphemeralKey(), key.getId());
     derived.setCustomValueType(WSConstants.WSS_ENC_KEY_VALUE_TYPE);
     return key;
+  }
+
+  /** Names a token of the request: its EncryptedKey by `sha1`, an assertion by `identifier`, or a context by `uri`. */
+  SecurityTokenReference secretReference() throws WSSecurityException {
+    var reference = new SecurityTokenReference(document);
+    if (step.containsKey("uri")) {
+      var pointer = new Reference(document);
+      pointer.setURI(step.get("uri"));
+      pointer.setValueType(step.get("valueType"));
+      reference.setReference(pointer);
+    } else if (step.containsKey("identifier")) {
+      reference.addTokenType(step.get("tokenType"));
+      reference.setKeyIdentifier(step.get("valueType"), step.get("identifier"));
+    } else {
+      reference.addTokenType(WSConstants.WSS_ENC_KEY_VALUE_TYPE);
+      reference.setKeyIdentifier(SecurityTokenReference.ENC_KEY_SHA1_URI, step.get("sha1"), true);
+    }
+    return reference;
   }
 
   /** The Strict layout, as WCF writes it: an EncryptedKey leaves its ReferenceList behind. */
