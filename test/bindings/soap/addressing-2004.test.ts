@@ -1,9 +1,11 @@
 import { getService, Holder } from 'castile';
+import { mockService } from 'castile/testing';
 import { describe, expect, it } from 'vitest';
 import { describeContract } from '../../../src/codegen/describe.js';
 import { requestAddressing } from '../../../src/envelope/addressing.js';
-import { sampleMessage } from '../../../src/envelope/saved-messages.js';
+import { sampleMessage, withoutRoutineHeaders } from '../../../src/envelope/saved-messages.js';
 import { loadWsdl } from '../../../src/wsdl/load.js';
+import { converted, detailsOf } from '../../explorer/support.js';
 import { serve } from '../../helpers/servers.js';
 import { envelope, expand, failureOf, find, findAll, parse, post, SOAP11, SOAP12 } from '../../helpers/soap.js';
 import { oneOf, policy } from '../../wsdl/policies.js';
@@ -168,6 +170,7 @@ const contracts = {
 };
 const { base } = await serve(
   Object.entries(contracts).map(([name, text]) => ({ contract: wsdlFile(text), implementation, path: `/${name}` })),
+  { explorer: true },
 );
 
 describe('a service', () => {
@@ -258,5 +261,25 @@ describe('a service', () => {
     expect(headersIn(xml).map(([name]) => name)).toEqual(['Action', 'To', 'MessageID', 'ReplyTo']);
     expect((await post(`${base}/asks`, xml)).status).toBe(200);
     expect(describeContract(contract).services[0].ports[0].addressingVersion).toBe('2004/08');
+  });
+});
+
+describe('the tools', () => {
+  it('send the headers from the explorer', async () => {
+    const url = `${base}/asks`;
+    const { xml, call } = await converted(url, { operation: 'ping' }, (await detailsOf(url, 'ping')).example);
+    const { text } = await post(url, call.body.join(''), call.headers);
+    expect(headersIn(text)).toContainEqual(['RelatesTo', find(parse(xml), 'MessageID').text]);
+  });
+
+  it('answer with them from a mock, and hide them only where we sent them', async () => {
+    const responseHeaders = new Holder();
+    const { proxy } = await mockService(wsdlFile(contracts.asks));
+    await proxy.$with({ responseHeaders, headers: { MessageID: 'urn:id:1' } }).ping('a');
+    const headers = responseHeaders.value;
+    expect(headersIn(envelope('', { header: headers.$any.join('') }))).toContainEqual(['RelatesTo', 'urn:id:1']);
+    const { model } = await loadWsdl(wsdlFile(contracts.asks), { offline: true });
+    expect(withoutRoutineHeaders(headers, undefined, model, '2004/08')).toEqual({});
+    expect(withoutRoutineHeaders(headers, undefined, model)).toEqual(headers);
   });
 });
