@@ -1,6 +1,7 @@
 import type { IncomingHeaders, OutgoingHeaders } from '../contract/call-context.js';
 import { type Holder, isHolder } from '../contract/holder.js';
-import type { AddressingVersion, Port, SoapVersion } from '../contract/model.js';
+import type { AddressingVersion, Operation, Port, SoapVersion } from '../contract/model.js';
+import { demands } from '../contract/policy.js';
 import type { ParameterStyle } from '../contract/signature.js';
 import { type Drift, DriftLog } from '../data/drift.js';
 import type { OpenContent } from '../data/open/expand.js';
@@ -85,7 +86,8 @@ export const UNKNOWN_PROPERTIES_RULE = oneOf('drop', 'refuse');
 /** The version of WS-Addressing that requests have, if any. */
 export function addressingOf(
   port: Port,
-  { addressing = port.addressing }: Pick<CallOptions, 'addressing'>,
+  operation: Operation,
+  { addressing = port.addressing || demands(operation.policy, 'addressing') }: Pick<CallOptions, 'addressing'>,
 ): AddressingVersion | undefined {
   return addressing === true ? (port.addressingVersion ?? '1.0') : addressing || undefined;
 }

@@ -72,7 +72,7 @@ export class SoapCaller extends TracedCaller {
     const { url, channel } = this.destinationOf(options);
     const write = (given: Fields): string[] =>
       writeHeaders(dialect, given, operation.input.headers, contract, settings);
-    const addressing = addressingOf(port, options);
+    const addressing = addressingOf(port, operation, options);
     const {
       headers: written,
       action,
