@@ -101,7 +101,7 @@ async function call(wsdl: string, name: string, json: string | undefined, flags:
   const operation = chooseOverload(operations, input, port, model);
   const responseHeaders = new Holder<Fields | undefined>(undefined);
   const shownHeaders = (): Fields =>
-    withoutRoutineHeaders(responseHeaders.value ?? {}, operation.output, model, addressingOf(port, options));
+    withoutRoutineHeaders(responseHeaders.value ?? {}, operation.output, model, addressingOf(port, operation, options));
   const responseAttachments = new Holder<Attachment[]>([]);
   const print = (json: Json, value: unknown): void =>
     printJson(withAttachments(json, responseAttachments.value, value, responseHeaders.value));

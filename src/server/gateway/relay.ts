@@ -74,8 +74,9 @@ export class Relay implements ServiceTarget {
   }
 
   /** Addressing and security headers belong to our own exchange with the service. */
-  private headersToPassOn(headers: Fields, { output }: Operation): Fields {
-    const sent = addressingOf(this.port, this.options);
+  private headersToPassOn(headers: Fields, operation: Operation): Fields {
+    const { output } = operation;
+    const sent = addressingOf(this.port, operation, this.options);
     const {
       [ANY_KEY]: texts = [],
       Security,
