@@ -105,7 +105,7 @@ test.each([
       'XmlDocument',
     ],
   ],
-  ['castile/security', security, ['NonceStore', 'SecurityMeasure']],
+  ['castile/security', security, ['IssuedToken', 'NonceStore', 'SecurityMeasure']],
   ['castile/testing', testing, ['MockOptions', 'MockService', 'Overrides', 'RecordedCall', 'TestService']],
   ['castile/server', server, ['BuiltService', 'Handler', 'HandlerOptions']],
   ['castile/nestjs', nestjs, ['CastileModuleOptions', 'CastileProxyOptions']],

@@ -12,17 +12,22 @@ import { assertion, inspect } from './support.js';
 
 const folder = process.env.POLICIES;
 const [caller, service] = ['caller', 'service'].map((name) =>
-execFileSync('openssl', ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', '-', '-subj', `/CN=${name}`], { stdio: 'pipe' }));
+  execFileSync('openssl', ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', '-', '-subj', `/CN=${name}`], {
+    stdio: 'pipe',
+  }),
+);
 
 /** AD FS imports these from its own host. */
-const schemas = ['http://schemas.xmlsoap.org/ws/2005/02/trust', 'http://docs.oasis-open.org/ws-sx/ws-trust/200512'].map((namespace) => {
-  const elements = ['', 'Response', 'ResponseCollection'].map(
-    (end) => `<element name="RequestSecurityToken${end}"><complexType/></element>`,
-  );
-  return writeFiles({
-    'trust.xsd': `<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="${namespace}">${elements.join('')}</schema>`,
-  })('trust.xsd');
-});
+const schemas = ['http://schemas.xmlsoap.org/ws/2005/02/trust', 'http://docs.oasis-open.org/ws-sx/ws-trust/200512'].map(
+  (namespace) => {
+    const elements = ['', 'Response', 'ResponseCollection'].map(
+      (end) => `<element name="RequestSecurityToken${end}"><complexType/></element>`,
+    );
+    return writeFiles({
+      'trust.xsd': `<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="${namespace}">${elements.join('')}</schema>`,
+    })('trust.xsd');
+  },
+);
 
 /** The children of the first request's security header, or the reason why there is no request. */
 async function outcomeAt(file: string, port: string, operation: string) {
@@ -34,7 +39,15 @@ async function outcomeAt(file: string, port: string, operation: string) {
   const token = { token: assertion(), key: port.endsWith('1') ? Buffer.alloc(32) : undefined };
   const allow = ['sha1', 'rsa-sha1', 'aes128-cbc'];
   const security = [
-    fromPolicy({ username: 'u', password: 'p', key: caller, certificate: caller, serviceCertificate: service, token, allow }),
+    fromPolicy({
+      username: 'u',
+      password: 'p',
+      key: caller,
+      certificate: caller,
+      serviceCertificate: service,
+      token,
+      allow,
+    }),
   ];
   const loading = { port, offline: true, schemas, onWarning() {} };
   const calling = {
