@@ -11,12 +11,13 @@ import {
   token,
   transport,
   username,
+  WSA,
   wss11,
   x509,
 } from './support/policies.js';
-import { AWKWARD } from './support/security.js';
+import { AWKWARD, INCLUSIVE } from './support/security.js';
 import { describeWss4j, keys, USER } from './support/wss4j.js';
-import { policyService } from './support/wss4j-service.js';
+import { fault, policyService } from './support/wss4j-service.js';
 
 const HEADERS = ['Action', 'MessageID', 'RelatesTo', 'To'];
 const MESSAGES = [parts('SignedParts', 'Body', ...HEADERS), parts('EncryptedParts', 'Body')];
@@ -166,6 +167,32 @@ describeWss4j(() => {
           tokens: ['Timestamp', `rsa-oaep-mgf1p key for java by ${name}`],
           signatures: [{ key: `node by ${name}` }],
         });
+      });
+
+      it("uses AES-GCM under CXF's suite", async () => {
+        const suite = '<cxf:Basic256GCM xmlns:cxf="http://cxf.apache.org/custom/security-policy"/>';
+        const reply = replying(sign({ algorithm: 'rsa-sha1', digest: 'sha1' }), encrypt({ cipher: 'aes256-gcm' }));
+        const found = await call([asymmetric({ suite })], reply, { allow: ['rsa-sha1', 'sha1'] });
+        expect(found.encrypted).toEqual({ Body: 'aes256-gcm by EncryptedKey' });
+      });
+
+      it('canonicalises inclusively where the suite says so', async () => {
+        const suite = '<sp:Basic256Sha256/><sp:InclusiveC14N/>';
+        const found = await call(
+          [asymmetric({ suite })],
+          replying(sign({ c14n: INCLUSIVE, prefixList: false }), encrypt()),
+        );
+        expect(found.signatures[0].parts).toEqual(SIGNED);
+        expect(found.wire).toContain(`CanonicalizationMethod Algorithm="${INCLUSIVE}"`);
+      });
+
+      it('takes a reply with an encrypted header', async () => {
+        const messages = [MESSAGES[0], parts('EncryptedParts', 'Body', 'RelatesTo')];
+        const found = await call([asymmetric(), wss11()], {
+          ...replying(sign(), encrypt({ parts: 'Body,RelatesTo:Header' })),
+          messages,
+        });
+        expect(found.encrypted).toEqual({ Body: CIPHER });
       });
 
       it('sends a PKIPath', async () => {
@@ -387,6 +414,17 @@ describeWss4j(() => {
             { key: 'node by ThumbprintSHA1', algorithm: 'rsa-sha256 sha256', parts: ['Signature'] },
           ]);
           expect(found.wire).not.toContain('SignedInfo');
+        });
+
+        it('opens a fault that is signed and encrypted', async () => {
+          const answer = () => ({
+            action: `${WSA}/soap/fault`,
+            body: fault(dialect.soap, 'No such account'),
+            steps: [],
+          });
+          const service = await policyService(dialect, [...policy(), ADDRESSING], { ...usual, answer });
+          const error = await failureOf((await service.proxy(credentials())).echo('hello'));
+          expect(error).toMatchObject({ message: expect.stringContaining('No such account'), verified: true });
         });
 
         const otherKey = { secret: Buffer.alloc(32, 1).toString('base64') };

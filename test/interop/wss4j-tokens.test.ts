@@ -26,6 +26,10 @@ import { issue, SAML } from './support/wss4j-tokens.js';
 
 const TO = parts('SignedParts', 'To');
 const PASSWORD = [transport(), sp('SignedSupportingTokens', username())];
+const CERTIFICATE = [
+  transport(),
+  sp('EndorsingSupportingTokens', x509('AlwaysToRecipient', 'RequireThumbprintReference'), TO),
+];
 const ENDORSED = {
   symmetric: { key: 'Assertion', algorithm: 'hmac-sha256 sha256' },
   public: { key: 'node by Assertion', algorithm: 'rsa-sha256 sha256' },
@@ -203,6 +207,34 @@ describeWss4j(() => {
         });
       });
 
+      describe('from a token service', () => {
+        const template = `<sp:RequestSecurityTokenTemplate><t:TokenType>${SAML[version].tokenType}</t:TokenType></sp:RequestSecurityTokenTemplate>`;
+        const policy = [
+          transport(),
+          sp('EndorsingSupportingTokens', token('IssuedToken', 'AlwaysToRecipient', [], template)),
+        ];
+        const endorsed = [{ ...ENDORSED.symmetric, parts: ['Timestamp'] }];
+
+        it.each([
+          ['encrypts it for the service', { hidesToken: true }],
+          ['chooses the key alone', { dictatesKey: true }],
+        ])('that %s', async (_, manner) => {
+          const [sts, service] = [await serve(PASSWORD, manner), await serve(policy)];
+          const found = await call(service, service.proxy({ ...USER, sts: sts.address }));
+          expect(found.signatures).toEqual(endorsed);
+          expect(found.wire.includes('teller')).toBe(!manner.hidesToken);
+        });
+
+        it('whose own WSDL asks for a certificate', async () => {
+          const [sts, service] = [await serve(CERTIFICATE, { operation: 'issue' }), await serve(policy)];
+          const found = await call(service, service.proxy({ ...keys.node, sts: `${sts.address}?wsdl` }));
+          expect(found.signatures).toEqual(endorsed);
+          expect(sts.grants).toMatchObject([
+            { signatures: [{ key: 'node by BinarySecurityToken', parts: ['Timestamp', 'To'] }] },
+          ]);
+        });
+      });
+
       it('is carried by hand, with a proof of its key', async () => {
         const service = await serve([transport(), sp('EndorsingSupportingTokens', saml, TO)]);
         const found = await call(service, service.proxyWith([issuedToken(await issue(version, 'symmetric'))]));
@@ -211,10 +243,6 @@ describeWss4j(() => {
     });
 
     describe('a secure conversation', () => {
-      const CERTIFICATE = [
-        transport(),
-        sp('EndorsingSupportingTokens', x509('AlwaysToRecipient', 'RequireThumbprintReference'), TO),
-      ];
       function conversation(bootstrap, ...items) {
         const policy = sp(
           'BootstrapPolicy',

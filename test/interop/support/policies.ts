@@ -93,8 +93,12 @@ export const trust = (dialect) =>
 
 export const ADDRESSING = '<wsaw:UsingAddressing/>';
 
-/** A contract with the operation `echo`. `policy` is the endpoint's, and `messages` that of both its messages. */
-export function contract(dialect, address: string, policy: string[], messages: string[] = []) {
+/** A contract with one operation, `echo` or WS-Trust's `issue`. `policy` is the endpoint's, and `messages` that of its messages. */
+export function contract(dialect, address: string, policy: string[], { messages = [], operation = 'echo' }) {
+  const [input, output] =
+    operation === 'echo'
+      ? [`${ECHO}:echo`, `${ECHO}:echoResponse`]
+      : [`${dialect.trust}/RST/Issue`, `${dialect.trust}/RSTR/Issue`];
   const wrapper = (name) =>
     `<xs:element name="${name}"><xs:complexType><xs:sequence><xs:element name="text" type="xs:string"/></xs:sequence></xs:complexType></xs:element>`;
   const body = '<wsp:PolicyReference URI="#Messages"/><soap:body use="literal"/>';
@@ -106,12 +110,12 @@ export function contract(dialect, address: string, policy: string[], messages: s
     <types><xs:schema targetNamespace="${ECHO}" elementFormDefault="qualified">${wrapper('echo')}${wrapper('echoResponse')}</xs:schema></types>
     <message name="In"><part name="parameters" element="tns:echo"/></message>
     <message name="Out"><part name="parameters" element="tns:echoResponse"/></message>
-    <portType name="Echo"><operation name="echo">
-      <input message="tns:In" wsaw:Action="${ECHO}:echo"/><output message="tns:Out" wsaw:Action="${ECHO}:echoResponse"/>
+    <portType name="Echo"><operation name="${operation}">
+      <input message="tns:In" wsaw:Action="${input}"/><output message="tns:Out" wsaw:Action="${output}"/>
     </operation></portType>
     <binding name="Echo" type="tns:Echo">
       <wsp:PolicyReference URI="#Endpoint"/><soap:binding transport="http://schemas.xmlsoap.org/soap/http"/>
-      <operation name="echo"><soap:operation soapAction="${ECHO}:echo"/><input>${body}</input><output>${body}</output></operation>
+      <operation name="${operation}"><soap:operation soapAction="${input}"/><input>${body}</input><output>${body}</output></operation>
     </binding>
     <service name="Echo"><port name="Echo" binding="tns:Echo"><soap:address location="${address}"/></port></service>
   </definitions>`.replaceAll('{sp}', dialect.sp);

@@ -15,13 +15,13 @@ export const tls = { ca };
 
 const escaped = (value: string) => value.replace(/[<>&\r]/g, (character) => `&#${character.charCodeAt(0)};`);
 
-function faultOf(namespace: string, reason: string, { code = 'InvalidSecurity', codeNamespace = ECHO } = {}) {
+export function fault(namespace: string, reason: string, { code = 'InvalidSecurity', codeNamespace = ECHO } = {}) {
   const content =
     namespace === SOAP12
       ? `<s:Code><s:Value>s:Sender</s:Value><s:Subcode><s:Value>c:${code}</s:Value></s:Subcode></s:Code>
         <s:Reason><s:Text xml:lang="en">${escaped(reason)}</s:Text></s:Reason>`
       : `<faultcode>c:${code}</faultcode><faultstring>${escaped(reason)}</faultstring>`;
-  return envelope(`<s:Fault xmlns:c="${codeNamespace}">${content}</s:Fault>`, { namespace });
+  return `<s:Fault xmlns:c="${codeNamespace}">${content}</s:Fault>`;
 }
 
 const echo = (message) => ({
@@ -35,13 +35,7 @@ const echo = (message) => ({
  * found in the request, and `alter` changes the reply afterwards. `calls` and `grants` have those findings.
  */
 export async function policyService(dialect, policy: string[], options = {}) {
-  const {
-    messages,
-    secure = () => [{ do: 'timestamp' }],
-    alter = (xml) => xml,
-    answer = echo,
-    lifetime = 3_600_000,
-  } = options;
+  const { secure = () => [{ do: 'timestamp' }], alter = (xml) => xml, answer = echo } = options;
   const [calls, grants, contexts] = [[], [], {}];
 
   async function replyTo(wire: string) {
@@ -49,30 +43,28 @@ export async function policyService(dialect, policy: string[], options = {}) {
     const { namespace } = sent;
     const context = find(sent, 'Identifier');
     if (context && !contexts[context.text]) {
-      return [
-        500,
-        faultOf(namespace, 'No such context', { code: 'BadContextToken', codeNamespace: context.namespace }),
-      ];
+      const code = { code: 'BadContextToken', codeNamespace: context.namespace };
+      return [500, envelope(fault(namespace, 'No such context', code), { namespace })];
     }
     try {
       const found = { ...(await receive(wire, contexts)), context: context?.text };
       const message = parse(found.xml);
       const isGrant = find(message, 'RequestSecurityToken') !== undefined;
       (isGrant ? grants : calls).push({ ...found, wire, message });
-      const { action, body, steps } = isGrant ? await grant(message, contexts, lifetime) : answer(message);
+      const { action, body, steps } = isGrant ? await grant(message, contexts, options) : answer(message);
       const id = find(message, 'MessageID')?.text;
       const header = id && `<Action xmlns="${WSA}">${action}</Action><RelatesTo xmlns="${WSA}">${id}</RelatesTo>`;
       const { xml } = await wss4j(envelope(body, { namespace, header }), ...steps, ...secure(found));
-      return [200, alter(xml)];
+      return [body.startsWith('<s:Fault') ? 500 : 200, alter(xml)];
     } catch (error) {
-      return [500, faultOf(namespace, error.message)];
+      return [500, envelope(fault(namespace, error.message), { namespace })];
     }
   }
 
   async function handle(request, response) {
     const [status, body] =
       request.method === 'GET'
-        ? [200, contract(dialect, address, policy, messages)]
+        ? [200, contract(dialect, address, policy, options)]
         : await replyTo(await text(request));
     const type = request.headers['content-type']?.split(';')[0] ?? 'text/xml';
     response.writeHead(status, { 'content-type': `${type}; charset=utf-8` }).end(body);

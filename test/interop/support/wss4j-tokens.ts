@@ -1,7 +1,7 @@
 // SAML assertions that Santuario signs, and the answers of a WS-Trust token service whose keys WSS4J computes.
 import { randomBytes, randomUUID, X509Certificate } from 'node:crypto';
 import { expect } from 'vitest';
-import { find, XSI } from '../../helpers/soap.js';
+import { find, XSD, XSI } from '../../helpers/soap.js';
 import { DIALECTS } from './policies.js';
 import { DS, WSSE, WSU } from './security.js';
 import { keys, wss4j } from './wss4j.js';
@@ -11,6 +11,8 @@ export const SAML = {
   '1.1': { tokenType: `${PROFILE}-1.1#SAMLV1.1`, valueType: `${PROFILE}-1.0#SAMLAssertionID` },
   '2.0': { tokenType: `${PROFILE}-1.1#SAMLV2.0`, valueType: `${PROFILE}-1.1#SAMLID` },
 };
+
+const XS = `xmlns:xs="${XSD}"`;
 
 const timeIn = (milliseconds: number) => new Date(Date.now() + milliseconds).toISOString();
 const derOf = (certificate: string) => new X509Certificate(certificate).raw.toString('base64');
@@ -45,7 +47,7 @@ function assertionOf(version: string, keyType: string, id: string, declarations 
 /** A signed assertion, with its proof key where that is symmetric. A public one is that of "node". */
 export async function issue(version: string, keyType: string) {
   const key = keyType === 'symmetric' ? randomBytes(32) : undefined;
-  const unsigned = assertionOf(version, keyType, `_${randomUUID()}`, 'xmlns:xs="http://www.w3.org/2001/XMLSchema"');
+  const unsigned = assertionOf(version, keyType, `_${randomUUID()}`, XS);
   const { xml } = await wss4j(unsigned, { do: 'issue', secret: key?.toString('base64') });
   return key ? { token: xml, key } : { token: xml };
 }
@@ -82,7 +84,13 @@ async function grantContext(request, { trust, conversation }, contexts) {
   };
 }
 
-async function grantAssertion(request, { trust }) {
+/** A key that the token service alone chooses. */
+function dictateKey() {
+  const key = randomBytes(32).toString('base64');
+  return { key, proof: `<t:RequestedProofToken><t:BinarySecret>${key}</t:BinarySecret></t:RequestedProofToken>` };
+}
+
+async function grantAssertion(request, { trust }, { hidesToken, dictatesKey }) {
   const version = /2\.0/.test(find(request, 'TokenType')?.text ?? '') ? '2.0' : '1.1';
   const keyTypes = {
     [`${trust}/SymmetricKey`]: 'symmetric',
@@ -94,21 +102,22 @@ async function grantAssertion(request, { trust }) {
   const keyType = keyTypes[find(request, 'KeyType')?.text ?? `${trust}/SymmetricKey`];
   expect(keyType, 'KeyType').toBeDefined();
   if (keyType === 'public') expect(find(request, 'UseKey'), 'UseKey').toBeDefined();
-  const { key, proof = '' } = keyType === 'symmetric' ? await agreeOnKey(request, trust) : {};
+  const { key, proof = '' } =
+    keyType !== 'symmetric' ? {} : dictatesKey ? dictateKey() : await agreeOnKey(request, trust);
   const id = `_${randomUUID()}`;
   const { tokenType, valueType } = SAML[version];
   const pointer = `<o:KeyIdentifier ValueType="${valueType}">${id}</o:KeyIdentifier>`;
   const typed = `xmlns:k="http://docs.oasis-open.org/wss/oasis-wss-wssecurity-secext-1.1.xsd" k:TokenType="${tokenType}"`;
   return {
     content: `<t:TokenType>${tokenType}</t:TokenType>
-      <t:RequestedSecurityToken>${assertionOf(version, keyType, id)}</t:RequestedSecurityToken>
+      <t:RequestedSecurityToken>${assertionOf(version, keyType, id, hidesToken ? XS : '')}</t:RequestedSecurityToken>
       ${references(pointer, pointer, typed)}${proof}`,
-    steps: [{ do: 'issue', secret: key }],
+    steps: [{ do: 'issue', secret: key, hide: hidesToken }],
   };
 }
 
 /** The answer to a RequestSecurityToken, and the steps that sign its assertion. A new context goes into `contexts`. */
-export async function grant(message, contexts: Record<string, string>, lifetime: number) {
+export async function grant(message, contexts: Record<string, string>, { lifetime = 3_600_000, ...manner }) {
   const request = find(message, 'RequestSecurityToken');
   const dialect = DIALECTS.find(({ trust }) => trust === request.namespace);
   const { trust, conversation } = dialect;
@@ -117,8 +126,8 @@ export async function grant(message, contexts: Record<string, string>, lifetime:
   expect(find(request, 'RequestType').text).toBe(`${trust}/Issue`);
   const { content, steps } = await (isContext
     ? grantContext(request, dialect, contexts)
-    : grantAssertion(request, dialect));
-  const declarations = `xmlns:t="${trust}" xmlns:u="${WSU}" xmlns:xs="http://www.w3.org/2001/XMLSchema"`;
+    : grantAssertion(request, dialect, manner));
+  const declarations = `xmlns:t="${trust}" xmlns:u="${WSU}" ${XS}`;
   const context = request.attributes.Context ? `Context="${request.attributes.Context}"` : '';
   const response = `<t:RequestSecurityTokenResponse ${declarations} ${context}>${content}
     <t:Lifetime><u:Created>${timeIn(0)}</u:Created><u:Expires>${timeIn(lifetime)}</u:Expires></t:Lifetime>

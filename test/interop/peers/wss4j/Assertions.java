@@ -3,7 +3,7 @@ import java.util.*;
 import javax.crypto.spec.SecretKeySpec;
 import org.apache.ws.security.*;
 import org.apache.ws.security.handler.RequestData;
-import org.apache.ws.security.message.WSSecEncryptedKey;
+import org.apache.ws.security.message.*;
 import org.apache.ws.security.message.token.SecurityContextToken;
 import org.apache.ws.security.processor.EncryptedKeyProcessor;
 import org.apache.xml.security.keys.KeyInfo;
@@ -37,6 +37,16 @@ class Assertions {
     transforms.addTransform(WSConstants.C14N_EXCL_OMIT_COMMENTS, new InclusiveNamespaces(document, "xs").getElement());
     signature.addDocument("#" + Dom.idOf(assertion), transforms, "http://www.w3.org/2001/04/xmlenc#sha256");
     signature.sign(Peer.privateKey("issuer"));
+    if (step.containsKey("hide")) hide(document, assertion);
+  }
+
+  /** Encrypts it for "java", so that the client cannot read it. */
+  static void hide(Document document, Element assertion) throws WSSecurityException {
+    var encryption = new WSSecEncrypt();
+    encryption.setUserInfo("java");
+    encryption.setEmbedEncryptedKey(true);
+    encryption.prepare(document, Peer.CRYPTO);
+    encryption.encryptForRef(null, List.of(new WSEncryptionPart("Assertion", assertion.getNamespaceURI(), "Element")));
   }
 
   /** Verifies the issuer's signature, and gives the confirmed key as a result that WSS4J can resolve references to. */

@@ -1,6 +1,7 @@
 import java.security.*;
 import java.security.cert.X509Certificate;
 import java.util.*;
+import java.util.regex.Pattern;
 import javax.security.auth.callback.Callback;
 import org.apache.ws.security.*;
 import org.apache.ws.security.handler.RequestData;
@@ -35,8 +36,8 @@ class Receiver {
     }
     var engine = new WSSecurityEngine();
     WSSConfig config = engine.getWssConfig();
-    // The profile has no place for a bare key or AES-192, which policies may ask for.
-    boolean isBeyondProfile = Dom.first(document, "KeyValue") != null || Dom.write(document).contains("#aes192-");
+    // The profile has no place for a bare key, AES-192 or inclusive canonicalisation, which policies may ask for.
+    boolean isBeyondProfile = Pattern.compile("RSAKeyValue|#aes192-|/REC-xml-c14n-").matcher(Dom.write(document)).find();
     config.setWsiBSPCompliant(!isBeyondProfile);
     config.setProcessor(WSSecurityEngine.SAML_TOKEN, (Processor) this::assertion);
     config.setProcessor(WSSecurityEngine.SAML2_TOKEN, (Processor) this::assertion);
