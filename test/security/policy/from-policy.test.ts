@@ -279,7 +279,7 @@ describe('a reply', () => {
       'that was encrypted first, against the policy',
       PARTS,
       signedReply({ content: sealedPong }),
-      'has changed since it was signed',
+      'encrypted before it was signed',
     ],
     ['that was encrypted first', PARTS + flags('EncryptBeforeSigning'), signedReply({ content: sealedPong }), 'é'],
     [
