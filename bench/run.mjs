@@ -1,9 +1,10 @@
 // Measures Castile beside its peers, and prints the tables of docs/performance.md. Only ratios within one run mean anything.
-// Usage: npm run bench -- [server] [client] [cold] [scale] [soak]. With no name, it runs all but the last.
+// Usage: npm run bench -- [server] [client] [cold] [restart] [scale] [soak]. With no name, it runs all but the last.
 // It needs Linux, two idle cores and wrk. CONTRACTS names the folder of large WSDL files for `cold`.
-import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
-import { cpus } from 'node:os';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { load } from './load.mjs';
 import { isInstalled, SERVERS, withServer } from './servers.mjs';
@@ -105,6 +106,41 @@ function cold() {
   printTable(['Cold start', ...RIVALS, 'Faster by'], ...rows);
 }
 
+/** From starting `castile serve` until it listens. */
+async function timeToListen(component, cache) {
+  const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
+  const start = performance.now();
+  const child = spawn('node', [inBench('../dist/cli/main.js'), 'serve', inBench(component), '--port', '0'], {
+    env: { ...env, CASTILE_CACHE: cache },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const exited = once(child, 'exit');
+  const listens = await Promise.race([once(child.stdout, 'data').then(() => true), exited.then(() => false)]);
+  if (!listens) throw new Error(`${component} did not start`);
+  const time = performance.now() - start;
+  child.kill('SIGKILL');
+  await exited;
+  return time;
+}
+
+async function restart() {
+  const rows = [];
+  for (const [name, component] of [
+    ['From a WSDL', 'Orders.ts'],
+    ['From signatures', 'Quotes.ts'],
+  ]) {
+    const rounds = [];
+    for (let round = 0; round < 5; round++) {
+      const cache = mkdtempSync(join(tmpdir(), 'castile-bench-'));
+      rounds.push([await timeToListen(component, cache), await timeToListen(component, cache)]);
+      rmSync(cache, { recursive: true });
+    }
+    const [first, second] = [0, 1].map((index) => median(rounds.map((round) => round[index])));
+    rows.push([name, `${whole(first)} ms`, `${whole(second)} ms`, (second / first).toFixed(2)]);
+  }
+  printTable(['Component', 'First start', 'Second start', 'Ratio'], ...rows);
+}
+
 async function scale() {
   const rows = [];
   for (const name of RIVALS) {
@@ -149,8 +185,8 @@ async function soak() {
   if (marks.at(-1).size > marks[0].size * 1.1) throw new Error('the memory did not stay flat');
 }
 
-const PARTS = { server, client, cold, scale, soak };
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : ['server', 'client', 'cold', 'scale'];
+const PARTS = { server, client, cold, restart, scale, soak };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : ['server', 'client', 'cold', 'restart', 'scale'];
 const unknown = chosen.find((name) => !Object.hasOwn(PARTS, name));
 if (unknown || !isInstalled('wrk')) {
   console.error(

@@ -1,13 +1,6 @@
 import type { ts } from '@ts-morph/common';
 import type { ComponentDefinition } from '../contract/component.js';
-import type { Contract, DeclaredHeader, Message, Operation, Port, SoapVersion } from '../contract/model.js';
-import { allOf } from '../contract/policy.js';
-import { DataModel } from '../data/model.js';
-import { checkSchemas } from '../schema/check.js';
-import type { DocumentStore } from '../schema/documents.js';
-import type { ElementDeclaration } from '../schema/model.js';
-import { SchemaSet } from '../schema/schema-set.js';
-import { formatName, isNcName, type XmlName } from '../xml/names.js';
+import { isNcName, type XmlName } from '../xml/names.js';
 import { type DocComment, errorAt, hasTag, singleTag, tagError, tagsNamed, wordsOf } from './doc-comment.js';
 import type { OperationDraft } from './draft.js';
 import { SchemaDraft } from './draft.js';
@@ -16,16 +9,8 @@ import { TypeMapper } from './map-types.js';
 import type { Member, Members } from './members.js';
 import type { SourceProgram } from './program.js';
 import { OperationReader } from './read-operation.js';
+import { contractFromSignatures, type LoadSettings, POLICY_TAGS, type SignatureRecipe } from './recipe.js';
 import { writeSchema } from './write-schema.js';
-
-export interface LoadSettings {
-  /** A new, empty store for each call. */
-  createStore(): DocumentStore;
-  readonly integersAsNumbers: boolean;
-}
-
-/** The tags by which a class states a policy. */
-export const POLICY_TAGS = ['addressing', 'mtom'] as const;
 
 function namespaceOf(className: string, doc: DocComment): string {
   const tag = singleTag(doc, 'namespace');
@@ -36,43 +21,25 @@ function namespaceOf(className: string, doc: DocComment): string {
   return namespace;
 }
 
-/** An action travels in an HTTP header, so it is all ASCII. */
-function actionOf(namespace: string, operation: string): string {
-  const action = `${namespace.replace(/\/$/, '')}${namespace.startsWith('urn:') ? ':' : '/'}${operation}`;
-  return action.replace(/[^!-~]+|["\\]/g, encodeURIComponent);
-}
+/** A name alone, without the declaration that it may be part of. */
+const plainName = ({ namespace, name }: XmlName): XmlName => ({ namespace, name });
 
-function toOperation(draft: OperationDraft, namespace: string, schemas: SchemaSet): Operation {
-  const elementOf = (name: XmlName): ElementDeclaration => {
-    const element = schemas.findElement(name);
-    if (!element) throw new RangeError(`the generated schema lacks ${formatName(name)}`);
-    return element;
-  };
-  const header = (name: XmlName): DeclaredHeader => ({ name: name.name, element: elementOf(name), encoded: false });
-  const message = (name: XmlName, headers: readonly XmlName[]): Message => ({
-    element: elementOf(name),
-    spread: false,
-    encoded: false,
-    headers: headers.map(header),
-  });
-  return {
-    name: draft.name,
-    documentation: draft.documentation,
-    action: actionOf(namespace, draft.name),
-    style: 'document',
-    input: message(draft.input, draft.requestHeaders),
-    output: draft.output && message(draft.output, draft.responseHeaders),
-    faults: draft.faults.map((fault) => ({ ...fault, element: elementOf(fault.element), encoded: false })),
-  };
-}
+const withPlainNames = (operation: OperationDraft): OperationDraft => ({
+  ...operation,
+  input: plainName(operation.input),
+  output: operation.output && plainName(operation.output),
+  requestHeaders: operation.requestHeaders.map(plainName),
+  responseHeaders: operation.responseHeaders.map(plainName),
+  faults: operation.faults.map((fault) => ({ ...fault, element: plainName(fault.element) })),
+});
 
 /** The contract that a class's signatures and its `@types` schemas describe. */
-export async function contractFromSignatures(
+export async function readSignatures(
   { name, node, doc }: Member<ts.ClassLikeDeclaration>,
   members: Members,
   program: SourceProgram,
   settings: LoadSettings,
-): Promise<Pick<ComponentDefinition, 'contract' | 'decimalClasses'>> {
+): Promise<Pick<ComponentDefinition, 'contract' | 'decimalClasses'> & { readonly recipe: SignatureRecipe }> {
   if (!isNcName(name)) throw errorAt(node, `the class "${name}" has no XML name; rename it`);
   if (members.methods.length === 0)
     throw errorAt(node, `${name} is a @service with no operations; give it a public method`);
@@ -91,35 +58,20 @@ export async function contractFromSignatures(
   const drafts = members.methods.map((method) => reader.read(method));
   mapper.objects.addSubtypes(program.file);
 
-  const documents = settings.createStore();
   const file = program.file.fileName;
-  const document = documents.add(
-    `${file} (the schema generated for ${name})`,
-    writeSchema(draft, imported.publishTo(documents, file)),
-  );
-  const schemas = new SchemaSet(documents);
-  await schemas.add(document.root);
-  checkSchemas(schemas);
-  for (const warning of draft.warnings) schemas.warn(warning);
-
-  const operations = drafts.map((operation) => toOperation(operation, namespace, schemas));
-  const required = POLICY_TAGS.filter((tag) => hasTag(doc, tag));
-  const policy = required.length > 0 ? allOf(required) : undefined;
-  const port = (soapVersion: SoapVersion, suffix: string): Port => {
-    const names = {
-      name: `${name}Port${suffix}`,
-      bindingName: `${name}Binding${suffix}`,
-      portTypeName: `${name}PortType`,
-    };
-    return { ...names, soapVersion, address: undefined, operations, policy, addressing: hasTag(doc, 'addressing') };
-  };
-  const contract: Contract = {
+  const { types, locations } = imported.publish(file);
+  const recipe: SignatureRecipe = {
+    kind: 'signatures',
     name,
     namespace,
     documentation: doc.text,
-    model: new DataModel(schemas, settings),
-    services: [{ name: `${name}Service`, documentation: doc.text, ports: [port('1.1', ''), port('1.2', 'Soap12')] }],
-    origin: { kind: 'generated', document },
+    file,
+    schema: writeSchema(draft, locations),
+    types,
+    operations: drafts.map(withPlainNames),
+    policies: POLICY_TAGS.filter((tag) => hasTag(doc, tag)),
+    warnings: draft.warnings,
   };
-  return { contract, decimalClasses: draft.decimalClasses };
+  const contract = await contractFromSignatures(recipe, imported.schemas, settings);
+  return { contract, recipe, decimalClasses: draft.decimalClasses };
 }

@@ -17,12 +17,16 @@ import { bindingsOf } from '../xml/scope.js';
 import type { SourceDocument } from '../xml/tree.js';
 import { type Tag, tagError, wordsOf } from './doc-comment.js';
 import type { ExternalType } from './draft.js';
+import { digestOfSchemas, type PublishedTypes } from './recipe.js';
 import type { SchemaLocations } from './write-schema.js';
+
+export const taggedLocation = (tag: Tag, reference: string): string =>
+  resolveLocation(reference, tag.position.file ?? '');
 
 /** Loads the document that a tag names, and blames the tag where there is none. */
 export async function loadTagged(documents: DocumentStore, tag: Tag, reference: string): Promise<SourceDocument> {
   try {
-    return await documents.load(resolveLocation(reference, tag.position.file ?? ''));
+    return await documents.load(taggedLocation(tag, reference));
   } catch (error) {
     if (!(error instanceof MissingDocumentError || error instanceof TransportError)) throw error;
     throw tagError(tag, `@${tag.name} cannot load ${JSON.stringify(reference)} (${error.message})`);
@@ -56,13 +60,14 @@ function hoistType({ node, name, namespace }: Definition): TextEdit[] {
   return [
     { ...typeAttribute, text: (known ? '' : namespaceDeclaration(prefix, namespace)) + typeAttribute.text },
     { start: text.slice(0, inner.start).trimEnd().length, end: inner.end, text: '' },
-    { start: node.end, end: node.end, text: margin + type, origin: inner },
+    { start: node.end, end: node.end, text: margin + type, origin: { start: inner.start, end: inner.end } },
   ];
 }
 
 /** The schemas that a class names with `@types`. */
 export class ImportedSchemas {
   private readonly files = new Map<string, Set<SourceDocument>>();
+  private readonly tagged: string[] = [];
   private readonly hoisted = new Set<Definition>();
 
   private constructor(readonly schemas: SchemaSet) {}
@@ -72,6 +77,7 @@ export class ImportedSchemas {
     for (const tag of tags) {
       const [namespace = '', file = ''] = wordsOf(tag, 'namespace file.xsd', 2);
       const document = await loadTagged(documents, tag, file);
+      imported.tagged.push(taggedLocation(tag, file));
       await imported.schemas.loader.add(document.root);
       const actual = document.root.attribute('targetNamespace')?.trim();
       if (!actual)
@@ -129,15 +135,13 @@ export class ImportedSchemas {
     this.files.set(namespace, new Set([(first?.root ?? document.root).document]));
   }
 
-  /** Puts the schemas as they are published into `documents`, and says where each namespace is found. */
-  publishTo(documents: DocumentStore, sourceFile: string): SchemaLocations {
-    const edits = new Map<SourceDocument, TextEdit[]>();
+  /** How the schemas are published, and where each namespace is then found. */
+  publish(sourceFile: string): { types: PublishedTypes; locations: SchemaLocations } {
+    const edits = new Map<string, TextEdit[]>();
     for (const definition of this.hoisted)
-      cached(edits, definition.node.document, () => []).push(...hoistType(definition));
-    for (const document of new Set(this.schemas.index.files.map((file) => file.root.document))) {
-      documents.addEdited(document, edits.get(document) ?? []);
-    }
+      cached(edits, definition.node.document.location, () => []).push(...hoistType(definition));
 
+    const added: [string, string][] = [];
     const urlOf = (location: string): string => (isRemote(location) ? location : pathToFileURL(location).href);
     const locations = new Map<string, string>();
     // Where a schema imports one file of a namespace, many tools skip a later import of all its files.
@@ -151,12 +155,12 @@ export class ImportedSchemas {
         const includes = urls.map((schemaLocation) => markup('xs:include', { schemaLocation }));
         const schema = markup('xs:schema', { 'xmlns:xs': XSD_NAMESPACE, targetNamespace: namespace }, includes);
         const location = join(dirname(sourceFile), '(generated)', `types-${locations.size + 1}.xsd`);
-        url = urlOf(
-          documents.add(location, `<?xml version="1.0" encoding="UTF-8"?>\n${renderMarkup(schema)}\n`).location,
-        );
+        added.push([location, `<?xml version="1.0" encoding="UTF-8"?>\n${renderMarkup(schema)}\n`]);
+        url = urlOf(location);
       }
       locations.set(namespace, url);
     }
-    return locations;
+    const digest = digestOfSchemas(this.schemas);
+    return { types: { locations: this.tagged, digest, edits: [...edits], added }, locations };
   }
 }

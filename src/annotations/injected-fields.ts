@@ -1,7 +1,7 @@
-import { existsSync } from 'node:fs';
 import { ts } from '@ts-morph/common';
 import type { InjectedField, PropertyDefinition, ReferenceDefinition } from '../contract/component.js';
 import { resolveLocation } from '../schema/documents.js';
+import type { FileFacts } from '../support/file-facts.js';
 import { isRemote } from '../support/locations.js';
 import {
   type DocComment,
@@ -27,19 +27,19 @@ export function locationIn(doc: DocComment): string | undefined {
 }
 
 /** A component's file. As in an import, `.js` may stand for `.ts`. */
-function findSourceFile(path: string): string | undefined {
+function findSourceFile(path: string, facts: FileFacts): string | undefined {
   return [path, path.replace(/\.([cm]?)js$/, '.$1ts'), path.replace(/\.([cm]?)ts$/, '.$1js')].find((candidate) =>
-    existsSync(candidate),
+    facts.exists(candidate),
   );
 }
 
-function bindingOf(tag: Tag): ReferenceDefinition['binding'] {
+function bindingOf(tag: Tag, facts: FileFacts): ReferenceDefinition['binding'] {
   const kind = tag.name.replace('binding.', '');
   const [reference = ''] = wordsOf(tag, kind === 'local' ? './Component.ts' : 'file.wsdl', 1);
   const location = resolveLocation(reference, tag.position.file ?? '');
   if (kind !== 'local' && isRemote(location)) return { kind, target: location };
   const [path = '', className] = location.split('#');
-  const found = findSourceFile(path);
+  const found = findSourceFile(path, facts);
   if (!found) throw tagError(tag, `@${tag.name} names ${JSON.stringify(reference)}, but there is no file ${path}`);
   if (kind === 'local' && /\.wsdl$/i.test(found))
     throw tagError(tag, '@binding.local needs a component; for a WSDL, write @binding.soap');
@@ -76,7 +76,7 @@ export function referencesIn(fields: readonly Member<FieldNode>[], program: Sour
       throw errorAt(member.node, `${member.name} is both a @reference and a @property; keep one`);
     const [bindingTag, second] = tagsNamed(doc, ...bindingTags);
     if (second) throw tagError(second, 'a reference has one binding; keep one');
-    const binding = bindingTag && bindingOf(bindingTag);
+    const binding = bindingTag && bindingOf(bindingTag, program.facts);
     const locationTag = singleTag(doc, 'location');
     if (locationTag && (!binding || binding.kind === 'local'))
       throw tagError(locationTag, '@location on a reference needs @binding.soap, or another remote binding');

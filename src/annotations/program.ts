@@ -1,10 +1,11 @@
-import { readFileSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { getLibFiles, libFolderInMemoryPath, ts } from '@ts-morph/common';
 import { ContractError } from '../support/errors.js';
+import { FileFacts } from '../support/file-facts.js';
 import { cached } from '../support/objects.js';
 import { decodeSource } from '../support/source-text.js';
 import { describeFileProblem } from '../xml/fetch-file.js';
+import { type CompilerFiles, compilerFiles, configuredOptions } from './compiler-files.js';
 import { positionOf } from './doc-comment.js';
 
 const STUB_PATH = `${libFolderInMemoryPath}/castile.d.ts`;
@@ -64,10 +65,10 @@ export function isBuiltIn(node: ts.Node): boolean {
   return builtInText(node.getSourceFile().fileName) !== undefined;
 }
 
-function readSource(path: string): string {
+function readSource(path: string, facts: FileFacts): string {
   let bytes: Uint8Array;
   try {
-    bytes = readFileSync(path);
+    bytes = facts.read(path);
   } catch (cause) {
     throw new ContractError(describeFileProblem(cause), { file: path, cause });
   }
@@ -75,33 +76,35 @@ function readSource(path: string): string {
 }
 
 /** Only the user's path aliases matter here: every other option is ours, so that a contract never depends on them. */
-function pathAliases(file: string, readFile = ts.sys.readFile): ts.CompilerOptions {
+function pathAliases(file: string, files: CompilerFiles): ts.CompilerOptions {
   const config = ['tsconfig.json', 'jsconfig.json']
-    .map((name) => ts.findConfigFile(dirname(file), ts.sys.fileExists, name))
+    .map((name) => ts.findConfigFile(dirname(file), files.fileExists, name))
     .find(Boolean);
-  const host = { ...ts.sys, readFile, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => {} };
-  const options = config === undefined ? undefined : ts.getParsedCommandLineOfConfigFile(config, {}, host)?.options;
+  const options = configuredOptions(ts, config, files);
   return Object.fromEntries(
-    Object.entries(options ?? {}).filter(([name]) => ['paths', 'baseUrl', 'pathsBasePath'].includes(name)),
+    Object.entries(options).filter(([name]) => ['paths', 'baseUrl', 'pathsBasePath'].includes(name)),
   );
 }
 
 /** How a file's imports are found. `readFile` gets each configuration file that has a say in that. */
 export function resolutionOptions(file: string, readFile: (path: string) => string | undefined): ts.CompilerOptions {
-  return { ...OPTIONS, ...pathAliases(file, readFile) };
+  return { ...OPTIONS, ...pathAliases(file, { ...compilerFiles(new FileFacts()), readFile }) };
 }
 
 /** One component's file, with the compiler's view of its types on demand. */
 export class SourceProgram {
   readonly file: ts.SourceFile;
+  private readonly files: CompilerFiles;
   private program: ts.Program | undefined;
 
   /** @param bindingTags The tags of the bindings that it may use, such as `binding.soap`. */
   constructor(
     path: string,
     readonly bindingTags: readonly string[],
+    readonly facts = new FileFacts(),
   ) {
-    this.file = ts.createSourceFile(path, readSource(path), OPTIONS.target ?? ts.ScriptTarget.Latest, true);
+    this.files = compilerFiles(facts);
+    this.file = ts.createSourceFile(path, readSource(path, facts), OPTIONS.target ?? ts.ScriptTarget.Latest, true);
     const syntaxOnly = this.create({ noLib: true, noResolve: true });
     const [flaw] = syntaxOnly.getSyntacticDiagnostics(syntaxOnly.getSourceFile(path));
     if (flaw)
@@ -113,7 +116,7 @@ export class SourceProgram {
 
   /** The first use loads the standard library and the file's imports, which a contract-first class never needs. */
   get checker(): ts.TypeChecker {
-    this.program ??= this.create(pathAliases(this.file.fileName));
+    this.program ??= this.create(pathAliases(this.file.fileName, this.files));
     return this.program.getTypeChecker();
   }
 
@@ -124,11 +127,11 @@ export class SourceProgram {
       'node',
       this.file.fileName,
       { ...OPTIONS, typeRoots: undefined, configFilePath: this.file.fileName },
-      ts.sys,
+      this.files,
     );
     const path = found.resolvedTypeReferenceDirective?.resolvedFileName;
     if (path === undefined || this.program.getSourceFile(path)) return false;
-    this.program = this.create(pathAliases(this.file.fileName), [path]);
+    this.program = this.create(pathAliases(this.file.fileName, this.files), [path]);
     return true;
   }
 
@@ -145,21 +148,22 @@ export class SourceProgram {
     const options = { ...OPTIONS, ...more };
     const host: ts.CompilerHost = {
       ...ts.createCompilerHost(options, true),
+      ...this.files,
       getDefaultLibLocation: () => libFolderInMemoryPath,
       getDefaultLibFileName: () => `${libFolderInMemoryPath}/lib.es2022.d.ts`,
       getSourceFile: (path, version) => {
         if (path === this.file.fileName) return this.file;
         const text = builtInText(path);
         if (text !== undefined) return cached(builtInFiles, path, () => ts.createSourceFile(path, text, version, true));
-        return statSync(path, { throwIfNoEntry: false })?.isFile()
-          ? ts.createSourceFile(path, readSource(path), version, true)
+        return this.facts.isFile(path)
+          ? ts.createSourceFile(path, readSource(path, this.facts), version, true)
           : undefined;
       },
       resolveModuleNameLiterals: (names, importer) =>
         names.map(({ text }) =>
           text === 'castile'
             ? { resolvedModule: { resolvedFileName: STUB_PATH, extension: ts.Extension.Dts } }
-            : ts.resolveModuleName(text, importer, options, ts.sys),
+            : ts.resolveModuleName(text, importer, options, this.files),
         ),
     };
     return ts.createProgram([this.file.fileName, ...typings], options, host);

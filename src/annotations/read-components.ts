@@ -1,28 +1,32 @@
 import { ts } from '@ts-morph/common';
 import type { BindingSyntax, ClassRequest, ComponentDefinition } from '../contract/component.js';
-import type { Contract } from '../contract/model.js';
-import type { DocumentStore } from '../schema/documents.js';
 import { ContractError } from '../support/errors.js';
-import type { SourceDocument } from '../xml/tree.js';
-import { contractFromSignatures, type LoadSettings, POLICY_TAGS } from './code-first.js';
+import type { FileFacts } from '../support/file-facts.js';
+import { readSignatures } from './code-first.js';
 import { type DocComment, positionOf, singleTag, type Tag, tagError, tagsNamed, wordsOf } from './doc-comment.js';
 import { requestedClassIn, type ServiceClass, serviceClassesIn } from './find-classes.js';
-import { loadTagged } from './imported-schemas.js';
+import { loadTagged, taggedLocation } from './imported-schemas.js';
 import { locationIn, propertiesIn, referencesIn } from './injected-fields.js';
 import { membersOf, requiredArgumentsOf } from './members.js';
 import { SourceProgram } from './program.js';
+import { type ComponentRecipe, contractFromWsdl, type LoadSettings, POLICY_TAGS, type WsdlRecipe } from './recipe.js';
 import { methodShapesOf } from './shapes.js';
 
 export interface ReadSettings extends LoadSettings {
   readonly bindings: readonly BindingSyntax[];
-  readWsdl(documents: DocumentStore, location: string): Promise<Contract>;
+  /** All source and configuration is read through this. */
+  readonly facts: FileFacts;
 }
 
 export interface ComponentFile {
   readonly components: readonly ComponentDefinition[];
+  /** The same as plain data, from which they can be restored without the compiler. */
+  readonly recipes: readonly ComponentRecipe[];
   /** The source files that they were read from. */
   readonly dependencies: readonly string[];
 }
+
+type Reading = ComponentDefinition & { readonly recipe: ComponentRecipe['contract'] };
 
 function bindingsIn(doc: DocComment, bindings: readonly BindingSyntax[]): ComponentDefinition['bindings'] {
   return bindings.flatMap(({ kind }) => {
@@ -55,7 +59,7 @@ async function readComponent(
   program: SourceProgram,
   settings: ReadSettings,
   wsdl: ClassRequest['wsdl'],
-): Promise<ComponentDefinition> {
+): Promise<Reading> {
   const { name, node, doc } = service;
   const members = membersOf(node, program);
   const common = {
@@ -77,7 +81,7 @@ async function readComponent(
     return {
       ...common,
       portName: undefined,
-      ...(await contractFromSignatures(service, members, program, settings)),
+      ...(await readSignatures(service, members, program, settings)),
     };
 
   const [conflict] = [...(wsdlTag ? ['namespace'] : []), ...POLICY_TAGS].flatMap((tag) => tagsNamed(doc, tag));
@@ -87,17 +91,21 @@ async function readComponent(
     throw tagError(conflict, `@${conflict.name} has no effect beside ${source}, whose own ${what} holds; drop it`);
   }
   const documents = settings.createStore();
-  if (wsdl?.text !== undefined) documents.add(wsdl.location, wsdl.text);
+  // The documents are loaded here first, so that a missing one is blamed on its tag.
+  const load = async (tag: Tag, reference: string): Promise<string> => {
+    await loadTagged(documents, tag, reference);
+    return taggedLocation(tag, reference);
+  };
   const [reference = '', portName] = wsdlTag && !wsdl ? wordsOf(wsdlTag, 'file.wsdl [port]', 1, 2) : [];
-  const { location } = wsdl ?? (await loadTagged(documents, wsdlTag as Tag, reference));
-  const types: SourceDocument[] = [];
+  const location = wsdl?.location ?? (await load(wsdlTag as Tag, reference));
+  if (wsdl) await (wsdl.text === undefined ? documents.load(location) : documents.add(location, wsdl.text));
+  const types: string[] = [];
   for (const tag of tagsNamed(doc, 'types'))
-    types.push(await loadTagged(documents, tag, wordsOf(tag, 'namespace file.xsd', 2)[1] ?? ''));
-  documents.offered.push(...types.map((document) => document.location));
-  const contract = await settings.readWsdl(documents, location);
-  await contract.model.schemas.add(...types.map(({ root }) => root));
+    types.push(await load(tag, wordsOf(tag, 'namespace file.xsd', 2)[1] ?? ''));
+  const recipe: WsdlRecipe = { kind: 'wsdl', location, text: wsdl?.text, types };
+  const contract = await contractFromWsdl(recipe, documents, settings);
   const signatures = wsdl && methodShapesOf(program.checker.getTypeAtLocation(node), program.checker);
-  return { ...common, portName, contract, signatures };
+  return { ...common, portName, contract, signatures, recipe };
 }
 
 /** The `@service` classes of one file, of which there may be none; or the one class that is requested. */
@@ -109,14 +117,18 @@ export async function readComponents(
   const program = new SourceProgram(
     path,
     settings.bindings.map(({ kind }) => `binding.${kind}`),
+    settings.facts,
   );
+  const recipes: ComponentRecipe[] = [];
   const components: ComponentDefinition[] = [];
   for (const service of request ? [requestedClassIn(program, request.className)] : serviceClassesIn(program)) {
-    const read = (): Promise<ComponentDefinition> => readComponent(service, program, settings, request?.wsdl);
+    const read = (): Promise<Reading> => readComponent(service, program, settings, request?.wsdl);
     // Without Node's typings, what is inferred through them is `any`, which no contract takes.
-    const again = (error: unknown): Promise<ComponentDefinition> =>
+    const again = (error: unknown): Promise<Reading> =>
       error instanceof ContractError && program.addNodeTypes() ? read() : Promise.reject(error);
-    components.push(await read().catch(again));
+    const { recipe, ...component } = await read().catch(again);
+    components.push(component);
+    recipes.push({ ...component, contract: recipe });
   }
-  return { components, dependencies: program.dependencies };
+  return { components, recipes, dependencies: program.dependencies };
 }

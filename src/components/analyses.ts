@@ -1,10 +1,11 @@
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
+import type { ComponentFile, ReadSettings } from '../annotations/read-components.js';
 import { type BindingOptions, bindingsOf } from '../bindings/registry.js';
 import type { ClassRequest, ComponentDefinition } from '../contract/component.js';
 import { type ContractOptions, documentStores } from '../contract/loading.js';
-
+import { CastileError } from '../support/errors.js';
 import { noteUse } from '../support/file-use.js';
 import { cached } from '../support/objects.js';
 import { distinctWarnings, type WarningListener } from '../support/warnings.js';
@@ -23,6 +24,34 @@ function stampOf(path: string): { readonly time: number; readonly size: number }
 function documentsOf({ contract }: ComponentDefinition): string[] {
   const schemaFiles = contract.model.schemas.index.files.map(({ root }) => root.document.location);
   return [...new Publication(contract).sources, ...schemaFiles].filter(isAbsolute);
+}
+
+/** Runs the compiler only where the cache has no analysis that still holds. */
+async function readOrRestore(
+  path: string,
+  request: ClassRequest | undefined,
+  settings: Omit<ReadSettings, 'facts'>,
+): Promise<Omit<ComponentFile, 'recipes'>> {
+  const [{ CacheEntry }, { FileFacts }, { restoreComponents }] = await Promise.all([
+    import('./cache/entry.js'),
+    import('../support/file-facts.js'),
+    import('../annotations/recipe.js'),
+  ]);
+  const kinds = settings.bindings.map(({ kind }) => kind);
+  // The compiler looks for type packages in the working directory too.
+  const key = ['analysis', kinds, settings.integersAsNumbers, request, process.cwd()];
+  const entry = new CacheEntry<Omit<ComponentFile, 'components'>>(path, key);
+  const kept = entry.read();
+  // Where a document is now missing or wrong, the compiler's reading says which tag names it.
+  const unlessOurs = (error: unknown) => (error instanceof CastileError ? undefined : Promise.reject(error));
+  const restored = kept && (await restoreComponents(kept.recipes, settings).catch(unlessOurs));
+  if (restored) return { components: restored, dependencies: kept.dependencies };
+
+  const { readComponents } = await import('../annotations/read-components.js');
+  const facts = new FileFacts();
+  const { components, recipes, dependencies } = await readComponents(path, { ...settings, facts }, request);
+  entry.write({ recipes, dependencies }, facts);
+  return { components, dependencies };
 }
 
 /** One reading of a component's file, which holds until one of the files behind it changes. */
@@ -66,22 +95,17 @@ class Analysis {
     options: Options,
     request: ClassRequest | undefined,
   ): Promise<readonly ComponentDefinition[]> {
-    const { readComponents } = await import('../annotations/read-components.js');
     const onWarning = (message: string): void => {
       this.warnings.push(message);
       this.warn(message);
     };
     const integersAsNumbers = options.integers === 'number';
-    const { components, dependencies } = await readComponents(
-      path,
-      {
-        createStore: await documentStores({ ...options, onWarning }, path),
-        integersAsNumbers,
-        bindings: bindingsOf(options),
-        readWsdl: (documents, location) => readWsdl(documents, location, integersAsNumbers),
-      },
-      request,
-    );
+    const { components, dependencies } = await readOrRestore(path, request, {
+      createStore: await documentStores({ ...options, onWarning }, path),
+      integersAsNumbers,
+      bindings: bindingsOf(options),
+      readWsdl: (documents, location) => readWsdl(documents, location, integersAsNumbers),
+    });
     for (const file of [...dependencies, ...components.flatMap(documentsOf)]) this.stamps.set(file, stampOf(file));
     return components;
   }
@@ -89,7 +113,7 @@ class Analysis {
 
 const analyses = new Map<string, Analysis>();
 
-/** The `@service` classes of a file. The compiler is loaded for the first file, and runs again only after a change. */
+/** The `@service` classes of a file. It is analysed again only after a change. */
 export async function componentsIn(
   path: string,
   options: Options,

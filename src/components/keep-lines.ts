@@ -1,5 +1,6 @@
 import { SourceMap } from 'node:module';
-import { ts } from '@ts-morph/common';
+import type { ts } from '@ts-morph/common';
+import { compiler } from './compiler.js';
 
 /** A line of compiled code, and the source line that it came from. Both count from zero. */
 interface Anchor {
@@ -26,6 +27,7 @@ function anchorsOf(lines: readonly string[], map: SourceMap): Map<number, number
 
 /** The lines that start inside a string or a template, where the line break is data. */
 function continuedLines(code: string): Set<number> {
+  const ts = compiler();
   const file = ts.createSourceFile('compiled.js', code, ts.ScriptTarget.Latest);
   const lineAt = (position: number): number => file.getLineAndCharacterOfPosition(position).line;
   const lines = new Set<number>();

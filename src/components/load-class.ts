@@ -19,17 +19,25 @@ let sharedLoader: Promise<Jiti> | undefined;
 
 async function createLoader(): Promise<Jiti> {
   const { createJiti } = commonjs.requireInstalled('jiti') as typeof import('jiti');
-  const [{ prepareSource }, virtualModules] = await Promise.all([import('./prepare-source.js'), loadEntryPoints()]);
+  const [{ prepareSource }, { CacheEntry }, virtualModules] = await Promise.all([
+    import('./prepare-source.js'),
+    import('./cache/entry.js'),
+    loadEntryPoints(),
+  ]);
   const base = join(commonjs.codeFolder(), 'package.json');
-  // The cache on disk is keyed by a file's text alone, and would miss a change to its tsconfig.json.
+  // Its own cache is keyed by a file's text alone, and would miss a change to its tsconfig.json.
   const settings = { fsCache: false, interopDefault: true, sourceMaps: true };
   const plain = createJiti(base, settings);
   return createJiti(base, {
     ...settings,
     virtualModules,
-    transform: (options) => ({
-      code: plain.transform({ ...options, source: prepareSource(options.source, options.filename ?? '') }),
-    }),
+    transform({ source, ...options }) {
+      const { filename = '' } = options;
+      const code = new CacheEntry<string>(filename, ['code', options], source).readOr((facts) =>
+        plain.transform({ ...options, source: prepareSource(source, filename, facts) }),
+      );
+      return { code };
+    },
   });
 }
 

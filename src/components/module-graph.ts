@@ -1,8 +1,12 @@
 // What a user's files import when they run, found without running them.
-import { readFileSync, statSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
-import { ts } from '@ts-morph/common';
+import { existsSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { ts } from '@ts-morph/common';
+import { compilerFiles } from '../annotations/compiler-files.js';
+import type { FileFacts } from '../support/file-facts.js';
 import { cached } from '../support/objects.js';
+import { CacheEntry } from './cache/entry.js';
+import { compiler } from './compiler.js';
 import { needsCompiler, optionsFor } from './prepare-source.js';
 
 export interface Import {
@@ -32,6 +36,7 @@ export interface SourceModule {
 const COMMONJS_NAMES = /^(require|__dirname|__filename)$/;
 
 function isForTypes(node: ts.ImportDeclaration | ts.ExportDeclaration): boolean {
+  const ts = compiler();
   if (ts.isExportDeclaration(node)) return node.isTypeOnly;
   const { importClause: clause } = node;
   const named = clause?.namedBindings && ts.isNamedImports(clause.namedBindings) ? clause.namedBindings.elements : [];
@@ -41,6 +46,7 @@ function isForTypes(node: ts.ImportDeclaration | ts.ExportDeclaration): boolean 
 }
 
 function specifierIn(node: ts.Node): ts.Expression | undefined {
+  const ts = compiler();
   if (ts.isImportDeclaration(node) || ts.isExportDeclaration(node))
     return isForTypes(node) ? undefined : node.moduleSpecifier;
   if (ts.isExternalModuleReference(node)) return node.expression;
@@ -49,15 +55,20 @@ function specifierIn(node: ts.Node): ts.Expression | undefined {
     : undefined;
 }
 
-const isDeclarationOnly = (node: ts.Statement): boolean =>
-  [ts.isInterfaceDeclaration, ts.isTypeAliasDeclaration, ts.isImportDeclaration, ts.isExportDeclaration].some((is) =>
-    is(node),
+function isDeclarationOnly(node: ts.Statement): boolean {
+  const ts = compiler();
+  return [ts.isInterfaceDeclaration, ts.isTypeAliasDeclaration, ts.isImportDeclaration, ts.isExportDeclaration].some(
+    (is) => is(node),
   );
+}
 
-function readModule(file: string, options: ts.CompilerOptions): SourceModule {
-  const text = readFileSync(file, 'utf8');
+type ModuleSyntax = Omit<SourceModule, 'changedAt'>;
+
+function readModule(file: string, facts: FileFacts): ModuleSyntax {
+  const ts = compiler();
+  const text = facts.read(file).toString();
   const source = ts.createSourceFile(file, text, ts.ScriptTarget.Latest, true);
-  const { paths, baseUrl, pathsBasePath, experimentalDecorators } = options;
+  const { paths, baseUrl, pathsBasePath, experimentalDecorators } = optionsFor(file, facts);
   const resolution = {
     paths,
     baseUrl,
@@ -75,7 +86,7 @@ function readModule(file: string, options: ts.CompilerOptions): SourceModule {
       const isLocal = ts.isExternalModuleNameRelative(specifier) || paths !== undefined || baseUrl !== undefined;
       const found =
         isLocal && !isOurs(specifier)
-          ? ts.resolveModuleName(specifier, file, resolution, ts.sys).resolvedModule
+          ? ts.resolveModuleName(specifier, file, resolution, compilerFiles(facts)).resolvedModule
           : undefined;
       const target = found && !found.isExternalLibraryImport ? resolve(found.resolvedFileName) : undefined;
       const isDefault = ts.isImportDeclaration(node) && node.importClause?.name !== undefined;
@@ -91,7 +102,6 @@ function readModule(file: string, options: ts.CompilerOptions): SourceModule {
   visit(source);
   return {
     file,
-    changedAt: statSync(file).ctimeMs,
     imports,
     isUtf8: !text.includes('\uFFFD'),
     hasCode: !source.statements.every(isDeclarationOnly),
@@ -108,20 +118,18 @@ const modules = new Map<string, SourceModule>();
 
 /** A file, and after it all of the user's own that it leads to. */
 export function graphOf(root: string): SourceModule[] {
-  const optionsByFolder = new Map<string, ts.CompilerOptions>();
   const files = new Set([root]);
   const graph: SourceModule[] = [];
   // The set grows as imports are found, and the loop follows.
   for (const file of files) {
-    if (modules.get(file)?.changedAt !== statSync(file).ctimeMs) modules.delete(file);
-    const module = cached(modules, file, () =>
-      readModule(
-        file,
-        cached(optionsByFolder, dirname(file), () => optionsFor(file)),
-      ),
-    );
+    const changedAt = statSync(file).ctimeMs;
+    if (modules.get(file)?.changedAt !== changedAt) modules.delete(file);
+    const module = cached(modules, file, () => ({
+      ...new CacheEntry<ModuleSyntax>(file, ['imports']).readOr((facts) => readModule(file, facts)),
+      changedAt,
+    }));
     graph.push(module);
-    for (const { file: target } of module.imports) if (target && ts.sys.fileExists(target)) files.add(target);
+    for (const { file: target } of module.imports) if (target && existsSync(target)) files.add(target);
   }
   return graph;
 }

@@ -1,26 +1,34 @@
-import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { ts } from '@ts-morph/common';
+import type { ts } from '@ts-morph/common';
+import { compilerFiles, configuredOptions } from '../annotations/compiler-files.js';
+import type { FileFacts } from '../support/file-facts.js';
 import { decodeSource } from '../support/source-text.js';
+import { compiler } from './compiler.js';
 import { keepLines } from './keep-lines.js';
 
-/** The options of the nearest tsconfig.json. A flaw in it, such as a base that is not installed, is passed over. */
-export function optionsFor(file: string): ts.CompilerOptions {
-  const config = ts.findConfigFile(dirname(file), ts.sys.fileExists);
-  const host = { ...ts.sys, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => {} };
-  return (config === undefined ? undefined : ts.getParsedCommandLineOfConfigFile(config, {}, host)?.options) ?? {};
+/** The options of the nearest tsconfig.json. */
+export function optionsFor(file: string, facts: FileFacts): ts.CompilerOptions {
+  const ts = compiler();
+  const files = compilerFiles(facts);
+  return configuredOptions(ts, ts.findConfigFile(dirname(file), files.fileExists), files);
 }
 
 /** Puts a file's path in the place of each import that `paths` or `baseUrl` leads to it. */
-function resolveAliases(source: string, file: string, { paths, baseUrl, pathsBasePath }: ts.CompilerOptions): string {
+function resolveAliases(
+  source: string,
+  file: string,
+  { paths, baseUrl, pathsBasePath }: ts.CompilerOptions,
+  facts: FileFacts,
+): string {
   if (paths === undefined && baseUrl === undefined) return source;
+  const ts = compiler();
   const moduleResolution = ts.ModuleResolutionKind.Bundler;
   const options = { paths, baseUrl, pathsBasePath, moduleResolution, resolveJsonModule: true, noDtsResolution: true };
   return ts
     .preProcessFile(source, true, true)
     .importedFiles.filter(({ fileName }) => fileName !== 'castile' && !ts.isExternalModuleNameRelative(fileName))
     .reduceRight((text, { fileName, pos }) => {
-      const found = ts.resolveModuleName(fileName, file, options, ts.sys).resolvedModule;
+      const found = ts.resolveModuleName(fileName, file, options, compilerFiles(facts)).resolvedModule;
       if (!found || found.isExternalLibraryImport || !text.startsWith(fileName, pos + 1)) return text;
       return (
         text.slice(0, pos) + JSON.stringify(resolve(found.resolvedFileName)) + text.slice(pos + fileName.length + 2)
@@ -30,6 +38,7 @@ function resolveAliases(source: string, file: string, { paths, baseUrl, pathsBas
 
 /** Whether there is syntax that the loader cannot run, or runs otherwise than TypeScript does. */
 export function needsCompiler(node: ts.Node): boolean {
+  const ts = compiler();
   return (
     ts.isDecorator(node) ||
     ts.isAutoAccessorPropertyDeclaration(node) ||
@@ -40,6 +49,7 @@ export function needsCompiler(node: ts.Node): boolean {
 }
 
 function compile(source: string, fileName: string, options: ts.CompilerOptions): string {
+  const ts = compiler();
   const { experimentalDecorators, emitDecoratorMetadata, target = ts.ScriptTarget.ES2022 } = options;
   const { useDefineForClassFields = target >= ts.ScriptTarget.ES2022 } = options;
   const { outputText, sourceMapText, diagnostics } = ts.transpileModule(source, {
@@ -62,13 +72,15 @@ function compile(source: string, fileName: string, options: ts.CompilerOptions):
 }
 
 /** A user's file as the loader is to see it: decoded, and meaning what its tsconfig.json says. Lines stay in place. */
-export function prepareSource(source: string, file: string): string {
+export function prepareSource(source: string, file: string, facts: FileFacts): string {
   if (/[\\/]node_modules[\\/]/.test(file) && !/\.[cm]?ts$/.test(file)) return source;
-  const options = optionsFor(file);
+  const ts = compiler();
+  const options = optionsFor(file, facts);
   const text = resolveAliases(
-    source.includes('\uFFFD') ? decodeSource(readFileSync(file), file) : source,
+    source.includes('\uFFFD') ? decodeSource(facts.read(file), file) : source,
     file,
     options,
+    facts,
   );
   return needsCompiler(ts.createSourceFile(file, text, ts.ScriptTarget.Latest)) ? compile(text, file, options) : text;
 }
