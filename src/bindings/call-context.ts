@@ -4,6 +4,7 @@ import { type Logger, safeLogger } from '../support/logger.js';
 import type { Fields } from '../support/objects.js';
 import type { HeaderFields } from '../transport/message.js';
 import type { Attachment, OutgoingAttachment } from '../xml/incoming-parts.js';
+import { guardedSignal } from './guarded-signal.js';
 import type { RequestHead } from './wire.js';
 
 /** A request that a binding has read and checked. */
@@ -29,6 +30,7 @@ export class InvocationContext implements CallContext {
   readonly responseAttachments: OutgoingAttachment[] = [];
   readonly #request: RequestHead;
   readonly #isDetached: boolean;
+  #signal: AbortSignal | undefined;
 
   /** @param isDetached The call goes on after its response, so the caller's leaving does not abort it. */
   constructor({ request, operation, headers, user, attachments = [] }: Invocation, isDetached: boolean) {
@@ -45,7 +47,11 @@ export class InvocationContext implements CallContext {
   }
 
   get signal(): AbortSignal {
-    return this.#isDetached ? NEVER_ABORTED : this.#request.signal;
+    if (this.#isDetached) return NEVER_ABORTED;
+    this.#signal ??= guardedSignal(this.#request.signal, (err) =>
+      this.log.error({ operation: this.operation, err }, 'a listener of context.signal failed'),
+    );
+    return this.#signal;
   }
 
   get log(): Logger {

@@ -7,13 +7,13 @@ import { createRouter } from '../hosts/router.js';
 import type { Deployment, DeploymentOptions } from '../server/deployment.js';
 import type { NodeRequestSettings } from '../server/node-messages.js';
 import { messageOf, usageError } from '../support/errors.js';
-import { FALLBACK_LOGGER, type Logger } from '../support/logger.js';
+import { FALLBACK_LOGGER, type Logger, writeLogLine } from '../support/logger.js';
 import type { WarningListener } from '../support/warnings.js';
 import { hasRole } from '../support/worker-role.js';
 import { type Rules, serverConfig } from './config.js';
 import { type ContractFlags, wholeNumber } from './flags.js';
 import { stopOnSignal } from './signals.js';
-import { print } from './terminal.js';
+import { outliveOutput, print } from './terminal.js';
 import { Reloader } from './watch.js';
 import { reportFileUses, serveAsWorker, workerPort } from './worker.js';
 import { Workers } from './workers.js';
@@ -59,7 +59,7 @@ const listenOptions = ({ host, port }: ServerFlags): ListenOptions => ({
 async function createLogs({ quiet }: ServerFlags): Promise<{ logger: Logger; createLog: () => Logger }> {
   if (quiet) return { logger: FALLBACK_LOGGER, createLog: () => FALLBACK_LOGGER };
   const { pino } = await import('pino');
-  const logger = pino({ formatters: { level: (level) => ({ level }) } }, process.stderr);
+  const logger = pino({ formatters: { level: (level) => ({ level }) } }, { write: writeLogLine });
   let requests = 0;
   return { logger, createLog: () => logger.child({ reqId: `req-${(++requests).toString(36)}` }) };
 }
@@ -92,6 +92,7 @@ export async function runServer(
   deploy: (options: DeploymentOptions) => Promise<Deployment>,
   configRules?: Rules,
 ): Promise<void> {
+  outliveOutput();
   const sharedPort = workerPort();
   if ((flags.workers !== undefined || flags.watch) && sharedPort === undefined) return superviseWorkers(flags);
   if (flags.watch) await reportFileUses();

@@ -1,10 +1,23 @@
 import { buffer } from 'node:stream/consumers';
 import { readBytes } from '../das/files.js';
 import { type Drift, describeDrift } from '../data/drift.js';
+import { codeOf } from '../support/errors.js';
+import { writeStandardError } from '../support/standard-error.js';
+import { maskUrls } from '../support/url-secrets.js';
 
 /** Text from a contract or a message, without the control characters that could drive a terminal. */
 export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** A reader such as `head` may close the pipe early, which is no failure. */
+export function exitWithOutput(error: unknown): void {
+  process.exit(codeOf(error) === 'EPIPE' ? 0 : 1);
+}
+
+/** A server goes on although its standard output is closed or full. */
+export function outliveOutput(): void {
+  process.stdout.off('error', exitWithOutput).on('error', () => {});
 }
 
 export function print(text: string): void {
@@ -12,7 +25,7 @@ export function print(text: string): void {
 }
 
 export function warn(message: string): void {
-  process.stderr.write(`warning: ${printable(message)}\n`);
+  writeStandardError(`warning: ${printable(maskUrls(message))}\n`);
 }
 
 export function warnOfDrift(drift: Drift): void {

@@ -65,6 +65,6 @@ export function serveAsWorker(server: NodeServer, announcement: string): void {
       );
     }
   });
-  for (const signal of SIGNALS) process.on(signal, () => process.send?.(RETIRE));
-  process.send?.({ announcement });
+  for (const signal of SIGNALS) process.on(signal, () => process.send?.(RETIRE, undefined, undefined, () => {}));
+  process.send?.({ announcement }, undefined, undefined, () => {});
 }

@@ -7,6 +7,7 @@ import { matchMethods } from '../components/match-methods.js';
 import { defaultAddress } from '../contract/component.js';
 import { usageError } from '../support/errors.js';
 import { isRemote } from '../support/locations.js';
+import { maskAddress } from '../support/url-secrets.js';
 import { listOf, quote } from '../support/wording.js';
 import { Publication } from '../wsdl/publication.js';
 import { type ContractFlags, contractOptions, contractVerb } from './flags.js';
@@ -21,7 +22,7 @@ const realPathOf = (path: string): string => (existsSync(path) ? realpathSync.na
 
 async function writeWsdl(file: string, flags: Flags): Promise<void> {
   if (flags.location !== undefined && !(isRemote(flags.location) && URL.canParse(flags.location)))
-    throw usageError(`--location needs an http or https URL, not ${quote(flags.location)}`);
+    throw usageError(`--location needs an http or https URL, not ${quote(maskAddress(flags.location))}`);
   const definition = await new ComponentFiles(contractOptions(flags)).one(file);
   const { contract } = definition;
   const publication = new Publication(contract, matchMethods(definition).port);

@@ -104,10 +104,15 @@ function asFault(thrown: unknown, operation: Operation): unknown {
 export function callHandler(handler: Handler, holder: object, { operation, request, context }: Call): Promise<unknown> {
   const answer = new Promise((resolve, reject) => {
     const callback: Callback = (first, result) => {
-      const isFailure =
-        first instanceof Error || partOf(first, 'Fault') !== undefined || (first && result !== undefined);
-      if (isFailure) reject(first);
-      else resolve(result ?? first ?? undefined);
+      try {
+        const isFailure =
+          first instanceof Error || partOf(first, 'Fault') !== undefined || (first && result !== undefined);
+        if (isFailure) reject(first);
+        else resolve(result ?? first ?? undefined);
+      } catch (error) {
+        // It may be called from a timer, with a value that cannot be looked at.
+        reject(error);
+      }
     };
     // No host's own request is known here, so this has what is the same on all of them.
     const httpRequest = { method: 'POST', headers: context.httpHeaders, socket: {}, connection: {}, context };

@@ -1,4 +1,5 @@
 import { Mismatch } from '../schema/values/primitive.js';
+import { warnIfRejected } from '../support/warnings.js';
 import { stepTo } from './object/entries.js';
 
 /** A place where a reply departs from its contract. */
@@ -80,11 +81,11 @@ export class DriftLog {
     if (kind !== undefined && count < MOST_ALIKE) {
       this.counts.set(kind, count + 1);
       this.total++;
-      onDrift({ path: this.pathTo(step), expected, actual: shortened(actual) });
+      warnIfRejected(onDrift({ path: this.pathTo(step), expected, actual: shortened(actual) }), 'onDrift');
     } else if (!this.isCutShort) {
       this.isCutShort = true;
       const bound = `at most ${MOST_ALIKE} drifts of one kind, and ${MOST_REPORTS} in all`;
-      onDrift({ path: '', expected: bound, actual: 'more that are not reported' });
+      warnIfRejected(onDrift({ path: '', expected: bound, actual: 'more that are not reported' }), 'onDrift');
     }
   }
 

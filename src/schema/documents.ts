@@ -13,7 +13,11 @@ import { SourceDocument, type XmlElement } from '../xml/tree.js';
 
 /** An absolute path or URL for a reference that the document at `base` makes. */
 export function resolveLocation(reference: string, base: string): string {
-  if (isRemote(base) || isRemote(reference)) return new URL(reference, isRemote(base) ? base : undefined).href;
+  if (isRemote(base) || isRemote(reference)) {
+    const from = isRemote(base) ? base : undefined;
+    if (!URL.canParse(reference, from)) throw new MissingDocumentError('it is no valid URL', { file: reference });
+    return new URL(reference, from).href;
+  }
   if (/^file:\//i.test(reference)) return fileURLToPath(reference);
   let path = reference.replace(/^file:/i, '');
   try {

@@ -33,7 +33,13 @@ export function logCall(
   started: number,
 ): void {
   const ms = Math.round((performance.now() - started) * 100) / 100;
-  safeLogger(request.log).info({ service: target.name, operation, status, fault, ms, caller: request.ip }, 'call');
+  const log = safeLogger(request.log);
+  try {
+    log.info({ service: target.name, operation, status, fault, ms, caller: request.ip }, 'call');
+  } catch (err) {
+    // The address may come from the application's function for trusted proxies.
+    log.error({ service: target.name, operation, status, err }, "the caller's address cannot be told");
+  }
 }
 
 /** Hands a request whose body has been read, or could not be, to the binding that claims it. */

@@ -1,7 +1,8 @@
 import { brand } from './copies.js';
 import { isError } from './realm.js';
+import { maskAddress, maskCauses, maskUrls } from './url-secrets.js';
 
-/** The base of every error that Castile throws. `code` is stable; the message is for people. */
+/** The base of every error that Castile throws. `code` is stable; the message is for people, and has no URL's secrets. */
 export class CastileError extends Error {
   override name = 'CastileError';
   readonly code: string;
@@ -9,7 +10,8 @@ export class CastileError extends Error {
   declare readonly reply?: string;
 
   constructor(code: string, message: string, options?: ErrorOptions) {
-    super(message, options);
+    super(maskUrls(String(message ?? '')), options);
+    maskCauses(options?.cause);
     this.code = code;
   }
 }
@@ -24,7 +26,7 @@ export interface SourcePosition {
 /** Prefixes a message with `file:line: `, as far as they are known. */
 export function located(message: string, { file, line }: SourcePosition): string {
   if (file === undefined) return message;
-  return line === undefined ? `${file}: ${message}` : `${file}:${line}: ${message}`;
+  return `${maskAddress(file)}${line === undefined ? '' : `:${line}`}: ${message}`;
 }
 
 /** A WSDL, a schema or an annotation is wrong, or cannot be found. */
@@ -35,7 +37,7 @@ export class ContractError extends CastileError {
 
   constructor(message: string, options: SourcePosition & ErrorOptions = {}) {
     super('CONTRACT_INVALID', located(message, options), options);
-    this.file = options.file;
+    this.file = options.file && maskAddress(options.file);
     this.line = options.line;
   }
 }
@@ -81,9 +83,9 @@ export class ValidationError extends CastileError {
     );
     this.path = path;
     this.expected = expected;
-    this.actual = actual;
-    this.reason = reason;
-    this.file = file;
+    this.actual = maskUrls(actual);
+    this.reason = maskUrls(reason);
+    this.file = file && maskAddress(file);
     this.line = line;
     if (details.limit !== undefined) this.limit = details.limit;
   }
@@ -144,7 +146,7 @@ export class TransportError extends CastileError {
   constructor(code: TransportCode, message: string, details: TransportDetails = {}) {
     super(code, message, details);
     this.status = details.status;
-    this.body = details.body;
+    this.body = details.body && maskUrls(details.body);
     this.retrySafe = details.retrySafe ?? false;
   }
 }
@@ -165,10 +167,14 @@ export function messageOf(error: unknown): string {
   }
 }
 
-/** The `code` of a Node.js system error, or of any error that has one. */
+/** The `code` of a Node.js system error, or of any error that has one. Never throws. */
 export function codeOf(error: unknown): string | undefined {
-  const code = typeof error === 'object' && error !== null && 'code' in error ? error.code : undefined;
-  return typeof code === 'string' ? code : undefined;
+  try {
+    const code = typeof error === 'object' && error !== null && 'code' in error ? error.code : undefined;
+    return typeof code === 'string' ? code : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** Whether a message could not be read because it is not well-formed XML. */

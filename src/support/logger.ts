@@ -1,7 +1,10 @@
 import { inspect } from 'node:util';
 import { messageOf } from './errors.js';
+import { fitsInLog } from './log-size.js';
 import { cached, isObject, isThenable } from './objects.js';
 import { isError } from './realm.js';
+import { writeStandardError } from './standard-error.js';
+import { maskUrls } from './url-secrets.js';
 
 export interface LogMethod {
   (message: string): void;
@@ -30,6 +33,12 @@ function describeSafely(value: unknown): string {
   }
 }
 
+/** Writes a line of JSON to standard error. The URLs in its strings are masked, whoever's error they come from. */
+export function writeLogLine(line: string): void {
+  const mask = (json: string): string => (/[=@]/.test(json) ? JSON.stringify(maskUrls(JSON.parse(json))) : json);
+  writeStandardError(/[=@]/.test(line) ? line.replace(/"[^"\\]*(?:\\.[^"\\]*)*"/g, mask) : line);
+}
+
 function toStandardError(level: string): LogMethod {
   return (first: object | string, message?: string) => {
     const entry = typeof first === 'string' ? { msg: first } : { ...first, msg: message };
@@ -43,7 +52,7 @@ function toStandardError(level: string): LogMethod {
       ]);
       line = JSON.stringify({ level, time: Date.now(), ...Object.fromEntries(shown) });
     }
-    process.stderr.write(`${line}\n`);
+    writeLogLine(`${line}\n`);
   };
 }
 
@@ -58,10 +67,32 @@ export const FALLBACK_LOGGER: Logger = {
 const LEVELS = ['debug', 'info', 'warn', 'error'] as const;
 type Level = (typeof LEVELS)[number];
 
+const LONGEST_TEXT = 20_000;
+const shortened = (text: string): string => (text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text);
+
 /** The same entry with its `err` as text, for a logger that could not serialise that. */
 function withPlainError([fields, ...rest]: readonly unknown[]): unknown[] {
   if (!isObject(fields) || !('err' in fields)) return [fields, ...rest];
-  return [{ ...fields, err: { message: messageOf(fields['err']), stack: describeSafely(fields['err']) } }, ...rest];
+  const { err } = fields;
+  // An array's own text would be all of its items.
+  const message = shortened(isObject(err) && !isErrorSafely(err) ? describeSafely(err) : messageOf(err));
+  return [{ ...fields, err: { message, stack: shortened(describeSafely(err)) } }, ...rest];
+}
+
+function isErrorSafely(value: unknown): boolean {
+  try {
+    return isError(value);
+  } catch {
+    return false;
+  }
+}
+
+function hasHugeError([fields]: readonly unknown[]): boolean {
+  try {
+    return isObject(fields) && fields['err'] !== undefined && !fitsInLog(fields['err']);
+  } catch {
+    return false;
+  }
 }
 
 function safeMethod(logger: Partial<Logger>, level: Level): LogMethod {
@@ -75,7 +106,8 @@ function safeMethod(logger: Partial<Logger>, level: Level): LogMethod {
       onFailure();
     }
   };
-  return (...args: unknown[]) =>
+  return (...given: unknown[]) => {
+    const args = hasHugeError(given) ? withPlainError(given) : given;
     write(logger, args, () => {
       const toFallback = (): void => write(FALLBACK_LOGGER, args, () => {});
       try {
@@ -84,13 +116,14 @@ function safeMethod(logger: Partial<Logger>, level: Level): LogMethod {
         toFallback();
       }
     });
+  };
 }
 
 const safeLoggers = new WeakMap<object, Logger>();
 
 /**
  * A user's logger with all four methods, none of which throws or rejects. What it fails to log goes to standard error.
- * Its other members, such as pino's `child`, are passed through.
+ * Its other members are passed through, and pino's `child` gives a logger that is as safe.
  */
 export function safeLogger(logger: Partial<Logger> = FALLBACK_LOGGER): Logger {
   return cached(safeLoggers, logger, () => {
@@ -99,7 +132,8 @@ export function safeLogger(logger: Partial<Logger> = FALLBACK_LOGGER): Logger {
       get(own, key) {
         if (Object.hasOwn(own, key)) return Reflect.get(own, key);
         const member: unknown = Reflect.get(logger, key);
-        return typeof member === 'function' ? member.bind(logger) : member;
+        if (typeof member !== 'function') return member;
+        return key === 'child' ? (...args: unknown[]) => safeLogger(member.apply(logger, args)) : member.bind(logger);
       },
       set: (_own, key, value) => Reflect.set(logger, key, value),
     }) as unknown as Logger;

@@ -1,7 +1,17 @@
+import { messageOf } from './errors.js';
+import { isThenable } from './objects.js';
+import { maskUrls } from './url-secrets.js';
+
 export type WarningListener = (message: string) => void;
 
-function emitWarning(message: string): void {
-  process.emitWarning(message, 'CastileWarning');
+export function emitWarning(message: string): void {
+  process.emitWarning(maskUrls(message), 'CastileWarning');
+}
+
+/** For the result of a user's listener, which nothing awaits. Node would end the process if it rejected. */
+export function warnIfRejected(result: unknown, option: string): void {
+  if (isThenable(result))
+    result.then(undefined, (error: unknown) => emitWarning(`the option "${option}" failed: ${messageOf(error)}`));
 }
 
 /** Passes each distinct warning on once: to `listener`, or else to Node's own warnings. */
@@ -10,6 +20,6 @@ export function distinctWarnings(listener: WarningListener = emitWarning): Warni
   return (message) => {
     if (seen.has(message)) return;
     seen.add(message);
-    listener(message);
+    warnIfRejected(listener(maskUrls(message)), 'onWarning');
   };
 }

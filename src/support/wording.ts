@@ -1,12 +1,17 @@
 import { opaqueKind } from './opaque.js';
 import { isBytes, isDate } from './realm.js';
+import { maskUrls } from './url-secrets.js';
 
 const LONGEST_QUOTE = 80;
+/** A URL is masked before it is cut, as only the `@` at its end shows a password. */
+const LONGEST_URL = 4096;
 const LONGEST_LIST = 12;
 
 /** Text from outside, made safe and short enough for one line of a message. */
 export function quote(text: string): string {
-  return JSON.stringify(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text);
+  const shown = text.length > LONGEST_QUOTE ? maskUrls(text.slice(0, LONGEST_URL)) : text;
+  const isCut = shown.length > LONGEST_QUOTE || text.length > LONGEST_URL;
+  return maskUrls(JSON.stringify(isCut ? `${shown.slice(0, LONGEST_QUOTE)}…` : shown));
 }
 
 /** "a, b or c", cut short where the list is long. */

@@ -1,5 +1,8 @@
 import { messageOf, ValidationError } from '../support/errors.js';
 import { DEFAULT_LIMITS } from '../support/limits.js';
+import { writeStandardError } from '../support/standard-error.js';
+import { maskUrls } from '../support/url-secrets.js';
+import { warnIfRejected } from '../support/warnings.js';
 import { plural } from '../support/wording.js';
 import { decodeXml } from '../xml/encoding.js';
 import { textOrBytes } from './bodies.js';
@@ -56,14 +59,14 @@ function printable(text: string): string {
 /** A number pairs each request with its response, which concurrent calls would otherwise mix up. */
 export function withDebug(send: Send, debug: true | ((text: string) => void)): Send {
   const log = (text: string): void =>
-    debug === true ? void process.stderr.write(`${printable(text)}\n\n`) : debug(printable(text));
+    debug === true ? writeStandardError(`${printable(text)}\n\n`) : warnIfRejected(debug(printable(text)), 'debug');
   return async (request, call) => {
     const label = `castile #${++requestCount}`;
     log(describeMessage(`${label} > ${request.method} ${maskText(request.url)}`, request.headers, request.body));
     const start = performance.now();
     const elapsed = (): string => `${Math.round(performance.now() - start)} ms`;
     const response = await send(request, call).catch((error: unknown) => {
-      log(`${label} ! ${maskText(messageOf(error))} (${elapsed()})`);
+      log(`${label} ! ${maskText(maskUrls(messageOf(error)))} (${elapsed()})`);
       throw error;
     });
     log(

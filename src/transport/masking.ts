@@ -1,17 +1,10 @@
-const MASK = '***';
+import { isSecretName, MASK, maskParameters } from '../support/url-secrets.js';
+
 const DEEPEST_NESTING = 3;
-
-const SECRET_NAME =
-  /pass(?:word|wd|phrase|code)|pwd|token|secret|session|credential|authoriz|cookie|ticket|signature|assertion|(?:api|access|private|license|licence|subscription|auth)key|^(?:pass|pin|otp|sid|sig|jwt|cvv|cvc|auth|xauth)$/;
-
-function isSecretName(name: string): boolean {
-  const local = name.slice(name.lastIndexOf(':') + 1);
-  return SECRET_NAME.test(local.toLowerCase().replace(/[-_. ]/g, ''));
-}
 
 /** Masks the passwords of URLs, and secret values in queries, forms and JSON. */
 export function maskText(text: string): string {
-  return text
+  return (text.includes('?') ? maskParameters(text) : text)
     .replace(/(:\/\/[^\s/:@]*:)[^\s/]*@/g, `$1${MASK}@`)
     .replace(/(?<![\w.-])([\w.-]+)=(?=([^\s&;"'<?]+))\2/g, (pair, name: string) =>
       isSecretName(name) ? `${name}=${MASK}` : pair,

@@ -55,9 +55,9 @@ export function formatContentType({ mediaType, parameters }: ContentType): strin
   return [mediaType, ...[...parameters].map(([name, value]) => `${name}=${quotedString(value)}`)].join('; ');
 }
 
-/** A URL as it may appear in a message: without a user name or a password. */
+/** A URL without a user name or a password. It keeps its query, which an error masks itself. */
 export function displayUrl(url: string): string {
-  return url.replace(/^(\w+:\/\/)[^/?#]*@/, '$1');
+  return url.replace(URL.canParse(url) ? /^(\w+:\/\/)[^/?#]*@/ : /^(\w+:\/\/).*@/s, '$1');
 }
 
 /** The start of a body, for an error. */

@@ -17,6 +17,7 @@ import { dialectOf, requestHeaders } from '../../envelope/versions.js';
 import { isMalformed, usageError, ValidationError } from '../../support/errors.js';
 import type { Fields } from '../../support/objects.js';
 import { resolveLimits } from '../../support/options.js';
+import { maskAddress } from '../../support/url-secrets.js';
 import type { Channel, ChannelOptions, Channels } from '../../transport/channel.js';
 import { withReply } from '../../transport/raw-reply.js';
 import { SECURITY_NAMESPACE } from '../../xml/names.js';
@@ -133,9 +134,11 @@ export class SoapCaller extends TracedCaller {
     const channel = address === undefined ? undefined : channels.channelFor(address);
     if (address !== undefined && channel) return { url: address, channel };
     if (location !== undefined)
-      throw usageError(`the location must be an ${channels.accepted}, not ${JSON.stringify(location)}`);
+      throw usageError(`the location must be an ${channels.accepted}, not ${JSON.stringify(maskAddress(location))}`);
     const has =
-      address === undefined ? 'no address' : `the address ${JSON.stringify(address)}, which is no ${channels.accepted}`;
+      address === undefined
+        ? 'no address'
+        : `the address ${JSON.stringify(maskAddress(address))}, which is no ${channels.accepted}`;
     throw usageError(`the port ${this.port.name} has ${has}; give one with the option location`);
   }
 }

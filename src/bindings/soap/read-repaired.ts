@@ -5,6 +5,7 @@ import type { RepairContext } from '../../envelope/repair.js';
 import { asBuffer } from '../../schema/values/binary.js';
 import { isMalformed, ValidationError } from '../../support/errors.js';
 import { isOverLimit } from '../../support/limits.js';
+import { warnIfRejected } from '../../support/warnings.js';
 import type { Exchange } from '../../transport/channel.js';
 import { charsetOf, headerOf, parseContentType } from '../../transport/message.js';
 import { isMultipart } from '../../transport/mime/multipart.js';
@@ -69,7 +70,7 @@ export function readRepaired(
     try {
       // What could not be repaired is the cause to name, and nothing is reported of such a reply.
       new Envelope(message.text, context.limits, message).open({ lenient: true }).close();
-      for (const drift of drifts) options.onDrift?.(drift);
+      for (const drift of drifts) warnIfRejected(options.onDrift?.(drift), 'onDrift');
       return read(second, message);
     } catch (error) {
       // A package that seemed only mislabelled has lost parts, and its first error says that best.

@@ -4,6 +4,7 @@ import { originOf, type Peer } from '../../server/node-messages.js';
 import type { Router } from '../../server/router.js';
 import type { RouteMatch } from '../../server/routes.js';
 import { type Logger, safeLogger } from '../../support/logger.js';
+import { warnIfRejected } from '../../support/warnings.js';
 import type { HeaderFields } from '../../transport/message.js';
 import { type ByteStream, isWhole } from '../../transport/stream.js';
 import { type ForwardedPeer, forwardedBy } from '../node/proxies.js';
@@ -132,7 +133,7 @@ export class MountedRouter {
     const { waitUntil } = this.settings;
     if (!waitUntil || !this.domain.lifecycle.hasOneWayCalls) return;
     try {
-      waitUntil(this.oneWayCallsEnded());
+      warnIfRejected(waitUntil(this.oneWayCallsEnded()), 'waitUntil');
     } catch (err) {
       this.log.error({ err }, 'the option "waitUntil" failed');
     }

@@ -1,6 +1,8 @@
 // What a policy demands of a reply.
+
 import type { KeyObject } from 'node:crypto';
 import { type Call, untrusted } from '../../envelope/protection.js';
+import { warnIfRejected } from '../../support/warnings.js';
 import type { Sealed } from '../apply-plan.js';
 import { CERTIFICATE_TOKEN, hasParts, unionOf } from '../message-parts.js';
 import { WSSE11, WSU } from '../names.js';
@@ -40,7 +42,10 @@ function checkConfirmations(security: SecurityElement | undefined, { signatures 
 function checkHasTimestamp(security: SecurityElement | undefined, { options }: Call): void {
   if (security?.optional(WSU, 'Timestamp')) return;
   if (options.strict) throw untrusted('it has no Timestamp, which the policy requires');
-  options.onDrift?.({ path: 'Header/Security', expected: 'a Timestamp, as the policy has', actual: 'none' });
+  warnIfRejected(
+    options.onDrift?.({ path: 'Header/Security', expected: 'a Timestamp, as the policy has', actual: 'none' }),
+    'onDrift',
+  );
 }
 
 /** @param key What the reply is encrypted for: our private key, or the secret of the symmetric binding. */

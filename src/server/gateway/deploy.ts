@@ -8,6 +8,7 @@ import { protectionOf } from '../../envelope/protection.js';
 import { usageError } from '../../support/errors.js';
 import { isHttpUrl } from '../../support/locations.js';
 import { checkOptions, withoutUndefined } from '../../support/options.js';
+import { maskAddress } from '../../support/url-secrets.js';
 import { distinctWarnings } from '../../support/warnings.js';
 import { listOf, quote } from '../../support/wording.js';
 import { ChannelsByScheme } from '../../transport/channels.js';
@@ -30,7 +31,7 @@ function addressToCall({ name, address }: Port, location: string | undefined): s
   const chosen = location ?? address;
   if (isHttpUrl(chosen)) return chosen;
   if (location !== undefined)
-    throw usageError(`the location must be an http or https URL, not ${quote(displayUrl(location))}`);
+    throw usageError(`the location must be an http or https URL, not ${quote(maskAddress(displayUrl(location)))}`);
   const has = address ? `the address ${quote(address)}, which is no http or https URL` : 'no address';
   throw usageError(`the port ${name} has ${has}; give one with --location`);
 }

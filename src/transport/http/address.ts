@@ -1,5 +1,6 @@
 import { unescape as decodePercents } from 'node:querystring';
 import { usageError } from '../../support/errors.js';
+import { maskAddress } from '../../support/url-secrets.js';
 import type { Login } from '../login.js';
 import { displayUrl } from '../message.js';
 
@@ -23,7 +24,7 @@ export function addressOf(text: string): Address {
   if (known) return known;
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:')
-    throw usageError(`${JSON.stringify(displayUrl(text))} is no valid http or https URL`);
+    throw usageError(`${JSON.stringify(maskAddress(displayUrl(text)))} is no valid http or https URL`);
   const { origin, host, username, password } = url;
   const path = url.pathname + url.search;
   const login =

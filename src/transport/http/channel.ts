@@ -1,5 +1,6 @@
 import { TransportError, usageError } from '../../support/errors.js';
 import { isHttpUrl, isRemote } from '../../support/locations.js';
+import { warnIfRejected } from '../../support/warnings.js';
 import { withGzip } from '../bodies.js';
 import type { Channel, ChannelOptions, ChannelRequest, ChannelSecurity, Exchange } from '../channel.js';
 import { SessionCookies } from '../cookies.js';
@@ -120,7 +121,10 @@ export class HttpChannel implements Channel {
         if (address) continue;
         if (options.onDrift && purpose === 'call')
           for (const actual of unknownCodings(response.headers))
-            options.onDrift({ path: '', expected: 'the Content-Encoding gzip, deflate or br', actual });
+            warnIfRejected(
+              options.onDrift({ path: '', expected: 'the Content-Encoding gzip, deflate or br', actual }),
+              'onDrift',
+            );
         return { response, url };
       }
     });
