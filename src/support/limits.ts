@@ -6,6 +6,8 @@ export interface Limits {
   readonly maxMessageSize: number;
   /** Bytes in all the other MIME parts of one message. */
   readonly maxAttachmentSize: number;
+  /** Bytes in the whole of a message or a document that is streamed, counted after inflating. */
+  readonly maxStreamSize: number;
   /** Levels of nested elements. */
   readonly maxDepth: number;
   /** Elements in one message. */
@@ -27,6 +29,7 @@ export interface Limits {
 export const DEFAULT_LIMITS: Limits = {
   maxMessageSize: 32 * 1024 * 1024,
   maxAttachmentSize: 128 * 1024 * 1024,
+  maxStreamSize: 16 * 1024 * 1024 * 1024,
   maxDepth: 256,
   maxElements: 2_000_000,
   maxAttributes: 256,
