@@ -33,7 +33,8 @@ const KEY_TOKEN = /^(?:X509|KeyValue|Rsa)Token$/;
 /** The key tokens inside these are the caller's own. */
 const HOLDS_OWN_KEYS = /^Initiator(?:Signature)?Token$|SupportingTokens$/;
 
-const byBinding = (inMessage: Policy): Policy => ({ kind: 'byBinding', inMessage, overTls: NOTHING });
+/** The transport binding protects parts only where there is TLS, even if it names no `HttpsToken`. */
+const byBinding = (inMessage: Policy): Policy => ({ kind: 'byBinding', inMessage, overTls: 'tls' });
 
 function combine(kind: 'all' | 'any', parts: readonly Policy[]): Policy {
   const asking = parts.filter((part) => part !== NOTHING);

@@ -1,6 +1,6 @@
 // Where credentials fall short of a policy.
 import type { X509Certificate } from 'node:crypto';
-import { isUnsupported } from '../../contract/policy.js';
+import { isUnsupported, type Requirement } from '../../contract/policy.js';
 import type { OutgoingMessage } from '../../envelope/message.js';
 import type { Lack } from '../../envelope/policy-unmet.js';
 import type { Call } from '../../envelope/protection.js';
@@ -13,7 +13,14 @@ import type { Credentials } from './credentials.js';
 import { encryptsReply, signsReply } from './expected-reply.js';
 import { withHttpCredentials } from './http-credentials.js';
 import { encrypts, type SecurityPolicy, signingRoles, tokensOf } from './security-policy.js';
-import { certificateUse, issuerOf, samlVersionOf, type TokenPolicy, templateValue } from './token-policy.js';
+import {
+  certificateUse,
+  issuerOf,
+  samlVersionOf,
+  type TokenKind,
+  type TokenPolicy,
+  templateValue,
+} from './token-policy.js';
 
 type Maybe = Lack | false | undefined;
 
@@ -173,6 +180,25 @@ function partyLacks({ request, reply }: ExchangePolicy, credentials: Credentials
   ];
 }
 
+/** Whether a request that follows the policy, or one that starts its conversation, has this. */
+function provides(policy: SecurityPolicy, requirement: Requirement): boolean {
+  const tokens = tokensOf(policy);
+  const sends = (...kinds: TokenKind[]): boolean => tokens.some(({ kind }) => kinds.includes(kind));
+  const verdicts: Partial<Record<Requirement, boolean>> = {
+    usernameToken: sends('username'),
+    issuedToken: sends('issued'),
+    secureConversation: sends('conversation'),
+    signature: signingRoles(policy).length > 0 || sends('certificate', 'keyValue'),
+    encryption: encrypts(policy),
+  };
+  return (
+    (verdicts[requirement] ?? !isUnsupported(requirement)) ||
+    tokens.some(
+      ({ kind, bootstrap }) => kind === 'conversation' && provides(bootstrapPolicyOf(bootstrap).request, requirement),
+    )
+  );
+}
+
 export function lackingFromPolicy(
   exchange: ExchangePolicy,
   credentials: Credentials,
@@ -182,15 +208,13 @@ export function lackingFromPolicy(
   const { request, reply } = exchange;
   const algorithms = algorithmsOf(exchange, credentials);
 
-  const general = lackingInGeneral(
-    request,
-    message,
-    withHttpCredentials(request, credentials, call),
-    (each) => !isUnsupported(each),
+  const general = lackingInGeneral(request, message, withHttpCredentials(request, credentials, call), (each) =>
+    provides(request, each),
   );
   const unsupported = [
     ...reply.unsupported,
     ...request.unread,
+    ...reply.unread,
     ...(algorithms.length > 0 && !request.suite.isKnown ? [`the sp:AlgorithmSuite ${request.suite.name}`] : []),
   ];
   const lacks: Maybe[] = [

@@ -8,9 +8,17 @@ import type { XmlElement } from '../../xml/tree.js';
 import { EVERY_HEADER, type HeaderPattern, type MessageParts, unionOf } from '../message-parts.js';
 import { DS, WSSE, WSSE11, WSU } from '../names.js';
 
+type Kind = 'Signed' | 'Encrypted' | 'Required';
+
 const STEP = /\/\s*(?:([\w.-]+):)?([\w.-]+|\*)\s*(?:\[((?:[^\]'"]|'[^']*'|"[^"]*")*)\]\s*)?/gy;
 const TEST = /(local-name|namespace-uri)\(\s*\.?\s*\)\s*=\s*(?:'([^']*)'|"([^"]*)")/g;
 const ENVELOPES = [SOAP11_NAMESPACE, SOAP12_NAMESPACE];
+/** The children of the security header that can be protected. `Timestamp` can only be signed. */
+const IN_SECURITY_HEADER =
+  /^(?:Timestamp|UsernameToken|BinarySecurityToken|Assertion|Signature|SignatureConfirmation)$/;
+
+const inSecurityHeader = (name = ''): Partial<MessageParts> | undefined =>
+  IN_SECURITY_HEADER.test(name) ? { security: [name] } : undefined;
 
 /** The steps of a path down from the root. Undefined where it does more than name elements. */
 function stepsOf(path: string, { scope }: XmlElement): HeaderPattern[] | undefined {
@@ -29,12 +37,12 @@ function stepsOf(path: string, { scope }: XmlElement): HeaderPattern[] | undefin
 /** An element that can stand in one place only, wherever a path looks for it. */
 function anywhere({ namespace = '', name = '' }: HeaderPattern): Partial<MessageParts> | undefined {
   if (ENVELOPES.includes(namespace) && name === 'Body') return { body: true };
-  if ([WSSE, WSSE11, WSU, DS].includes(namespace)) return { security: [name] };
+  if ([WSSE, WSSE11, WSU, DS].includes(namespace)) return inSecurityHeader(name);
   return isAddressingNamespace(namespace) ? { headers: [{ namespace, name }] } : undefined;
 }
 
 /** Undefined unless it selects the Body, headers, or children of the security header. */
-function selectedBy(xpath: XmlElement): Partial<MessageParts> | undefined {
+function selectedBy(xpath: XmlElement, kind: Kind): Partial<MessageParts> | undefined {
   const path = xpath.text.trim();
   const isAnywhere = path.startsWith('//');
   const steps = stepsOf(isAnywhere ? path.slice(1) : path, xpath) ?? [];
@@ -44,8 +52,8 @@ function selectedBy(xpath: XmlElement): Partial<MessageParts> | undefined {
   const [section, header, child, deeper] = below;
   if (section?.name === 'Body' && !header) return { body: true };
   if (section?.name !== 'Header' || !header || deeper) return undefined;
-  if (!child) return { headers: [header] };
-  return header.name === 'Security' && child.name ? { security: [child.name] } : undefined;
+  if (header.name === 'Security' && (child || kind !== 'Required')) return inSecurityHeader(child?.name);
+  return child ? undefined : { headers: [header] };
 }
 
 function listedIn({ name, children }: XmlElement): Partial<MessageParts> {
@@ -59,18 +67,14 @@ function listedIn({ name, children }: XmlElement): Partial<MessageParts> {
 }
 
 /** @param unsupported Gains what cannot be done. */
-export function readParts(
-  assertions: readonly ChosenAssertion[],
-  kind: 'Signed' | 'Encrypted' | 'Required',
-  unsupported: string[],
-): MessageParts {
+export function readParts(assertions: readonly ChosenAssertion[], kind: Kind, unsupported: string[]): MessageParts {
   const all = assertions.flatMap(({ element }) => {
     const { name } = element;
     if (name === `${kind}Parts`) return [listedIn(element)];
     const isContent = kind === 'Encrypted' && name === 'ContentEncryptedElements';
     if (name !== `${kind}Elements` && !isContent) return [];
     return element.children.flatMap((xpath) => {
-      const parts = selectedBy(xpath);
+      const parts = selectedBy(xpath, kind);
       const isPossible = isContent
         ? parts?.body
         : parts && !(kind === 'Encrypted' && parts.security?.includes('Timestamp'));

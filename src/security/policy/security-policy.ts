@@ -4,6 +4,7 @@ import type { Policy } from '../../contract/policy.js';
 import { type Alternative, type ChosenAssertion, isSecurityAssertion } from '../../contract/policy-expression.js';
 import { requirementsOf } from '../../contract/policy-requirements.js';
 import { quote } from '../../support/wording.js';
+import { formatName } from '../../xml/names.js';
 import type { XmlElement } from '../../xml/tree.js';
 import { EVERY_HEADER, type HeaderPattern, hasParts, type MessageParts, NO_PARTS, unionOf } from '../message-parts.js';
 import type { TrustVersion } from '../names.js';
@@ -11,6 +12,7 @@ import type { Arrangement } from '../plan.js';
 import { assertionsIn, named, namesIn, nestedIn } from './assertions.js';
 import { readParts } from './parts.js';
 import { readSuite, type Suite } from './suite.js';
+import { isTokenList, readSupporting, type SupportingPolicy } from './supporting.js';
 import {
   anyCertificate,
   type ReferenceRules,
@@ -19,17 +21,6 @@ import {
   type TokenKind,
   type TokenPolicy,
 } from './token-policy.js';
-
-export interface SupportingPolicy {
-  readonly token: TokenPolicy;
-  readonly isSigned: boolean;
-  readonly isEncrypted: boolean;
-  readonly endorses: boolean;
-  /** What its own signature must cover. */
-  readonly signed: MessageParts;
-  /** Those parts are listed for the sake of an optional RSA key beside it, as in AD FS. */
-  readonly hasOptionalKey: boolean;
-}
 
 /** The tokens of one side. */
 interface Party {
@@ -64,7 +55,7 @@ export interface SecurityPolicy extends ReferenceRules {
   readonly unread: readonly string[];
 }
 
-const SUPPORTING = /^(Signed)?(Endorsing)?(Encrypted)?SupportingTokens$/;
+const TOKEN_ROLE = /^(?:Initiator|Recipient|Protection|Signature|Encryption)\w*Token$/;
 const UNSUPPORTED_IN_SUITE = /^(?:SOAPNormalization10|XPathFilter20|InclusiveC14N11)$/;
 const OF_WEBLOGIC = /^http:\/\/www\.bea\.com\/(?:wls90\/security\/policy|WLS\/security\/policy)/;
 
@@ -80,50 +71,22 @@ function isInOwnPolicy(element: XmlElement): boolean {
   );
 }
 
-function readSupporting(assertions: readonly ChosenAssertion[], unsupported: string[]): SupportingPolicy[] {
-  const all = assertions.flatMap((assertion) => {
-    const [isList, signed, endorsing, encrypted] = SUPPORTING.exec(assertion.element.name) ?? [];
-    const nested = isList ? nestedIn(assertion) : [];
-    return readTokens(nested, unsupported).map((token): SupportingPolicy => {
-      if (token.kind === 'username' && (endorsing || token.derivesKeys))
-        unsupported.push('a key that is derived from the password of sp:UsernameToken');
-      return {
-        token,
-        isSigned: Boolean(signed),
-        isEncrypted: Boolean(encrypted),
-        endorses: Boolean(endorsing),
-        signed: readParts(nested, 'Signed', unsupported),
-        hasOptionalKey: assertion.nested.parts.some(
-          ({ element, isWaived }) => isWaived && /^(?:KeyValue|Rsa)Token$/.test(element.name),
-        ),
-      };
-    });
-  });
-  // A WSDL may attach one policy in several places. A message has one token of each kind.
-  const byKind = new Map<TokenKind, SupportingPolicy>();
-  for (const each of all) {
-    const { isSigned, isEncrypted, endorses, signed, token } = byKind.get(each.token.kind) ?? {
-      ...each,
-      signed: NO_PARTS,
-    };
-    byKind.set(token.kind, {
-      ...each,
-      token: { ...token, flags: [...token.flags, ...each.token.flags] },
-      isSigned: isSigned || each.isSigned,
-      isEncrypted: isEncrypted || each.isEncrypted,
-      endorses: endorses || each.endorses,
-      signed: unionOf(signed, each.signed),
-    });
-  }
-  return [...byKind.values()];
-}
+/** Tokens in a vendor's namespace, where a token of the standard could stand. */
+const foreignTokensIn = (assertions: readonly ChosenAssertion[]): string[] =>
+  assertions
+    .filter((assertion) => isTokenList(assertion) || TOKEN_ROLE.test(assertion.element.name))
+    .flatMap(({ nested }) => nested.parts)
+    .filter(({ element, isWaived }) => !isWaived && !isSecurityAssertion(element) && element.name.endsWith('Token'))
+    .map(({ element }) => `the token ${quote(formatName(element))}`);
 
-function unreadIn({ parts }: Alternative): string[] {
-  return parts.flatMap(({ element, isWaived }) => {
-    if (isWaived) return [];
+/** @param seen Assertions may be shared, so each is visited once. */
+function unreadIn({ parts }: Alternative, seen = new Set<XmlElement>()): string[] {
+  return parts.flatMap(({ element, isWaived, nested }) => {
+    if (isWaived || seen.has(element)) return [];
+    seen.add(element);
     if (element.name === 'PolicyReference')
       return [`the policy ${quote(element.attribute('URI') ?? '')} from outside the WSDL`];
-    return OF_WEBLOGIC.test(element.namespace) ? [`WebLogic's own assertion ${element.name}`] : [];
+    return OF_WEBLOGIC.test(element.namespace) ? [`WebLogic's own assertion ${element.name}`] : unreadIn(nested, seen);
   });
 }
 
@@ -136,9 +99,9 @@ export function readSecurityPolicy(alternative: Alternative): SecurityPolicy {
   );
   const main = symmetric ?? asymmetric ?? transport;
   const inBinding = bindings.filter(({ element }) => element.name === main?.element.name).flatMap(nestedIn);
-  // Some policies put a binding's properties beside it.
-  const properties = [...inBinding, ...bindings.flatMap(nestedIn), ...top];
-  const has = (name: string): boolean => named(properties, name) !== undefined;
+  // Real policies put a binding's properties beside it, and tokens and parts inside it.
+  const stated = [...new Set([...inBinding, ...bindings.flatMap(nestedIn), ...top])];
+  const has = (name: string): boolean => named(stated, name) !== undefined;
   const tokenAs = (...roles: string[]): TokenPolicy | undefined =>
     roles.flatMap((role) => readTokens(nestedIn(named(inBinding, role)), unsupported))[0];
   const partyOf = (side: string): Party => ({
@@ -147,14 +110,11 @@ export function readSecurityPolicy(alternative: Alternative): SecurityPolicy {
   });
 
   const isInMessage = main === undefined || main !== transport;
-  const supporting = readSupporting(top, unsupported);
-  const lists =
-    isInMessage && supporting.length > 0
-      ? top.filter(({ element }) => SUPPORTING.test(element.name)).flatMap(nestedIn)
-      : [];
+  const supporting = readSupporting(stated, unsupported);
+  const inLists = supporting.length > 0 ? stated.filter(isTokenList).flatMap(nestedIn) : [];
   const tokensSigned = supporting.filter(({ endorses }) => !endorses).map((each) => each.signed);
-  const signed = isInMessage ? unionOf(readParts(top, 'Signed', unsupported), ...tokensSigned) : NO_PARTS;
-  const encrypted = isInMessage ? readParts([...top, ...lists], 'Encrypted', unsupported) : NO_PARTS;
+  const signed = isInMessage ? unionOf(readParts(stated, 'Signed', unsupported), ...tokensSigned) : NO_PARTS;
+  const encrypted = isInMessage ? readParts([...stated, ...inLists], 'Encrypted', unsupported) : NO_PARTS;
   const [initiator, recipient] = [partyOf('Initiator'), partyOf('Recipient')];
   const protection = symmetric && tokenAs('ProtectionToken', 'SignatureToken', 'EncryptionToken');
   if (symmetric && (tokenAs('EncryptionToken') ?? protection)?.kind !== protection?.kind)
@@ -165,16 +125,17 @@ export function readSecurityPolicy(alternative: Alternative): SecurityPolicy {
     if (token && token.kind !== 'certificate') unsupported.push(`sp:${token.element?.name} as the recipient's token`);
   if (initiator.signature?.kind === 'username') unsupported.push("sp:UsernameToken as the initiator's token");
 
-  const suiteAssertion = named(properties, 'AlgorithmSuite');
+  const suiteAssertion = named(stated, 'AlgorithmSuite');
   const suiteOptions = namesIn(nestedIn(suiteAssertion));
   unsupported.push(...suiteOptions.filter((name) => UNSUPPORTED_IN_SUITE.test(name)).map((name) => `sp:${name}`));
-  const layout = namesIn(nestedIn(named(properties, 'Layout')));
-  const options = namesIn(top.filter(({ element }) => /^Wss1[01]$/.test(element.name)).flatMap(nestedIn));
+  const layout = namesIn(nestedIn(named(stated, 'Layout')));
+  const options = namesIn(stated.filter(({ element }) => /^Wss1[01]$/.test(element.name)).flatMap(nestedIn));
   const isImplied = !main && (hasParts(signed) || hasParts(encrypted));
   const isOld = top.some(({ element }) => element.namespace.includes('/2005/07/'));
-  const requirements = requirementsOf(alternative);
+  const unread = [...unreadIn(alternative), ...foreignTokensIn(stated)];
+  const required = readParts(stated, 'Required', unread);
   return {
-    requirements,
+    requirements: requirementsOf(alternative),
     isStated: alternative.parts.some(
       ({ element }) => isSecurityAssertion(element) || element.name.endsWith('Authentication'),
     ),
@@ -203,10 +164,10 @@ export function readSecurityPolicy(alternative: Alternative): SecurityPolicy {
     supporting,
     signed,
     encrypted,
-    requiredHeaders: readParts(top, 'Required', []).headers,
+    requiredHeaders: required.headers,
     trustVersion: has('Trust13') || !(isOld || has('Trust10')) ? '1.3' : '2005/02',
     unsupported,
-    unread: unreadIn(alternative),
+    unread,
   };
 }
 

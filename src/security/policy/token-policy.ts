@@ -32,6 +32,8 @@ const KINDS = new Map<string, TokenKind>([
   ['SecureConversationToken', 'conversation'],
 ]);
 
+export const isKnownToken = ({ element }: ChosenAssertion): boolean => KINDS.has(element.name);
+
 const UNSUPPORTED_FLAG = /^(?:RequireEmbeddedTokenReference|RequireImpliedDerivedKeys|WssX509(?:Pkcs7|V1)Token1[01])$/;
 
 /** What is used where a policy names parts to protect, and no token to do it with. */
@@ -51,7 +53,8 @@ export function readTokens(assertions: readonly ChosenAssertion[], unsupported: 
     const { element } = assertion;
     const kind = KINDS.get(element.name);
     if (!kind) {
-      if (element.name.endsWith('Token')) unsupported.push(`sp:${element.name}`);
+      // The connection is judged apart.
+      if (element.name.endsWith('Token') && element.name !== 'HttpsToken') unsupported.push(`sp:${element.name}`);
       return [];
     }
     const nested = nestedIn(assertion);
