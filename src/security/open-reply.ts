@@ -24,6 +24,16 @@ function isSigned({ headers, reader }: Envelope): boolean {
     .some((security) => security.all(DS, 'Signature').length + security.all(XENC, 'EncryptedData').length > 0);
 }
 
+/** A fault may come in the clear. By a policy it counts as verified only if its Body is signed, whatever replies sign. */
+function expectedOfFault(expected: ExpectedReply): ExpectedReply {
+  const { signature, forgivesFaults } = expected;
+  return {
+    ...expected,
+    encrypted: undefined,
+    signature: signature && forgivesFaults ? { ...signature, parts: { ...signature.parts, body: true } } : signature,
+  };
+}
+
 function openReply(
   reply: IncomingMessage,
   expected: ExpectedReply,
@@ -41,11 +51,7 @@ function openReply(
     return unverified;
   }
   try {
-    const { message, security, signedInfo } = unseal(
-      reply,
-      isFault ? { ...expected, encrypted: undefined } : expected,
-      limits,
-    );
+    const { message, security, signedInfo } = unseal(reply, isFault ? expectedOfFault(expected) : expected, limits);
     // Both ends may trust one list, or share one key.
     if (signedInfo && request.signatures.some((own) => own.signedInfo.equals(signedInfo)))
       throw untrusted('it is our own request');

@@ -362,14 +362,15 @@ describe('a reply', () => {
 
   it('that is a fault arrives, marked as unverified unless its signature passes', async () => {
     const fault = body('<s:Fault><faultcode>s:Client</faultcode><faultstring>no</faultstring></s:Fault>');
-    const verifiedOf = async (reply: string) => {
+    const verifiedOf = async (reply: string, parts = PARTS) => {
       replyWith(() => reply);
-      const { proxy } = await connect(guarded(asymmetric() + PARTS), { security: [fromPolicy(KEYS)] });
+      const { proxy } = await connect(guarded(asymmetric() + parts), { security: [fromPolicy(KEYS)] });
       const { reason, verified } = await failureOf(proxy.ping('a'));
       return [reason, verified];
     };
     expect(await verifiedOf(signedReply({ content: fault }))).toEqual(['no', true]);
     expect(await verifiedOf(signedReply({ content: fault, over: ['time'] }))).toEqual(['no', false]);
+    expect(await verifiedOf(signedReply({ content: fault, over: ['time'] }), '')).toEqual(['no', false]);
   });
 });
 
