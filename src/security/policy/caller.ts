@@ -1,5 +1,6 @@
 // Secures each call as its WSDL's policy says.
 import type { SoapFault } from '../../contract/soap-fault.js';
+import { metByChannel } from '../../envelope/channel-policy.js';
 import type { OutgoingMessage } from '../../envelope/message.js';
 import { PolicyError } from '../../envelope/policy-unmet.js';
 import type { Call, CallerProtection, SealedRequest } from '../../envelope/protection.js';
@@ -113,7 +114,8 @@ export class PolicyCaller implements CallerProtection {
     return {
       ...awaitingReply(sealed, expectedReply(reply, sealed, plan.replyKey, credentials, call), call.limits),
       transport: httpCredentials(request, credentials, call.options),
-      recoversFrom: (fault) => recover(uses, fault),
+      // A service cannot sign such a fault. Without TLS anyone could send one, and have a call run twice.
+      recoversFrom: (fault) => recover(uses, fault) && metByChannel('tls', call),
     };
   }
 

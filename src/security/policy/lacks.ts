@@ -1,6 +1,7 @@
 // Where credentials fall short of a policy.
 import type { X509Certificate } from 'node:crypto';
 import { isUnsupported, type Requirement } from '../../contract/policy.js';
+import { metByChannel } from '../../envelope/channel-policy.js';
 import type { OutgoingMessage } from '../../envelope/message.js';
 import type { Lack } from '../../envelope/policy-unmet.js';
 import type { Call } from '../../envelope/protection.js';
@@ -88,6 +89,20 @@ function issuedLacks(token: TokenPolicy, policy: SecurityPolicy, credentials: Cr
   ];
 }
 
+/** Whoever could read or change the first exchange would have the context's key, and could then forge any reply. */
+function conversationLacks(bootstrap: ExchangePolicy, credentials: Credentials, call: Call): Maybe[] {
+  const lacks = lackingFromPolicy(bootstrap, credentials, { headers: [] }, call);
+  if (lacks.length > 0 || call.options.checkPolicy === false) return lacks;
+  const { signed, encrypted } = bootstrap.request;
+  return [
+    !(signed.body && encrypted.body) &&
+      !metByChannel('tls', call) && {
+        what: "TLS, as its sp:BootstrapPolicy does not sign and encrypt the Body that holds the conversation's key",
+        fix: 'an https address as the option location',
+      },
+  ];
+}
+
 function tokenLacks(token: TokenPolicy, policy: SecurityPolicy, credentials: Credentials, call: Call): Maybe[] {
   const { username, password, key, certificate, serviceCertificate } = credentials;
   const signs = signingRoles(policy).some((role) => role.token === token);
@@ -114,7 +129,7 @@ function tokenLacks(token: TokenPolicy, policy: SecurityPolicy, credentials: Cre
     case 'issued':
       return issuedLacks(token, policy, credentials, signs);
     case 'conversation':
-      return lackingFromPolicy(bootstrapPolicyOf(token.bootstrap), credentials, { headers: [] }, call);
+      return conversationLacks(bootstrapPolicyOf(token.bootstrap), credentials, call);
   }
 }
 

@@ -62,3 +62,15 @@ it('a transport binding with no HttpsToken needs TLS only for the parts that it 
     await expect(call(policy + PARTS, security)).rejects.toThrow('requires TLS');
   }
 });
+
+it("a conversation's key is not agreed in the clear", async () => {
+  const bootstrap = sp('BootstrapPolicy', asymmetric(), '<sp:SignedParts><sp:Body/></sp:SignedParts>');
+  const policy =
+    sp('SymmetricBinding', sp('ProtectionToken', sp('SecureConversationToken', bootstrap)), suite()) + PARTS;
+  const before = stub.requests.length;
+  const proxy = await getService(wsdlFile(guarded(policy) + service(port('A', stub.base))), {
+    security: [fromPolicy(ALL)],
+  });
+  await expect(proxy.ping('a')).rejects.toThrow('requires TLS, as its sp:BootstrapPolicy does not sign and encrypt');
+  expect(stub.requests).toHaveLength(before);
+});

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { getService } from 'castile';
 import { fromPolicy, issuedToken, requestToken, usernameToken } from 'castile/security';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { stubServer } from '../../helpers/servers.js';
@@ -119,6 +120,18 @@ describe('a secure conversation', () => {
     Object.assign(state, { refusal, calls: 0 });
     expect((await failureOf(proxy.ping('a'))).code).toContain(refusal);
     expect(state.calls).toBe(times);
+  });
+
+  it('is not sent again over plain HTTP, where anyone could say that the context is lost', async () => {
+    const { state } = await converse();
+    const conversation = token('SecureConversationToken', 'AlwaysToRecipient', sp('BootstrapPolicy', BY_PASSWORD));
+    const wsdl = guarded(ADDRESSING + sp('EndorsingSupportingTokens', conversation)) + service(port('A', stub.base));
+    const proxy = await getService(wsdlFile(wsdl), { security: [fromPolicy(LOGIN)], checkPolicy: false });
+    await proxy.ping('a');
+    state.contexts.clear();
+    expect((await failureOf(proxy.ping('a'))).code).toContain('BadContextToken');
+    expect(state.calls).toBe(2);
+    expect(await proxy.ping('a')).toBe('é');
   });
 
   it('gives the fault of a refused login, and does not remember it', async () => {
