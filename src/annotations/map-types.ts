@@ -35,6 +35,8 @@ const UNDECLARED_NAMES: ReadonlyMap<string, string> = new Map([
   ['DateTime', 'dateTime'],
 ]);
 
+const REPEATED = ['Array', 'ReadonlyArray', 'AsyncIterable', 'AsyncIterableIterator', 'AsyncGenerator'];
+
 export function noXmlForm(site: TypeSite, checker: ts.TypeChecker, fix: string): ContractError {
   const written = site.node?.getText().replace(/\s+/g, ' ') ?? checker.typeToString(site.type);
   return errorAt(site.at, `${site.what} has the type ${written}, which has no XML form; ${fix}`);
@@ -141,7 +143,7 @@ export class TypeMapper {
 
   private itemOf(site: TypeSite): TypeSite | undefined {
     if (site.node && ts.isArrayTypeNode(site.node)) return siteOfNode(site, site.node.elementType, this.checker);
-    return typeArgumentOf(site, ['Array', 'ReadonlyArray'], this.checker);
+    return typeArgumentOf(site, REPEATED, this.checker);
   }
 
   private arrayOf({ type, nillable }: Usage): TypeDraft {

@@ -1,5 +1,6 @@
 // The one way from a request to a method, for every binding: limits, one-way calls, and what a caller may learn of an error.
 
+import { takeCleanUp } from '../contract/after-reply.js';
 import type { CallContext } from '../contract/call-context.js';
 import { visibleFault } from '../contract/declared-faults.js';
 import { formatFaultReason } from '../contract/fault-reason.js';
@@ -12,6 +13,7 @@ import { NotUnderstoodError } from '../envelope/headers.js';
 import type { Prefixes } from '../envelope/prefixes.js';
 import { challengeHeaders, isUntrusted, type ServiceGuard, UNTRUSTED_REASON } from '../envelope/protection.js';
 import { messageOf, ValidationError } from '../support/errors.js';
+import { tryWriting, Unread, writeWhole } from '../support/late-values.js';
 import type { Limits } from '../support/limits.js';
 import { safeLogger } from '../support/logger.js';
 import { mostBytes, TooLargeError, tooLarge } from '../transport/body-limit.js';
@@ -20,6 +22,7 @@ import type { HeaderFields } from '../transport/message.js';
 import { type Invocation, InvocationContext } from './call-context.js';
 import { Failure } from './failure.js';
 import { reportIncident } from './incident.js';
+import { ResultFeed, UnfinishedReply } from './result-feed.js';
 import type { RequestHead } from './wire.js';
 
 export type UnknownProperties = 'drop' | 'refuse';
@@ -37,6 +40,8 @@ export interface InvokerOptions {
   readonly limits: Limits;
   /** Is handed each one-way call that goes on after its response. The promise never rejects. */
   readonly track: (work: Promise<unknown>) => void;
+  /** Fires when a stop begins, which ends the results that are still streaming. */
+  readonly stopping?: AbortSignal | undefined;
   /** With `false`, results and faults are sent as they are. A gateway has read them leniently, and must not refuse them. */
   readonly checksResults?: boolean | undefined;
   /** With `true`, a one-way call is answered when it has ended, so that its caller learns of a failure. */
@@ -47,8 +52,8 @@ export interface InvokerOptions {
 export interface Responder<Reply> {
   /** A one-way call has started. */
   accepted(): Reply;
-  /** What it throws, as for an invalid result, counts as thrown by the method. */
-  result(value: unknown, context: CallContext): Reply;
+  /** What it throws, as for an invalid result, counts as thrown by the method. It may be called again for the same value. */
+  result(value: unknown, context: CallContext): Reply | UnfinishedReply<Reply>;
   /** The method threw a fault that the caller may see. If this throws, the call is an incident. */
   fault(fault: SoapFault, context: CallContext): Reply;
   /** The cause is in the log, and the fault has only its id. */
@@ -93,27 +98,70 @@ export class Invoker {
     const context = new InvocationContext(invocation, isDetached);
     if (isDetached) {
       const work = async (): Promise<unknown> => this.run(invocation, context);
-      options.track(work().catch((error: unknown) => this.report(error, request, operation)));
+      const report = (error: unknown): unknown => this.report(error, request, operation);
+      options.track(
+        work()
+          .catch(report)
+          .then(() => this.endCall(context)),
+      );
       return responder.accepted();
     }
-    const fail = (error: unknown): Reply => {
-      let incident = error;
+    const incident = (error: unknown): Reply => responder.incident(this.report(error, request, operation));
+    const fail = (error: unknown): Reply | Promise<Reply> => {
+      const unwritable = (problem: unknown): Reply =>
+        incident(new AggregateError([problem, error], 'the fault that was thrown cannot be written'));
+      this.endCall(context);
       try {
         const fault = visibleFault(error, operation, target.contract.model);
-        if (fault) return responder.fault(fault, context);
+        if (fault) {
+          const reply = writeWhole(() => responder.fault(fault, context), options.limits);
+          return reply instanceof Promise ? reply.catch(unwritable) : reply;
+        }
       } catch (problem) {
-        incident = new AggregateError([problem, error], 'the fault that was thrown cannot be written');
+        return unwritable(problem);
       }
-      return responder.incident(this.report(incident, request, operation));
+      return incident(error);
+    };
+    const answer = (result: unknown): Reply | Promise<Reply> => {
+      const write = (): Reply | UnfinishedReply<Reply> => responder.result(result, context);
+      const outcome = tryWriting(write);
+      if (outcome instanceof Unread || outcome instanceof UnfinishedReply)
+        return this.answerLater(invocation, context, write, outcome);
+      this.endCall(context);
+      return outcome;
     };
     try {
       const response = this.run(invocation, context);
-      return response instanceof Promise
-        ? response.then((result) => responder.result(result, context)).catch(fail)
-        : responder.result(response, context);
+      const reply = response instanceof Promise ? response.then(answer) : answer(response);
+      return reply instanceof Promise ? reply.catch(fail) : reply;
     } catch (error) {
       return fail(error);
     }
+  }
+
+  /** Answers with a result that has async iterables, or Blobs that must be read first. */
+  private answerLater<Reply>(
+    { request, operation }: Invocation,
+    context: CallContext,
+    write: () => Reply | UnfinishedReply<Reply>,
+    first: Unread | UnfinishedReply<Reply>,
+  ): Promise<Reply> {
+    const { target, options } = this;
+    const feed = new ResultFeed({
+      service: target.name,
+      signal: request.signal,
+      stopping: options.stopping,
+      resume: (work) => (target.resume ? target.resume(work) : work()),
+      report: (error) => this.report(error, request, operation),
+    });
+    const cleanUp = takeCleanUp(context);
+    options.track(feed.ended.then(cleanUp));
+    return feed.answer(write, first, options.limits);
+  }
+
+  private endCall(context: CallContext): void {
+    const cleanUp = takeCleanUp(context);
+    if (cleanUp) this.options.track(cleanUp());
   }
 
   private run({ operation, value, headers }: Invocation, context: CallContext): unknown {

@@ -20,6 +20,8 @@ export interface RequestHead {
   /** It is made on first use, so read it only where it is needed. */
   readonly signal: AbortSignal;
   readonly log: Logger;
+  /** Its reply will be collected before any of it is sent, so streaming would only lose the means to send a fault. */
+  readonly needsWholeReply?: boolean | undefined;
 }
 
 export interface WireRequest extends RequestHead {

@@ -29,6 +29,16 @@ type CallerParameters<Parameters extends unknown[]> =
       : Parameters
     : Parameters;
 
+/** What arrives of a result: an array for each async iterable, be it the result or one of its fields. */
+type Collected<Result> =
+  Result extends AsyncIterable<infer Item>
+    ? Item[]
+    : Result extends object
+      ? [Extract<Result[keyof Result], AsyncIterable<unknown>>] extends [never]
+        ? Result
+        : { [Key in keyof Result]: Collected<Result[Key]> }
+      : Result;
+
 /** The operations of a service whose type is not known. */
 export type UntypedOperations = Record<string, (...args: unknown[]) => Promise<unknown>>;
 
@@ -37,7 +47,7 @@ export type Operations<Service> = {
   [Name in keyof Service as Service[Name] extends (...args: never[]) => unknown ? Name : never]: Service[Name] extends (
     ...args: infer Parameters
   ) => infer Result
-    ? (...args: CallerParameters<Parameters>) => Promise<Awaited<Result>>
+    ? (...args: CallerParameters<Parameters>) => Promise<0 extends 1 & Result ? Result : Collected<Awaited<Result>>>
     : never;
 };
 

@@ -15,6 +15,9 @@ import type { TypeTable } from './type-table.js';
 
 const NO_HEADERS = 'castile.NoHeaders';
 
+/** A result in which nothing could stream. */
+const PLAIN_RESULT = /^(?:(?:void|string|number|bigint|boolean|null|undefined)(?: \| |$))+$/;
+
 /** One of the entry point's types, without the last arguments where they are its defaults. */
 function generic(name: string, ...all: string[]): string {
   const given = all.slice(0, all.findLastIndex((type) => type !== NO_HEADERS) + 1);
@@ -128,7 +131,12 @@ export class ServiceTypes {
       const implemented = port.operations.map((operation) =>
         methodsOf(operation, operation.name, () => {
           const { parameters, result } = new MethodWriter(this.table, operation).forImplementer(context);
-          return [{ parameters, result: `castile.MaybePromise<${result}>` }];
+          return [
+            {
+              parameters,
+              result: `castile.MaybePromise<${PLAIN_RESULT.test(result) ? result : `castile.Streamed<${result}>`}>`,
+            },
+          ];
         }),
       );
       const names = [

@@ -53,6 +53,10 @@ export class Component implements ServiceTarget {
     return ready.then(() => this.callMethod(operation, request, context));
   }
 
+  resume<Result>(work: () => Result): Result {
+    return runWithTypes(this.contract.model, work);
+  }
+
   private callMethod(operation: Operation, request: unknown, context: CallContext): unknown {
     const method = this.methods.get(operation);
     if (method === undefined) throw new SoapFault({ reason: `the operation ${operation.name} is not implemented` });

@@ -94,6 +94,7 @@ export class Domain {
       prefixes: options.prefixes,
       openContent: options.openContent,
       track,
+      stopping: this.lifecycle.stopSignal,
     };
   }
 

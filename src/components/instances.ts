@@ -1,3 +1,4 @@
+import { afterReply, isReadLater } from '../contract/after-reply.js';
 import type { CallContext } from '../contract/call-context.js';
 import type { ComponentDefinition } from '../contract/component.js';
 import { SoapFault } from '../contract/soap-fault.js';
@@ -83,14 +84,22 @@ export class Instances {
     return init?.length || destroy?.length ? this.useOnce(work, context) : work(this.instantiate());
   }
 
-  private async useOnce(work: (instance: object) => unknown, { log }: CallContext): Promise<unknown> {
+  private async useOnce(work: (instance: object) => unknown, context: CallContext): Promise<unknown> {
     const instance = this.instantiate();
     await this.run('init', instance);
+    // The call has had its effect, so its caller must still hear the result.
+    const destroy = (): Promise<void> =>
+      runWithTypes(this.definition.contract.model, () => this.run('destroy', instance)).catch((err: unknown) =>
+        context.log.error({ err }, this.failureOf('destroy')),
+      );
+    let isStillInUse = false;
     try {
-      return await work(instance);
+      const result = await work(instance);
+      isStillInUse = isReadLater(result);
+      return result;
     } finally {
-      // The call has had its effect, so its caller must still hear the result.
-      await this.run('destroy', instance).catch((err: unknown) => log.error({ err }, this.failureOf('destroy')));
+      if (isStillInUse) afterReply(context, destroy);
+      else await destroy();
     }
   }
 

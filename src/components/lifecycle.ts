@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { messageOf } from '../support/errors.js';
 import type { Logger } from '../support/logger.js';
 import { cached } from '../support/objects.js';
@@ -20,7 +21,17 @@ export class Lifecycle {
   private readonly oneWayCalls = new Set<Promise<unknown>>();
   private stopping: Promise<void> | undefined;
 
-  constructor(private readonly logger: Logger) {}
+  private readonly announcement = new AbortController();
+  /** Fires when a stop begins. */
+  readonly stopSignal = this.announcement.signal;
+
+  constructor(private readonly logger: Logger) {
+    setMaxListeners(0, this.stopSignal);
+  }
+
+  announceStop(): void {
+    this.announcement.abort();
+  }
 
   get hasDestroyMethods(): boolean {
     return this.started.some(({ definition }) => definition.destroy?.length);
@@ -75,6 +86,7 @@ export class Lifecycle {
 
   /** Every `@destroy` runs although one fails. Each failure is logged, and the first is thrown. */
   stop(): Promise<void> {
+    this.announceStop();
     this.stopping ??= this.destroyAll();
     return this.stopping;
   }

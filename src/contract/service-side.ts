@@ -18,6 +18,8 @@ export interface ServiceTarget {
   conceal?(text: string): string;
   /** Whether a mandatory header that the contract does not know is let through unread. */
   ignores?(header: XmlName): boolean;
+  /** Runs code that a result has brought along, such as a generator's, as if it were still inside the method. */
+  resume?<Result>(work: () => Result): Result;
   /** Takes the value of the request's element, and gives that of the response's, or a promise of it. */
   invoke(operation: Operation, request: unknown, context: CallContext): unknown;
 }

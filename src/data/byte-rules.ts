@@ -2,6 +2,7 @@ import type { SimpleType } from '../schema/model.js';
 import { BASE64 } from '../schema/values/binary.js';
 import { nearestFacets, valueRules } from '../schema/values/facets.js';
 import { Mismatch } from '../schema/values/primitive.js';
+import { type Binary, sizeOf } from '../support/late-values.js';
 import { plural } from '../support/wording.js';
 
 /** Whether a binary type has facets that are checked on its text. */
@@ -10,8 +11,8 @@ export function hasTextFacets(type: SimpleType): boolean {
 }
 
 /** Checks the other facets, for which no text has to be made. */
-export function checkLength(type: SimpleType, bytes: Uint8Array): void {
-  const rules = valueRules(type, { ...BASE64, unit: 'byte', keyOf: () => undefined });
+export function checkLength(type: SimpleType, bytes: Binary): void {
+  const rules = valueRules(type, { ...BASE64, length: sizeOf, unit: 'byte', keyOf: () => undefined });
   const broken = rules.find((rule) => !rule.test(bytes));
-  if (broken) throw new Mismatch(broken.expected, plural(bytes.length, 'byte'));
+  if (broken) throw new Mismatch(broken.expected, plural(sizeOf(bytes), 'byte'));
 }

@@ -1,9 +1,12 @@
 import type { OutgoingParts } from '../data/write/parts.js';
 import { asBuffer } from '../schema/values/binary.js';
+import { type Binary, isBlob } from '../support/late-values.js';
 import { type Limits, OWN_TEXT_LIMITS } from '../support/limits.js';
+import { joinBody } from '../transport/blobs.js';
 import { type ContentType, parseContentType, quotedString } from '../transport/message.js';
 import { isMultipart, parseMultipart } from '../transport/mime/multipart.js';
-import { writeMultipart } from '../transport/mime/write-multipart.js';
+import { multipartFrame } from '../transport/mime/write-multipart.js';
+import type { BodySource } from '../transport/stream.js';
 import { decodeXml } from '../xml/encoding.js';
 import type { ReceivedPart } from '../xml/incoming-parts.js';
 import { XOP_NAMESPACE } from '../xml/part-links.js';
@@ -59,7 +62,7 @@ export function unpack(body: string | Uint8Array, type: ContentType, limits: Lim
 
 export interface Package {
   readonly contentType: string;
-  readonly body: string | Uint8Array;
+  readonly body: string | Uint8Array | BodySource;
 }
 
 function holdsInclude(reader: XmlReader): boolean {
@@ -76,20 +79,51 @@ function suitsXop(envelope: string, parts: OutgoingParts): boolean {
   return !holdsInclude(reader);
 }
 
-/** @param contentType That of the envelope on its own. */
-export function pack(envelope: string, contentType: string, parts: OutgoingParts | undefined): Package {
-  if (!parts || !(parts.optimizes || parts.hasAttachments)) return { contentType, body: envelope };
+export const usesXop = (envelope: string, parts: OutgoingParts): boolean =>
+  parts.optimizes && suitsXop(envelope, parts);
+
+/** The MIME around an envelope. */
+export interface Frame {
+  readonly contentType: string;
+  readonly head: Uint8Array;
+  /** It has the parts that there are when it is called. */
+  tail(): Binary[];
+}
+
+/** Undefined where the envelope travels on its own. */
+export function frameOf(contentType: string, parts: OutgoingParts, { isXop }: { isXop: boolean }): Frame | undefined {
+  if (!isXop && !parts.hasAttachments) return undefined;
   const inner = contentType.replace('; charset=utf-8', '');
   // Some receivers look for SOAP 1.2's action on the package, and others in the envelope's own type.
   const [, mediaType, action] = /^([^;]*)(.*)$/.exec(inner) ?? [];
   const id = `root.${crypto.randomUUID()}@castile`;
-  if (parts.optimizes && suitsXop(envelope, parts)) {
-    const quoted = quotedString(inner);
-    const root = { id, contentType: `${XOP_TYPE}; charset=utf-8; type=${quoted}`, bytes: Buffer.from(envelope) };
-    return writeMultipart([root, ...parts.all], `type="${XOP_TYPE}"; start-info=${quoted}${action}`);
-  }
-  const whole = parts.inlined(envelope);
-  if (!parts.hasAttachments) return { contentType, body: whole };
-  const root = { id, contentType, bytes: Buffer.from(whole) };
-  return writeMultipart([root, ...parts.attachments], `type="${mediaType}"${action}`);
+  const quoted = quotedString(inner);
+  const frame = isXop
+    ? multipartFrame(
+        { id, contentType: `${XOP_TYPE}; charset=utf-8; type=${quoted}` },
+        `type="${XOP_TYPE}"; start-info=${quoted}${action}`,
+      )
+    : multipartFrame({ id, contentType }, `type="${mediaType}"${action}`);
+  return { ...frame, tail: () => frame.tail(isXop ? parts.all : parts.attachments) };
+}
+
+/**
+ * @param envelope Its only gaps are those for Blobs.
+ * @param contentType That of the envelope on its own.
+ */
+export function pack(envelope: string, contentType: string, parts: OutgoingParts | undefined): Package {
+  if (!parts || !(parts.optimizes || parts.hasAttachments || parts.hasGaps)) return { contentType, body: envelope };
+  const isXop = usesXop(envelope, parts);
+  const text = isXop ? envelope : parts.inlined(envelope);
+  const frame = frameOf(contentType, parts, { isXop });
+  if (!frame && !parts.hasGaps) return { contentType, body: text };
+  const pieces = (parts.hasGaps ? parts.gaps.split(text) : [text]).map((piece) => {
+    if (typeof piece === 'string') return Buffer.from(piece);
+    if (isBlob(piece)) return { base64: piece };
+    throw new RangeError('a message with gaps for rows cannot be packed');
+  });
+  return {
+    contentType: frame?.contentType ?? contentType,
+    body: joinBody(frame ? [frame.head, ...pieces, ...frame.tail()] : pieces),
+  };
 }

@@ -4,6 +4,7 @@ import type { ComplexPlan } from '../data/plan/plans.js';
 import type { ElementDeclaration } from '../schema/model.js';
 import { BASE64 } from '../schema/values/binary.js';
 import { ValidationError } from '../support/errors.js';
+import { isBlob } from '../support/late-values.js';
 import { type Fields, getOwn, isRecord, setOwn } from '../support/objects.js';
 import { describeValue, quote } from '../support/wording.js';
 import type { Envelope } from './envelope.js';
@@ -33,7 +34,7 @@ export function detachParts(message: Message, mime: MimeBinding, value: unknown,
     const given = getOwn(value, key);
     delete rest[key];
     if (given === undefined && !settings.validate) continue;
-    const bytes = BASE64.accept(given);
+    const bytes = isBlob(given) ? given : BASE64.accept(given);
     if (!bytes) {
       const expected = 'a Uint8Array for this attachment';
       throw new ValidationError({ path: `${path}/${key}`, expected, actual: describeValue(given) });

@@ -94,6 +94,12 @@ export interface SecurityMeasure {
 export const signsInBody = (measures: readonly SecurityMeasure[] | undefined): boolean =>
   measures?.some(({ kind }) => kind === 'envelopedSignature') ?? false;
 
+const BODY_BLIND = ['usernameToken', 'timestamp', 'securityHeader'];
+
+/** Whether a proxy's measures may sign or encrypt the Body, which then has to be in memory. */
+export const coversBody = (measures: readonly SecurityMeasure[] | undefined): boolean =>
+  measures?.some(({ kind }) => !BODY_BLIND.includes(kind)) ?? false;
+
 export const A_LIST_OF_MEASURES: OptionRule = (value) => {
   if (Array.isArray(value) && value.every((item) => isObject(item) && ASSEMBLE in item)) return undefined;
   const isUncalled = Array.isArray(value) && value.some((item) => typeof item === 'function');

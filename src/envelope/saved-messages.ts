@@ -282,7 +282,7 @@ export function sampleMessage(
   if (version) headerXml.unshift(...sampleAddressing(version, contract, port, operation, message));
   return {
     xml: writeEnvelope(dialect, headerXml, writeBody(dialect, operation, message, value, settings), settings.indent),
-    attachments: parts.attachments,
+    attachments: parts.attachmentsInMemory,
     json: messageToJson(
       value,
       Object.fromEntries(headers.map((item) => [item.header.element.name, item.value])),

@@ -31,6 +31,17 @@ export type NoHeaders = Record<never, never>;
 
 export type MaybePromise<Value> = Value | Promise<Value>;
 
+/** A value in which an async iterable may stand for any array, and a Blob for any bytes. */
+export type Streamed<Value> = Value extends Uint8Array
+  ? Value | Blob
+  : Value extends readonly (infer Item)[]
+    ? Streamed<Item>[] | AsyncIterable<Streamed<Item>>
+    : Value extends Date | Blob | string | number | bigint | boolean
+      ? Value
+      : Value extends object
+        ? { [Key in keyof Value]: Streamed<Value[Key]> }
+        : Value;
+
 type KeysOf<Branches> = Branches extends unknown ? keyof Branches : never;
 
 /** One of the branches, and nothing of any other: testing for a property narrows it. */

@@ -23,6 +23,8 @@ export interface RouterRequest {
   readonly body: string | Uint8Array | ByteStream | RejectedBody;
   /** The application may have a route of its own at the mount path, so no page links to a list of services there. */
   readonly hidesIndex?: boolean;
+  /** The host cannot send a response in pieces. */
+  readonly needsWholeReply?: boolean | undefined;
   /** The URL of the place where the router is mounted, as the caller sees it. */
   readonly baseUrl: string;
   /** Fires when the caller hangs up. */
@@ -36,7 +38,7 @@ export interface RouterRequest {
 
 export interface RouterResponse {
   readonly status: number;
-  /** In lower case, and without `content-length`. */
+  /** In lower case, and with `content-length` only for a stream whose length is known. */
   readonly headers: Record<string, string>;
   /** If a stream fails, the host must cut the connection, so that the caller never takes a part for the whole. */
   readonly body: string | Uint8Array | ByteStream | undefined;

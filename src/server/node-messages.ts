@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream';
 import { type Logger, safeLogger } from '../support/logger.js';
 import { type HeaderFields, headerOf } from '../transport/message.js';
-import { isWhole } from '../transport/stream.js';
+import { BrokenOffError, isWhole } from '../transport/stream.js';
 import { type RouterRequest, type RouterResponse, splitTarget } from './messages.js';
 
 const HOST = /^(?:[\w-]+(?:\.[\w-]+)*\.?|\[[0-9a-f:.]+\])(?::\d{1,5})?$/i;
@@ -89,7 +89,7 @@ export class NodeRequest implements RouterRequest {
 }
 
 export function logUnsent(request: Pick<RouterRequest, 'log'>, error: unknown): void {
-  safeLogger(request.log).error({ err: error }, 'a response could not be sent');
+  if (!(error instanceof BrokenOffError)) safeLogger(request.log).error({ err: error }, 'a response could not be sent');
 }
 
 /** Never throws. A response that cannot be sent is logged, and ends its connection. */

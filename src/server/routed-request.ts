@@ -30,6 +30,10 @@ export class RoutedRequest implements WireRequest {
     return this.request.signal;
   }
 
+  get needsWholeReply(): boolean | undefined {
+    return this.request.needsWholeReply;
+  }
+
   get log(): Logger {
     return this.request.log;
   }

@@ -48,12 +48,11 @@ const NO_BODY = new Uint8Array();
 
 /** Answers the requests for a deployment's paths: calls, descriptions, pages and health. */
 export class Router {
-  /** Once set, each response closes its connection, and the health route answers 503. */
-  isStopping = false;
   /** Whether `/` leads to the list of services. A host clears it where the application has that path. */
   hasIndex: boolean;
   readonly limits: Limits;
   private readonly table: RouteTable;
+  private hasBegunToStop = false;
 
   constructor(
     private readonly deployment: Deployment,
@@ -72,6 +71,16 @@ export class Router {
     if (this.hasIndex) routes.push({ path: '/', methods: ['GET'], hasSubpaths: false, serves: 'index' });
     this.limits = domain.invokerOptions.limits;
     this.table = new RouteTable(routes);
+  }
+
+  /** Once set, each response closes its connection, the health route answers 503, and streamed results must soon end. */
+  get isStopping(): boolean {
+    return this.hasBegunToStop;
+  }
+
+  set isStopping(value: boolean) {
+    this.hasBegunToStop = value;
+    if (value) this.deployment.domain.lifecycle.announceStop();
   }
 
   get routes(): readonly Route[] {

@@ -57,13 +57,14 @@ export class TestHost {
   }
 
   /** Answers a request to any URL, with no socket. */
-  readonly answer: MemoryServer = async ({ method, url, headers, body = '' }, signal) => {
+  readonly answer: MemoryServer = async ({ method, url, headers, body = '' }, signal, reading) => {
     const request = {
       method,
       headers: { ...headers },
       body: isWhole(body) ? body : body.stream(),
       signal,
       log: this.log,
+      needsWholeReply: !reading?.streamsReply,
     };
     const response = await this.route(new URL(url), request);
     return { ...response, body: response.body ?? '' };
@@ -107,7 +108,7 @@ export class TestHost {
 
   private async route(
     url: URL,
-    given: Pick<RouterRequest, 'method' | 'headers' | 'body' | 'signal' | 'log'>,
+    given: Pick<RouterRequest, 'method' | 'headers' | 'body' | 'signal' | 'log' | 'needsWholeReply'>,
   ): Promise<RouterResponse> {
     const { pathname, protocol, host } = url;
     const match = this.find(url, given.method);

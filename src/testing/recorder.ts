@@ -70,7 +70,8 @@ export class Recorder {
         throw error;
       }
     };
-    return { name, contract, port, invoke, ignores: (header) => target.ignores?.(header) === true };
+    const resume: ServiceTarget['resume'] = (work) => (target.resume ? target.resume(work) : work());
+    return { name, contract, port, invoke, resume, ignores: (header) => target.ignores?.(header) === true };
   }
 
   async record(endpoint: Endpoint, request: WireRequest, next: () => Answer): Promise<WireResponse> {

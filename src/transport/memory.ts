@@ -16,7 +16,11 @@ export interface MemoryResponse {
 }
 
 /** Answers a request in this process. The signal fires when the caller gives up. */
-export type MemoryServer = (request: ChannelRequest, signal: AbortSignal) => Promise<MemoryResponse>;
+export type MemoryServer = (
+  request: ChannelRequest,
+  signal: AbortSignal,
+  reading?: { readonly streamsReply: boolean },
+) => Promise<MemoryResponse>;
 
 /** The address of a service in this process. */
 export const localAddress = (path: string): string => `local://${encodeURI(path)}`;
@@ -86,7 +90,7 @@ export class MemoryChannel implements Channel, Channels {
   ): Promise<Exchange['response']> {
     if (call.stopped) throw call.stopped;
     call.sent = true;
-    const { status, headers, body } = await this.server(request, call.signal());
+    const { status, headers, body } = await this.server(request, call.signal(), call);
     if (isWhole(body)) return { status, headers, body };
     if (call.streamsReply && isSuccessful(status)) return { status, headers, body: '', stream: watched(body, call) };
     const limits = resolveLimits(options.limits);

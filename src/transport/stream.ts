@@ -1,3 +1,4 @@
+import { CastileError } from '../support/errors.js';
 import { isBytes } from '../support/realm.js';
 
 /** Bytes that arrive over time. */
@@ -8,6 +9,13 @@ export interface BodySource {
   /** Its length in bytes, where that is known. */
   readonly size?: number | undefined;
   stream(): ByteStream;
+}
+
+/** Fails the stream of a reply whose trouble has been logged already. */
+export class BrokenOffError extends CastileError {
+  constructor() {
+    super('BAD_RESPONSE', 'the reply broke off; the log of the service has the cause');
+  }
 }
 
 /** Whether a body is in memory. */

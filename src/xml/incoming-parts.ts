@@ -1,18 +1,19 @@
+import type { Binary } from '../support/late-values.js';
 import { cached } from '../support/objects.js';
 
 /** A MIME part that travels beside an envelope. */
-export interface Attachment {
+export interface Attachment<Bytes extends Binary = Uint8Array> {
   /** Its content id, without angle brackets; '' where it came with none. */
   readonly id: string;
   readonly contentType: string;
-  readonly bytes: Uint8Array;
+  readonly bytes: Bytes;
 }
 
-/** An attachment to send. Its id is random by default, and its content type `application/octet-stream`. */
+/** An attachment to send. Its id is random by default, and its content type that of its Blob, or `application/octet-stream`. */
 export interface OutgoingAttachment {
   readonly id?: string | undefined;
   readonly contentType?: string | undefined;
-  readonly bytes: Uint8Array;
+  readonly bytes: Uint8Array | Blob;
 }
 
 /** Its bytes may be a view of the whole message. */

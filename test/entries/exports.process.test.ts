@@ -128,6 +128,7 @@ test.each([
       'Nil',
       'NoHeaders',
       'Port',
+      'Streamed',
     ],
   ],
 ])('%s exports exactly these types', (entry, values, types) => {

@@ -4,6 +4,7 @@ import type { Contract, Operation, Port } from '../../contract/model.js';
 import { signatureOf } from '../../contract/signature.js';
 import type { CodecSettings } from '../../data/codec-settings.js';
 import { TransportError, usageError, ValidationError } from '../../support/errors.js';
+import { writeWhole } from '../../support/late-values.js';
 import { resolveLimits } from '../../support/options.js';
 import type { Channels, Exchange } from '../../transport/channel.js';
 import { charsetOf, displayUrl, type HttpRequest, previewOf } from '../../transport/message.js';
@@ -93,12 +94,14 @@ export class JsonCaller extends TracedCaller {
     if (location === undefined || !channel)
       throw usageError(`binding.${this.protocol.kind} needs an ${this.channels.accepted} as the option location`);
     const settings = { model, validate: options.validate ?? true, limits: resolveLimits(options.limits) };
-    const { operation, signature, value } = firstThatFits(overloads, (operation) => {
+    const writeRequest = (operation: Operation) => {
       const signature = signatureOf(operation, model, options.parameterStyle);
       const { element, encoded } = operation.input;
       const value = outgoing(element, requestFor(operation, signature, args), { ...settings, encoded });
       return { operation, signature, value };
-    });
+    };
+    const written = writeWhole(() => firstThatFits(overloads, writeRequest), settings.limits);
+    const { operation, signature, value } = written instanceof Promise ? await written : written;
     const { input, output } = operation;
     const writing = { ...settings, encoded: input.encoded };
     const first = this.protocol.prepare(this.port, operation, value, location, writing, options);

@@ -63,7 +63,7 @@ function copyThroughXml(
   const parts = new OutgoingParts();
   const xml = toXml(element, value, { ...settings, parts });
   const received = parts.hasAttachments
-    ? new IncomingParts(parts.attachments.map((part) => ({ ...part, bytes: asBuffer(part.bytes) })))
+    ? new IncomingParts(parts.attachmentsInMemory.map((part) => ({ ...part, bytes: asBuffer(part.bytes) })))
     : undefined;
   try {
     return fromXml(element, xml, { ...settings, ...reading }, received);

@@ -30,8 +30,14 @@ export function localCaller(
 ): Caller {
   const { name, contract, port } = invoker.target;
   const served = new ServedBinding(SOAP, new SoapHandler(invoker), invoker);
-  const server: MemoryServer = async ({ headers, body: sent = '' }, signal) => {
-    const request = { headers, signal, log, body: isWhole(sent) ? sent : await collect(sent.stream()) };
+  const server: MemoryServer = async ({ headers, body: sent = '' }, signal, reading) => {
+    const request = {
+      headers,
+      signal,
+      log,
+      needsWholeReply: !reading?.streamsReply,
+      body: isWhole(sent) ? sent : await collect(sent.stream()),
+    };
     const { status, contentType, body } = await served.answer(request, (handler) => handler.handle(request));
     return { status, headers: { 'content-type': contentType }, body };
   };

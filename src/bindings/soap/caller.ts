@@ -12,9 +12,10 @@ import { writeHeaders } from '../../envelope/headers.js';
 import type { IncomingMessage } from '../../envelope/message.js';
 import { pack } from '../../envelope/message.js';
 import { fitHeaders, withPrefixes } from '../../envelope/prefixes.js';
-import { protectionOf, type SealedRequest, signsInBody } from '../../envelope/protection.js';
+import { coversBody, protectionOf, type SealedRequest, signsInBody } from '../../envelope/protection.js';
 import { dialectOf, requestHeaders } from '../../envelope/versions.js';
 import { isMalformed, usageError, ValidationError } from '../../support/errors.js';
+import { writeWhole } from '../../support/late-values.js';
 import type { Fields } from '../../support/objects.js';
 import { resolveLimits } from '../../support/options.js';
 import { maskAddress } from '../../support/url-secrets.js';
@@ -59,9 +60,10 @@ export class SoapCaller extends TracedCaller {
     const { model } = contract;
     const dialect = withPrefixes(dialectOf(options.soapVersion ?? port.soapVersion), options.prefixes);
     const limits = resolveLimits(options.limits);
-    const { operation, signature, body, settings } = firstThatFits(overloads, (operation) => {
+    const writeRequest = (operation: Operation) => {
       const parts = new OutgoingParts({
         mtom: options.mtom ?? (demands(port.policy, 'mtom') || demands(operation.policy, 'mtom')),
+        streams: needsText(options) ? 'nothing' : 'blobs',
       });
       parts.attachAll(options.attachments, 'attachments');
       const awaitsSignature = signsInBody(options.security);
@@ -69,7 +71,9 @@ export class SoapCaller extends TracedCaller {
       const signature = (options.strict ? signatureOf : openSignatureOf)(operation, model, options.parameterStyle);
       const body = writeBody(dialect, operation, operation.input, requestFor(operation, signature, args), settings);
       return { operation, signature, body, settings };
-    });
+    };
+    const request = writeWhole(() => firstThatFits(overloads, writeRequest), limits);
+    const { operation, signature, body, settings } = request instanceof Promise ? await request : request;
     const { url, channel } = this.destinationOf(options);
     const write = (given: Fields): string[] =>
       writeHeaders(dialect, given, operation.input.headers, contract, settings);
@@ -105,7 +109,7 @@ export class SoapCaller extends TracedCaller {
     httpHeaders['content-type'] = packed.contentType;
     // JAX-WS answers with MTOM only where the request says that it may.
     if (parts.optimizes) httpHeaders['accept'] = `${dialect.mediaType}, multipart/related, application/xop+xml, */*`;
-    const sending = typeof packed.body === 'string' ? options : withOwnContentType(options);
+    const sending = !packed.contentType.startsWith('multipart/') ? options : withOwnContentType(options);
     const exchange = await channel.call(
       { method: 'POST', url, headers: httpHeaders, body: packed.body },
       sealed || ownSecurity ? { ...sending, ...secretsOf(sealed, ownSecurity) } : sending,
@@ -150,6 +154,13 @@ function secretsOf(sealed: SealedRequest | undefined, own: string | undefined): 
     identity: own && /<(?:[\w.-]+:)?Username\b[^>]*>(.*?)<\//s.exec(own)?.[1],
     carriesSecret: sealed?.carriesSecret || /<(?:[\w.-]+:)?(?:Password|Assertion)[\s>]/.test(own ?? ''),
   };
+}
+
+/** Whether the whole envelope must be at hand: to be signed or encrypted, or to be put into the user's charset. */
+function needsText({ security, httpHeaders }: CallOptions): boolean {
+  const namesCharset = ([name, value]: [string, unknown]): boolean =>
+    name.toLowerCase() === 'content-type' && /charset\s*=\s*(?!"?utf-?8)/i.test(String(value));
+  return coversBody(security) || (httpHeaders !== undefined && Object.entries(httpHeaders).some(namesCharset));
 }
 
 /** The user's content type is for an envelope on its own, and would take the boundary from a multipart body. */

@@ -1,5 +1,6 @@
 import { DateTime } from '../../schema/values/date-time.js';
 import { isCdata } from '../../support/cdata.js';
+import { isAsyncIterable, isBlob } from '../../support/late-values.js';
 import { type Fields, isRecord, setOwn } from '../../support/objects.js';
 import { isBytes, isDate } from '../../support/realm.js';
 import { isMap } from '../keyed-values.js';
@@ -12,7 +13,7 @@ export function copyValue(value: unknown, mapObject: (object: Fields) => unknown
   if (isMap(value)) return new Map(copyValue([...value], mapObject) as [unknown, unknown][]);
   if (isDate(value)) return value instanceof DateTime ? new DateTime(value) : new Date(value);
   if (isBytes(value)) return Buffer.isBuffer(value) ? Buffer.from(value) : new Uint8Array(value);
-  return isRecord(value) && !isCdata(value) ? mapObject(value) : value;
+  return isRecord(value) && !isCdata(value) && !isBlob(value) && !isAsyncIterable(value) ? mapObject(value) : value;
 }
 
 /** An object's annotations as they are now, safe from later changes. */

@@ -1,6 +1,7 @@
 import { Mismatch, within } from '../../schema/values/primitive.js';
 import { isCdata } from '../../support/cdata.js';
 import { ValidationError } from '../../support/errors.js';
+import { lateItems } from '../../support/late-values.js';
 import { OWN_TEXT_LIMITS } from '../../support/limits.js';
 import { type Fields, getOwn } from '../../support/objects.js';
 import { describeValue, quote } from '../../support/wording.js';
@@ -58,7 +59,8 @@ export function isRepeated({ layout }: ComplexPlan, key: string): boolean {
 }
 
 export function requireArray(value: unknown, key: string): readonly unknown[] {
-  if (Array.isArray(value)) return value;
+  const items = Array.isArray(value) ? value : lateItems(value);
+  if (items) return items;
   throw within(new Mismatch('an array, as the element can repeat', describeValue(value)), key);
 }
 

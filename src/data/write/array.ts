@@ -1,6 +1,7 @@
 import { ANY_TYPE } from '../../schema/built-in-types.js';
 import type { SchemaType } from '../../schema/model.js';
 import { Mismatch, within } from '../../schema/values/primitive.js';
+import { lateItems } from '../../support/late-values.js';
 import { describeValue, plural } from '../../support/wording.js';
 import { SOAP_ENCODING_NAMESPACE } from '../../xml/names.js';
 import { toEntries } from '../keyed-values.js';
@@ -16,6 +17,7 @@ function flatten(value: unknown, dimensions: number): { items: unknown[]; sizes:
   let items = [value];
   const sizes: number[] = [];
   for (let axis = 0; axis < dimensions; axis++) {
+    items = items.map((row) => lateItems(row) ?? row);
     const size = Array.isArray(items[0]) ? items[0].length : 0;
     items = items.flatMap((row) => {
       if (!Array.isArray(row)) throw new Mismatch('an array', describeValue(row));

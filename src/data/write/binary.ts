@@ -2,6 +2,7 @@ import type { SimpleType, ValueConstraint } from '../../schema/model.js';
 import { isDataHandler } from '../../schema/values/attachment-ref.js';
 import { BASE64 } from '../../schema/values/binary.js';
 import { simpleCodec } from '../../schema/values/simple-codec.js';
+import { isBlob } from '../../support/late-values.js';
 import type { Fields } from '../../support/objects.js';
 import { XMIME_NAMESPACES } from '../../xml/names.js';
 import { checkLength, hasTextFacets } from '../byte-rules.js';
@@ -21,7 +22,7 @@ export function statedContentType(plan: ComplexPlan, object: Fields): unknown {
 }
 
 /**
- * Writes a `base64Binary` element's content as a link to a MIME part, from the end of its attributes.
+ * Writes a `base64Binary` element's content as a link to a MIME part or as a gap for a Blob, from the end of its attributes.
  * False where the content belongs in the envelope, and nothing has been written.
  */
 export function writeAsPart(
@@ -34,11 +35,22 @@ export function writeAsPart(
 ): boolean {
   const { parts, validate, checks } = output;
   const isLinked = isDataHandler(type);
-  if (!parts || !(isLinked || parts.optimizes)) return false;
+  const blob = isBlob(value) ? value : undefined;
+  if (!parts || !(isLinked || blob || (parts.optimizes && !parts.keepsBytesInline))) return false;
+  const needsText = checks.identity || (validate && (constraint?.fixed || hasTextFacets(type)));
+  if (blob && parts.streams !== 'nothing' && !needsText) {
+    if (validate) checkLength(type, blob);
+    if (isLinked) output.text += ` href="${attributeText(parts.urlOf(blob))}"/>`;
+    else if (blob.size === 0) output.text += `>${tags.end}`;
+    else
+      output.text += `>${parts.optimizes ? parts.include(blob, contentType ?? blob.type) : parts.gaps.mark(blob)}${tags.end}`;
+    return true;
+  }
+  if (!isLinked && !parts.optimizes) return false;
   const bytes = BASE64.accept(value);
   // XOP has no form for an element with no characters.
   if (!bytes || (bytes.length === 0 && !isLinked)) return false;
-  if (checks.identity || (validate && (constraint?.fixed || hasTextFacets(type)))) {
+  if (needsText) {
     const codec = simpleCodec(type);
     const text = codec.format(bytes, output);
     // A part stands for canonical base64, and a pattern may ask for another spelling.
@@ -47,7 +59,7 @@ export function writeAsPart(
     if (checks.identity) output.fieldValue = { key: codec.key(bytes), text };
   } else if (validate) checkLength(type, bytes);
   output.text += isLinked
-    ? ` href="${attributeText(parts.urlOf(bytes))}"/>`
-    : `>${parts.include(bytes, contentType)}${tags.end}`;
+    ? ` href="${attributeText(parts.urlOf(blob ?? bytes))}"/>`
+    : `>${parts.include(bytes, contentType ?? blob?.type)}${tags.end}`;
   return true;
 }

@@ -8,6 +8,7 @@ import {
 import { detachedFormatting } from '../../schema/values/codec.js';
 import { Mismatch } from '../../schema/values/primitive.js';
 import { unlessMismatch } from '../../schema/values/restricted.js';
+import { isAsyncIterable } from '../../support/late-values.js';
 import type { Fields } from '../../support/objects.js';
 import { listOf, quote } from '../../support/wording.js';
 import type { XmlElement } from '../../xml/tree.js';
@@ -52,7 +53,7 @@ function fitsShape(plan: ComplexPlan, object: Fields, keys: readonly string[]): 
   return plan.layout.elements.every(({ key, min, many, declaration }) => {
     const value = fieldOf(object, plan, key);
     if (value === undefined) return min === 0;
-    if (many || value === null) return many ? Array.isArray(value) : declaration.nillable;
+    if (many || value === null) return many ? Array.isArray(value) || isAsyncIterable(value) : declaration.nillable;
     const member = plan.model.elementPlan(declaration).type;
     if (member.kind !== 'simple') return typeof value === 'object';
     return unlessMismatch(() => member.codec.format(value, detachedFormatting({ validate: true }))) !== undefined;

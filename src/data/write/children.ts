@@ -17,6 +17,7 @@ import { writeElement } from './element.js';
 import { cdataText, contentText, escapedValue, type Output } from './output.js';
 import { endAfter, startAfter, type Tags } from './prefixes.js';
 import { writeRecord } from './record.js';
+import { leaveGap, mayStream } from './streamed-rows.js';
 import { writeFragment, writeOpenElement } from './wildcard.js';
 
 /** Writes one object's children, checking each against the content model as it goes. */
@@ -37,16 +38,28 @@ class ContentWriter {
     this.hiddenTypes = hiddenTypes;
   }
 
-  writeInSchemaOrder(): void {
+  /** False where a gap was left for the rest of the content. */
+  writeInSchemaOrder(): boolean {
     const { plan, object } = this;
     for (const property of possibleElements(object, plan)) {
       const held = fieldOf(object, plan, property.key);
       if (held === undefined) continue;
       if (property.many) {
+        if (!Array.isArray(held) && mayStream(this.output, held)) {
+          this.beforeChild();
+          leaveGap(this.output, this, { plan, object }, property, held);
+          return false;
+        }
         const items = requireArray(held, property.key);
         for (let index = 0; index < items.length; index++) this.writeDeclared(property, items[index], index);
       } else this.writeDeclared(property, held, undefined);
     }
+    return true;
+  }
+
+  writeChild(property: ElementProperty, value: unknown, index: number | undefined): void {
+    this.writeDeclared(property, value, index);
+    this.beforeChild();
   }
 
   writeArranged(): void {
@@ -163,9 +176,9 @@ export function writeChildren(
   output.margin = inner;
   const annotations = annotationsOf(object);
   const writer = new ContentWriter(output, plan, object, annotations?.types);
-  if (hasOpenContent || plan.layout.interleaved || annotations?.order) writer.writeArranged();
-  else writer.writeInSchemaOrder();
-  writer.finish();
+  const isArranged = hasOpenContent || plan.layout.interleaved || annotations?.order;
+  if (isArranged) writer.writeArranged();
+  if (isArranged || writer.writeInSchemaOrder()) writer.finish();
   output.margin = margin;
   output.text += writer.isEmpty ? '/>' : inner === '' ? endAfter(tags, writer.owed) : margin + tags.end;
 }

@@ -4,6 +4,7 @@ import { detachedFormatting, type SimpleCodec } from '../../schema/values/codec.
 import { Mismatch, overLimit, within } from '../../schema/values/primitive.js';
 import { literalContext, unlessMismatch } from '../../schema/values/restricted.js';
 import { isCdata } from '../../support/cdata.js';
+import { isBlob } from '../../support/late-values.js';
 import { type Fields, isObject, isRecord } from '../../support/objects.js';
 import { describeValue, quote } from '../../support/wording.js';
 import { type XmlName, XSI_NAMESPACE } from '../../xml/names.js';
@@ -145,7 +146,7 @@ function writeText(
 function fieldsOf(plan: ComplexPlan, given: unknown): Fields {
   if (isRecord(given)) {
     if (isSurelyPlain(given)) return given;
-    if (!plan.content || !isCdata(given)) {
+    if (!plan.content || !(isCdata(given) || isBlob(given))) {
       requirePlainData(plan, given);
       return given;
     }

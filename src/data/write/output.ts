@@ -20,6 +20,7 @@ import type { EncodedRuns } from './encoded-runs.js';
 import type { SoapEncoder } from './encoder.js';
 import type { OutgoingParts } from './parts.js';
 import { makePrefix, makeTags, type Prefix, type PrefixTable, type Tags } from './prefixes.js';
+import type { StreamedRoot } from './streamed-rows.js';
 
 /** The types whose values may have undeclared properties, which are left out: all, or those made from TypeScript. */
 export type Dropping = 'all' | 'structural';
@@ -102,8 +103,10 @@ export class Output implements FormatContext {
   readonly awaitsSignature: boolean | undefined;
   readonly dropping: Dropping | undefined;
   readonly checks = new DocumentChecks();
+  /** Set once a gap has been left for an async iterable. */
+  streamed: StreamedRoot | undefined = undefined;
   private setAside = '';
-  private readonly runs: EncodedRuns | undefined;
+  private runs: EncodedRuns | undefined;
   private readonly table: PrefixTable;
   private readonly used: Prefix[] = [];
   private lastUsed: Prefix | undefined = undefined;
@@ -152,6 +155,15 @@ export class Output implements FormatContext {
     this.text.charCodeAt(0);
     this.setAside += this.runs?.take(this.text) ?? this.text;
     this.text = '';
+  }
+
+  /** Hands over what has been written, for a message that is sent as it is made. */
+  takeText(): string {
+    const { result } = this;
+    this.setAside = '';
+    this.text = '';
+    this.runs = undefined;
+    return result;
   }
 
   noteId(kind: 'ID' | 'IDREF', id: string): void {

@@ -34,6 +34,10 @@ export function writeRoot(
     const tags = output.tagsOf(element);
     const attributes = options.attributes?.(output) ?? '';
     writeAfterName(output, element, element, tags, value, hiddenType);
+    if (output.streamed) {
+      const xml = output.streamed.assemble(declaration.name, tags.open, attributes + output.result);
+      return { xml, usesNoNamespace: output.usesNoNamespace };
+    }
     output.checks.finish();
     const declarations = options.declarations
       ? [...new Set([...options.declarations, ...output.declarations])]

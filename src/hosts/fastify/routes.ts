@@ -26,7 +26,11 @@ function send(reply: FastifyReply, { status, headers, body }: RouterResponse): v
   reply
     .code(status)
     .headers(headers)
-    .send(body === undefined || isWhole(body) ? body : Readable.from(body, { objectMode: false }));
+    .send(
+      body === undefined || isWhole(body) || body instanceof Readable
+        ? body
+        : Readable.from(body, { objectMode: false }),
+    );
 }
 
 function handlersOf(

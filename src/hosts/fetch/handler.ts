@@ -1,8 +1,9 @@
+import { Readable } from 'node:stream';
 import { RejectedBody, type RouterRequest, type RouterResponse } from '../../server/messages.js';
 import { logUnsent, notFound } from '../../server/node-messages.js';
 import { usageError } from '../../support/errors.js';
 import { describeValue } from '../../support/wording.js';
-import { type ByteStream, isWhole } from '../../transport/stream.js';
+import { BrokenOffError, type ByteStream, isWhole } from '../../transport/stream.js';
 import type { HostRequest, MountedRouter } from '../handler/mounted-router.js';
 import type { Handler } from '../handler/types.js';
 import { callerOf, mountsOf } from './context.js';
@@ -29,7 +30,12 @@ function toWebStream(body: ByteStream, onError: (error: unknown) => void): Reada
     if (step.done) controller.close();
     else controller.enqueue(step.value);
   };
-  return new ReadableStream({ pull, cancel: async () => void (await chunks.return?.()) }, { highWaterMark: 0 });
+  const cancel = async (): Promise<void> => {
+    // Its iterator would not close it before the first chunk, or while it waits for one.
+    if (body instanceof Readable) body.destroy(new BrokenOffError());
+    await chunks.return?.();
+  };
+  return new ReadableStream({ pull, cancel }, { highWaterMark: 0 });
 }
 
 function toResponse(method: string, response: RouterResponse, mounted: MountedRouter): Response {

@@ -1,3 +1,4 @@
+import { finished, Readable } from 'node:stream';
 import type { Domain } from '../../components/domain.js';
 import { RejectedBody, type RouterRequest, type RouterResponse } from '../../server/messages.js';
 import { originOf, type Peer } from '../../server/node-messages.js';
@@ -33,6 +34,7 @@ export interface HostRequest extends Content {
   /** Who is at the other end, before the option `trustProxy` is applied. */
   peer(): Peer;
   signal(): AbortSignal;
+  readonly needsWholeReply?: boolean;
   /** Stands in for a `Host` header that is no host name. */
   readonly socket?: Parameters<typeof originOf>[1];
 }
@@ -144,7 +146,15 @@ export class MountedRouter {
   }
 
   /** A streamed result still runs its component's code. */
-  private async *whileAtWork(body: ByteStream): ByteStream {
+  private whileAtWork(body: ByteStream): ByteStream {
+    if (!(body instanceof Readable)) return this.whileRead(body);
+    // It may fail while nothing reads it, and the host must see that to cut the connection.
+    this.atWork++;
+    finished(body, () => this.leave());
+    return body;
+  }
+
+  private async *whileRead(body: ByteStream): ByteStream {
     this.atWork++;
     try {
       yield* body;
@@ -182,6 +192,10 @@ class MountedRequest implements RouterRequest {
   get signal(): AbortSignal {
     this.#signal ??= this.request.signal();
     return this.#signal;
+  }
+
+  get needsWholeReply(): boolean | undefined {
+    return this.request.needsWholeReply;
   }
 
   get ip(): string | undefined {

@@ -24,7 +24,7 @@ export function lambdaHandler(mounted: MountedRouter): Handler['lambda'] {
     if (!located) return notFound({ method, path: event.rawPath ?? event.path ?? '/', query });
     const headers = headersOf(event);
     const lazy = { peer: () => peerOf(event, headers), signal: () => signalOf(context) };
-    return mounted.handle({ method, query, ...contentOf(event, headers), ...lazy }, located);
+    return mounted.handle({ method, query, ...contentOf(event, headers), ...lazy, needsWholeReply: true }, located);
   };
 
   return async (event, context) => {

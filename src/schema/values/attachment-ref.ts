@@ -1,3 +1,4 @@
+import { isBlob } from '../../support/late-values.js';
 import { isBytes } from '../../support/realm.js';
 import { isCid } from '../../xml/incoming-parts.js';
 import { AXIS_NAMESPACE, SWA_REF_NAMESPACE } from '../../xml/names.js';
@@ -35,7 +36,7 @@ export class SwaRefCodec implements SimpleCodec {
       return this.uri.format(value, context);
     }
     // JSON has bytes as base64, which no absolute URI can be.
-    const bytes = value === '' ? undefined : BASE64.accept(value);
+    const bytes = value === '' ? undefined : isBlob(value) ? value : BASE64.accept(value);
     const url = this.uri.format(bytes ? parts.urlOf(bytes) : value, context);
     if (context.validate && isCid(url) && !parts.has(url))
       throw new Mismatch('a Uint8Array, or the URL of one of the attachments', JSON.stringify(url));

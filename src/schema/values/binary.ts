@@ -1,3 +1,4 @@
+import { lateBytes } from '../../support/late-values.js';
 import { isBytes } from '../../support/realm.js';
 import type { Primitive } from './primitive.js';
 
@@ -37,7 +38,7 @@ function binary(
     parse,
     accept(value) {
       if (isBytes(value)) return value;
-      return typeof value === 'string' ? parse(value) : undefined;
+      return typeof value === 'string' ? parse(value) : lateBytes(value);
     },
     format,
     key: (value) => `${name} ${format(value)}`,

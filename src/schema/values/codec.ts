@@ -1,3 +1,4 @@
+import type { Binary } from '../../support/late-values.js';
 import type { Limits } from '../../support/limits.js';
 import type { PrefixProvider, PrefixResolver } from './primitive.js';
 
@@ -18,7 +19,7 @@ export interface ParseContext extends ValueContext, PrefixResolver {
 /** Takes the attachments of a message that is being written. */
 export interface PartCollector {
   /** The `cid:` URL of these bytes, which are attached if they are not yet. */
-  urlOf(bytes: Uint8Array): string;
+  urlOf(bytes: Binary): string;
   has(url: string): boolean;
 }
 
