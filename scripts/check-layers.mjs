@@ -33,7 +33,7 @@ const SHARED_BY_BINDINGS = ['jsonrpc > json', 'rest > json', 'local > soap'];
 /** The only files that may import one another in a circle. Each group is recursive by nature. */
 const RECURSIVE = [
   // An element has children, which are elements.
-  /^data\/read\/(array|children|element|wildcard)\.ts$/,
+  /^data\/read\/(array|children|element|form|learn-shortcut|wildcard)\.ts$/,
   /^data\/write\/(array|children|element|wildcard)\.ts$/,
   // A data object's methods walk and create data objects.
   /^data\/object\//,

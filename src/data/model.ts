@@ -18,6 +18,7 @@ import { type DataObject, newDataObject } from './object/data-object.js';
 import { planArray } from './plan/arrays.js';
 import { bracedKey, TYPE_KEY } from './plan/layout.js';
 import { ComplexPlan, ElementPlan, type TypePlan } from './plan/plans.js';
+import { TagForms } from './plan/shortcuts.js';
 import { PrefixTable } from './write/prefixes.js';
 
 /** A schema set with its compiled plans. After schemas are added to the set, make a new one. */
@@ -28,6 +29,8 @@ export class DataModel {
   private readonly elements = new WeakMap<ElementDeclaration, ElementPlan>();
 
   readonly integersAsNumbers: boolean;
+
+  readonly tagForms = new TagForms();
 
   constructor(
     readonly schemas: SchemaSet,

@@ -1,10 +1,18 @@
-const IS_BIG_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 0;
 /** The system hands out memory of this size a page at a time, which costs more than filling it. */
-const LARGE = 1 << 23;
+const LARGE = 1 << 22;
 const KEPT_FOR = 10_000;
 
+/** Stands for any code unit beyond Latin-1. Markup is ASCII, so only names need the text itself. */
+export const WIDE = 0x80;
+const BEYOND_LATIN_1 = /[\u0100-\uffff]/;
+/** A comparison may read this far past the end. */
+const PADDING = 16;
+
+/** A text with a byte for each of its code units, which is quicker to read and can be compared several at a time. */
 export interface CodeUnits {
-  readonly units: Uint16Array;
+  readonly text: string;
+  /** Zeros follow them, and no document holds a zero. */
+  readonly units: Uint8Array;
   readonly view: DataView;
 }
 
@@ -33,31 +41,63 @@ export function reusingMemory<Result>(read: () => Result): Result {
   }
 }
 
-/** A text's code units, which are quicker to read than its characters. Zeros follow them, and no document holds a zero. */
 export function unitsOf(text: string): CodeUnits {
-  const bytes = allocate(text.length * 2 + 8);
-  bytes.fill(0, bytes.write(text, 'utf16le'));
-  if (IS_BIG_ENDIAN) bytes.swap16();
+  const bytes = allocate(text.length + PADDING);
+  bytes.fill(0, bytes.write(text, 'latin1'));
+  const firstWide = text.search(BEYOND_LATIN_1);
+  if (firstWide >= 0)
+    for (let index = firstWide; index < text.length; index++) if (text.charCodeAt(index) > 0xff) bytes[index] = WIDE;
   return {
-    units: new Uint16Array(bytes.buffer, bytes.byteOffset, bytes.length / 2),
+    text,
+    units: new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length),
     view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
   };
 }
 
-/** Whether a text has a control character other than a tab or a line end, or a unit from U+D800 on. It tests eight at a time. */
-export function mayHoldForbidden({ units, view }: CodeUnits, length: number): boolean {
-  const unusual = (offset: number): number => {
-    const pair = view.getInt32(offset, true);
-    return pair | (pair - 0x00200020);
-  };
-  for (let start = 0; start < length; start += 8) {
-    const at = start * 2;
-    const isWhole = start + 8 <= length;
-    if (isWhole && ((unusual(at) | unusual(at + 4) | unusual(at + 8) | unusual(at + 12)) & 0x80008000) === 0) continue;
-    for (let index = start; index < start + 8 && index < length; index++) {
-      const code = units[index] ?? 0;
-      if (code < 0x20 ? code !== 0x0a && code !== 0x09 : code >= 0xd800) return true;
+/** The high bit is set in each of these four bytes that is a control character other than a tab or a line end. */
+function controlsIn(word: number): number {
+  const low = word & 0x7f7f7f7f;
+  const isPrintable = (low + 0x60606060) | word;
+  const isTabOrLineEnd = (low + 0x77777777) & ~(low + 0x75757575);
+  return ~(isPrintable | isTabOrLineEnd);
+}
+
+/** Whether a text has a control character other than a tab or a line end, or a unit from U+D800 on. */
+export function mayHoldForbidden({ text, units, view }: CodeUnits): boolean {
+  const { length } = text;
+  const whole = length - (length % 16);
+  let found = 0;
+  for (let at = 0; at < whole; at += 16) {
+    found |= controlsIn(view.getInt32(at, true)) | controlsIn(view.getInt32(at + 4, true));
+    found |= controlsIn(view.getInt32(at + 8, true)) | controlsIn(view.getInt32(at + 12, true));
+  }
+  for (let at = whole; at < length; at++) found |= controlsIn((units[at] ?? 0) | 0x20202000);
+  return (found & 0x80808080) !== 0 || /[\ud800-\uffff]/.test(text);
+}
+
+/** The offset of the next `<`, or one at or past the end of the text. It tests four units at a time. */
+export function nextMarkup({ text, view }: CodeUnits, offset: number): number {
+  const { length } = text;
+  let at = offset;
+  for (; at < length; at += 4) {
+    const word = view.getInt32(at, true) ^ 0x3c3c3c3c;
+    const found = (word - 0x01010101) & ~word & 0x80808080;
+    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3);
+    // The engine's own search is quicker on a long text, and slower to start.
+    if (at - offset > 48) {
+      const far = text.indexOf('<', at);
+      return far < 0 ? length : far;
     }
   }
-  return false;
+  return at;
+}
+
+/** The offset of the first unit that is no white space. */
+export function afterSpace({ units, view }: CodeUnits, offset: number): number {
+  let at = offset;
+  for (let code = units[at] ?? 0; code <= 0x20 && code !== 0; code = units[at] ?? 0) {
+    at++;
+    while (view.getInt32(at, true) === 0x20202020) at += 4;
+  }
+  return at;
 }

@@ -1,20 +1,57 @@
+import { WIDE } from './code-units.js';
 import { namespaceDeclaration } from './escape.js';
 import { partLinksOf } from './part-links.js';
 import type { XmlReader } from './reader.js';
 
-const IN_NAME = /[\w.\-\u0080-\uFFFF]/;
+const IN_NAME = Uint8Array.from({ length: 256 }, (_, code) =>
+  Number(code >= WIDE || /[\w.-]/.test(String.fromCharCode(code))),
+);
 /** An element may gain declarations of this many times its own length. More counts against the size of the message. */
-const FREE_GROWTH = 16;
+export const FREE_GROWTH = 16;
 
-/** The words before colons. An expression for a whole word would overflow the stack on a very long one. */
-function mentionedPrefixes(xml: string): Set<string> {
-  const prefixes = new Set<string>();
+/** The words before colons in a part of the reader's text, after `''`. */
+export function mentionedPrefixes({ text, units }: XmlReader, from: number, to: number): Set<string> {
+  const prefixes = new Set(['']);
+  const xml = text.slice(from, to);
+  let last = '';
   for (let colon = xml.indexOf(':'); colon >= 0; colon = xml.indexOf(':', colon + 1)) {
     let start = colon;
-    while (IN_NAME.test(xml.charAt(start - 1))) start--;
-    if (start < colon) prefixes.add(xml.slice(start, colon));
+    while (start > 0 && IN_NAME[units[from + start - 1] ?? 0] === 1) start--;
+    if (colon - start === last.length && xml.startsWith(last, start)) continue;
+    last = xml.slice(start, colon);
+    prefixes.add(last);
   }
   return prefixes;
+}
+
+/** Whether the text that starts here has a word before a colon that is a declared prefix. */
+export function mentionsPrefix(reader: XmlReader, from: number): boolean {
+  const { units, text } = reader;
+  let start = from;
+  for (let at = from, code = units[at] ?? 0; code !== 0x3c && code !== 0; code = units[++at] ?? 0) {
+    if (IN_NAME[code] === 1) continue;
+    // No prefix starts with a digit, as the parts of a time do.
+    if (code === 0x3a && at > start && (units[start] ?? 0) > 0x39 && reader.resolvePrefix(text.slice(start, at)))
+      return true;
+    start = at + 1;
+  }
+  return false;
+}
+
+/** The declarations of those of these prefixes that the current start tag inherits. */
+export function inheritedDeclarations(
+  reader: XmlReader,
+  prefixes: Set<string>,
+  own: readonly (readonly [string, string])[],
+): string {
+  prefixes.delete('xml');
+  for (const [prefix] of own) prefixes.delete(prefix);
+  let declarations = '';
+  for (const prefix of prefixes) {
+    const namespace = reader.resolvePrefix(prefix);
+    if (namespace) declarations += namespaceDeclaration(prefix, namespace);
+  }
+  return declarations;
 }
 
 /**
@@ -23,22 +60,13 @@ function mentionedPrefixes(xml: string): Set<string> {
  * points to are put into it as base64.
  */
 export function captureElement(reader: XmlReader, consume: () => void = () => reader.skip()): string {
-  const { tagStart, nameEnd, scope } = reader;
-  const { outerScope } = reader.bookmark();
+  const { tagStart, nameEnd } = reader;
+  const own = reader.declarations();
   consume();
-  const xml = reader.text.slice(tagStart, reader.position);
-
-  const prefixes = new Set(['', ...mentionedPrefixes(xml)]);
-  prefixes.delete('xml');
-  for (let own = scope; own !== outerScope; own = own.outer ?? outerScope) prefixes.delete(own.prefix);
-
-  let declarations = '';
-  for (const prefix of prefixes) {
-    const namespace = reader.resolvePrefix(prefix);
-    if (namespace) declarations += namespaceDeclaration(prefix, namespace);
-  }
-  const excess = declarations.length - FREE_GROWTH * xml.length;
+  const { text, position } = reader;
+  const declarations = inheritedDeclarations(reader, mentionedPrefixes(reader, tagStart, position), own);
+  const excess = declarations.length - FREE_GROWTH * (position - tagStart);
   if (excess > 0) reader.countRepeated(excess);
-  const whole = partLinksOf(reader)?.inlined(tagStart, reader.position) ?? xml;
+  const whole = partLinksOf(reader)?.inlined(tagStart, position) ?? text.slice(tagStart, position);
   return whole.slice(0, nameEnd - tagStart) + declarations + whole.slice(nameEnd - tagStart);
 }

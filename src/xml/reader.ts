@@ -1,9 +1,10 @@
 import { limitExceeded } from '../support/limits.js';
-import type { LeafTags } from './leaf-tags.js';
+import { afterSpace, nextMarkup, WIDE } from './code-units.js';
 import { LONG_NAMESPACE, type XmlName } from './names.js';
 import { type Prolog, readProlog } from './prolog.js';
-import { isBlank, isSpace } from './scanner.js';
+import { isBlank } from './scanner.js';
 import { DOCUMENT_SCOPE, type NamespaceScope } from './scope.js';
+import type { TagPattern } from './tag-pattern.js';
 import { NO_ATTRIBUTES, type ReaderOptions, TagScanner } from './tag-scanner.js';
 
 /** For `nextChild`: blank text counts as text. */
@@ -118,35 +119,53 @@ export class XmlReader extends TagScanner implements XmlName {
     return true;
   }
 
-  /** The prefix of the last tag, if the next child may have it for `namespace` and nest `levels` deep. */
-  plainPrefix(namespace: string, levels: number): string | undefined {
-    const isSettled = !this.selfClosed && this.scope === this.openScopes[this.depth];
-    return namespace === this.recentNamespace && isSettled && this.depth + levels <= this.limits.maxDepth
-      ? this.recentPrefix
-      : undefined;
+  /**
+   * The offset of the next child's start tag, if only white space comes before it, and otherwise -1. A pattern that
+   * stands there can then be taken by `takeLeaf` or `enter`. It is not for content whose space counts.
+   */
+  nextStartTag(): number {
+    const { depth } = this;
+    if (this.selfClosed || depth >= this.limits.maxDepth) return -1;
+    if (this.scope !== this.openScopes[depth]) this.leaveScope(this.openScopes[depth] ?? DOCUMENT_SCOPE);
+    const start = afterSpace(this, this.position);
+    const marker = this.at(start) === LESS_THAN ? this.at(start + 1) : BANG;
+    if (marker === BANG || marker === QUESTION_MARK) return -1;
+    this.position = start;
+    return marker === SLASH ? -1 : start;
   }
 
-  /**
-   * The quick way through the commonest child: `<p:name>text</p:name>`, with the prefix of the tag before it. It leaves
-   * the text in `characters`. Where anything else comes next, it returns false and has consumed nothing.
-   */
-  takeLeaf(tags: LeafTags): boolean {
-    const { units } = this;
-    const prefix = this.plainPrefix(tags.namespace, 1);
-    if (prefix === undefined) return false;
-    if (tags.prefix !== prefix) tags.respell(prefix);
-    let start = this.position;
-    while (isSpace(units[start] ?? 0)) start++;
-    if (!tags.start.standsAt(this, start)) return false;
-    const textStart = start + tags.start.length;
-    let textEnd = textStart;
-    while (textEnd < units.length && units[textEnd] !== LESS_THAN) textEnd++;
-    if (!tags.end.standsAt(this, textEnd)) return false;
-    this.characters = this.textBetween(textStart, textEnd);
+  /** Moves past a whole element that holds only text, and gives that. Otherwise it consumes nothing. */
+  takeLeaf({ end, isEmpty, endTag }: TagPattern): string | undefined {
+    const textEnd = isEmpty ? end : nextMarkup(this, end);
+    if (!isEmpty && !endTag.standsAt(this, textEnd)) return undefined;
+    this.tagStart = this.position;
     this.countElements(1);
+    this.position = isEmpty ? end : textEnd + endTag.length;
+    return this.textBetween(end, textEnd);
+  }
+
+  /** As `nextChild` would, but it leaves `attributes` empty: the pattern has said what they are. */
+  enter({ end, isEmpty, namespace, localStart, nameEnd, declarations }: TagPattern): void {
+    const start = this.position;
     this.tagStart = start;
-    this.position = textEnd + tags.end.length;
-    return true;
+    this.localStart = start + localStart;
+    this.nameEnd = start + nameEnd;
+    this.namespace = namespace;
+    this.attributes = NO_ATTRIBUTES;
+    this.hasQualifiedAttributes = false;
+    this.selfClosed = isEmpty;
+    this.position = end;
+    if (declarations.length > 0) for (const [prefix, declared] of declarations) this.bind(prefix, declared);
+    this.open();
+  }
+
+  /** Those of the current start tag, in their order. */
+  declarations(): [prefix: string, namespace: string][] {
+    const { outerScope } = this.bookmark();
+    const own: [string, string][] = [];
+    for (let entry = this.scope; entry !== outerScope; entry = entry.outer ?? outerScope)
+      own.push([entry.prefix, entry.namespace]);
+    return own.reverse();
   }
 
   /** Moves past the end of the open element. */
@@ -157,7 +176,9 @@ export class XmlReader extends TagScanner implements XmlName {
 
   private holds(word: string, offset: number): boolean {
     for (let index = 0; index < word.length; index++) {
-      if (this.at(offset + index) !== word.charCodeAt(index)) return false;
+      const code = word.charCodeAt(index);
+      if (code >= WIDE) return this.text.startsWith(word, offset);
+      if (this.at(offset + index) !== code) return false;
     }
     return true;
   }
@@ -167,8 +188,8 @@ export class XmlReader extends TagScanner implements XmlName {
   }
 
   private readText(start: number): string {
-    const end = this.text.indexOf('<', start);
-    if (end < 0) this.fail(`the text ends before <${this.openName()}> is closed`, this.text.length);
+    const end = nextMarkup(this, start);
+    if (end >= this.text.length) this.fail(`the text ends before <${this.openName()}> is closed`, this.text.length);
     this.position = end;
     return this.textBetween(start, end);
   }
@@ -190,13 +211,18 @@ export class XmlReader extends TagScanner implements XmlName {
   }
 
   private readEndTag(): void {
-    const tagStart = this.position;
+    const { view, text, position: tagStart } = this;
     const nameEnd = this.openNameEnds[this.depth] ?? 0;
     let position = tagStart + 2;
     let index = this.openNameStarts[this.depth] ?? 0;
-    while (index < nameEnd && this.at(index) === this.at(position)) {
-      index++;
-      position++;
+    // Four at a time, as far as they are ASCII.
+    for (; index + 4 <= nameEnd; index += 4, position += 4) {
+      const word = view.getInt32(index, true);
+      if ((word & 0x80808080) !== 0 || word !== view.getInt32(position, true)) break;
+    }
+    for (; index < nameEnd; index++, position++) {
+      const code = this.at(index);
+      if (code !== this.at(position) || (code === WIDE && text[index] !== text[position])) break;
     }
     this.position = position;
     if (index < nameEnd || (this.at(position) !== GREATER_THAN && this.skipSpace() !== GREATER_THAN)) {
@@ -226,12 +252,15 @@ export class XmlReader extends TagScanner implements XmlName {
       if (this.recentNamespace.length > LONG_NAMESPACE) this.recentPrefix = undefined;
     }
     this.namespace = this.recentNamespace;
+    this.open();
+  }
 
+  private open(): void {
     this.countElements(1);
     const depth = ++this.depth;
     if (depth > this.limits.maxDepth)
       throw limitExceeded('maxDepth', this.limits.maxDepth, 'levels of nesting', this.line);
-    this.openNameStarts[depth] = nameStart;
+    this.openNameStarts[depth] = this.tagStart + 1;
     this.openNameEnds[depth] = this.nameEnd;
     this.openScopes[depth] = this.scope;
   }

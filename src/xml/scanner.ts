@@ -1,6 +1,6 @@
 import { ValidationError } from '../support/errors.js';
 import { quote } from '../support/wording.js';
-import { type CodeUnits, mayHoldForbidden, unitsOf } from './code-units.js';
+import { afterSpace, type CodeUnits, mayHoldForbidden, unitsOf } from './code-units.js';
 import { describeCharacter, findForbiddenCharacter } from './escape.js';
 import { isNcName, isQName } from './names.js';
 
@@ -32,7 +32,7 @@ export function isSpace(code: number): boolean {
 }
 
 export function isBlank(text: string): boolean {
-  return !/[^ \t\r\n]/.test(text);
+  return text === '' || (text.charCodeAt(0) <= 0x20 && !/[^ \t\r\n]/.test(text));
 }
 
 function normalize(source: string): string {
@@ -44,7 +44,7 @@ function normalize(source: string): string {
 export class XmlScanner implements CodeUnits {
   /** The document, without a byte-order mark and with line ends normalised. Every offset refers to it. */
   readonly text: string;
-  readonly units: Uint16Array;
+  readonly units: Uint8Array;
   readonly view: DataView;
   position = 0;
   /** A reference may name a character that XML forbids. */
@@ -64,7 +64,7 @@ export class XmlScanner implements CodeUnits {
     this.searchesAhead = isNew;
     this.text = isNew ? normalize(source) : source.text;
     ({ units: this.units, view: this.view } = isNew ? unitsOf(this.text) : source);
-    const forbidden = isNew && mayHoldForbidden(this, this.text.length) ? findForbiddenCharacter(this.text) : -1;
+    const forbidden = isNew && mayHoldForbidden(this) ? findForbiddenCharacter(this.text) : -1;
     if (forbidden >= 0)
       this.fail(`XML does not allow the character ${describeCharacter(this.text, forbidden)}`, forbidden);
   }
@@ -94,11 +94,8 @@ export class XmlScanner implements CodeUnits {
 
   /** Moves past white space, and returns the code unit after it. */
   skipSpace(): number {
-    let position = this.position;
-    let code = this.at(position);
-    while (isSpace(code)) code = this.at(++position);
-    this.position = position;
-    return code;
+    this.position = afterSpace(this, this.position);
+    return this.at(this.position);
   }
 
   /** Moves past a name with at most one colon. */
@@ -126,6 +123,7 @@ export class XmlScanner implements CodeUnits {
   protected textBetween(start: number, end: number): string {
     const raw = this.text.slice(start, end);
     if (this.nextSpecial >= end) return raw;
+    if (!this.searchesAhead && !/&|]]>/.test(raw)) return raw;
     if (!this.searchesAhead && !raw.includes(']]>')) return this.expand(raw, start);
     if (this.nextAmpersand < start) this.nextAmpersand = this.find('&', start);
     if (this.nextSectionEnd < start) this.nextSectionEnd = this.find(']]>', start);

@@ -40,7 +40,8 @@ const LESS_THAN = 0x3c;
 const GREATER_THAN = 0x3e;
 const SLASH = 0x2f;
 const EQUALS = 0x3d;
-const MANY_DECLARATIONS = 8;
+export const MANY_DECLARATIONS = 8;
+let lastScopeVersion = 0;
 
 /** The part of the reader that works inside start tags: attributes, and the namespaces that they declare. */
 export class TagScanner extends XmlScanner {
@@ -52,6 +53,8 @@ export class TagScanner extends XmlScanner {
   /** In force at the last tag that was read, be it a start or an end tag. */
   scope: NamespaceScope;
   tagStart = 0;
+  /** Changes whenever `scope` does. No two readers share a number. */
+  scopeVersion = ++lastScopeVersion;
 
   protected readonly options: ReaderOptions;
   protected selfClosed = false;
@@ -176,8 +179,12 @@ export class TagScanner extends XmlScanner {
     for (let entry = this.scope; entry !== outerScope; entry = entry.outer ?? outerScope) {
       if (entry.prefix === prefix) this.fail(`the prefix ${quote(prefix)} is declared twice`);
     }
-    const namespace = intern(value);
+    this.bind(prefix, intern(value));
+  }
+
+  protected bind(prefix: string, namespace: string): void {
     this.scope = { prefix, namespace, shadowed: this.bindings.get(prefix), outer: this.scope };
+    this.scopeVersion = ++lastScopeVersion;
     this.bindings.set(prefix, namespace);
     this.recentPrefix = undefined;
   }
@@ -189,6 +196,7 @@ export class TagScanner extends XmlScanner {
       else this.bindings.set(entry.prefix, entry.shadowed);
     }
     this.scope = target;
+    this.scopeVersion = ++lastScopeVersion;
     this.recentPrefix = undefined;
   }
 

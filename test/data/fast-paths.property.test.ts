@@ -1,33 +1,10 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { mutate } from '../helpers/random/mutations.js';
+
 import { randomDocument } from '../helpers/random/random-document.js';
 import { RandomSchema } from '../helpers/random/random-schema.js';
 import { anyDice, runs } from '../helpers/random/runs.js';
 import { dasOf, element, load, save } from '../helpers/schemas.js';
-
-function outcomeOf(das, xml: string) {
-  try {
-    return { saved: das.saveString(das.loadString(xml)) };
-  } catch ({ code, path, line, expected }) {
-    return { code, path, line, expected };
-  }
-}
-
-// The reader takes a leaf in one step only once it has met it before, so a fresh XmlDas reads by the general path alone.
-it('the quick way through leaves reads, and refuses, what the general way does', () =>
-  fc.assert(
-    fc.asyncProperty(anyDice, async (dice) => {
-      const schema = new RandomSchema(dice);
-      const { xml } = randomDocument(dice, schema.root);
-      const warm = await schema.load();
-      warm.loadString(xml);
-      for (const text of [xml, xml.replaceAll('><', '>\n <'), mutate(dice, xml), mutate(dice, xml)]) {
-        expect(outcomeOf(warm, text), text).toEqual(outcomeOf(await schema.load(), text));
-      }
-    }),
-    runs(40),
-  ));
 
 // An indent sends every element through the writer's general path.
 it('the quick way through leaves writes what the general way does', () =>

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it, vi } from 'vitest';
 import { ElementPlan } from '../../src/data/plan/plans.js';
+import { Shortcuts } from '../../src/data/plan/shortcuts.js';
 import { XmlDas } from '../../src/index.js';
 import { writeFiles } from '../helpers/files.js';
 import { mutate } from '../helpers/random/mutations.js';
@@ -58,11 +59,15 @@ const seen = { records: 0, refusals: 0 };
 
 function expectSameWithoutRecords(work: () => unknown) {
   const spy = vi.spyOn(ElementPlan.prototype, 'record', 'get');
+  const shortcuts = vi.spyOn(Shortcuts.prototype, 'find');
   const quick = outcomeOf(work);
-  if (spy.mock.results.some(({ value }) => value)) seen[quick.code ? 'refusals' : 'records']++;
+  if ([spy, shortcuts].some(({ mock }) => mock.results.some(({ value }) => value)))
+    seen[quick.code ? 'refusals' : 'records']++;
   spy.mockReturnValue(null);
+  shortcuts.mockReturnValue(undefined);
   const general = outcomeOf(work);
   spy.mockRestore();
+  shortcuts.mockRestore();
   expect(quick).toEqual(general);
 }
 

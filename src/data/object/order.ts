@@ -15,11 +15,36 @@ export interface RecordedOrder {
   readonly deliberate: boolean;
 }
 
+/** Its instances are the objects that it is given, so a subclass can put a private field on an array. */
+class Given {
+  constructor(object: object) {
+    // biome-ignore lint/correctness/noConstructorReturn: see above
+    return object;
+  }
+}
+
+/** A table of orders by array. Thousands of entries in a WeakMap would cost more than reading their objects does. */
+class ArrayOrders extends Given {
+  #order: RecordedOrder | undefined;
+  static readonly #ofFrozen = new WeakMap<object, RecordedOrder>();
+
+  static get(array: object): RecordedOrder | undefined {
+    return #order in array ? array.#order : ArrayOrders.#ofFrozen.get(array);
+  }
+
+  static set(array: object, order: RecordedOrder): void {
+    if (#order in array) array.#order = order;
+    else if (Object.isExtensible(array)) new ArrayOrders(array).#order = order;
+    else ArrayOrders.#ofFrozen.set(array, order);
+  }
+}
+
 // A copy made by spreading or assigning keeps the original's arrays, and finds the order through them.
-const orderByArray = sharedByCopies('orders', () => new WeakMap<object, RecordedOrder>());
+const orderByArray = sharedByCopies('orders', () => ArrayOrders);
 
 export function recordOrder(object: Fields, order: RecordedOrder): void {
-  annotate(object, { ...annotationsOf(object), order });
+  const earlier = annotationsOf(object);
+  annotate(object, earlier ? { ...earlier, order } : { order });
   for (const value of Object.values(object)) if (Array.isArray(value)) orderByArray.set(value, order);
 }
 

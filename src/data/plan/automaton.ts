@@ -1,23 +1,16 @@
 import type { ElementDeclaration } from '../../schema/model.js';
-import type { SimpleCodec } from '../../schema/values/codec.js';
 import { allowsNamespace, type Wildcard } from '../../schema/wildcard.js';
 import { link, type Node, type Position, prune, Successors } from '../../support/pattern-automaton.js';
-import { LeafTags } from '../../xml/leaf-tags.js';
 import type { XmlReader } from '../../xml/reader.js';
 import type { ElementProperty, Layout } from './layout.js';
 import { expressionOf, type Leaf } from './particles.js';
 import type { ElementPlan } from './plans.js';
+import { Shortcuts } from './shortcuts.js';
 
 export interface Edge {
   readonly property: ElementProperty;
   readonly element: ElementPlan;
   readonly next: State;
-}
-
-/** An edge to a simple value with nothing else to check, which the reader can take in one step. */
-export interface LeafEdge extends Edge {
-  readonly codec: SimpleCodec;
-  readonly tags: LeafTags;
 }
 
 export interface WildcardEdge {
@@ -63,8 +56,8 @@ export class State {
   readonly anyOrder: boolean;
   private readonly edges: (Edge | undefined)[] = [];
   /** The first few edges that were followed from here. */
-  readonly predictions: Edge[] = [];
-  private readonly leaves: LeafEdge[] = [];
+  private readonly predictions: Edge[] = [];
+  readonly shortcuts = new Shortcuts();
   private wildcardEdges: Map<string, WildcardEdge> | undefined;
   private ends: boolean | undefined;
   private ranks: Map<Expectation, number> | undefined;
@@ -88,12 +81,6 @@ export class State {
   /** The edge for the reader's start tag, if it is one of the first few that were followed from here. */
   predict(reader: XmlReader): Edge | undefined {
     for (const edge of this.predictions) if (reader.is(edge.property.namespace, edge.property.name)) return edge;
-    return undefined;
-  }
-
-  /** The edge of the leaf that the reader has now taken, if the next child was one that has come here before. */
-  takeLeaf(reader: XmlReader): LeafEdge | undefined {
-    for (const edge of this.leaves) if (reader.takeLeaf(edge.tags)) return edge;
     return undefined;
   }
 
@@ -167,10 +154,6 @@ export class State {
     if (next.kept) {
       this.edges[property.index] = edge;
       if (this.predictions.length < MOST_PREDICTIONS) this.predictions.push(edge);
-      const codec = edge.element.plain;
-      if (codec && !this.anyOrder && this.leaves.length < MOST_PREDICTIONS) {
-        this.leaves.push({ property, element: edge.element, next, codec, tags: new LeafTags(property) });
-      }
     }
     return edge;
   }

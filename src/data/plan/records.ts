@@ -2,7 +2,7 @@ import { isModelGroup, type Particle, type SimpleType } from '../../schema/model
 import { unlessBroken } from '../../schema/schema-set.js';
 import { isSwaRef } from '../../schema/values/attachment-ref.js';
 import type { SimpleCodec } from '../../schema/values/codec.js';
-import { LeafTags, Spelling } from '../../xml/leaf-tags.js';
+
 import { candidatesFor } from './layout.js';
 import type { ComplexPlan, ElementPlan } from './plans.js';
 
@@ -10,9 +10,8 @@ export interface RecordAttribute {
   readonly key: string;
   readonly codec: SimpleCodec;
   readonly required: boolean;
-  /** ` name="`, as text and for comparing. */
+  /** ` name="` */
   readonly start: string;
-  readonly spelling: Spelling;
 }
 
 export interface RecordField {
@@ -20,22 +19,21 @@ export interface RecordField {
   readonly codec: SimpleCodec;
   readonly required: boolean;
   readonly element: ElementPlan;
-  readonly tags: LeafTags;
 }
 
 /**
  * An element that is only a row of simple values in its own namespace. Long messages consist of these, so each has a
- * quick way to be read and written. That gives up at anything unusual or wrong, and the general way starts over.
+ * quick way to be written. That gives up at anything unusual or wrong, and the general way starts over.
  */
 export interface RecordPlan {
   readonly plan: ComplexPlan;
-  readonly tags: LeafTags;
+
   readonly attributes: readonly RecordAttribute[];
   readonly fields: readonly RecordField[];
 }
 
 /** An ID, a QName or an attachment leaves a trace in the document's state, which starting over would leave twice. */
-function leavesNoTrace(type: SimpleType): boolean {
+export function leavesNoTrace(type: SimpleType): boolean {
   const { variety } = type;
   return (
     variety.kind === 'atomic' && !isSwaRef(type) && !['ID', 'IDREF', 'QName', 'NOTATION'].includes(variety.builtIn)
@@ -58,7 +56,7 @@ export function planRecord(owner: ElementPlan): RecordPlan | undefined {
   const attributes: RecordAttribute[] = [];
   for (const { key, codec, required, start, namespace, constraint, declaration } of plan.attributes) {
     if (namespace !== '' || constraint || !leavesNoTrace(declaration.type)) return undefined;
-    attributes.push({ key, codec, required, start, spelling: new Spelling(start) });
+    attributes.push({ key, codec, required, start });
   }
   const fields: RecordField[] = [];
   for (const { key, min, namespace, declaration } of plan.layout.elements) {
@@ -66,7 +64,7 @@ export function planRecord(owner: ElementPlan): RecordPlan | undefined {
     if (namespace !== owner.namespace || type?.kind !== 'simple') return undefined;
     const element = unlessBroken(() => (leavesNoTrace(type) ? plan.model.elementPlan(declaration) : undefined));
     if (!element?.plain) return undefined;
-    fields.push({ key, codec: element.plain, required: min > 0, element, tags: new LeafTags(element) });
+    fields.push({ key, codec: element.plain, required: min > 0, element });
   }
-  return { plan, tags: new LeafTags(owner), attributes, fields };
+  return { plan, attributes, fields };
 }

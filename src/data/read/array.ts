@@ -1,16 +1,19 @@
 import { ANY_TYPE, BUILT_IN_TYPES } from '../../schema/built-in-types.js';
 import { derivationSteps, type SchemaType } from '../../schema/model.js';
 import { Mismatch, overLimit, within } from '../../schema/values/primitive.js';
-import type { Fields } from '../../support/objects.js';
+import { cached, type Fields } from '../../support/objects.js';
 import { plural, quote } from '../../support/wording.js';
 import { SOAP_ENCODING_NAMESPACE, SOAP12_ENCODING_NAMESPACE } from '../../xml/names.js';
 import { stepTo } from '../object/entries.js';
 import { splitArrayType } from '../plan/arrays.js';
 import type { ArrayPlan, ElementPlan } from '../plan/plans.js';
+import { Shortcuts, type TagForm } from '../plan/shortcuts.js';
 import { describeElement } from './content-drift.js';
 import { readElement } from './element.js';
+import { readForm } from './form.js';
 import type { Input } from './input.js';
 import { findType } from './instance-attributes.js';
+import { learnForm } from './learn-form.js';
 import { planOrOpen } from './open-types.js';
 
 /** What an encoded array says about itself, in the attributes of SOAP 1.1 or 1.2. */
@@ -112,6 +115,35 @@ function typeByName({ reader, model }: Input): SchemaType | undefined {
     : undefined;
 }
 
+const itemShortcuts = new WeakMap<ArrayPlan, Map<ElementPlan, Shortcuts>>();
+
+const shortcutsOf = (plan: ArrayPlan, item: ElementPlan): Shortcuts =>
+  cached(
+    cached(itemShortcuts, plan, () => new Map()),
+    item,
+    () => new Shortcuts(),
+  );
+
+/** @param form That of the next child. With none, the reader is on the item. */
+function readItem(
+  input: Input,
+  item: ElementPlan,
+  index: number,
+  form: TagForm | undefined,
+  container: Fields | undefined,
+  impliedType?: SchemaType,
+): unknown {
+  try {
+    input.drift?.enter(item.name, index);
+    const value = form ? readForm(input, form, container) : readElement(input, item, container, impliedType);
+    input.drift?.leave();
+    input.hiddenType = undefined;
+    return value;
+  } catch (error) {
+    throw within(error, stepTo(item.name, index));
+  }
+}
+
 export function readArray(input: Input, plan: ArrayPlan, container: Fields | undefined): unknown[] {
   const { reader } = input;
   const { itemType, sizes = [] } = (plan.encoded ? shapeOf(input) : undefined) ?? {};
@@ -125,7 +157,15 @@ export function readArray(input: Input, plan: ArrayPlan, container: Fields | und
   (input.references ?? input.literalReferences)?.started(items);
   const offset = plan.encoded ? indexIn(input, 'offset', sizes) : undefined;
   let isSparse = offset !== undefined;
+  const shortcuts = input.takesShortcuts ? shortcutsOf(plan, item) : undefined;
   for (let index = offset ?? 0; ; index++) {
+    // The first item has the array's sizes checked, and one after a gap has that filled.
+    const start = shortcuts && index > 0 && index === items.length ? reader.nextStartTag() : -1;
+    const form = start < 0 ? undefined : shortcuts?.find(reader, start, input.mode, undefined)?.form;
+    if (form && form.impliedType === impliedType) {
+      items.push(readItem(input, item, index, form, container));
+      continue;
+    }
     const hasItem = reader.nextChild();
     if (reader.characters !== '')
       throw new Mismatch('the items of an array', `the text ${quote(reader.characters.trim())}`);
@@ -141,14 +181,22 @@ export function readArray(input: Input, plan: ArrayPlan, container: Fields | und
       input.drift?.report(describeElement(item), describeElement(reader), item.name);
     }
     fillGap(input, items, index);
-    try {
-      input.drift?.enter(item.name, index);
-      items[index] = readElement(input, item, container, isUntyped ? typeByName(input) : impliedType);
-      input.drift?.leave();
-    } catch (error) {
-      throw within(error, stepTo(item.name, index));
+    const type = isUntyped ? typeByName(input) : impliedType;
+    if (shortcuts?.isDue()) {
+      const isPlain = type === impliedType && (plan.encoded || reader.is(item.namespace, item.name));
+      const learnt = isPlain ? learnForm(input, item, type) : undefined;
+      shortcuts.learn(
+        learnt && {
+          form: learnt,
+          from: undefined,
+          next: undefined,
+          key: item.name,
+          property: undefined,
+          rival: undefined,
+        },
+      );
     }
-    input.hiddenType = undefined;
+    items[index] = readItem(input, item, index, undefined, container, type);
   }
 
   // Senders miscount, so a plain list is as long as its items, whatever size it claims.

@@ -13,7 +13,7 @@ import type { Input } from './input.js';
 import { isControlAttribute } from './instance-attributes.js';
 import { parseValue, reportUnfixed } from './simple.js';
 
-function readAttribute(input: Input, attribute: AttributePlan, text: string, object: Fields): void {
+export function readAttribute(input: Input, attribute: AttributePlan, text: string, object: Fields): void {
   try {
     input.drift?.enter(`@${attribute.name}`);
     const value = parseValue(input, attribute.codec, text);
@@ -74,7 +74,7 @@ function readUndeclared(input: Input, plan: ComplexPlan, attribute: XmlAttribute
   return open;
 }
 
-function declaredAttribute({ attributes }: ComplexPlan, attribute: XmlAttribute): AttributePlan | undefined {
+export function declaredAttribute({ attributes }: ComplexPlan, attribute: XmlAttribute): AttributePlan | undefined {
   for (const candidate of attributes) if (sameName(candidate, attribute)) return candidate;
   return undefined;
 }

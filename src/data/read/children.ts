@@ -1,11 +1,10 @@
 import { ANY_TYPE } from '../../schema/built-in-types.js';
 import { labelOf, type SchemaType } from '../../schema/model.js';
-import type { SimpleCodec } from '../../schema/values/codec.js';
 import { Mismatch, within } from '../../schema/values/primitive.js';
-import type { Wildcard } from '../../schema/wildcard.js';
 import { cached, type Fields, getOwn, setOwn } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
 import { captureElement } from '../../xml/fragment.js';
+import { parseName } from '../../xml/names.js';
 import type { XmlReader } from '../../xml/reader.js';
 import { isBlank } from '../../xml/scanner.js';
 import { checkCounts } from '../counts.js';
@@ -16,16 +15,14 @@ import { recordOrder, type Slot } from '../object/order.js';
 import type { Edge, State } from '../plan/automaton.js';
 import { ANY_KEY, type ElementProperty, type Layout, TEXT_KEY } from '../plan/layout.js';
 import type { ComplexPlan } from '../plan/plans.js';
+import type { Shortcut, Shortcuts, TagForm } from '../plan/shortcuts.js';
 import { describeElement, reportContent } from './content-drift.js';
 import { readElement } from './element.js';
+import { readForm, takeMarkup } from './form.js';
 import type { Input } from './input.js';
+import { type DeclaredRoute, learnShortcut, type OpenRoute, type Route } from './learn-shortcut.js';
 import { openPlan } from './open-types.js';
-import { readRecord } from './record.js';
-import { parseValue } from './simple.js';
 import { readWildcardElement, reportUnfollowed } from './wildcard.js';
-
-/** After this many items of an array that were no plain records, the rest are not tried as such. */
-const MOST_ODD_ITEMS = 16;
 
 function arrayAt(object: Fields, key: string): unknown[] {
   const existing = getOwn(object, key);
@@ -63,6 +60,10 @@ class ContentReader {
   // The array that was appended to last: a repeated element nearly always follows itself.
   private arrayProperty: ElementProperty | undefined = undefined;
   private array: unknown[] | undefined = undefined;
+  /** A bit for the index of each property that has its array. Properties 32 apart share one. */
+  private startedArrays = 0;
+  /** The children that have come at this place before. Undefined where none may be taken. */
+  private shortcuts: Shortcuts | undefined = undefined;
 
   constructor(
     private readonly input: Input,
@@ -78,27 +79,82 @@ class ContentReader {
     const { input, plan } = this;
     const { reader } = input;
     const keepSpace = plan.mixed || (input.exactSpace && plan.automaton.root === undefined);
-    const takesLeaves = !plan.mixed && !input.checks.identity && !input.links;
-    let patience = takesLeaves && !plan.layout.interleaved && !input.standIn && !input.references ? MOST_ODD_ITEMS : 0;
+    if (!keepSpace && input.takesShortcuts) this.shortcuts = this.state.shortcuts;
     for (;;) {
-      const leaf = takesLeaves ? this.state.takeLeaf(reader) : undefined;
-      if (leaf) {
-        this.count++;
-        this.readDeclared(leaf, leaf.codec);
-        continue;
-      }
-      if (patience > 0 && this.takeRecord()) continue;
+      const offset = this.shortcuts ? reader.nextStartTag() : -1;
+      const shortcut = offset < 0 ? undefined : this.shortcuts?.find(reader, offset, input.mode, this.state);
+      if (shortcut && this.take(shortcut)) continue;
       const hasChild = reader.nextChild(keepSpace);
       if (plan.mixed || reader.characters !== '') this.addText(reader.characters);
       if (!hasChild) break;
-      this.count++;
-      const predicted = this.state.predict(reader);
-      if (predicted && predicted.property === this.arrayProperty) patience--;
-      const edge = predicted ?? this.findEdge();
-      if (edge) this.readDeclared(edge);
+      this.readChild();
     }
     this.finish();
     return this.count;
+  }
+
+  /** Reads the child that the reader is on, the general way. */
+  private readChild(): void {
+    const { input, state, shortcuts } = this;
+    this.count++;
+    const route = this.routeOf(state.predict(input.reader));
+    let learnt: Shortcut | undefined;
+    if (shortcuts?.isDue()) {
+      learnt = learnShortcut(input, this.plan, state, route);
+      shortcuts.learn(learnt);
+    }
+    if ('property' in route) this.readDeclared(route);
+    else this.readOpen(route);
+    if (shortcuts) this.shortcuts = this.followersOf(learnt?.form, state);
+  }
+
+  /** Where the content model has no order to go by, the last child tells best what comes next. */
+  private followersOf(form: TagForm | undefined, from: State | undefined): Shortcuts {
+    const { state } = this;
+    return (state.anyOrder || (state === from && this.hasOpenContent) ? form?.followers : undefined) ?? state.shortcuts;
+  }
+
+  /** Returns false, and consumes nothing, where what the object holds by now sends the child another way. */
+  private take({ form, from, next = this.state, key, property, rival }: Shortcut): boolean {
+    const { input, object } = this;
+    if (property) {
+      const index = property.many ? this.lengthOf(property) : undefined;
+      if (index === undefined ? next.anyOrder && Object.hasOwn(object, key) : index >= property.max) return false;
+      let value: unknown;
+      try {
+        input.drift?.enter(key, index);
+        value = readForm(input, form, object);
+        input.drift?.leave();
+      } catch (error) {
+        throw within(error, stepTo(key, index));
+      }
+      this.store(property, value);
+    } else if (rival && !this.isFull(rival)) return false;
+    else if (!this.takeOpen(form, key)) return false;
+    this.count++;
+    this.state = next;
+    this.shortcuts = this.followersOf(form, from);
+    return true;
+  }
+
+  private takeOpen(form: TagForm, key: string): boolean {
+    const { input, object } = this;
+    if (form.kind === 'markup') {
+      const xml = takeMarkup(input, form);
+      if (xml !== undefined) this.addOpen(key, xml);
+      return xml !== undefined;
+    }
+    const held = getOwn(object, key);
+    if (held !== undefined && !this.plan.layout.openMany) return false;
+    const { name } = parseName(key);
+    try {
+      input.drift?.enter(name);
+      this.addOpen(key, readForm(input, form, object));
+      input.drift?.leave();
+    } catch (error) {
+      throw within(error, stepTo(name.slice(0, 200), Array.isArray(held) ? held.length : undefined));
+    }
+    return true;
   }
 
   /** Takes `text` as all the content, in place of what the reader has passed over. */
@@ -107,35 +163,9 @@ class ContentReader {
     this.finish();
   }
 
-  /** Takes the next child, if it is a record that has come here before. */
-  private takeRecord(): boolean {
-    const { input, object } = this;
-    for (const { property, element, next } of this.state.anyOrder ? [] : this.state.predictions) {
-      const { key, many, max } = property;
-      const { record } = element;
-      if (!record || (property === this.arrayProperty && this.array?.length === max)) continue;
-      const value = readRecord(input, record, object);
-      if (!value) continue;
-      this.count++;
-      this.state = next;
-      if (many) this.arrayOf(property).push(value);
-      else setOwn(object, key, value);
-      this.slots?.push({ key, value });
-      return true;
-    }
-    return false;
-  }
-
-  private arrayOf(property: ElementProperty): unknown[] {
-    if (!this.array || property !== this.arrayProperty) {
-      this.arrayProperty = property;
-      this.array = arrayAt(this.object, property.key);
-    }
-    return this.array;
-  }
-
-  /** Returns undefined where it has read the element itself, as open or unknown content. */
-  private findEdge(): Edge | undefined {
+  /** Where the current element goes. */
+  private routeOf(predicted: Edge | undefined): Route {
+    if (predicted) return predicted;
     const { input, plan, state } = this;
     const { reader } = input;
     const property = plan.layout.findElement(reader);
@@ -143,11 +173,8 @@ class ContentReader {
     if (edge) return edge;
     const open = state.followWildcard(reader.namespace);
     // Out of order, a declared element still belongs to its property, although a wildcard would take it.
-    if (open && (input.validate || !property || this.isFull(property))) {
-      this.state = open.next;
-      this.readOpen(open.wildcard);
-      return undefined;
-    }
+    if (open && (input.validate || !property || this.isFull(property)))
+      return { wildcard: open.wildcard, next: open.next, rival: input.validate ? undefined : property };
     if (input.validate && !input.references) throw unexpectedElement(plan.layout, state, reader);
 
     const { anyOrder } = plan.automaton;
@@ -155,16 +182,15 @@ class ContentReader {
     const meant = property ?? (stray ? undefined : misplacedNamesake(plan.layout, reader));
     if (meant && !property && !input.references)
       input.drift?.report(describeElement(meant), describeElement(reader), meant.key);
-    if (meant) return this.follow(state, meant) ?? this.follow(anyOrder, meant);
+    const detour = meant && (this.follow(state, meant) ?? this.follow(anyOrder, meant));
+    if (detour) return detour;
     if (input.validate) throw unexpectedElement(plan.layout, state, reader);
     input.drift?.reportUnknown(
       `only the elements that ${labelOf(plan.type)} has here`,
       describeElement(reader),
       reader.name,
     );
-    if (stray) this.readOpen(stray.wildcard);
-    else this.keepAsText();
-    return undefined;
+    return { wildcard: stray?.wildcard, next: state, isUnknown: true };
   }
 
   private keepAsText(): void {
@@ -172,17 +198,22 @@ class ContentReader {
     this.addOpen(ANY_KEY, captureElement(this.input.reader));
   }
 
-  private follow(state: State, property: ElementProperty): Edge | undefined {
+  private follow(state: State, property: ElementProperty): DeclaredRoute | undefined {
     try {
       return state.follow(property);
     } catch (error) {
       const element = openPlan(this.input, property.declaration, error, property.key);
-      return { property, element, next: state.after(property) };
+      return { property, element, next: state.after(property), isBroken: true };
     }
   }
 
-  private readOpen(wildcard: Wildcard): void {
+  private readOpen({ wildcard, next }: OpenRoute): void {
     const { input } = this;
+    this.state = next;
+    if (!wildcard) {
+      this.keepAsText();
+      return;
+    }
     input.drift?.enter(input.reader.name);
     const { key, value } = readWildcardElement(input, this.plan, wildcard, this.object);
     input.drift?.leave();
@@ -193,8 +224,7 @@ class ContentReader {
     return !property.many && Object.hasOwn(this.object, property.key);
   }
 
-  /** @param taken The codec of a leaf whose text the reader holds already. */
-  private readDeclared({ property, element, next }: Edge, taken?: SimpleCodec): void {
+  private readDeclared({ property, element, next }: Edge): void {
     const { input, object } = this;
     const { key } = property;
     if (next.anyOrder && this.isFull(property)) {
@@ -204,20 +234,44 @@ class ContentReader {
       return;
     }
     this.state = next;
-    const array = property.many ? this.arrayOf(property) : undefined;
-    if (array && array.length >= property.max && input.validate) throw wrongCount(property, array.length + 1);
-
+    const index = property.many ? this.lengthOf(property) : undefined;
+    if (index !== undefined && index >= property.max && input.validate) throw wrongCount(property, index + 1);
     let value: unknown;
     try {
-      input.drift?.enter(key, array?.length);
-      value = taken ? parseValue(input, taken, input.reader.characters) : readElement(input, element, object);
+      input.drift?.enter(key, index);
+      value = readElement(input, element, object);
       input.drift?.leave();
     } catch (error) {
-      throw within(error, stepTo(key, array?.length));
+      throw within(error, stepTo(key, index));
     }
-    this.noteHiddenType(key, array?.length ?? 0);
-    if (array) array.push(value);
-    else setOwn(object, key, value);
+    this.store(property, value);
+  }
+
+  /** The items that a repeated element has so far. It leaves their array, if there is one, in `array`. */
+  private lengthOf(property: ElementProperty): number {
+    if (property !== this.arrayProperty) {
+      const held = this.mayHaveArray(property) ? getOwn(this.object, property.key) : undefined;
+      this.arrayProperty = property;
+      this.array = Array.isArray(held) ? held : undefined;
+    }
+    return this.array?.length ?? 0;
+  }
+
+  private mayHaveArray({ index }: ElementProperty): boolean {
+    return (this.startedArrays & (1 << (index & 31))) !== 0;
+  }
+
+  /** For a repeated element, `lengthOf` comes first. */
+  private store({ key, many, index }: ElementProperty, value: unknown): void {
+    if (this.input.hiddenType) this.noteHiddenType(key, many ? (this.array?.length ?? 0) : 0);
+    if (!many) setOwn(this.object, key, value);
+    else if (this.array) this.array.push(value);
+    else {
+      // An array that starts empty takes room for sixteen items.
+      this.array = [value];
+      this.startedArrays |= 1 << (index & 31);
+      setOwn(this.object, key, this.array);
+    }
     this.slots?.push({ key, value });
   }
 
@@ -275,7 +329,8 @@ class ContentReader {
     } else if (this.input.drift) {
       reportContent(this.input.drift, plan, object, state, { isEncoded: this.input.references !== undefined });
     }
-    for (const property of plan.arrays) if (property !== this.arrayProperty) arrayAt(object, property.key);
+    for (const property of plan.arrays)
+      if (!this.mayHaveArray(property) || !Object.hasOwn(object, property.key)) setOwn(object, property.key, []);
     if (!slots) return;
     if (plan.mixed) this.trimText();
     const needsOrder = plan.mixed || this.hasOpenContent || plan.layout.interleaved || plan.layout.unordered;

@@ -1,4 +1,4 @@
-import { labelOf, type SchemaType, type SimpleType } from '../../schema/model.js';
+import { labelOf, type SchemaType } from '../../schema/model.js';
 import { Mismatch } from '../../schema/values/primitive.js';
 import { literalContext } from '../../schema/values/restricted.js';
 import type { Fields } from '../../support/objects.js';
@@ -12,10 +12,11 @@ import { abstractElement } from '../mismatch.js';
 import { newDataObject } from '../object/data-object.js';
 import { NIL_KEY, TEXT_KEY, TYPE_KEY, VALUE_KEY } from '../plan/layout.js';
 import type { ComplexPlan, ElementPlan, SimplePlan, TypePlan } from '../plan/plans.js';
-import { abstractType, takesAnyValue } from '../subtypes.js';
+import { abstractType } from '../subtypes.js';
 import { encodedArrayType, readArray } from './array.js';
 import { loseAttributes, readAttributes, unexpectedAttribute } from './attributes.js';
 import { adoptText, readChildren } from './children.js';
+import { codecFor, planFor } from './choose-plan.js';
 import type { Input } from './input.js';
 import { instanceType, isControlAttribute, isNil } from './instance-attributes.js';
 import { linkFor, readLinkedText, readLinkedValue, refuseDanglingLink } from './linked-parts.js';
@@ -85,11 +86,6 @@ function readInPlace(
   return value;
 }
 
-function planFor({ model }: Input, element: ElementPlan, type: SchemaType | undefined): TypePlan {
-  if (type === undefined || type === element.type.type) return element.type;
-  return type.kind === 'simple' && takesAnyValue(element.type.type) ? model.boxPlan(type) : model.typePlan(type);
-}
-
 function startObject(input: Input, element: ElementPlan, plan: ComplexPlan, container: Fields | undefined): Fields {
   const object = newDataObject(plan, container);
   if (plan !== element.type) object[TYPE_KEY] = input.model.typeLabel(plan.type);
@@ -99,7 +95,11 @@ function startObject(input: Input, element: ElementPlan, plan: ComplexPlan, cont
 }
 
 function readObject(input: Input, element: ElementPlan, plan: ComplexPlan, container: Fields | undefined): Fields {
-  const object = startObject(input, element, plan, container);
+  return readObjectContent(input, element, plan, startObject(input, element, plan, container));
+}
+
+/** Reads what follows an object's start tag. */
+export function readObjectContent(input: Input, element: ElementPlan, plan: ComplexPlan, object: Fields): Fields {
   const constraint = element.special ? element.declaration.constraint : undefined;
   if (plan.type.abstract) input.drift?.report(`a subtype of ${labelOf(plan.type)}`, 'an element that names none');
   if (plan.content) {
@@ -151,10 +151,6 @@ function refuseAttributes(input: Input): void {
   loseAttributes(input);
 }
 
-function isUnion(type: SimpleType): boolean {
-  return type.variety.kind === 'union';
-}
-
 function readSimple(input: Input, element: ElementPlan, plan: SimplePlan): unknown {
   const href = input.reader.attribute('href');
   if (href !== undefined && input.validate) refuseDanglingLink(href, plan.type);
@@ -165,10 +161,8 @@ function readSimple(input: Input, element: ElementPlan, plan: SimplePlan): unkno
   if (href !== undefined && isBlank(text)) refuseDanglingLink(href, plan.type);
   const { constraint } = element.declaration;
   const declared = element.type;
-  if (declared === plan || declared.kind !== 'simple' || isUnion(declared.type) || declared.codec.freeText)
-    return parseContent(input, plan.codec, text, constraint);
-  // The subtype judges the text, but the declared type decides the value's JavaScript type.
-  if (input.log) return parseContent(input, declared.codec, text, constraint);
+  const codec = codecFor(input, element, plan);
+  if (codec || declared.kind !== 'simple') return parseContent(input, codec ?? plan.codec, text, constraint);
   if (parseContent(input, plan.codec, text, constraint) === null) return null;
   const literal = text === '' && constraint ? constraint : { text, scope: input.reader.scope };
   return declared.codec.parse(literal.text, {
@@ -177,15 +171,21 @@ function readSimple(input: Input, element: ElementPlan, plan: SimplePlan): unkno
   });
 }
 
+/** Reads to the end of a nil element. Where it has content, gives what `onInvalid` makes of that. */
+export function passNilContent(input: Input): { value: unknown } | undefined {
+  const { reader } = input;
+  const { position, depth } = reader;
+  if (!reader.nextChild(KEEP_SPACE) && (input.exactSpace ? reader.characters === '' : isBlank(reader.characters)))
+    return undefined;
+  return { value: replaceContent(input, new Mismatch('no content, as the element is nil', 'some'), position, depth) };
+}
+
 /** `null`, or where the element has attributes, an object with them and `$nil`. */
 function readNil(input: Input, element: ElementPlan, plan: TypePlan, container: Fields | undefined): unknown {
   const object = plan.kind === 'complex' ? startObject(input, element, plan, container) : undefined;
   if (!object) refuseAttributes(input);
-  const { reader } = input;
-  const { position, depth } = reader;
-  if (reader.nextChild(KEEP_SPACE) || (input.exactSpace ? reader.characters !== '' : !isBlank(reader.characters))) {
-    return replaceContent(input, new Mismatch('no content, as the element is nil', 'some'), position, depth);
-  }
+  const replacement = passNilContent(input);
+  if (replacement) return replacement.value;
   if (input.checks.identity) input.fieldValue = nilField(plan);
   if (!object || Object.keys(object).every((key) => key === TYPE_KEY)) return null;
   object[NIL_KEY] = true;

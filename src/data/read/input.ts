@@ -32,6 +32,8 @@ export interface ReadOptions {
   readonly standIn?: ((reader: XmlReader) => unknown) | undefined;
 }
 
+const modeOf = (...traits: unknown[]): number => traits.reduce<number>((mode, trait) => 2 * mode + (trait ? 1 : 0), 0);
+
 /** The state of one read. */
 export class Input implements ParseContext {
   readonly validate: boolean;
@@ -48,6 +50,8 @@ export class Input implements ParseContext {
   readonly standIn: ReadOptions['standIn'];
   readonly limits: Limits;
   readonly integersAsNumbers: boolean;
+  /** Equal for reads that make the same of any tag. */
+  readonly mode: number;
   /** Left by an element whose `xsi:type` its value cannot show, for the container to keep. */
   hiddenType: SchemaType | undefined = undefined;
   /** Left by an element for the identity constraints. */
@@ -62,7 +66,7 @@ export class Input implements ParseContext {
   constructor(
     public reader: XmlReader,
     readonly model: DataModel,
-    options: ReadOptions,
+    readonly options: ReadOptions,
     readonly checks = new DocumentChecks(),
   ) {
     this.validate = options.validate;
@@ -77,6 +81,20 @@ export class Input implements ParseContext {
     this.drift = this.log?.isHeard ? this.log : undefined;
     this.checking = this.drift ? checkingContext(this) : this;
     this.literalReferences = options.literalReferences;
+    this.mode = modeOf(
+      this.validate,
+      this.exactSpace,
+      this.references,
+      this.log,
+      this.drift,
+      this.literalReferences,
+      this.standIn,
+    );
+  }
+
+  /** Shortcuts know nothing of identity constraints and MIME parts. */
+  get takesShortcuts(): boolean {
+    return !this.checks.identity && !this.links;
   }
 
   resolvePrefix(prefix: string): string | undefined {

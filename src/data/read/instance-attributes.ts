@@ -53,7 +53,7 @@ export function typeAttribute({ reader, exactSpace }: Input): string | undefined
 
 /** The type with this QName, as the reader's current element means it. */
 export function findType({ reader, model, log }: Input, qname: string): SchemaType | undefined {
-  const [prefix, name] = splitQName(log ? trimQName(qname) : qname.trim());
+  const [prefix, name] = splitQName(log && /\s/.test(qname) ? trimQName(qname) : qname.trim());
   const namespace = reader.resolvePrefix(prefix);
   return namespace === undefined ? undefined : model.schemas.findType({ namespace, name });
 }

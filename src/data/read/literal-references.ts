@@ -51,6 +51,13 @@ export class LiteralReferences extends MultiReferences {
     return true;
   }
 
+  /** Whether an attribute of this name could make a link, even where the type declares it. */
+  mayLink(attribute: XmlAttribute): boolean {
+    return attribute.namespace === ''
+      ? attribute.name === 'href' || attribute.name === 'ref'
+      : isId(attribute) || isPointer(attribute);
+  }
+
   /** Whether this attribute is there only for references to point to. */
   isAnchor(attribute: XmlAttribute): boolean {
     return isId(attribute) && this.linked().has(attribute.value);

@@ -50,6 +50,17 @@ export class MultiReferences {
     return value;
   }
 
+  /** Accounts for an element that has neither an id nor a reference, and is read without `read`. `leave` follows it. */
+  enter(): void {
+    this.size++;
+    const { limits } = this.reader;
+    if (++this.depth > limits.maxDepth) throw overLimit(limits, 'maxDepth', 'levels of nesting');
+  }
+
+  leave(): void {
+    this.depth--;
+  }
+
   /** Offers an object before its content is read, for references back to it. */
   started(value: object): void {
     if (this.starting) this.starting.value = value;

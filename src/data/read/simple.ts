@@ -40,11 +40,6 @@ export function parseValue(input: Input, codec: SimpleCodec, text: string): unkn
   }
 }
 
-/** For a fast path, which starts over where this throws, and so must not tell a listener anything. */
-export function parseUnheard(input: Input, codec: SimpleCodec, text: string): unknown {
-  return input.drift ? codec.parse(text, input.checking) : parseValue(input, codec, text);
-}
-
 /** Reports a value that is not the fixed one. Text that is no value at all has been dealt with. */
 export function reportUnfixed(input: Input, codec: SimpleCodec, constraint: ValueConstraint, text: string): void {
   const keyOf = (literal: string, context: ParseContext): unknown =>

@@ -61,7 +61,7 @@ function captureAssessed(input: Input, wildcard: Wildcard): string {
 }
 
 /** Whether an undeclared element's `xsi:type` makes it a value that can be written back under its name. */
-function bringsItsType(input: Input): boolean {
+export function bringsItsType(input: Input): boolean {
   const qname = typeAttribute(input);
   const type = qname === undefined ? undefined : usableType(input, qname);
   if (!type || type === ANY_TYPE || input.reader.attribute('nil', XSI_NAMESPACE) !== undefined) return false;
@@ -81,14 +81,21 @@ export function reportUnfollowed(input: Input): void {
   input.log?.lose(what, 'content that stands by itself', 'a reference, which is not followed in XML text', name);
 }
 
+/** What the current element is read as under a wildcard. Undefined where it is kept as XML text. */
+export function declarationUnder(input: Input, wildcard: Wildcard): ElementDeclaration | undefined {
+  if (wildcard.process === 'skip') return undefined;
+  const { namespace, name } = input.reader;
+  return (
+    input.model.schemas.findElement({ namespace, name }) ??
+    (bringsItsType(input) || leadsOutside(input) ? UNDECLARED : undefined)
+  );
+}
+
 /** Reads an element that a wildcard matched: typed where the schemas know it, and otherwise as XML text. */
 export function readWildcardElement(input: Input, plan: ComplexPlan, wildcard: Wildcard, container: Fields): Slot {
-  const { reader, model } = input;
+  const { reader } = input;
   const name = { namespace: reader.namespace, name: reader.name };
-  const known =
-    wildcard.process === 'skip'
-      ? undefined
-      : (model.schemas.findElement(name) ?? (bringsItsType(input) || leadsOutside(input) ? UNDECLARED : undefined));
+  const known = declarationUnder(input, wildcard);
   const key = known && openElementKey(plan.layout, name);
   const held = key === undefined ? undefined : getOwn(container, key);
   try {
