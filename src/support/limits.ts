@@ -20,6 +20,11 @@ export interface Limits {
   readonly maxReferenceExpansion: number;
   /** Milliseconds that a server waits for a request's body. For a client, `timeout` does this. */
   readonly maxReceiveTime: number;
+  /**
+   * Bytes of all the requests that a server holds at once, inflated ones included. Further requests wait for
+   * `maxReceiveTime`, and then get HTTP 503. The default is a sixteenth of the heap's limit, and at most 256 MiB.
+   */
+  readonly maxMemory?: number;
   /** Requests in one JSON-RPC batch. */
   readonly maxBatchSize: number;
   /** Documents that one contract may consist of. */

@@ -38,7 +38,9 @@ export function checkOptions(options: unknown, rules: Readonly<Record<string, Op
   }
 }
 
-const LIMIT_RULES = Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, A_POSITIVE_NUMBER]));
+const LIMIT_RULES = Object.fromEntries(
+  [...Object.keys(DEFAULT_LIMITS), 'maxMemory'].map((name) => [name, A_POSITIVE_NUMBER]),
+);
 
 /** The default limits, with those that are given in their place. */
 export function resolveLimits(given: Partial<Limits> | undefined): Limits {

@@ -69,7 +69,7 @@ export class Mismatch {
 
 brand(Mismatch, 'Mismatch');
 
-export function overLimit(limits: Limits, option: keyof Limits, what: string): Mismatch {
+export function overLimit(limits: Limits, option: Exclude<keyof Limits, 'maxMemory'>, what: string): Mismatch {
   const { expected, actual, reason, code } = limitExceeded(option, limits[option], what);
   return Object.assign(new Mismatch(expected, actual, reason, code), { limit: option });
 }
