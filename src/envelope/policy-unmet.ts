@@ -44,7 +44,10 @@ function inSentence(lacks: readonly Lack[]): string {
   const unchecked = 'set checkPolicy: false to send the request as it is';
   if (hopeless.length > 0)
     return `${listOf([...new Set(hopeless)], 'and')}, which Castile does not support; ${unchecked}`;
-  const all = listOf([...new Set(lacks.map(({ what, fix }) => `${what} (${fix})`))], 'and');
+  // fromPolicy stands alone in its list, so where it is needed no other measure helps.
+  const needsPolicy = lacks.some(({ fix }) => fix === 'fromPolicy');
+  const useful = lacks.filter(({ fix, kind }) => !needsPolicy || kind !== 'measure' || fix === 'fromPolicy');
+  const all = listOf([...new Set(useful.map(({ what, fix }) => `${what} (${fix})`))], 'and');
   if (lacks.some(({ kind }) => kind === 'credential')) return all;
   return `${all}; ${lacks.some(({ kind }) => kind === 'measure') ? 'give the option security these from castile/security, or ' : ''}${unchecked}`;
 }

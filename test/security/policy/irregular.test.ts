@@ -74,3 +74,8 @@ it("a conversation's key is not agreed in the clear", async () => {
   await expect(proxy.ping('a')).rejects.toThrow('requires TLS, as its sp:BootstrapPolicy does not sign and encrypt');
   expect(stub.requests).toHaveLength(before);
 });
+
+it('where only fromPolicy will do, no other measure is advised', async () => {
+  const policy = sp('SymmetricBinding', sp('ProtectionToken', sp('X509Token')), suite()) + PARTS;
+  expect(await refusalUnder(policy, [usernameToken(LOGIN)])).toContain('requires the symmetric binding (fromPolicy);');
+});
