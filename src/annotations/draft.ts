@@ -1,4 +1,5 @@
 import type { DecimalClass } from '../contract/component.js';
+import { UniqueNames } from '../support/unique-names.js';
 import { type XmlName, XSD_NAMESPACE } from '../xml/names.js';
 
 /** A type of the schema that is being generated. Drafts stay open to change until the schema is written. */
@@ -77,27 +78,24 @@ export class SchemaDraft {
   readonly decimalClasses: DecimalClass[] = [];
   readonly warnings: string[] = [];
   // Other tools make a class of each name, and so ignore letter case and punctuation.
-  private readonly taken: Set<string>;
+  private readonly taken: UniqueNames;
 
   /** @param reserved The names that `@types` schemas define. */
   constructor(
     readonly namespace: string,
     reserved: readonly string[],
   ) {
-    this.taken = new Set(reserved.map(foldName));
+    this.taken = new UniqueNames(reserved, foldName);
   }
 
   isTaken(name: string): boolean {
-    return this.taken.has(foldName(name));
+    return this.taken.has(name);
   }
 
   /** Claims `wanted`, made an XML name, or else the first free one with a number after it. */
   claimName(wanted: string): string {
     const stem = wanted.replace(/[^\p{L}\p{Nd}_.-]|[ªµº]/gu, '_').replace(/^(?![\p{L}_])/u, '_');
-    let name = stem;
-    for (let number = 2; this.isTaken(name); number++) name = `${stem}${number}`;
-    this.taken.add(foldName(name));
-    return name;
+    return this.taken.claim(stem);
   }
 
   add<Draft extends SimpleDraft | ComplexDraft>(draft: Draft): Draft {

@@ -1,4 +1,5 @@
 import { identifierFrom } from '../support/identifier.js';
+import { UniqueNames } from '../support/unique-names.js';
 
 const RESERVED = (
   'any arguments as await bigint boolean break case catch class const continue debugger default delete do else enum eval ' +
@@ -9,10 +10,10 @@ const RESERVED = (
 
 /** Hands out identifiers that differ from each other and from JavaScript's own words. */
 export class Names {
-  private readonly taken: Set<string>;
+  private readonly taken: UniqueNames;
 
   constructor(reserved: readonly string[] = []) {
-    this.taken = new Set(reserved);
+    this.taken = new UniqueNames(reserved);
   }
 
   isFree(name: string): boolean {
@@ -22,9 +23,6 @@ export class Names {
   claim(wanted: string): string {
     const base = identifierFrom(wanted);
     const stem = RESERVED.includes(base) ? `${base}_` : base;
-    let name = stem;
-    for (let number = 2; this.taken.has(name); number++) name = `${stem}${/\d$/.test(stem) ? '_' : ''}${number}`;
-    this.taken.add(name);
-    return name;
+    return this.taken.claim(stem, (number) => `${stem}${/\d$/.test(stem) ? '_' : ''}${number}`);
   }
 }

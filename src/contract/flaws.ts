@@ -2,6 +2,7 @@ import { nameFlaw } from '../schema/build-common.js';
 import { checkReachable } from '../schema/check.js';
 import { type ElementDeclaration, isModelGroup, type Particle, type SchemaType } from '../schema/model.js';
 import { ContractError } from '../support/errors.js';
+import { cached } from '../support/objects.js';
 import type { Message, Operation } from './model.js';
 
 export interface OperationFlaws {
@@ -11,9 +12,11 @@ export interface OperationFlaws {
   readonly warnings?: readonly string[];
 }
 
+const wrapperFlaws = new WeakMap<Message, string>();
+
 /** An rpc wrapper takes its operation's name. JSON can carry any such name, so only a SOAP message is refused. */
-export function checkWrapperName({ element, spread }: Message): void {
-  const flaw = spread ? undefined : nameFlaw(element.name);
+export function checkWrapperName(message: Message): void {
+  const flaw = cached(wrapperFlaws, message, () => (message.spread ? '' : (nameFlaw(message.element.name) ?? '')));
   if (flaw) throw new ContractError(`${flaw}, so no SOAP message can carry it`);
 }
 

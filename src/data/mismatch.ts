@@ -7,11 +7,28 @@ import type { XmlName } from '../xml/names.js';
 import type { Expectation, State } from './plan/automaton.js';
 import type { ElementProperty, Layout } from './plan/layout.js';
 
+const isStackOverflow = (error: unknown): boolean => error instanceof RangeError && /call stack/i.test(error.message);
+
+/** Only a `maxDepth` that was raised far above its default lets content come to this. */
+function tooDeep(cause: unknown): ValidationError {
+  const reason =
+    "the content is nested more deeply than the runtime's stack allows; Node's flag --stack-size raises that";
+  return new ValidationError({
+    code: 'LIMIT_EXCEEDED',
+    limit: 'maxDepth',
+    expected: 'less nesting',
+    actual: 'more',
+    reason,
+    cause,
+  });
+}
+
 /** Runs a reader or a writer, and turns its mismatch into a `ValidationError`. */
 export function reporting<Result>(work: () => Result, rootStep?: string, line?: () => number): Result {
   try {
     return work();
   } catch (error) {
+    if (isStackOverflow(error)) throw tooDeep(error);
     if (!(error instanceof Mismatch)) throw error;
     const { code, expected, actual, reason, limit, steps } = error;
     const path = [...(rootStep ? [rootStep] : []), ...steps.toReversed()].join('/');

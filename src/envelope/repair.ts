@@ -1,6 +1,7 @@
 // Repairs a reply that the ordinary reader has refused. Never use it on a request, or where a signature is checked.
 import type { Drift } from '../data/drift.js';
 import type { DataModel } from '../data/model.js';
+import { isMalformed } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { quote } from '../support/wording.js';
 import type { ContentType } from '../transport/message.js';
@@ -61,10 +62,7 @@ function namespaceFor(
 }
 
 /** An envelope's text, repaired, and what was wrong with it. */
-export function repairEnvelope(
-  whole: string,
-  { model, dialect, limits }: RepairContext,
-): { text: string; drifts: Drift[] } {
+function repairEnvelope(whole: string, { model, dialect, limits }: RepairContext): { text: string; drifts: Drift[] } {
   const root = /<(?:[\w.-]+:)?Envelope\s[^>]*/.exec(whole.slice(0, 16_384))?.[0] ?? '';
   const own = [SOAP11, SOAP12].find(({ namespace }) => root.includes(namespace)) ?? dialect;
   const { text, repairs } = repairXml(withoutStrayText(whole), {
@@ -98,12 +96,14 @@ function splitByContent(body: Buffer, type: ContentType, limits: Limits, drifts:
   return multipart;
 }
 
-/** A reply's message, repaired, and what was wrong with it. Throws a `ValidationError` where its bytes are no text. */
-export function repairMessage(
-  body: string | Uint8Array,
-  type: ContentType,
-  context: RepairContext,
-): { message: IncomingMessage; drifts: Drift[] } {
+export interface RepairedMessage {
+  readonly message: IncomingMessage;
+  /** What was wrong with it. */
+  readonly drifts: readonly Drift[];
+}
+
+/** Throws a `ValidationError` where the bytes are no text. */
+function repairBody(body: string | Uint8Array, type: ContentType, context: RepairContext): RepairedMessage {
   const drifts: Drift[] = [];
   const isText = typeof body === 'string';
   const bytes = isText ? Buffer.from(body) : Buffer.from(body.buffer, body.byteOffset, body.length);
@@ -121,4 +121,19 @@ export function repairMessage(
   const { text, drifts: more } = repairEnvelope(decoded, context);
   const message = { text, parts: multipart?.parts, isMtom: false, action: undefined, isRepaired: true };
   return { message, drifts: [...drifts, ...more] };
+}
+
+/** A message with its parts, its charset and its XML repaired. Undefined where it is no envelope, or nothing could be done. */
+export function repairMessage(
+  body: string | Uint8Array,
+  type: ContentType,
+  context: RepairContext,
+): RepairedMessage | undefined {
+  try {
+    const repaired = repairBody(body, type, context);
+    return repaired.drifts.length > 0 && startsWithEnvelope(repaired.message.text) ? repaired : undefined;
+  } catch (error) {
+    if (isMalformed(error)) return undefined;
+    throw error;
+  }
 }

@@ -127,7 +127,7 @@ export interface DecodeOptions {
   /** Hears of what is forgiven without `strict`. */
   readonly onDrift?: ((drift: Drift) => void) | undefined;
   readonly limits: Limits;
-  /** It comes from `repairEnvelope`, and may hold characters that XML forbids. */
+  /** It comes from `repairMessage`, and may hold characters that XML forbids. */
   readonly isRepaired?: boolean | undefined;
   /** The MIME parts that were saved with the envelope. */
   readonly parts?: readonly ReceivedPart[] | undefined;

@@ -1,4 +1,4 @@
-import { formatName, intern, sameName, type XmlName } from '../xml/names.js';
+import { formatName, intern, type XmlName } from '../xml/names.js';
 import type { XmlElement } from '../xml/tree.js';
 import { buildWildcard, localNamespace, nameFlaw, valueConstraintOf } from './build-common.js';
 import { innerSimpleTypes } from './build-simple-type.js';
@@ -44,15 +44,15 @@ export function buildAttribute(
 
 /** The attributes that the children of `parent` declare, directly or through groups. */
 export function buildAttributeSet(builder: ComponentBuilder, parent: XmlElement, site: Site): AttributeSet {
-  const attributes: AttributeDeclaration[] = [];
+  const attributes = new Map<string, AttributeDeclaration>();
   const prohibited: XmlName[] = [];
   let wildcard: Wildcard | undefined;
   const add = (attribute: AttributeDeclaration, node: XmlElement): void => {
-    const twin = attributes.find((other) => sameName(other, attribute));
+    const twin = attributes.get(formatName(attribute));
     const flaw = nameFlaw(attribute.name);
     if (flaw && attribute.required) throw node.error(flaw);
     if (flaw) builder.warn(node.locate(`${flaw}, so the attribute is ignored`));
-    else if (!twin) attributes.push(attribute);
+    else if (!twin) attributes.set(formatName(attribute), attribute);
     else if (twin !== attribute) builder.warn(node.locate(`the attribute ${formatName(attribute)} is declared twice`));
   };
 
@@ -69,5 +69,5 @@ export function buildAttributeSet(builder: ComponentBuilder, parent: XmlElement,
       wildcard = intersectWildcards(buildWildcard(node, site), wildcard);
     }
   }
-  return { attributes, prohibited, wildcard };
+  return { attributes: [...attributes.values()], prohibited, wildcard };
 }

@@ -18,6 +18,8 @@ export interface Node<Leaf> extends Expression<Leaf> {
   readonly children: Node<Leaf>[];
   /** The next part of its sequence. */
   next: Node<Leaf> | undefined;
+  /** The first part of its sequence, from itself on, that cannot be left out. */
+  required: Node<Leaf> | undefined;
 }
 
 /** A place in an expression: the leaf just matched, and the repetition that each node from the root to it is in. */
@@ -29,13 +31,25 @@ export interface Position<Leaf> {
 export function link<Leaf>(root: Expression<Leaf>): Node<Leaf> {
   let ids = 0;
   const visit = ({ min, max, kind, children, leaf }: Expression<Leaf>, parent: Node<Leaf> | undefined): Node<Leaf> => {
-    const node: Node<Leaf> = { id: ids++, parent, kind, min, max, leaf, children: [], next: undefined };
+    const node: Node<Leaf> = {
+      id: ids++,
+      parent,
+      kind,
+      min,
+      max,
+      leaf,
+      children: [],
+      next: undefined,
+      required: undefined,
+    };
     for (const expression of children.filter((child) => child.max > 0)) {
       const child = visit(expression, node);
       const previous = node.children.at(-1);
       if (previous && kind === 'sequence') previous.next = child;
       node.children.push(child);
     }
+    for (const child of kind === 'sequence' ? node.children.toReversed() : [])
+      child.required = child.min > 0 ? child : child.next?.required;
     if (kind !== 'leaf' && node.children[kind === 'choice' ? 'some' : 'every']((child) => child.min === 0))
       node.min = 0;
     return node;
@@ -71,7 +85,7 @@ export class Successors<Leaf> {
   }
 
   /** Enters `first` and the rest of its sequence as far as the first required node. True where there is none. */
-  private enterRun(first: Node<Leaf> | undefined, outer: readonly number[]): boolean {
+  protected enterRun(first: Node<Leaf> | undefined, outer: readonly number[]): boolean {
     for (let node = first; node; node = node.next) {
       this.enterFirstTime(node, outer);
       if (node.min > 0) return false;
@@ -83,7 +97,7 @@ export class Successors<Leaf> {
     if (!this.requiredOnly || node.min > 0) this.enter(node, [...outer, 1]);
   }
 
-  private enter(node: Node<Leaf>, counts: readonly number[]): void {
+  protected enter(node: Node<Leaf>, counts: readonly number[]): void {
     if (node.kind === 'leaf') this.positions.push({ node, counts });
     else if (node.kind === 'sequence') this.enterRun(node.children[0], counts);
     else for (const child of node.children) this.enterFirstTime(child, counts);

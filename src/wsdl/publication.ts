@@ -4,6 +4,7 @@ import { alternativesOf, isSecurityAssertion } from '../contract/policy-expressi
 import { portsOf } from '../contract/ports.js';
 import type { SecurityStatement } from '../contract/security-statement.js';
 import type { Audience } from '../schema/correct.js';
+import { UniqueNames } from '../support/unique-names.js';
 import type { Corrections } from '../xml/corrections.js';
 import { setAttribute } from '../xml/edit.js';
 import type { SourceDocument } from '../xml/tree.js';
@@ -42,6 +43,7 @@ export class Publication {
   readonly entryName: string;
   private readonly names = new Map<SourceDocument, string>();
   private readonly documents = new Map<string, SourceDocument>();
+  private readonly taken = new UniqueNames([], (name) => name.toLowerCase());
   private readonly originals: readonly SourceDocument[];
   private corrections: Corrections | undefined;
 
@@ -125,10 +127,7 @@ export class Publication {
 
   private include(document: SourceDocument, preferredName: string): void {
     if (this.names.has(document)) return;
-    const taken = new Set([...this.documents.keys()].map((name) => name.toLowerCase()));
-    let name = preferredName;
-    for (let number = 2; taken.has(name.toLowerCase()); number++)
-      name = preferredName.replace(/(?=\.\w+$)/, `-${number}`);
+    const name = this.taken.claim(preferredName, (number) => preferredName.replace(/(?=\.\w+$)/, `-${number}`));
     this.names.set(document, name);
     this.documents.set(name, document);
     // Links are recorded as their files arrive, so only their places give a stable order.

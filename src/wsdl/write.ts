@@ -3,6 +3,7 @@ import type { Contract, Message, Operation, Port } from '../contract/model.js';
 import { portsOf } from '../contract/ports.js';
 import type { ElementDeclaration } from '../schema/model.js';
 import { cached } from '../support/objects.js';
+import { UniqueNames } from '../support/unique-names.js';
 import { type Markup, markup, renderMarkup } from '../xml/markup.js';
 import { formatName, WSDL_NAMESPACE } from '../xml/names.js';
 import { SOAP11_BINDING_NAMESPACE, SOAP12_BINDING_NAMESPACE } from './definitions.js';
@@ -19,6 +20,7 @@ class Messages {
   readonly elements: Markup[] = [];
   readonly prefixes: Map<string, string>;
   private readonly names = new Map<string, string>();
+  private readonly taken = new UniqueNames();
 
   constructor(namespace: string) {
     this.prefixes = new Map([[namespace, 'tns']]);
@@ -27,9 +29,7 @@ class Messages {
   /** The QName of the message that carries `element`, which is added on first use. */
   refer(preferredName: string, part: string, element: ElementDeclaration): string {
     return cached(this.names, `${part} ${formatName(element)}`, () => {
-      const taken = new Set(this.names.values());
-      let name = preferredName;
-      for (let number = 2; taken.has(`tns:${name}`); number++) name = `${preferredName}${number}`;
+      const name = this.taken.claim(preferredName);
       const prefix = cached(this.prefixes, element.namespace, () => `ns${this.prefixes.size}`);
       this.elements.push(
         markup('wsdl:message', { name }, [markup('wsdl:part', { name: part, element: `${prefix}:${element.name}` })]),

@@ -2,6 +2,7 @@ import { WIDE } from './code-units.js';
 import { namespaceDeclaration } from './escape.js';
 import { partLinksOf } from './part-links.js';
 import type { XmlReader } from './reader.js';
+import { withDeclarations } from './spread-declarations.js';
 
 const IN_NAME = Uint8Array.from({ length: 256 }, (_, code) =>
   Number(code >= WIDE || /[\w.-]/.test(String.fromCharCode(code))),
@@ -62,11 +63,15 @@ export function inheritedDeclarations(
 export function captureElement(reader: XmlReader, consume: () => void = () => reader.skip()): string {
   const { tagStart, nameEnd } = reader;
   const own = reader.declarations();
+  const room = reader.limits.maxAttributes - reader.attributes.length - own.length;
   consume();
   const { text, position } = reader;
   const declarations = inheritedDeclarations(reader, mentionedPrefixes(reader, tagStart, position), own);
   const excess = declarations.length - FREE_GROWTH * (position - tagStart);
   if (excess > 0) reader.countRepeated(excess);
   const whole = partLinksOf(reader)?.inlined(tagStart, position) ?? text.slice(tagStart, position);
+  // No declaration is shorter than this one.
+  if (declarations.length > room * ' xmlns="u"'.length)
+    return withDeclarations(whole, declarations.match(/ [^=]+="[^"]*"/g) ?? [], reader.limits.maxAttributes);
   return whole.slice(0, nameEnd - tagStart) + declarations + whole.slice(nameEnd - tagStart);
 }

@@ -1,4 +1,4 @@
-import { ContractError, located, type SourcePosition, ValidationError } from '../support/errors.js';
+import { ContractError, isMalformed, located, type SourcePosition, ValidationError } from '../support/errors.js';
 import { DEFAULT_LIMITS } from '../support/limits.js';
 import type { WarningListener } from '../support/warnings.js';
 import { malformedCause } from './diagnose.js';
@@ -185,7 +185,7 @@ export class SourceDocument {
       this.root = new XmlElement(this, reader);
       reader.finish();
     } catch (error) {
-      if (!(error instanceof ValidationError) || error.code !== 'XML_MALFORMED') throw asContractError(error, location);
+      if (!(error instanceof ValidationError && isMalformed(error))) throw asContractError(error, location);
       const cause = malformedCause(text, error.line);
       const reason = cause ? `${cause} (${error.reason})` : error.reason;
       throw new ContractError(reason, { file: location, line: error.line, cause: error });

@@ -24,6 +24,8 @@ const OPTIONS = {
   ownProperties: true,
   verbose: true,
   allErrors: true,
+  // Its optimiser goes over all the code again for each property.
+  code: { optimize: false },
 };
 
 function valueSchema(type: SchemaType | undefined, model: DataModel, mayBeNull: boolean): JsonSchema {

@@ -6,6 +6,7 @@ import { concreteSubtypes, takesAnyValue } from '../../data/subtypes.js';
 import { documentationOf, type ElementDeclaration, type SchemaType } from '../../schema/model.js';
 import { unlessBroken } from '../../schema/schema-set.js';
 import { cached } from '../../support/objects.js';
+import { UniqueNames } from '../../support/unique-names.js';
 import { XSD_NAMESPACE } from '../../xml/names.js';
 import { ORDER_KEY } from './order.js';
 import { type JsonSchema, simpleSchema } from './simple-schema.js';
@@ -32,7 +33,7 @@ const requiredKeys = (elements: readonly ElementProperty[]): string[] =>
 /** The JSON Schema of a service's values, in the part of the language that drafts 7 and 2020-12 share. */
 export class JsonSchemas {
   private readonly keys = new Map<SchemaType, string>();
-  private readonly taken = new Set<string>();
+  private readonly taken: UniqueNames;
   private readonly families = new Map<SchemaType, JsonSchema>();
   private readonly unions: [string, JsonSchema][] = [];
   private readonly model: DataModel;
@@ -47,7 +48,7 @@ export class JsonSchemas {
   ) {
     this.model = contract.model;
     this.encoded = port.operations.some((operation) => unlessBroken(() => operation.input.encoded));
-    for (const key of reserved) this.taken.add(key);
+    this.taken = new UniqueNames(reserved);
   }
 
   /** Of all that has been referred to so far, and of what those refer to. */
@@ -85,11 +86,7 @@ export class JsonSchemas {
   }
 
   private freeKey(name: string): string {
-    const stem = name.replace(/[^A-Za-z0-9.-]+/g, '_');
-    let free = stem;
-    for (let number = 2; this.taken.has(free); number++) free = `${stem}${number}`;
-    this.taken.add(free);
-    return free;
+    return this.taken.claim(name.replace(/[^A-Za-z0-9.-]+/g, '_'));
   }
 
   private refer(type: SchemaType): JsonSchema {

@@ -3,7 +3,7 @@ import { isSoapFault } from '../../contract/soap-fault.js';
 import type { CodecSettings } from '../../data/codec-settings.js';
 import type { ElementProperty } from '../../data/plan/layout.js';
 import type { ElementDeclaration } from '../../schema/model.js';
-import { ValidationError } from '../../support/errors.js';
+import { isMalformed } from '../../support/errors.js';
 import { type Fields, getOwn, isRecord } from '../../support/objects.js';
 import type { Channels, Exchange } from '../../transport/channel.js';
 import { type HttpRequest, headerOf } from '../../transport/message.js';
@@ -64,9 +64,7 @@ function xmlOf(exchange: Exchange, element: ElementDeclaration, settings: CodecS
     if (name !== undefined && rootOf(xml, settings).name !== name) throw unexpectedReply(exchange, WHAT);
     return fromXml(element, xml, settings);
   } catch (error) {
-    throw error instanceof ValidationError && error.code === 'XML_MALFORMED'
-      ? unexpectedReply(exchange, WHAT, error)
-      : error;
+    throw isMalformed(error) ? unexpectedReply(exchange, WHAT, error) : error;
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Drift } from '../../data/drift.js';
-import { Envelope, startsWithEnvelope } from '../../envelope/envelope.js';
+import { Envelope } from '../../envelope/envelope.js';
 import type { IncomingMessage } from '../../envelope/message.js';
 import type { RepairContext } from '../../envelope/repair.js';
 import { asBuffer } from '../../schema/values/binary.js';
@@ -59,13 +59,8 @@ export function readRepaired(
   const repair = async (asItIs: () => unknown): Promise<unknown> => {
     const { repairMessage } = await import('../../envelope/repair.js');
     const type = parseContentType(headerOf(headers, 'content-type'));
-    let repaired: ReturnType<typeof repairMessage> | undefined;
-    try {
-      repaired = repairMessage(body, type, context);
-    } catch (error) {
-      if (!isMalformed(error)) throw error;
-    }
-    if (!repaired?.drifts.length || !startsWithEnvelope(repaired.message.text)) return asItIs();
+    const repaired = repairMessage(body, type, context);
+    if (!repaired) return asItIs();
     const { message, drifts } = repaired;
     try {
       // What could not be repaired is the cause to name, and nothing is reported of such a reply.

@@ -15,6 +15,9 @@ import { type Location, type LocationStep, locate, SDO_NAMESPACE } from './locat
 import { type ObjectState, stateOf, takeSnapshot } from './snapshot.js';
 import { Tracker } from './summary.js';
 
+/** `<datagraph>` and `<changeSummary>` stand around an object's old content, and do not count against its depth. */
+const WRAPPERS = 2;
+
 function invalid(reader: XmlReader, path: string, expected: string, actual: string): ValidationError {
   return new ValidationError({ path, expected, actual, line: reader.line });
 }
@@ -46,9 +49,13 @@ class Targets {
       .replace(/^#?\/*(?:[^/:]+:)?datagraph(?:\[1\])?\/|^#?\/*/, '')
       .split('/')
       .map((step) => {
-        const [, qname = '', position = '1'] = /^(.*?)(?:\[(\d+)\])?$/.exec(step) ?? [];
+        const [, uri, qname = '', position = '1'] = /^(?:Q\{([^{}]*)\})?(.*?)(?:\[(\d+)\])?$/.exec(step) ?? [];
         const [prefix, name] = splitQName(qname);
-        return { namespace: (prefix && reader.resolvePrefix(prefix)) ?? '', name, position: Number(position) };
+        const namespace =
+          uri === undefined
+            ? prefix && reader.resolvePrefix(prefix)
+            : process.getBuiltinModule('node:querystring').unescape(uri);
+        return { namespace: namespace ?? '', name, position: Number(position) };
       });
     const found = [reference.replace(/^#/, ''), exactKey(steps), looseKey(steps)]
       .map((key) => this.byKey.get(key))
@@ -81,7 +88,10 @@ function readEntry(reader: XmlReader, object: Fields, targets: Targets): ObjectS
 
   const current = stateOf(object);
   const fields: Fields = { ...current.fields };
-  const isRepeated = (key: string): boolean => plan.arrays.some((property) => property.key === key);
+  const isRepeated = (key: string): boolean => {
+    const property = plan.layout.byKey.get(key);
+    return property?.kind === 'element' && property.many;
+  };
   for (const key of unset) {
     if (isRepeated(key) && !given[NIL_KEY]) setOwn(fields, key, []);
     else delete fields[key];
@@ -97,7 +107,8 @@ function readEntry(reader: XmlReader, object: Fields, targets: Targets): ObjectS
   for (const key of keys) setOwn(fields, key, given[key]);
 
   const { order, types } = copyAnnotations(given);
-  const keptTypes = [...(current.annotations.types ?? [])].filter(([key]) => !keys.includes(key));
+  const givenKeys = new Set(keys);
+  const keptTypes = [...(current.annotations.types ?? [])].filter(([key]) => !givenKeys.has(key));
   const allTypes = new Map([...keptTypes, ...(types ?? [])]);
   return {
     fields,
@@ -135,7 +146,7 @@ function readSummary(reader: XmlReader, root: DataObject, targets: Targets): Tra
 
 /** Reads an SDO `<datagraph>`. Tracking goes on from where its change summary began. */
 export function readDataGraph(model: DataModel, xml: string, { validate, limits }: DocumentSettings): Tracker {
-  const reader = new XmlReader(xml, { limits });
+  const reader = new XmlReader(xml, { limits: { ...limits, maxDepth: limits.maxDepth + WRAPPERS } });
   reader.readRoot();
   if (!reader.is(SDO_NAMESPACE, 'datagraph'))
     throw invalid(reader, '', `the root {${SDO_NAMESPACE}}datagraph`, quote(formatName(reader)));

@@ -41,15 +41,16 @@ function isContentKey({ layout }: ComplexPlan, key: string): boolean {
 
 /** The keys whose old values an entry must give: those that changed, and those that make no sense apart from them. */
 function keysToRecord(object: Fields, old: ObjectState, plan: ComplexPlan): string[] {
-  const changed = changedKeys(old.fields, object);
+  const changed = new Set(changedKeys(old.fields, object));
   const all = [...new Set([...Object.keys(old.fields), ...Object.keys(object)])];
-  if (changed.includes(TYPE_KEY)) {
+  if (changed.has(TYPE_KEY)) {
     throw usageError(`a data graph cannot record a change of ${TYPE_KEY}; put a new object in place of the old one`);
   }
   if (old.fields[NIL_KEY]) return all;
-  const wholeContent = plan.sequenced && (changed.some((key) => isContentKey(plan, key)) || isReordered(object, old));
+  const wholeContent =
+    plan.sequenced && ([...changed].some((key) => isContentKey(plan, key)) || isReordered(object, old));
   return all.filter(
-    (key) => changed.includes(key) || (wholeContent && isContentKey(plan, key)) || (plan.content && key === VALUE_KEY),
+    (key) => changed.has(key) || (wholeContent && isContentKey(plan, key)) || (plan.content && key === VALUE_KEY),
   );
 }
 
@@ -105,10 +106,14 @@ class GraphWriter {
   }
 
   private pathOf({ steps }: Location): string {
-    const prefixOf = (namespace: string): string =>
-      cached(this.prefixes, namespace, () => this.table.prefixOf(namespace)?.prefix ?? `path${this.prefixes.size}`);
+    const qualifierOf = (namespace: string): string => {
+      // One attribute may name objects in more namespaces than the root can declare.
+      if (!this.prefixes.has(namespace) && this.prefixes.size >= this.settings.limits.maxAttributes)
+        return `Q{${encodeURIComponent(namespace)}}`;
+      return `${cached(this.prefixes, namespace, () => this.table.prefixOf(namespace)?.prefix ?? `path${this.prefixes.size}`)}:`;
+    };
     const parts = steps.map(
-      ({ namespace, name, position }) => `${namespace && `${prefixOf(namespace)}:`}${name}[${position}]`,
+      ({ namespace, name, position }) => `${namespace && qualifierOf(namespace)}${name}[${position}]`,
     );
     return `#/sdo:datagraph/${parts.join('/')}`;
   }

@@ -45,6 +45,8 @@ function heldBy({ object, key }: Target, plan: ComplexPlan | undefined): unknown
   return plan?.keys.has(key) && !isInheritedKey(key) ? object[key] : getOwn(object, key);
 }
 
+const itemsOf = (held: unknown): readonly unknown[] => (Array.isArray(held) ? held : [held]);
+
 function hasValue({ value, type, plan }: Place, literal: string): boolean {
   if (Array.isArray(value)) return value.some((item) => hasValue({ ...placeOf(item), type }, literal));
   if (isRecord(value)) return hasValue(placeOf(value[VALUE_KEY], plan?.type.simpleContent), literal);
@@ -100,7 +102,7 @@ class PathWalk {
 
   enter(place: Place, target: Target): Place {
     const held = heldBy(target, place.plan);
-    const value = target.index === undefined ? held : [held].flat()[target.index];
+    const value = target.index === undefined ? held : itemsOf(held)[target.index];
     if (isRecord(value)) noteContainer(value, target.object);
     return placeOf(value, place.plan && propertyType(place.plan, target.key), place);
   }
@@ -121,7 +123,7 @@ class PathWalk {
     if ('index' in selector) return selector.index;
     const steps = parsePath(selector.where);
     const type = place.plan && propertyType(place.plan, target.key);
-    return [heldBy(target, place.plan)].flat().findIndex((item) => {
+    return itemsOf(heldBy(target, place.plan)).findIndex((item) => {
       const found = this.follow(placeOf(item, type, place), steps);
       return found !== undefined && hasValue(found, selector.equals);
     });

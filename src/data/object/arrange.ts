@@ -4,7 +4,10 @@ import { ANY_KEY, TEXT_KEY } from '../plan/layout.js';
 import type { ComplexPlan } from '../plan/plans.js';
 import { collectEntries, type Entry } from './entries.js';
 import { interleave } from './interleave.js';
+import { nearestFirst } from './nearest-first.js';
 import { recordedOrderOf, type Slot } from './order.js';
+
+const MANY_QUEUES = 8;
 
 interface Alignment {
   /** The entries that have a recorded place, in its order. */
@@ -71,14 +74,24 @@ function align(
 
 /** For content that fits the schema in no order: the order that best shows what is wrong, or what is there so far. */
 function provisionalOrder({ placed, added }: Alignment, plan: ComplexPlan): Entry[] {
-  const ordered = [...placed];
+  const rankOf = (entries: readonly Entry[]): number =>
+    plan.layout.interleaved ? Infinity : (entries[0]?.property?.index ?? Infinity);
+  const pieces: (readonly Entry[])[] = [];
+  let done = 0;
+  // The queues come in schema order, so each goes no earlier than the last.
   for (const entries of mergeOpen(added, plan)) {
-    const rank = plan.layout.interleaved ? Infinity : (entries[0]?.property?.index ?? Infinity);
-    const later = ordered.findIndex(({ property }) => property !== undefined && property.index > rank);
-    const rest = later < 0 ? [] : ordered.splice(later);
-    for (const entry of [...entries, ...rest]) ordered.push(entry);
+    const start = done;
+    while (done < placed.length && (placed[done]?.property?.index ?? -1) <= rankOf(entries)) done++;
+    pieces.push(placed.slice(start, done), entries);
   }
-  return ordered;
+  return [...pieces, placed.slice(done)].flat();
+}
+
+/** Whether the counts alone show that no order fits, which a search through a wide type would be slow to find out. */
+function isHopeless(entries: Map<string, Entry[]>, { layout }: ComplexPlan): boolean {
+  if (layout.wildcards.length === 0 && entries.get(ANY_KEY)?.length) return true;
+  // The automaton takes an `all` group's elements in any number.
+  return !layout.unordered && layout.elements.some(({ key, min }) => min > (entries.get(key)?.length ?? 0));
 }
 
 /** Text with no recorded place: the nth run goes before the nth element. */
@@ -101,8 +114,14 @@ export function arrange(object: Fields, plan: ComplexPlan): Entry[] {
   const runs = entries.get(TEXT_KEY) ?? [];
   if (!textIsPlaced) entries.delete(TEXT_KEY);
 
-  const solve = ({ placed, added }: Alignment): Entry[] | undefined =>
-    interleave(plan.automaton.start, placed, mergeOpen(added, plan));
+  const solve = ({ placed, added }: Alignment): Entry[] | undefined => {
+    const queues = mergeOpen(added, plan);
+    if (queues.length <= MANY_QUEUES) return interleave(plan.automaton.start, placed, queues);
+    const direct = nearestFirst(plan.automaton, placed, queues);
+    const hasOneOrder = placed.length === 0 && !plan.layout.interleaved && plan.layout.wildcards.length === 0;
+    if (direct || hasOneOrder || isHopeless(entries, plan)) return direct;
+    return interleave(plan.automaton.start, placed, queues);
+  };
   const preferred = align(entries, slots, { byIdentity: true });
   let arranged = solve(preferred);
   if (!arranged && slots.length > 0) arranged = solve(align(entries, slots, { byIdentity: false }));

@@ -1,6 +1,6 @@
 import { labelOf } from '../../schema/model.js';
 import { usageError } from '../../support/errors.js';
-import { cached, type Fields, setOwn } from '../../support/objects.js';
+import { cached, type Fields, getOwn, setOwn } from '../../support/objects.js';
 import { suggest } from '../../support/wording.js';
 import { requireString } from '../arguments.js';
 import { reporting } from '../mismatch.js';
@@ -9,7 +9,7 @@ import { openElementName } from '../plan/open-content.js';
 import type { ComplexPlan } from '../plan/plans.js';
 import { arrange } from './arrange.js';
 import { isRepeated } from './entries.js';
-import { recordedOrderOf, recordOrder, type Slot } from './order.js';
+import { type RecordedOrder, recordedOrderOf, recordOrder, type Slot } from './order.js';
 
 export interface SequenceEntry {
   /** The property that holds the value; undefined for text. */
@@ -33,7 +33,7 @@ export interface Sequence extends Iterable<SequenceEntry> {
   remove(index: number): SequenceEntry;
 }
 
-function slotsOf(object: Fields, plan: ComplexPlan): Slot[] {
+function slotsOf(object: Fields, plan: ComplexPlan): Place[] {
   return reporting(() => arrange(object, plan)).filter(({ key, value }) => key !== TEXT_KEY || value !== '');
 }
 
@@ -58,22 +58,55 @@ function checkIndex(index: number, last: number): number {
   );
 }
 
-/** All that the order of an object's content depends on, as one flat list. */
-function fingerprintOf(object: Fields): unknown[] {
+/** An object's keys, its arrays with their lengths, and its record of order, as one flat list. */
+function shapeOf(object: Fields): unknown[] {
   const order = recordedOrderOf(object);
   const parts: unknown[] = [order, order?.slots.length];
-  for (const [key, held] of Object.entries(object)) {
-    parts.push(key, held);
-    if (Array.isArray(held)) for (const item of held) parts.push(item);
-  }
+  for (const [key, held] of Object.entries(object)) parts.push(key, held, Array.isArray(held) && held.length);
   return parts;
+}
+
+function areSame(a: readonly unknown[], b: readonly unknown[]): boolean {
+  for (let index = 0; index < a.length; index++)
+    if (a[index] !== b[index] && !Object.is(a[index], b[index])) return false;
+  return a.length === b.length;
+}
+
+/**
+ * The arrays in which replacing an item can change the order, each with a copy. An empty run of text is no entry, a `$any`
+ * item names its element, and where items have come or gone since the order was recorded, their values tell which.
+ */
+function watchedArrays(object: Fields): Map<readonly unknown[], unknown[]> {
+  const recorded = new Map<string, number>();
+  for (const { key } of recordedOrderOf(object)?.slots ?? []) recorded.set(key, (recorded.get(key) ?? 0) + 1);
+  const watched = new Map<readonly unknown[], unknown[]>();
+  for (const [key, held] of Object.entries(object)) {
+    if (!Array.isArray(held)) continue;
+    const isResized = (recorded.get(key) ?? held.length) !== held.length;
+    if (key === TEXT_KEY || key === ANY_KEY || isResized) watched.set(held, [...held]);
+  }
+  return watched;
+}
+
+/** A slot, and the index of its value in its property's array. */
+interface Place extends Slot {
+  readonly index: number | undefined;
+}
+
+interface Arrangement {
+  shape: readonly unknown[];
+  readonly watched: Map<readonly unknown[], unknown[]>;
+  /** The value of an array's item may be outdated here. */
+  readonly places: Place[];
 }
 
 class ObjectSequence implements Sequence {
   readonly #object: Fields;
   readonly #plan: ComplexPlan;
   /** Arranging costs far more than seeing that nothing has changed, and a loop by index asks again and again. */
-  #last: { readonly fingerprint: readonly unknown[]; readonly slots: readonly Slot[] } | undefined;
+  #last: Arrangement | undefined;
+  #ownOrder: RecordedOrder | undefined;
+  readonly #ownArrays = new WeakSet<object>();
 
   constructor(object: Fields, plan: ComplexPlan) {
     this.#object = object;
@@ -81,7 +114,7 @@ class ObjectSequence implements Sequence {
   }
 
   get length(): number {
-    return this.#slots().length;
+    return this.#arrangement().places.length;
   }
 
   [Symbol.iterator](): Iterator<SequenceEntry> {
@@ -89,7 +122,8 @@ class ObjectSequence implements Sequence {
   }
 
   get(index: number): SequenceEntry {
-    return entryOf(take(this.#slots(), index));
+    const { places } = this.#arrangement();
+    return entryOf(this.#slotAt(places[checkIndex(index, places.length - 1)] as Place));
   }
 
   set(index: number, value: unknown): void {
@@ -111,6 +145,7 @@ class ObjectSequence implements Sequence {
       throw usageError(`${labelOf(type)} has no element "${property}"${suggest(property, keys)}`);
     }
     if (value === undefined) throw usageError(`inserting "${property}" needs a value`);
+    if (index === undefined && this.#append(property, value)) return;
     this.#edit((slots) => {
       if (!isRepeated(this.#plan, property) && slots.some(({ key }) => key === property)) {
         throw usageError(`"${property}" holds one value and already has it: assign to it, or move it`);
@@ -121,6 +156,7 @@ class ObjectSequence implements Sequence {
 
   insertText(text: string, index?: number): void {
     if (!this.#plan.mixed) throw usageError(`${labelOf(this.#plan.type)} has no mixed content, so it cannot hold text`);
+    if (index === undefined && this.#append(TEXT_KEY, requireString(text, 'text'))) return;
     this.#edit((slots) =>
       slots.splice(checkIndex(index ?? slots.length, slots.length), 0, {
         key: TEXT_KEY,
@@ -137,13 +173,39 @@ class ObjectSequence implements Sequence {
     return entryOf(this.#edit((slots) => take(slots, index)));
   }
 
+  #arrangement(): Arrangement {
+    const object = this.#object;
+    const shape = shapeOf(object);
+    const last = this.#last;
+    if (last && areSame(last.shape, shape) && [...last.watched].every(([now, then]) => areSame(now, then))) return last;
+    this.#last = { shape, watched: watchedArrays(object), places: slotsOf(object, this.#plan) };
+    return this.#last;
+  }
+
+  #slotAt({ key, value, index }: Place): Slot {
+    const held = getOwn(this.#object, key);
+    return { key, value: index !== undefined && Array.isArray(held) ? held[index] : value };
+  }
+
   #slots(): Slot[] {
-    const fingerprint = fingerprintOf(this.#object);
-    const isCurrent = (old: readonly unknown[]): boolean =>
-      old.length === fingerprint.length && old.every((part, index) => Object.is(part, fingerprint[index]));
-    if (!this.#last || !isCurrent(this.#last.fingerprint))
-      this.#last = { fingerprint, slots: slotsOf(this.#object, this.#plan) };
-    return [...this.#last.slots];
+    return this.#arrangement().places.map((place) => this.#slotAt(place));
+  }
+
+  /** Adds to the end without going through the rest, where this sequence's own edit made the array and the record. */
+  #append(key: string, value: unknown): boolean {
+    const object = this.#object;
+    const arrangement = this.#arrangement();
+    const { places } = arrangement;
+    const order = recordedOrderOf(object);
+    const held = getOwn(object, key);
+    if (!order || order !== this.#ownOrder || order.slots.length !== places.length) return false;
+    if (!Array.isArray(held) || !this.#ownArrays.has(held) || key === ANY_KEY || (key === TEXT_KEY && value === ''))
+      return false;
+    places.push({ key, value, index: held.push(value) - 1 });
+    order.slots.push({ key, value });
+    arrangement.watched.get(held)?.push(value);
+    arrangement.shape = shapeOf(object);
+    return true;
   }
 
   /** Changes the slots, then makes the properties say the same. */
@@ -155,10 +217,12 @@ class ObjectSequence implements Sequence {
     for (const { key, value } of slots) cached(values, key, () => []).push(value);
     for (const [key, items] of values) {
       const many = isRepeated(this.#plan, key);
+      this.#ownArrays.add(items);
       if (items.length > 0 || (many && this.#plan.keys.has(key))) setOwn(object, key, many ? items : items[0]);
       else delete object[key];
     }
-    recordOrder(object, { slots, deliberate: true });
+    this.#ownOrder = { slots, deliberate: true };
+    recordOrder(object, this.#ownOrder);
     return result;
   }
 }

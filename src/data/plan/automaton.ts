@@ -1,5 +1,7 @@
 import type { ElementDeclaration } from '../../schema/model.js';
 import { allowsNamespace, type Wildcard } from '../../schema/wildcard.js';
+import { LeafSet, SuccessorsAmong } from '../../support/leaf-set.js';
+import { cached } from '../../support/objects.js';
 import { link, type Node, type Position, prune, Successors } from '../../support/pattern-automaton.js';
 import type { XmlReader } from '../../xml/reader.js';
 import type { ElementProperty, Layout } from './layout.js';
@@ -20,8 +22,10 @@ export interface WildcardEdge {
 
 export type Expectation = ElementProperty | Wildcard;
 
+/** Beyond one for each element. */
 const MOST_STATES = 2000;
 const MOST_PREDICTIONS = 4;
+const NO_LEAVES = new LeafSet<Leaf>([]);
 
 /** A content model as a deterministic automaton, built only as far as documents lead. Counts are never unrolled. */
 export class Automaton {
@@ -30,6 +34,8 @@ export class Automaton {
   readonly anyOrder: State;
   readonly root: Node<Leaf> | undefined;
   private readonly states = new Map<string, State>();
+  private readonly leaves = new Map<ElementProperty | undefined, Node<Leaf>[]>();
+  private readonly leafSets = new Map<ElementProperty | undefined, LeafSet<Leaf>>();
 
   constructor(
     readonly layout: Layout,
@@ -37,15 +43,31 @@ export class Automaton {
   ) {
     const { particle } = layout.type;
     this.root = particle && link(expressionOf(particle, layout));
+    if (this.root) this.index(this.root);
     this.anyOrder = new State(this, 'any', [], true);
     this.start = layout.unordered ? this.anyOrder : new State(this, 'start', [], true);
+  }
+
+  /** The places where an element can stand; for undefined, the wildcards. */
+  leavesOf(property: ElementProperty | undefined): readonly Node<Leaf>[] {
+    return this.leaves.get(property) ?? [];
+  }
+
+  leafSetOf(property: ElementProperty | undefined): LeafSet<Leaf> {
+    return cached(this.leafSets, property, () => new LeafSet(this.leavesOf(property)));
+  }
+
+  private index(node: Node<Leaf>): void {
+    for (const child of node.children) this.index(child);
+    for (const property of node.leaf?.wildcard ? [undefined] : (node.leaf?.elements.keys() ?? []))
+      cached(this.leaves, property, () => []).push(node);
   }
 
   stateAt(candidates: readonly Position<Leaf>[]): State {
     const { positions, id } = prune(candidates);
     let state = this.states.get(id);
     if (!state) {
-      state = new State(this, id, positions, this.states.size < MOST_STATES);
+      state = new State(this, id, positions, this.states.size < MOST_STATES + this.layout.elements.length);
       if (state.kept) this.states.set(id, state);
     }
     return state;
@@ -74,7 +96,7 @@ export class State {
 
   /** The content may end here. */
   get final(): boolean {
-    this.ends ??= this.anyOrder || this.successors().canEnd;
+    this.ends ??= this.anyOrder || this.successors(new SuccessorsAmong(NO_LEAVES)).canEnd;
     return this.ends;
   }
 
@@ -95,7 +117,7 @@ export class State {
     const first = wildcards.find((wildcard) => allowsNamespace(wildcard, namespace));
     if (!first || this.anyOrder) return first && { wildcard: first, next: this };
 
-    const matches = this.successors().positions.filter(
+    const matches = this.positionsOf(undefined).filter(
       ({ node: { leaf } }) => leaf?.wildcard && allowsNamespace(leaf.wildcard, namespace),
     );
     const wildcard = matches[0]?.node.leaf?.wildcard;
@@ -110,7 +132,7 @@ export class State {
   expected({ requiredOnly = false } = {}): Expectation[] {
     const { layout } = this.automaton;
     if (this.anyOrder) return requiredOnly ? [] : [...layout.elements, ...layout.wildcards];
-    const { positions } = this.successors(requiredOnly);
+    const { positions } = this.successors(new Successors(requiredOnly));
     return [
       ...new Set(
         positions.flatMap(({ node: { leaf } }): Expectation[] =>
@@ -126,8 +148,12 @@ export class State {
     return this.ranks.get(expectation) ?? Infinity;
   }
 
-  private successors(requiredOnly = false): Successors<Leaf> {
-    const successors = new Successors<Leaf>(requiredOnly);
+  /** The first of these leaves in `expected()`. */
+  nearestAmong(leaves: LeafSet<Leaf>): Node<Leaf> | undefined {
+    return this.successors(new SuccessorsAmong(leaves, 1)).positions[0]?.node;
+  }
+
+  private successors(successors: Successors<Leaf>): Successors<Leaf> {
     const { root } = this.automaton;
     if (!root) successors.canEnd = true;
     else if (this.id === 'start') successors.addFirst(root);
@@ -141,8 +167,8 @@ export class State {
     return matches.length === 0 ? this.automaton.anyOrder : this.automaton.stateAt(matches);
   }
 
-  private positionsOf(property: ElementProperty): Position<Leaf>[] {
-    return this.anyOrder ? [] : this.successors().positions.filter(({ node }) => node.leaf?.elements.has(property));
+  private positionsOf(property: ElementProperty | undefined): Position<Leaf>[] {
+    return this.anyOrder ? [] : this.successors(new SuccessorsAmong(this.automaton.leafSetOf(property))).positions;
   }
 
   private discover(property: ElementProperty): Edge | undefined {

@@ -1,6 +1,7 @@
 import type { ComplexType, ElementDeclaration, SimpleType, ValueConstraint } from '../../schema/model.js';
 import type { SimpleCodec } from '../../schema/values/codec.js';
 import { parseLiteral, simpleCodec } from '../../schema/values/simple-codec.js';
+import { cached } from '../../support/objects.js';
 import { intern, type XmlName } from '../../xml/names.js';
 import type { DataModel } from '../model.js';
 import { isInheritedKey, prototypeWithDefaults } from '../object/data-object.js';
@@ -66,6 +67,8 @@ export function base64TypeOf(plan: TypePlan): SimpleType | undefined {
   return isBase64(type) ? type : undefined;
 }
 
+const FEW_ATTRIBUTES = 12;
+
 export class ComplexPlan {
   readonly kind = 'complex';
   readonly layout: Layout;
@@ -83,6 +86,7 @@ export class ComplexPlan {
   readonly shadowsPrototype: boolean;
   /** Set where attributes have defaults, which objects inherit from it. */
   readonly prototype: object | undefined;
+  private readonly attributesByName: Map<string, AttributePlan[]> | undefined;
 
   constructor(
     readonly type: ComplexType,
@@ -99,6 +103,14 @@ export class ComplexPlan {
     this.keys = new Set(layout.keys());
     this.prototype = prototypeWithDefaults(this.attributes, model.integersAsNumbers);
     this.shadowsPrototype = this.prototype !== undefined || layout.keys().some(isInheritedKey);
+    this.attributesByName = this.attributes.length > FEW_ATTRIBUTES ? new Map() : undefined;
+    if (this.attributesByName)
+      for (const attribute of this.attributes) cached(this.attributesByName, attribute.name, () => []).push(attribute);
+  }
+
+  /** A short list that has each attribute with this local name, and perhaps others. */
+  attributesLike(name: string): readonly AttributePlan[] {
+    return this.attributesByName ? (this.attributesByName.get(name) ?? []) : this.attributes;
   }
 }
 

@@ -74,8 +74,8 @@ function readUndeclared(input: Input, plan: ComplexPlan, attribute: XmlAttribute
   return open;
 }
 
-export function declaredAttribute({ attributes }: ComplexPlan, attribute: XmlAttribute): AttributePlan | undefined {
-  for (const candidate of attributes) if (sameName(candidate, attribute)) return candidate;
+export function declaredAttribute(plan: ComplexPlan, attribute: XmlAttribute): AttributePlan | undefined {
+  for (const candidate of plan.attributesLike(attribute.name)) if (sameName(candidate, attribute)) return candidate;
   return undefined;
 }
 

@@ -20,11 +20,13 @@ function namesItsType(value: unknown): boolean {
   return [value].flat().every((item) => isDataObject(item) || (isRecord(item) && item[TYPE_KEY] !== undefined));
 }
 
-function isOpenAttribute({ type, attributes }: ComplexPlan, key: string, validate: boolean): boolean {
+function isOpenAttribute(plan: ComplexPlan, key: string, validate: boolean): boolean {
+  const { type } = plan;
   const { namespace, name } = parseName(key.slice(1));
   if (!isNcName(name) || (namespace === '' && name === 'xmlns')) return false;
   if (namespace === XSI_NAMESPACE && (name === 'type' || name === 'nil')) return false;
-  if (attributes.some((declared) => declared.name === name && declared.namespace === namespace)) return false;
+  if (plan.attributesLike(name).some((declared) => declared.name === name && declared.namespace === namespace))
+    return false;
   return !validate || (type.attributeWildcard !== undefined && allowsNamespace(type.attributeWildcard, namespace));
 }
 

@@ -52,6 +52,9 @@ export interface WriteOptions {
   readonly standIn?: ((object: Fields) => string | undefined) | undefined;
 }
 
+/** As many prefixes as any root can declare. */
+export const FEW_PREFIXES = 32;
+
 const PART_LENGTH = 1 << 15;
 
 function checkCharacters(text: string): string {
@@ -105,10 +108,13 @@ export class Output implements FormatContext {
   readonly checks = new DocumentChecks();
   /** Set once a gap has been left for an async iterable. */
   streamed: StreamedRoot | undefined = undefined;
+  /** The declarations that the encoded runs may use. Only the root can have those. */
+  declarationsInRuns: readonly string[] | undefined = undefined;
   private setAside = '';
   private runs: EncodedRuns | undefined;
   private readonly table: PrefixTable;
   private readonly used: Prefix[] = [];
+  private manyUsed: Set<Prefix> | undefined = undefined;
   private lastUsed: Prefix | undefined = undefined;
   private extraPrefixes: Map<string, Prefix> | undefined = undefined;
   private firstPlans: Map<object, TypePlan> | undefined = undefined;
@@ -153,7 +159,9 @@ export class Output implements FormatContext {
     if (this.text.length < PART_LENGTH) return;
     // Reading a character makes the engine join the pieces.
     this.text.charCodeAt(0);
-    this.setAside += this.runs?.take(this.text) ?? this.text;
+    const runs = this.used.length + (this.extraPrefixes?.size ?? 0) > FEW_PREFIXES ? undefined : this.runs;
+    if (runs) this.declarationsInRuns = this.declarations;
+    this.setAside += runs?.take(this.text) ?? this.text;
     this.text = '';
   }
 
@@ -224,7 +232,10 @@ export class Output implements FormatContext {
 
   private use(prefix: Prefix): void {
     this.lastUsed = prefix;
-    if (!this.used.includes(prefix)) this.used.push(prefix);
+    if (this.used.length >= FEW_PREFIXES) this.manyUsed ??= new Set(this.used);
+    if (this.manyUsed ? this.manyUsed.has(prefix) : this.used.includes(prefix)) return;
+    this.used.push(prefix);
+    this.manyUsed?.add(prefix);
   }
 
   private extraPrefix(namespace: string): Prefix {

@@ -1,9 +1,10 @@
 import type { ElementDeclaration } from '../../schema/model.js';
+import { withDeclarations } from '../../xml/spread-declarations.js';
 import { reporting } from '../mismatch.js';
 import type { DataModel } from '../model.js';
 import type { RootValue } from '../read/root.js';
 import { writeAfterName } from './element.js';
-import { Output, type WriteOptions } from './output.js';
+import { FEW_PREFIXES, Output, type WriteOptions } from './output.js';
 
 export interface RootOptions extends WriteOptions {
   /** Returns more attributes for the root, each with its leading space. */
@@ -18,6 +19,20 @@ export interface WrittenRoot {
   /** One element, which declares every prefix that it uses. */
   readonly xml: string;
   readonly usesNoNamespace: boolean;
+}
+
+/** The whole element, with its prefixes declared where a reader with the same limits takes them. */
+function withPrefixes(open: string, attributes: string, output: Output, { declarations: given }: RootOptions): string {
+  const used = output.declarations;
+  if (!given && used.length <= FEW_PREFIXES) return open + used.join('') + attributes + output.result;
+  const fixed = new Set(given ?? output.declarationsInRuns);
+  const start = open + [...fixed].join('');
+  return withDeclarations(
+    start + attributes + output.result,
+    used.filter((declaration) => !fixed.has(declaration)),
+    output.limits.maxAttributes,
+    start.length,
+  );
 }
 
 /** Writes a value as the element `declaration`. Throws a `ValidationError`. */
@@ -39,13 +54,7 @@ export function writeRoot(
       return { xml, usesNoNamespace: output.usesNoNamespace };
     }
     output.checks.finish();
-    const declarations = options.declarations
-      ? [...new Set([...options.declarations, ...output.declarations])]
-      : output.declarations;
-    return {
-      xml: tags.open + declarations.join('') + attributes + output.result,
-      usesNoNamespace: output.usesNoNamespace,
-    };
+    return { xml: withPrefixes(tags.open, attributes, output, options), usesNoNamespace: output.usesNoNamespace };
   };
   return reporting(write, declaration.name);
 }

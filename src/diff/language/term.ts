@@ -38,9 +38,9 @@ export function group(kind: Exclude<Term['kind'], 'leaf'>, members: readonly Ter
   if (children.length === 0 || range.max === 0) return EMPTY;
   const min = kind === 'choice' && members.includes(EMPTY) ? 0 : range.min;
   const { max } = range;
-  const singles = kind === 'choice' ? children.filter((child) => child.kind === 'leaf' && isOnce(child)) : [];
-  if (singles.length > 1)
-    children = [leaf(symbolsOf(singles)), ...children.filter((child) => !singles.includes(child))];
+  const isSingle = (child: Term): boolean => child.kind === 'leaf' && isOnce(child);
+  const singles = kind === 'choice' ? children.filter(isSingle) : [];
+  if (singles.length > 1) children = [leaf(symbolsOf(singles)), ...children.filter((child) => !isSingle(child))];
   const [only] = children;
   if (only && children.length === 1 && multiplies(only, { min, max }))
     return { ...only, min: only.min * min, max: only.max * max };
@@ -66,18 +66,36 @@ export function keyOf(term: Term): string {
   });
 }
 
+const childrenBySymbol = new WeakMap<readonly Term[], Map<string, Term[]>>();
+
+/** The children that have any of these symbols, each with those that it has. A wide group's others are not visited. */
+function childrenWith({ children }: Term, symbols: readonly string[]): Map<Term, string[]> {
+  const index = cached(childrenBySymbol, children, () => {
+    const found = new Map<string, Term[]>();
+    // One term may stand in several places, and each place counts.
+    for (const child of children.map((each) => ({ ...each })))
+      for (const symbol of child.symbols) cached(found, symbol, () => []).push(child);
+    return found;
+  });
+  const byChild = new Map<Term, string[]>();
+  for (const symbol of symbols)
+    for (const child of index.get(symbol) ?? []) cached(byChild, child, () => []).push(symbol);
+  return byChild;
+}
+
 /** How many of these symbols a word can have. */
 export function countOf(term: Term, symbols: readonly string[]): Range {
   const present = symbols.filter((symbol) => term.symbols.has(symbol));
   if (present.length === 0) return { min: 0, max: 0 };
   if (term.kind === 'leaf') return { min: present.length === term.symbols.size ? term.min : 0, max: term.max };
-  const { min, max } = term.children
-    .map((child) => countOf(child, present))
-    .reduce((a, b) =>
-      term.kind === 'choice'
-        ? { min: Math.min(a.min, b.min), max: Math.max(a.max, b.max) }
-        : { min: a.min + b.min, max: a.max + b.max },
-    );
+  const byChild = childrenWith(term, present);
+  const counts = [...byChild].map(([child, own]) => countOf(child, own));
+  if (byChild.size < term.children.length) counts.push({ min: 0, max: 0 });
+  const { min, max } = counts.reduce((a, b) =>
+    term.kind === 'choice'
+      ? { min: Math.min(a.min, b.min), max: Math.max(a.max, b.max) }
+      : { min: a.min + b.min, max: a.max + b.max },
+  );
   return { min: min * term.min, max: times(max, term.max) };
 }
 
