@@ -19,11 +19,12 @@ import { safeLogger } from '../support/logger.js';
 import { mostBytes, TooLargeError, tooLarge } from '../transport/body-limit.js';
 import { encodingOf, inflateBody } from '../transport/compression.js';
 import type { HeaderFields } from '../transport/message.js';
+import { isWhole } from '../transport/stream.js';
 import { type Invocation, InvocationContext } from './call-context.js';
 import { Failure } from './failure.js';
 import { reportIncident } from './incident.js';
 import { ResultFeed, UnfinishedReply } from './result-feed.js';
-import type { RequestHead } from './wire.js';
+import type { RequestHead, WireRequest } from './wire.js';
 
 export type UnknownProperties = 'drop' | 'refuse';
 
@@ -84,10 +85,15 @@ export class Invoker {
   }
 
   /** A request's body, inflated and within the limits. Throws or rejects with a `ValidationError`. */
-  inflate(body: string | Uint8Array, headers: HeaderFields): string | Uint8Array | Promise<Uint8Array> {
+  inflate(request: WireRequest, headers: HeaderFields): string | Uint8Array | Promise<Uint8Array> {
     const { limits } = this.options;
+    const inflated = request.received?.inflated;
+    if (inflated !== undefined && !isWhole(inflated)) throw inflated;
+    const body = inflated ?? request.body;
     if (body.length > mostBytes(limits, headers)) throw tooLarge(limits, headers);
-    return typeof body === 'string' || encodingOf(headers) === undefined ? body : inflateBody(body, headers, limits);
+    return inflated || typeof body === 'string' || encodingOf(headers) === undefined
+      ? body
+      : inflateBody(body, headers, limits);
   }
 
   /** Calls the method. It answers at once where the method does, and throws only what `responder.incident` throws. */
@@ -99,10 +105,12 @@ export class Invoker {
     if (isDetached) {
       const work = async (): Promise<unknown> => this.run(invocation, context);
       const report = (error: unknown): unknown => this.report(error, request, operation);
+      request.received?.retain();
       options.track(
         work()
           .catch(report)
-          .then(() => this.endCall(context)),
+          .then(() => this.endCall(context))
+          .finally(() => request.received?.release()),
       );
       return responder.accepted();
     }

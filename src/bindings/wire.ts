@@ -12,6 +12,17 @@ export interface Route {
   readonly query: string;
 }
 
+/** What a router has done for a request before its handler sees it. */
+export interface Received {
+  /** The user's name from `ServiceGuard.checkBasic`, or its failure. Undefined where nothing has been checked. */
+  readonly credentials: Promise<string> | undefined;
+  /** A compressed body after inflating, or what is wrong with it. */
+  readonly inflated: Uint8Array | Error | undefined;
+  /** Keeps the request counted against `maxMemory` past its answer, until `release`. */
+  retain(): void;
+  release(): void;
+}
+
 /** A request without its body, whatever server or channel it came by. */
 export interface RequestHead {
   readonly headers: HeaderFields;
@@ -20,6 +31,7 @@ export interface RequestHead {
   /** It is made on first use, so read it only where it is needed. */
   readonly signal: AbortSignal;
   readonly log: Logger;
+  readonly received?: Received | undefined;
   /** Its reply will be collected before any of it is sent, so streaming would only lose the means to send a fault. */
   readonly needsWholeReply?: boolean | undefined;
 }

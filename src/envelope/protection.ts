@@ -70,10 +70,17 @@ export interface ServiceGuard {
   readonly needsSoap: string | undefined;
   /** Its replies get a signature inside the Body. */
   readonly signsInBody: boolean;
+  /** Checks the HTTP Basic credentials alone, and gives the user's name. The two below take that as `checked`. */
+  checkBasic(headers: HeaderFields): Promise<string>;
   /** Checks a request of a binding that has no envelope. */
-  admitHttp(headers: HeaderFields): Promise<User | undefined>;
+  admitHttp(headers: HeaderFields, checked?: Promise<string>): Promise<User | undefined>;
   /** @param read Is called only once the HTTP headers have passed. */
-  admitSoap(headers: HeaderFields, read: () => IncomingMessage, limits: Limits): Promise<Admission>;
+  admitSoap(
+    headers: HeaderFields,
+    read: () => IncomingMessage,
+    limits: Limits,
+    checked?: Promise<string>,
+  ): Promise<Admission>;
   /** Warnings about its settings, to be given at start. */
   warnings(): Promise<string[]>;
   /** Where a port's own policy says something else than it does, each as a phrase whose subject is the policy. */

@@ -71,17 +71,28 @@ export class Guard implements ServiceGuard {
     );
   }
 
-  async admitHttp(headers: HeaderFields): Promise<User | undefined> {
+  async checkBasic(headers: HeaderFields): Promise<string> {
+    const accounts = this.settings.requireBasicAuth ?? this.settings.requireUsernameToken;
+    if (!accounts) throw new RangeError('this guard has no accounts');
+    return basicUser(headers, accounts);
+  }
+
+  async admitHttp(headers: HeaderFields, checked?: Promise<string>): Promise<User | undefined> {
     if (this.needsSoap) throw new RangeError(`only SOAP can carry a ${this.needsSoap}`);
     let name: string | undefined;
     for (const accounts of [this.settings.requireBasicAuth, this.settings.requireUsernameToken])
-      if (accounts) name = await basicUser(headers, accounts);
+      if (accounts) name = await ((name === undefined && checked) || basicUser(headers, accounts));
     return name === undefined ? undefined : { name };
   }
 
-  async admitSoap(headers: HeaderFields, read: () => IncomingMessage, limits: Limits): Promise<Admission> {
+  async admitSoap(
+    headers: HeaderFields,
+    read: () => IncomingMessage,
+    limits: Limits,
+    checked?: Promise<string>,
+  ): Promise<Admission> {
     const { settings } = this;
-    const basic = settings.requireBasicAuth && (await basicUser(headers, settings.requireBasicAuth));
+    const basic = settings.requireBasicAuth && (await (checked ?? this.checkBasic(headers)));
     const { requests, replies } = this.statement;
     // A binding in the policy makes clients send a security header, also where it is there only for the replies.
     const hasBinding = replies.includes('signature') || replies.includes('encryption');

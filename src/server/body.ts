@@ -6,13 +6,24 @@ import { mostBytes, tooLarge } from '../transport/body-limit.js';
 import { LONGEST_TIMER } from '../transport/deadline.js';
 import { type HeaderFields, headerOf } from '../transport/message.js';
 import type { ByteStream } from '../transport/stream.js';
+import type { Deadlines } from './deadlines.js';
+import type { Lease } from './memory-budget.js';
 import { RejectedBody } from './messages.js';
 
 const tooSlow = ({ maxReceiveTime }: Limits): ValidationError =>
   limitExceeded('maxReceiveTime', maxReceiveTime, 'ms to send a request');
 
-const atDeadline = ({ maxReceiveTime }: Limits, work: () => void): NodeJS.Timeout =>
-  setTimeout(work, Math.min(maxReceiveTime, LONGEST_TIMER)).unref();
+export const noRoom = (): RejectedBody =>
+  new RejectedBody(503, 'the server is busy; try again later. The option limits.maxMemory bounds what it takes on');
+
+export const atDeadline = (time: number, work: () => void): NodeJS.Timeout =>
+  setTimeout(work, Math.max(0, Math.min(time, LONGEST_TIMER))).unref();
+
+/** What bounds the reading of one body. */
+export interface BodyReading extends Pick<Lease, 'take' | 'wait' | 'stopWaiting' | 'hasWaited'> {
+  readonly limits: Limits;
+  readonly deadlines: Deadlines;
+}
 
 /** Whether something else listens to a stream, whose chunks then wait for nobody. */
 export const isFlowing = (source: ByteStream): boolean => source instanceof Readable && source.readableFlowing === true;
@@ -32,45 +43,74 @@ export function arrivedBody(source: ByteStream, headers: HeaderFields, limits: L
 /**
  * Reads a request's body within the limits. A sender of too much is answered at once, and what it goes on sending is
  * discarded: closing instead would reset the connection before the answer is read.
- * @param hangUp Ends the connection of a sender that is still at it by the deadline. By default the stream is destroyed.
  */
 export function readBody(
   source: ByteStream,
   headers: HeaderFields,
-  limits: Limits,
+  reading: BodyReading,
   done: (body: Uint8Array | RejectedBody) => void,
-  hangUp?: () => void,
 ): void {
+  const { limits, deadlines } = reading;
   const stream = source instanceof Readable ? source : Readable.from(source, { objectMode: false });
   const most = mostBytes(limits, headers);
   let chunks: Buffer[] | undefined = [];
   let size = 0;
+  /** The bytes that have arrived, and wait for room in the budget. */
+  let owed = 0;
+  let hasEnded = false;
   const finish = (result: Uint8Array | RejectedBody): void => {
     if (!chunks) return;
     chunks = undefined;
+    clearTimeout(timer);
+    deadlines.delete(transfer);
+    reading.stopWaiting();
     // What becomes of the rest of any other kind of stream is its host's business.
-    if (stream !== source) stream.pause();
+    if (stream === source) stream.resume();
+    else stream.pause();
     done(result);
   };
+  const complete = (): void => {
+    if (chunks && owed === 0) finish(chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks, size));
+  };
+  const charge = (): void => {
+    const bytes = owed;
+    if (reading.take(bytes)) owed = 0;
+    else {
+      stream.pause();
+      reading.wait(bytes, () => {
+        if (!chunks) return;
+        owed -= bytes;
+        charge();
+        if (hasEnded) complete();
+        else if (owed === 0) stream.resume();
+      });
+    }
+  };
   const rejectSize = (): void => finish(new RejectedBody(413, tooLarge(limits, headers).message));
-  const timer = atDeadline(limits, () => {
-    if (chunks) finish(new RejectedBody(408, tooSlow(limits).message));
-    else if (hangUp) hangUp();
-    else stream.destroy();
-  });
+  const transfer = {
+    progress: () => (owed > 0 ? undefined : size),
+    giveUp: () => finish(new RejectedBody(503, 'the server is stopping, and the request has not arrived')),
+  };
+  const timer = atDeadline(limits.maxReceiveTime, () =>
+    finish(reading.hasWaited ? noRoom() : new RejectedBody(408, tooSlow(limits).message)),
+  );
+  deadlines.add(transfer);
   stream.on('data', (chunk: Buffer) => {
+    if (!chunks) return;
     size += chunk.length;
-    if (size > most) rejectSize();
-    else chunks?.push(chunk);
+    if (size > most) return rejectSize();
+    chunks.push(chunk);
+    const isWaiting = owed > 0;
+    owed += chunk.length;
+    // Another reader of the stream may have resumed it.
+    if (isWaiting) stream.pause();
+    else charge();
   });
   stream.on('end', () => {
-    clearTimeout(timer);
-    if (chunks) finish(chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks, size));
+    hasEnded = true;
+    complete();
   });
-  const brokeOff = (): void => {
-    clearTimeout(timer);
-    finish(new RejectedBody(400, 'the request broke off'));
-  };
+  const brokeOff = (): void => finish(new RejectedBody(400, 'the request broke off'));
   stream.on('error', brokeOff);
   // Middleware may have paused it.
   stream.resume();
@@ -92,7 +132,7 @@ export async function* withReceiveDeadline(source: ByteStream, limits: Limits): 
     while (!isDone && !isLate) isDone = (await chunks.next()).done === true;
   };
   try {
-    timer = atDeadline(limits, () => {
+    timer = atDeadline(limits.maxReceiveTime, () => {
       isLate = true;
       wake();
     });

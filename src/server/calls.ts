@@ -1,11 +1,10 @@
 import type { ServedBinding } from '../bindings/served.js';
 import type { Answer, WireRequest, WireResponse } from '../bindings/wire.js';
-import type { Limits } from '../support/limits.js';
 import { safeLogger } from '../support/logger.js';
-import { encodingOf, inflateBody } from '../transport/compression.js';
 import { isWhole, streamOf } from '../transport/stream.js';
 import { withReceiveDeadline } from './body.js';
 import { claimant, type Endpoint } from './endpoint.js';
+import type { Intake } from './intake.js';
 import { RejectedBody, type RouterRequest } from './messages.js';
 import { RoutedRequest } from './routed-request.js';
 import type { RouteMatch } from './routes.js';
@@ -15,14 +14,15 @@ export function answerStream(
   candidates: readonly ServedBinding[],
   request: RouterRequest,
   match: RouteMatch,
-  limits: Limits,
+  intake: Intake,
 ): Answer | undefined {
   const { body, headers } = request;
   if (!candidates.some(({ handler }) => handler.handleStream) || body instanceof RejectedBody) return undefined;
   const served = claimant(candidates, headers, '');
-  const head = new RoutedRequest(request, match, '');
+  const head = new RoutedRequest(request, match, '', intake);
   if (!served.handler.streams?.(head)) return undefined;
-  const stream = isWhole(body) ? streamOf(body) : withReceiveDeadline(body, limits);
+  request.invite?.();
+  const stream = isWhole(body) ? streamOf(body) : withReceiveDeadline(body, intake.limits);
   return served.answer(head, (handler) => handler.handleStream?.(head, stream) as Answer);
 }
 
@@ -44,7 +44,6 @@ export function logCall(
 
 /** Hands a request whose body has been read, or could not be, to the binding that claims it. */
 export function answerCall(
-  endpoint: Endpoint,
   candidates: readonly ServedBinding[],
   request: WireRequest,
   body: string | Uint8Array | RejectedBody,
@@ -54,9 +53,7 @@ export function answerCall(
     return claimant(candidates, headers, '').handler.reject(request, body.reason, body.status);
   const answer = (served: ServedBinding): Answer => served.answer(request, (handler) => handler.handle(request));
   if (candidates.length === 1) return answer(candidates[0] as ServedBinding);
-  if (typeof body === 'string' || encodingOf(headers) === undefined) return answer(claimant(candidates, headers, body));
   // The handler says what is wrong with a body that cannot be inflated.
-  return inflateBody(body, headers, endpoint.invoker.settings.limits)
-    .catch(() => '')
-    .then((inflated) => answer(claimant(candidates, headers, inflated)));
+  const content = request.received?.inflated ?? body;
+  return answer(claimant(candidates, headers, isWhole(content) ? content : ''));
 }

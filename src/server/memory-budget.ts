@@ -38,6 +38,10 @@ export class MemoryBudget {
     this.waiters.set(lease, waiter);
   }
 
+  stopWaiting(lease: Lease): void {
+    if (this.waiters.delete(lease)) this.wake();
+  }
+
   settle(lease: Lease): void {
     this.arriving -= lease.bytes;
     this.atWork += lease.bytes;
@@ -48,6 +52,10 @@ export class MemoryBudget {
     this.atWork -= lease.bytes;
     if (this.waiters.size === 0) return;
     this.waiters.delete(lease);
+    this.wake();
+  }
+
+  private wake(): void {
     let isBlocked = false;
     for (const [waiting, { bytes, resume }] of this.waiters) {
       if (isBlocked && this.queues(waiting, bytes)) continue;
@@ -74,9 +82,9 @@ export class MemoryBudget {
     const { size, atWork, arriving } = this;
     const { expected } = lease;
     const mostArriving = size * (1 - SMALL_SHARE);
-    if (expected !== undefined && expected <= mostArriving) {
-      const isWhole = bytes >= expected;
-      const rest = Math.max(bytes, expected - lease.bytes);
+    if (expected !== undefined && expected <= mostArriving && lease.bytes + bytes <= expected) {
+      const isWhole = bytes === expected;
+      const rest = expected - lease.bytes;
       return atWork + (isWhole ? Math.min(arriving, mostArriving) : arriving) + rest <= size;
     }
     if (atWork + arriving + bytes <= size) return true;
@@ -110,6 +118,10 @@ export class Lease {
   wait(bytes: number, resume: () => void): void {
     this.hasWaited = true;
     this.budget.wait(this, { bytes, resume });
+  }
+
+  stopWaiting(): void {
+    this.budget.stopWaiting(this);
   }
 
   /** Says that nothing more will be charged. */

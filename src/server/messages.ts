@@ -1,4 +1,5 @@
 // What a host hands to the router, and what it gets back. Nothing here belongs to any web framework.
+import type { ServerResponse } from 'node:http';
 import type { Logger } from '../support/logger.js';
 import type { HeaderFields } from '../transport/message.js';
 import type { ByteStream } from '../transport/stream.js';
@@ -25,6 +26,10 @@ export interface RouterRequest {
   readonly hidesIndex?: boolean;
   /** The host cannot send a response in pieces. */
   readonly needsWholeReply?: boolean | undefined;
+  /** On Node, where the response will go. The router then gives the connection its deadlines. */
+  readonly outgoing?: ServerResponse | undefined;
+  /** Sends `100 Continue`, where the caller waits for that and the host has left it to the router. */
+  invite?: (() => void) | undefined;
   /** The URL of the place where the router is mounted, as the caller sees it. */
   readonly baseUrl: string;
   /** Fires when the caller hangs up. */

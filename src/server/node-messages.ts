@@ -55,12 +55,13 @@ export class NodeRequest implements RouterRequest {
   readonly query: string;
   readonly headers: HeaderFields;
   readonly logsCalls: boolean;
+  invite: (() => void) | undefined;
   #signal: AbortSignal | undefined;
   #log: Logger | undefined;
 
   constructor(
     readonly body: IncomingMessage,
-    private readonly response: ServerResponse,
+    readonly outgoing: ServerResponse,
     private readonly settings: NodeRequestSettings,
   ) {
     this.method = body.method ?? '';
@@ -74,7 +75,7 @@ export class NodeRequest implements RouterRequest {
   }
 
   get signal(): AbortSignal {
-    this.#signal ??= hangUpSignal(this.response);
+    this.#signal ??= hangUpSignal(this.outgoing);
     return this.#signal;
   }
 

@@ -1,4 +1,4 @@
-import type { Route, WireRequest } from '../bindings/wire.js';
+import type { Received, Route, WireRequest } from '../bindings/wire.js';
 import type { Logger } from '../support/logger.js';
 import type { HeaderFields } from '../transport/message.js';
 import type { RouterRequest } from './messages.js';
@@ -17,6 +17,7 @@ export class RoutedRequest implements WireRequest {
     private readonly request: RouterRequest,
     private readonly match: RouteMatch,
     readonly body: string | Uint8Array,
+    readonly received: Received,
   ) {
     this.headers = request.headers;
   }

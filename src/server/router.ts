@@ -5,15 +5,16 @@ import type { ServedBinding } from '../bindings/served.js';
 import { type Answer, textResponse, type WireRequest, type WireResponse } from '../bindings/wire.js';
 import { usageError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
-import { mostBytes, tooLarge } from '../transport/body-limit.js';
-import { headerOf, isValidContentType } from '../transport/message.js';
+import { isBytes } from '../support/realm.js';
+import { encodingOf } from '../transport/compression.js';
 import { isWhole } from '../transport/stream.js';
 import { encodeUtf8 } from '../xml/encoding.js';
-import { arrivedBody, isFlowing, readBody } from './body.js';
 import { answerCall, answerStream, logCall } from './calls.js';
+import type { Deadlines } from './deadlines.js';
 import type { Deployment } from './deployment.js';
 import type { Endpoint } from './endpoint.js';
-import { RejectedBody, type RouterRequest, type RouterResponse } from './messages.js';
+import { type Body, Intake, NO_BODY, Resources } from './intake.js';
+import type { RejectedBody, RouterRequest, RouterResponse } from './messages.js';
 import { addressOf, RoutedRequest } from './routed-request.js';
 import { ENDPOINT_METHODS, type Route, type RouteMatch, RouteTable, takesSlash } from './routes.js';
 
@@ -41,16 +42,18 @@ export interface RouterOptions {
   readonly batches?: boolean | undefined;
 }
 
-type Body = string | Uint8Array | RejectedBody;
 type Respond = (response: WireResponse) => void;
 
-const NO_BODY = new Uint8Array();
+/** The seconds after which a caller that got 503 may try again. */
+const RETRY_AFTER = '1';
 
 /** Answers the requests for a deployment's paths: calls, descriptions, pages and health. */
 export class Router {
   /** Whether `/` leads to the list of services. A host clears it where the application has that path. */
   hasIndex: boolean;
   readonly limits: Limits;
+  readonly deadlines: Deadlines;
+  private readonly resources: Resources;
   private readonly table: RouteTable;
   private hasBegunToStop = false;
 
@@ -70,6 +73,8 @@ export class Router {
     this.hasIndex = pages !== undefined && !routes.some(({ path }) => path === '/');
     if (this.hasIndex) routes.push({ path: '/', methods: ['GET'], hasSubpaths: false, serves: 'index' });
     this.limits = domain.invokerOptions.limits;
+    this.resources = new Resources(this.limits, options.batches === true);
+    this.deadlines = this.resources.deadlines;
     this.table = new RouteTable(routes);
   }
 
@@ -80,7 +85,9 @@ export class Router {
 
   set isStopping(value: boolean) {
     this.hasBegunToStop = value;
-    if (value) this.deployment.domain.lifecycle.announceStop();
+    if (!value) return;
+    this.deployment.domain.lifecycle.announceStop();
+    this.deadlines.beginStop();
   }
 
   get routes(): readonly Route[] {
@@ -94,14 +101,45 @@ export class Router {
   }
 
   /** Never rejects. */
-  handle(request: RouterRequest, match: RouteMatch): Promise<RouterResponse> {
-    return new Promise((resolve) => this.dispatch(request, match, resolve));
+  handle(request: RouterRequest, match: RouteMatch, intake?: Intake): Promise<RouterResponse> {
+    return new Promise((resolve) => this.dispatch(request, match, resolve, intake));
   }
 
-  /** The same with a callback, which saves a small call a measurable part of its time. */
-  dispatch(request: RouterRequest, match: RouteMatch, done: (response: RouterResponse) => void): void {
-    const respond: Respond = (response) => done(this.toHttp(response));
-    this.guarded(request, match, respond, () => this.route(request, match, respond));
+  /**
+   * The same with a callback, which saves a small call a measurable part of its time.
+   * @param intake From `preload`.
+   */
+  dispatch(
+    request: RouterRequest,
+    match: RouteMatch,
+    done: (response: RouterResponse) => void,
+    intake = new Intake(this.resources),
+  ): void {
+    const respond: Respond = (answer) => {
+      const response = this.toHttp(answer);
+      const { outgoing } = request;
+      // A large reply is in memory until its caller has read it, so its request counts as long.
+      if (!outgoing || !this.deadlines.watch(outgoing, response, intake)) intake.release();
+      done(response);
+    };
+    this.guarded(request, match, respond, () => this.route(request, match, intake, respond));
+  }
+
+  /** Reads a body ahead of `dispatch`, for a host whose hooks may look at it. Unless it dispatches, the host must release the result. */
+  preload(request: RouterRequest, match: RouteMatch, done: (body: Body) => void): Intake {
+    const intake = new Intake(this.resources);
+    const { serves } = match.route;
+    const { method, query } = request;
+    const isCall = typeof serves !== 'string' && !this.isForPages(request, match);
+    const candidates = isCall ? serves.candidates(method, match.subpath, query) : [];
+    const read = (): void => intake.read(request, candidates, done);
+    if (isCall && serves.guard && candidates.length > 0) intake.authenticate(serves, candidates, request, read);
+    else read();
+    return intake;
+  }
+
+  private isForPages({ method, query }: RouterRequest, { subpath }: RouteMatch): boolean {
+    return method === 'POST' && subpath === '' && query !== '' && this.options.pages?.takesPost(query) === true;
   }
 
   private guarded(request: RouterRequest, match: RouteMatch, respond: Respond, work: () => void): void {
@@ -112,21 +150,23 @@ export class Router {
     }
   }
 
-  private route(request: RouterRequest, match: RouteMatch, respond: Respond): void {
+  private route(request: RouterRequest, match: RouteMatch, intake: Intake, respond: Respond): void {
     const { serves } = match.route;
     const { pages } = this.options;
     const { method, query } = request;
     if (serves === 'health') respond(this.health());
     else if (serves === 'index') respond((pages as Pages).index(this.deployment.endpoints, request));
-    else if (method === 'POST' && match.subpath === '' && query !== '' && pages?.takesPost(query)) {
-      this.receive(request, match, respond, (body) =>
-        respond(pages.post(serves, query, typeof body === 'string' ? Buffer.from(body) : body)),
+    else if (pages && this.isForPages(request, match)) {
+      intake.read(request, [], (body) =>
+        this.guarded(request, match, respond, () =>
+          respond(pages.post(serves, query, typeof body === 'string' ? Buffer.from(body) : body)),
+        ),
       );
     } else if (match.subpath === '' && (method === 'GET' || method === 'HEAD'))
-      this.get(serves, request, match, respond);
+      this.get(serves, request, match, intake, respond);
     else {
       const candidates = serves.candidates(method, match.subpath, query);
-      if (candidates.length > 0) this.call(serves, candidates, request, match, respond);
+      if (candidates.length > 0) this.call(serves, candidates, request, match, intake, respond);
       else respond({ status: 405, headers: { allow: 'POST' }, contentType: undefined, body: '' });
     }
   }
@@ -142,7 +182,7 @@ export class Router {
   }
 
   /** A GET of an endpoint's own path: a page, a call such as a resource's list, or a description. */
-  private get(endpoint: Endpoint, request: RouterRequest, match: RouteMatch, respond: Respond): void {
+  private get(endpoint: Endpoint, request: RouterRequest, match: RouteMatch, intake: Intake, respond: Respond): void {
     const { pages } = this.options;
     const { method, query } = request;
     const page = pages?.get(endpoint, request, { hasIndex: this.hasIndex && !request.hidesIndex });
@@ -155,7 +195,7 @@ export class Router {
     }
     const candidates = page ? [] : endpoint.candidates(method, '', query);
     if (candidates.length > 0) {
-      this.call(endpoint, candidates, request, match, respond);
+      this.call(endpoint, candidates, request, match, intake, respond);
       return;
     }
     const response = page ?? endpoint.describe(addressOf(request, match), query, { hasSlash });
@@ -168,6 +208,7 @@ export class Router {
     candidates: readonly ServedBinding[],
     request: RouterRequest,
     match: RouteMatch,
+    intake: Intake,
     respond: Respond,
   ): void {
     const finish = (answer: Answer, started: number): void => {
@@ -180,51 +221,37 @@ export class Router {
       else send(answer);
     };
     const now = (): number => (request.logsCalls ? performance.now() : -1);
-    const streamed = answerStream(candidates, request, match, this.limits);
-    if (streamed) finish(streamed, now());
-    else {
-      this.receive(request, match, respond, (body) => {
+    const answer = (body: Body): void => {
+      try {
+        intake.settle();
         const started = now();
         const { observe } = this.options;
-        const call = new RoutedRequest(
-          request,
-          match,
-          isWhole(body) ? body : isWhole(request.body) ? request.body : NO_BODY,
-        );
-        const next = (): Answer => answerCall(endpoint, candidates, call, body);
+        const sent = isWhole(body) ? body : isWhole(request.body) ? request.body : NO_BODY;
+        const call = new RoutedRequest(request, match, sent, intake);
+        const next = (): Answer => answerCall(candidates, call, body);
         finish(observe ? observe(endpoint, call, next) : next(), started);
-      });
-    }
-  }
-
-  /** Reads the body within the limits, and then goes on with `next`. */
-  private receive(request: RouterRequest, match: RouteMatch, respond: Respond, next: (body: Body) => void): void {
-    const { limits, options } = this;
-    const { method, headers, body } = request;
-    const proceed = (received: Body): void => this.guarded(request, match, respond, () => next(received));
-    const done = options.batches ? (received: Body): void => void setImmediate(proceed, received) : proceed;
-    const contentType = headerOf(headers, 'content-type');
-    if (method === 'GET' || method === 'HEAD') done(NO_BODY);
-    else if (body instanceof RejectedBody) done(body);
-    else if (contentType !== undefined && !isValidContentType(contentType))
-      done(new RejectedBody(415, 'Unsupported Media Type'));
-    else if (!isWhole(body)) {
-      if (!options.batches || isFlowing(body)) readBody(body, headers, limits, done);
-      else {
-        // By the next turn a small body has arrived, and needs no listeners and no timer.
-        setImmediate(() => {
-          const arrived = arrivedBody(body, headers, limits);
-          if (arrived) proceed(arrived);
-          else readBody(body, headers, limits, done);
-        });
+      } catch (error) {
+        respond(incident(error, request, match));
       }
-    } else
-      done(body.length > mostBytes(limits, headers) ? new RejectedBody(413, tooLarge(limits, headers).message) : body);
+    };
+    const receive = (): void => {
+      const streamed = !intake.isRefused && answerStream(candidates, request, match, intake);
+      if (streamed) finish(streamed, now());
+      else if (encodingOf(request.headers) === undefined) intake.read(request, candidates, answer);
+      else
+        intake.read(request, candidates, (body) => {
+          if (isBytes(body) && body.length > 0) void intake.inflate(body, request, candidates).then(answer);
+          else answer(body);
+        });
+    };
+    if (!endpoint.guard) receive();
+    else intake.authenticate(endpoint, candidates, request, () => this.guarded(request, match, respond, receive));
   }
 
   private toHttp({ status, contentType, headers: more, body }: WireResponse): RouterResponse {
     const headers: Record<string, string> = more ? { ...more } : {};
     if (this.isStopping || status === 408) headers['connection'] = 'close';
+    if (status === 503) headers['retry-after'] ??= RETRY_AFTER;
     if (contentType === undefined) return { status, headers, body: undefined };
     // Node would measure a string, join it to the headers and only then encode it.
     const sent = typeof body === 'string' && body.length > 4096 ? encodeUtf8(body) : body;

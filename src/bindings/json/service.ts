@@ -49,14 +49,14 @@ export class JsonService {
 
   /** Checks the credentials, and only then inflates the body. */
   async admit(request: WireRequest): Promise<Admitted> {
-    const { headers, body } = request;
-    const user = await this.invoker.guard?.admitHttp(headers);
+    const { headers, received } = request;
+    const user = await this.invoker.guard?.admitHttp(headers, received?.credentials);
     try {
       // There are no attachments here, so a multipart type must not raise the limit.
       return {
         request,
         user,
-        body: await this.invoker.inflate(body, { 'content-encoding': headers['content-encoding'] }),
+        body: await this.invoker.inflate(request, { 'content-encoding': headers['content-encoding'] }),
       };
     } catch (error) {
       if (!(error instanceof ValidationError) || error instanceof TooLargeError) throw error;

@@ -42,7 +42,7 @@ export class SoapHandler implements Handler {
     }
     let body: ReturnType<Invoker['inflate']>;
     try {
-      body = this.invoker.inflate(request.body, headers);
+      body = this.invoker.inflate(request, headers);
     } catch (error) {
       return this.replies.rejection(exchange, error);
     }
@@ -73,7 +73,8 @@ export class SoapHandler implements Handler {
       exchange.dialect = new Envelope(message.text, limits).dialect;
       return message;
     };
-    return guard.admitSoap(exchange.request.headers, readWithVersion, limits).then(
+    const { headers, received } = exchange.request;
+    return guard.admitSoap(headers, readWithVersion, limits, received?.credentials).then(
       ({ message, user, seal }) => this.invoke(Object.assign(exchange, { user, seal }), () => message),
       (error: unknown) => this.replies.rejection(exchange, error),
     );

@@ -1,4 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { NO_BODY } from '../../server/intake.js';
 import { RejectedBody, type RouterRequest, splitTarget } from '../../server/messages.js';
 import { hangUpSignal, originOf } from '../../server/node-messages.js';
 import { type Route, takesSlash } from '../../server/routes.js';
@@ -18,7 +19,8 @@ export interface RouteSettings {
   readonly logging?: { readonly logger: Logger; readonly logsCalls: boolean } | undefined;
 }
 
-const NO_BODY = new Uint8Array();
+const parsedBody = ({ body }: FastifyRequest): Uint8Array | RejectedBody =>
+  body instanceof Uint8Array || body instanceof RejectedBody ? body : NO_BODY;
 
 /** A request that Fastify has matched to one of the router's routes, by its own rules for case and slashes. */
 export class FastifyRouterRequest implements RouterRequest {
@@ -27,7 +29,8 @@ export class FastifyRouterRequest implements RouterRequest {
   readonly subpath: string;
   readonly query: string;
   readonly headers: HeaderFields;
-  readonly body: Uint8Array | RejectedBody;
+  /** The payload's stream, until the body parser has run. */
+  body: RouterRequest['body'];
   /** Gives the part of the URL's path before the route's own. */
   private readonly prefix: () => string;
   #signal: AbortSignal | undefined;
@@ -40,7 +43,6 @@ export class FastifyRouterRequest implements RouterRequest {
   ) {
     const { prefix } = settings;
     const { path, query } = splitTarget(request.url);
-    const { body } = request;
     const segments = (): string[] => path.replace(/\/{2,}/g, '/').split('/');
     const pattern = request.routeOptions.url ?? '';
     const below = route.hasSubpaths && pattern.endsWith('/*') ? segments().slice(pattern.split('/').length - 1) : [];
@@ -54,7 +56,7 @@ export class FastifyRouterRequest implements RouterRequest {
         : encodeURI(route.path) + (hasSlash ? '/' : rest);
     this.query = query;
     this.headers = request.headers;
-    this.body = body instanceof Uint8Array || body instanceof RejectedBody ? body : NO_BODY;
+    this.body = parsedBody(request);
     // A prefix may hold parameters, which only the request can fill in.
     this.prefix = () =>
       prefix.includes(':')
@@ -67,6 +69,10 @@ export class FastifyRouterRequest implements RouterRequest {
     // Express sets it, where the whole of Fastify is mounted there as `app.routing`.
     const { baseUrl = '' } = this.request.raw as { baseUrl?: string };
     return originOf(this.request, this.request.socket) + asUrlPath(baseUrl) + this.prefix();
+  }
+
+  get outgoing(): RouterRequest['outgoing'] {
+    return this.reply.raw;
   }
 
   get signal(): AbortSignal {

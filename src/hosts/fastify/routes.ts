@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
-import { readBody } from '../../server/body.js';
+import type { Intake } from '../../server/intake.js';
 import { RejectedBody, type RouterResponse } from '../../server/messages.js';
 import { logUnsent } from '../../server/node-messages.js';
 import type { Router } from '../../server/router.js';
@@ -10,6 +10,17 @@ import { isWhole } from '../../transport/stream.js';
 import { FastifyRouterRequest, type RouteSettings } from './request.js';
 
 type ConstraintStrategy = Parameters<FastifyInstance['addConstraintStrategy']>[0];
+
+/** What a route's hook leaves on a request for the body parser, and the parser for the handler. */
+interface Exchange {
+  readonly route: Route;
+  readonly reply: FastifyReply;
+  /** Set from the reading of the body until the router takes over. */
+  intake: Intake | undefined;
+}
+
+const EXCHANGE = Symbol('castile.exchange');
+type OurRequest = FastifyRequest & { [EXCHANGE]?: Exchange };
 
 /** Some clients leave SOAP 1.2's action or a package's parameters unquoted, and Fastify would refuse the whole content type for that. */
 function quoteParameters({ headers }: FastifyRequest): void {
@@ -37,10 +48,13 @@ function handlersOf(
   router: Router,
   route: Route,
   settings: RouteSettings,
-): Pick<RouteOptions, 'handler' | 'errorHandler'> {
-  const handler = (received: FastifyRequest, reply: FastifyReply): void => {
+): Pick<RouteOptions, 'preParsing' | 'handler' | 'errorHandler'> {
+  const handler = (received: OurRequest, reply: FastifyReply): void => {
+    const exchange = received[EXCHANGE];
+    const intake = exchange?.intake;
+    if (exchange) exchange.intake = undefined;
     const request = new FastifyRouterRequest(received, reply, route, settings);
-    void router.handle(request, { route, subpath: request.subpath }).then((response) => {
+    void router.handle(request, { route, subpath: request.subpath }, intake).then((response) => {
       try {
         send(reply, response);
       } catch (error) {
@@ -55,7 +69,11 @@ function handlersOf(
     request.body = new RejectedBody(error.statusCode ?? 400, error.message);
     handler(request, reply);
   };
-  return { handler, errorHandler };
+  const preParsing: RouteOptions['preParsing'] = (request: OurRequest, reply, payload, done) => {
+    request[EXCHANGE] = { route, reply, intake: undefined };
+    done(null, payload);
+  };
+  return { preParsing, handler, errorHandler };
 }
 
 /** Each registration needs a constraint of its own. */
@@ -76,17 +94,26 @@ function whileRootIsFree(app: FastifyInstance, router: Router, prefix: string): 
 /** Adds a router's routes to an encapsulated context, whose body parsers it replaces. */
 export function addRoutes(app: FastifyInstance, router: Router, logging?: RouteSettings['logging']): void {
   const prefix = app.prefix.replace(/\/$/, '');
+  app.decorateRequest(EXCHANGE, undefined);
   app.removeAllContentTypeParsers();
   // The body is read here, so that the application's `preHandler` hooks can see it. Fastify remembers the parser for a
   // type that it was told of, and searches each time for any other.
-  app.addContentTypeParser(['text/xml', 'application/soap+xml', '*'], ({ raw }, payload, done) => {
-    readBody(
-      payload,
-      raw.headers,
-      router.limits,
-      (body) => done(null, body),
-      () => raw.destroy(),
-    );
+  app.addContentTypeParser(['text/xml', 'application/soap+xml', '*'], (received: OurRequest, payload, done) => {
+    const exchange = received[EXCHANGE];
+    if (!exchange) return done(null);
+    const { route, reply } = exchange;
+    const request = new FastifyRouterRequest(received, reply, route, { prefix, logging });
+    request.body = payload;
+    // A hook may answer in the handler's place, or the caller may hang up while one is at work.
+    const abandon = (): void => {
+      exchange.intake?.release();
+      exchange.intake = undefined;
+    };
+    exchange.intake = router.preload(request, { route, subpath: request.subpath }, (body) => {
+      if (reply.raw.destroyed) queueMicrotask(abandon);
+      else reply.raw.on('close', abandon);
+      done(null, body);
+    });
   });
   app.addHook('preParsing', (request, _reply, payload, done) => {
     quoteParameters(request);

@@ -1,5 +1,6 @@
 import { finished, Readable } from 'node:stream';
 import type { Domain } from '../../components/domain.js';
+import type { Deadlines } from '../../server/deadlines.js';
 import { RejectedBody, type RouterRequest, type RouterResponse } from '../../server/messages.js';
 import { originOf, type Peer } from '../../server/node-messages.js';
 import type { Router } from '../../server/router.js';
@@ -35,6 +36,7 @@ export interface HostRequest extends Content {
   peer(): Peer;
   signal(): AbortSignal;
   readonly needsWholeReply?: boolean;
+  readonly outgoing?: RouterRequest['outgoing'];
   /** Stands in for a `Host` header that is no host name. */
   readonly socket?: Parameters<typeof originOf>[1];
 }
@@ -52,6 +54,7 @@ export class MountedRouter {
   readonly forwarded: ForwardedPeer | undefined;
   readonly logsCalls: boolean;
   readonly baseUrl: string | undefined;
+  readonly deadlines: Deadlines;
   private readonly prefix: readonly string[];
   private atWork = 0;
   private onIdle: (() => void) | undefined;
@@ -64,6 +67,7 @@ export class MountedRouter {
   ) {
     const { prefix = '', baseUrl, trustProxy, logger } = settings;
     this.log = safeLogger(logger);
+    this.deadlines = router.deadlines;
     this.forwarded = trustProxy === undefined ? undefined : forwardedBy(trustProxy);
     this.logsCalls = settings.logsCalls;
     this.baseUrl = baseUrl && new URL(baseUrl).href.replace(/\/+$/, '');
@@ -196,6 +200,10 @@ class MountedRequest implements RouterRequest {
 
   get needsWholeReply(): boolean | undefined {
     return this.request.needsWholeReply;
+  }
+
+  get outgoing(): RouterRequest['outgoing'] {
+    return this.request.outgoing;
   }
 
   get ip(): string | undefined {

@@ -50,7 +50,11 @@ export function nodeHandler(mounted: MountedRouter, { isLast = false } = {}): Ha
     const located = mounted.locate(method, mountsOf(incoming), { sharesRoot: hasNext && !isLast });
     if (!located) {
       if (hasNext) next();
-      else sendResponse(mounted, notFound({ method, path, query }), outgoing);
+      else {
+        const response = notFound({ method, path, query });
+        mounted.deadlines.watch(outgoing, response);
+        sendResponse(mounted, response, outgoing);
+      }
       return;
     }
     const { headers, body } = contentOf(incoming);
@@ -60,6 +64,7 @@ export function nodeHandler(mounted: MountedRouter, { isLast = false } = {}): Ha
       headers,
       body,
       socket,
+      outgoing,
       peer: () => peerOf(incoming),
       signal: () => hangUpSignal(outgoing),
     };

@@ -7,16 +7,20 @@ import { NodeRequest, type NodeRequestSettings, notFound, sendResponse } from '.
 import type { Router } from '../../server/router.js';
 import { LONGEST_TIMER } from '../../transport/deadline.js';
 import { answerClientError, rejectBadPath } from './bad-requests.js';
+import { Connections } from './connections.js';
 import { acceptBacklog, type ListenOptions, listen } from './listen.js';
 
 /** How long an idle connection may still bring a request that its client had already decided to send. */
 const IDLE_GRACE = 500;
+/** How much longer a stop waits for headers that are on their way. */
+const HEADERS_GRACE = 1000;
 /** Longer than the minute of common load balancers, so that they are the ones to close. */
 const KEEP_ALIVE = 72_000;
 
 /** An HTTP server that has nothing but a router's routes. */
 export class NodeServer {
   readonly http: Server;
+  private readonly connections: Connections;
   private readonly listeners: Listener[] = [];
 
   constructor(
@@ -26,16 +30,27 @@ export class NodeServer {
   ) {
     const headersTimeout = Math.ceil(Math.min(router.limits.maxReceiveTime, LONGEST_TIMER));
     const connectionsCheckingInterval = Math.ceil(Math.min(headersTimeout / 4, 5000));
-    this.http = createServer(
-      { headersTimeout, requestTimeout: 0, connectionsCheckingInterval },
-      (incoming, outgoing) => {
-        const request = new NodeRequest(incoming, outgoing, settings);
-        const rejection = rejectBadPath(request.path);
-        const match = !rejection && router.match(request.method, request.path);
-        if (match) router.dispatch(request, match, (response) => sendResponse(request, response, outgoing));
-        else sendResponse(request, rejection ?? notFound(request), outgoing);
-      },
+    const serve = (request: NodeRequest): void => {
+      const { outgoing } = request;
+      const rejection = rejectBadPath(request.path);
+      const match = !rejection && router.match(request.method, request.path);
+      if (match) router.dispatch(request, match, (response) => sendResponse(request, response, outgoing));
+      else {
+        const response = rejection ?? notFound(request);
+        router.deadlines.watch(outgoing, response);
+        sendResponse(request, response, outgoing);
+      }
+    };
+    this.http = createServer({ headersTimeout, requestTimeout: 0, connectionsCheckingInterval }, (incoming, outgoing) =>
+      serve(new NodeRequest(incoming, outgoing, settings)),
     );
+    this.http.on('checkContinue', (incoming, outgoing) => {
+      const request = new NodeRequest(incoming, outgoing, settings);
+      request.invite = () => outgoing.writeContinue();
+      serve(request);
+    });
+    this.http.on('checkExpectation', (_incoming, outgoing) => outgoing.writeHead(417, { connection: 'close' }).end());
+    this.connections = new Connections(this.http, KEEP_ALIVE + headersTimeout);
     this.http.keepAliveTimeout = KEEP_ALIVE;
     this.http.on('clientError', answerClientError);
   }
@@ -69,7 +84,10 @@ export class NodeServer {
     await Promise.race([closed, sleep(grace)]);
     this.http.closeIdleConnections();
     const sweep = setInterval(() => this.http.closeIdleConnections(), 50);
+    // Bun does not note a response on its socket.
+    const cut = process.versions['bun'] ? undefined : setInterval(() => this.connections.closeUnused(), HEADERS_GRACE);
     await closed;
+    clearInterval(cut);
     clearInterval(sweep);
     this.http.close();
     await this.domain.stop();
