@@ -160,8 +160,8 @@ export class TypeMapper {
     if (reference && transparentArgument(reference)) return undefined;
     const name = undeclaredName(site, this.checker);
     const file = (reference?.declaration ?? declarationOfType(site.type))?.getSourceFile().fileName ?? '';
-    const isNodes = (reference?.name ?? site.type.getSymbol()?.name) === 'Buffer' && file.includes('@types/node/');
-    if (name === 'Buffer' || isNodes) return this.buffer();
+    const nodesName = file.includes('@types/node/') ? (reference?.name ?? site.type.getSymbol()?.name) : undefined;
+    if (name === 'Buffer' || nodesName === 'Buffer') return this.bytes('Buffer');
     const isStandard = reference?.declaration !== undefined && isBuiltIn(reference.declaration);
     if (isStandard && ['Partial', 'Required'].includes(reference.name) && site.type.flags & ts.TypeFlags.Any)
       throw noXmlForm(site, this.checker, 'its fields are declared nowhere; generate its module, or declare it');
@@ -170,6 +170,7 @@ export class TypeMapper {
       const known = candidate && this.schemaType(candidate, site);
       if (known) return known;
     }
+    if (name === 'Blob' || nodesName === 'Blob') return this.bytes('Blob');
     if (name === undefined) return undefined;
 
     if (UNDECLARED_NAMES.has(name) || BUILT_IN_TYPES.has(name)) return builtIn(UNDECLARED_NAMES.get(name) ?? name);
@@ -189,10 +190,10 @@ export class TypeMapper {
     );
   }
 
-  private buffer(): TypeDraft {
-    return cached(this.named, 'Buffer', () => {
-      const name = this.draft.claimName('Buffer');
-      return this.draft.add({ kind: 'simple', name, base: builtIn('base64Binary'), facets: [], className: 'Buffer' });
+  private bytes(className: 'Buffer' | 'Blob'): TypeDraft {
+    return cached(this.named, className, () => {
+      const name = this.draft.claimName(className);
+      return this.draft.add({ kind: 'simple', name, base: builtIn('base64Binary'), facets: [], className });
     });
   }
 

@@ -26,7 +26,7 @@ export type Decimal = string & { ${XSD_BRAND}?: 'decimal' };
 export type DateOnly = string & { ${XSD_BRAND}?: 'date' };
 export declare class DateTime extends Date { readonly offset: number | undefined; }
 export declare class Holder<Value> { value: Value; constructor(value: Value); }
-export interface CallContext<RequestHeaders = {}, ResponseHeaders = {}> {
+export interface CallContext<RequestHeaders = {}, ResponseHeaders = {}, Bytes = unknown> {
   ${HEADER_PROPERTIES[0]}: RequestHeaders;
   ${HEADER_PROPERTIES[1]}: ResponseHeaders;
 }

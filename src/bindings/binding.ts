@@ -48,7 +48,7 @@ export interface Handler {
   /** It answers at once where nothing has to be waited for. What it throws becomes an incident. */
   handle(request: WireRequest): Answer;
   /** Whether this request is for `handleStream`, and not for `handle`. */
-  streams?(request: RequestHead): boolean;
+  streams?(request: Pick<RequestHead, 'headers'>): boolean;
   /**
    * Answers a request while its body is still arriving. The body is as it was sent. `maxReceiveTime` applies to it,
    * and this method must enforce the size limits itself.

@@ -16,7 +16,7 @@ export interface Invocation {
   /** Its SOAP headers. */
   readonly headers: Fields;
   readonly user: User | undefined;
-  readonly attachments?: readonly Attachment[] | undefined;
+  readonly attachments?: readonly Attachment<Uint8Array | Blob>[] | undefined;
 }
 
 const NEVER_ABORTED = new AbortController().signal;
@@ -37,7 +37,8 @@ export class InvocationContext implements CallContext {
     this.operation = operation.name;
     this.requestHeaders = headers;
     this.user = user;
-    this.requestAttachments = attachments;
+    // The method's own signature says which form they have.
+    this.requestAttachments = attachments as readonly Attachment[];
     this.#request = request;
     this.#isDetached = isDetached;
   }

@@ -3,6 +3,7 @@ import { type Holder, isHolder } from '../contract/holder.js';
 import type { AddressingVersion, Operation, Port, SoapVersion } from '../contract/model.js';
 import { demands } from '../contract/policy.js';
 import type { ParameterStyle } from '../contract/signature.js';
+import type { BinaryForm } from '../data/as-blobs.js';
 import { type Drift, DriftLog } from '../data/drift.js';
 import type { OpenContent } from '../data/open/expand.js';
 import { PREFIXES_RULE, type Prefixes } from '../envelope/prefixes.js';
@@ -12,6 +13,9 @@ import { A_BOOLEAN, A_FUNCTION, A_STRING, type OptionRules, oneOf, rule } from '
 import { TRANSPORT_RULES } from '../transport/option-rules.js';
 import type { TransportOptions } from '../transport/options.js';
 import type { Attachment, OutgoingAttachment } from '../xml/incoming-parts.js';
+
+type AttachmentHolder<Bytes extends Uint8Array | Blob> =
+  Holder<Attachment<Bytes>[]> | Holder<Attachment<Bytes>[] | undefined>;
 
 /** What may be set for a whole proxy, or through `$with` for some of its calls. */
 export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> extends TransportOptions {
@@ -29,6 +33,8 @@ export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> 
   readonly prefixes?: Prefixes | undefined;
   /** With `'objects'`, content that has no schema arrives as properties. The default is `'xml'`: text under `$any`. */
   readonly openContent?: OpenContent | undefined;
+  /** With `'blob'`, binary values arrive as Blobs, and large MIME parts wait in a temporary file. The default is `'bytes'`. */
+  readonly binary?: BinaryForm | undefined;
   /** Over REST, what is sent and asked for. The default is `'json'`. */
   readonly format?: 'json' | 'xml' | undefined;
   /** Over JSON-RPC, how parameters are sent. The default is `'by-name'`. */
@@ -40,7 +46,7 @@ export interface CallOptions<RequestHeaders = Fields, ResponseHeaders = Fields> 
   /** MIME parts to send beside the envelope. */
   readonly attachments?: readonly OutgoingAttachment[] | undefined;
   /** Receives the attachments of the response or the fault, other than MTOM parts. */
-  readonly responseAttachments?: Holder<Attachment[]> | Holder<Attachment[] | undefined> | undefined;
+  readonly responseAttachments?: AttachmentHolder<Uint8Array> | AttachmentHolder<Blob> | undefined;
   /** WS-Security: what requests carry, and what replies must. Its members come from `castile/security`. */
   readonly security?: readonly SecurityMeasure[] | undefined;
   /** With `false`, a request is sent although it lacks what the WSDL's policy requires. */
@@ -64,6 +70,7 @@ export const CALL_RULES: OptionRules<CallOptions> = {
   soapVersion: oneOf('1.1', '1.2'),
   prefixes: PREFIXES_RULE,
   openContent: oneOf('xml', 'objects'),
+  binary: oneOf('bytes', 'blob'),
   format: oneOf('json', 'xml'),
   paramStructure: oneOf('by-name', 'by-position'),
   addressing: rule(

@@ -7,6 +7,7 @@ import { formatFaultReason } from '../contract/fault-reason.js';
 import type { Operation } from '../contract/model.js';
 import type { ServiceTarget } from '../contract/service-side.js';
 import { SoapFault } from '../contract/soap-fault.js';
+import { type BinaryForm, declaresBlobs, withBlobs } from '../data/as-blobs.js';
 import type { CodecSettings } from '../data/codec-settings.js';
 import { expandOpenContent, type OpenContent } from '../data/open/expand.js';
 import { NotUnderstoodError } from '../envelope/headers.js';
@@ -37,6 +38,8 @@ export interface InvokerOptions {
   readonly prefixes?: Prefixes | undefined;
   /** With `'objects'`, content that has no schema arrives as properties. The default is `'xml'`: text under `$any`. */
   readonly openContent?: OpenContent | undefined;
+  /** How methods get binary values. The default is `'bytes'`, but for what a class declares as a `Blob`. */
+  readonly binary?: BinaryForm | undefined;
   readonly validate: boolean;
   readonly limits: Limits;
   /** Is handed each one-way call that goes on after its response. The promise never rejects. */
@@ -69,6 +72,8 @@ export class Invoker {
   readonly resultSettings: CodecSettings;
   readonly checksResults: boolean;
   readonly prefixes: Prefixes | undefined;
+  /** The binary values that methods get as Blobs, if any. */
+  readonly blobs: 'all' | 'declared' | undefined;
 
   constructor(
     readonly target: ServiceTarget,
@@ -82,6 +87,8 @@ export class Invoker {
       : { ...this.settings, validate: false };
     this.checksResults = checksResults;
     this.prefixes = options.prefixes;
+    const { binary = target.contract.binary } = options;
+    this.blobs = binary === 'blob' ? 'all' : declaresBlobs(target.contract.model) ? 'declared' : undefined;
   }
 
   /** A request's body, inflated and within the limits. Throws or rejects with a `ValidationError`. */
@@ -176,7 +183,7 @@ export class Invoker {
     const { target, options } = this;
     if ((options.openContent ?? target.contract.openContent) === 'objects')
       expandOpenContent([value, headers], options.limits);
-    return target.invoke(operation, value, context);
+    return target.invoke(operation, this.blobs ? withBlobs({ value, headers }, this.blobs).value : value, context);
   }
 
   /** What the caller may learn of an error that came before any method ran. */

@@ -2,6 +2,7 @@ import type { BindingKind } from '../contract/component.js';
 import { isHolder } from '../contract/holder.js';
 import type { Contract, Operation, Port } from '../contract/model.js';
 import { isSoapFault } from '../contract/soap-fault.js';
+import { withBlobs } from '../data/as-blobs.js';
 import { expandOpenContent } from '../data/open/expand.js';
 import { resolveLimits } from '../support/options.js';
 import type { Caller } from './binding.js';
@@ -20,6 +21,22 @@ async function withObjects(call: Promise<unknown>, args: readonly unknown[], opt
   return result;
 }
 
+/** The call, with a Blob for each binary value that it brings back. */
+async function withBlobValues(
+  call: Promise<unknown>,
+  args: readonly unknown[],
+  options: CallOptions,
+): Promise<unknown> {
+  const headers = (): unknown => options.responseHeaders?.value;
+  const result = await call.catch((error: unknown) => {
+    if (!isSoapFault(error)) throw error;
+    const [detail] = withBlobs([error.detail, headers()], 'all');
+    throw detail === error.detail ? error : Object.assign(error, { detail });
+  });
+  for (const holder of args.filter(isHolder)) holder.value = withBlobs(holder.value, 'all');
+  return withBlobs([result, headers()], 'all')[0];
+}
+
 /** A binding's client, whose calls each get a span where the application traces. */
 export abstract class TracedCaller implements Caller {
   abstract readonly contract: Contract;
@@ -28,7 +45,10 @@ export abstract class TracedCaller implements Caller {
   constructor(private readonly system: BindingKind) {}
 
   call(overloads: readonly Operation[], args: readonly unknown[], options: CallOptions): Promise<unknown> {
-    const call = this.traced(overloads, args, options);
+    const call =
+      (options.binary ?? this.contract.binary) === 'blob'
+        ? withBlobValues(this.traced(overloads, args, { ...options, binary: 'blob' }), args, options)
+        : this.traced(overloads, args, options);
     return (options.openContent ?? this.contract.openContent) === 'objects' ? withObjects(call, args, options) : call;
   }
 

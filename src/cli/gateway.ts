@@ -19,6 +19,7 @@ const {
   unknownProperties: _unknownProperties,
   prefixes: _prefixes,
   openContent: _openContent,
+  binary: _binary,
   ...SERVER_RULES
 } = DEPLOYMENT_RULES;
 const RULES = { ...SERVER_RULES, upstream: AN_OBJECT };

@@ -6,6 +6,7 @@ import { FlawFinder } from '../contract/flaws.js';
 import type { Contract } from '../contract/model.js';
 import { portsOf } from '../contract/ports.js';
 import { GENERATED_MARK } from '../contract/stored.js';
+import type { BinaryForm } from '../data/as-blobs.js';
 import type { OpenContent } from '../data/open/expand.js';
 import { checkSchemas } from '../schema/check.js';
 import { messageOf, usageError } from '../support/errors.js';
@@ -19,6 +20,7 @@ import { print, warn } from './terminal.js';
 
 interface Flags extends ContractFlags {
   readonly openContent?: OpenContent;
+  readonly binary?: BinaryForm;
   readonly out: string;
   readonly name?: string;
   readonly operations?: string[];
@@ -70,6 +72,7 @@ async function modulesFor(targets: readonly string[], flags: Flags): Promise<Map
   if (!flags.operations) checkSchemas(schemas, (flaw) => schemas.warn(flaw.message));
   if (!contract) {
     if (flags.operations) throw usageError('--operations needs a WSDL or a component; a schema has no operations');
+    if (flags.binary === 'blob') throw usageError('--binary blob needs a WSDL or a component; a document has no Blobs');
     return generateSchemaTypes(model, stem, flags.openContent);
   }
   warnOfUnusable(contract, flags.operations);
@@ -84,9 +87,10 @@ async function modulesFor(targets: readonly string[], flags: Flags): Promise<Map
   const stored = await readStored(documents, integers === 'number');
   if (flags.operations) checkSchemas(stored.model.schemas, (flaw) => warn(flaw.message));
   const openContent = flags.openContent === 'objects' ? flags.openContent : undefined;
+  const binary = flags.binary === 'blob' ? flags.binary : undefined;
   return generateContract(
     stored,
-    { integers, openContent, components: whole.components, classes: whole.classes, documents },
+    { integers, openContent, binary, components: whole.components, classes: whole.classes, documents },
     stem,
   );
 }
@@ -121,6 +125,7 @@ export function addGenerate(program: Command): void {
       operationNames,
     )
     .addOption(new Option('--integers <form>', 'how long and integer values arrive').choices(['bigint', 'number']))
+    .addOption(new Option('--binary <form>', 'how binary values arrive').choices(['bytes', 'blob']))
     .option('--classes', "import a component's fault and data classes even from files that need other packages")
     .option('--no-classes', 'import none of them; only a minified server needs them')
     .addOption(openContentFlag())

@@ -68,7 +68,7 @@ export function generateSchemaTypes(model: DataModel, stem: string, openContent?
 
 /** File name to text: a contract's types, and the module that carries the contract itself. */
 export function generateContract(contract: Contract, source: ContractSource, stem: string): Map<string, string> {
-  const table = new TypeTable(contract.model, source.openContent);
+  const table = new TypeTable(contract.model, source.openContent, source.binary ?? 'bytes');
   const services = new ServiceTypes(table, contract, selectPort(contract, source.components?.[0]?.portName));
   const typesName = services.declare();
   const types = stringLiteral(`./${stem}.js`);

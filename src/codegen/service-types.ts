@@ -145,7 +145,7 @@ export class ServiceTypes {
       ];
       this.declarations.push(
         `/** The last argument of each method of an implementation. */\n` +
-          `export type ${context} = castile.CallContext<${request.output}, ${response.input}>;\n`,
+          `export type ${context} = castile.CallContext<${request.output}, ${response.input}${this.table.binary === 'blob' ? ', globalThis.Blob' : ''}>;\n`,
       );
       this.declareInterface(
         `${stem}Implementation`,

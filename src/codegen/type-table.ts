@@ -1,3 +1,4 @@
+import type { BinaryForm } from '../data/as-blobs.js';
 import type { DataModel } from '../data/model.js';
 import type { OpenContent } from '../data/open/expand.js';
 import type { ElementProperty } from '../data/plan/layout.js';
@@ -6,6 +7,7 @@ import { concreteSubtypes, takesAnyValue } from '../data/subtypes.js';
 import { ANY_TYPE } from '../schema/built-in-types.js';
 import { type ComplexType, type ElementDeclaration, labelOf, type SchemaType } from '../schema/model.js';
 import { unlessBroken } from '../schema/schema-set.js';
+import { isSwaRef } from '../schema/values/attachment-ref.js';
 import { cached } from '../support/objects.js';
 import { capitalize } from '../support/wording.js';
 import { Names } from './names.js';
@@ -14,6 +16,9 @@ import { arrayOf } from './text.js';
 
 /** What generated code takes from its surroundings, so that no schema type may hide it. */
 const IN_SCOPE = ['castile', 'contract', 'Buffer', 'Date', 'Omit', 'Promise', 'Uint8Array'];
+
+/** A schema may well have a type of this name. */
+const BLOB = 'globalThis.Blob';
 
 /** What an element of `anySimpleType` holds where it names its own type. */
 const BOXED_VALUE = '{ $type: string; value: unknown }';
@@ -35,6 +40,8 @@ export class TypeTable {
   constructor(
     readonly model: DataModel,
     readonly openContent: OpenContent = 'xml',
+    /** Undefined for the types of documents, which take no Blobs. */
+    readonly binary?: BinaryForm,
   ) {
     // The schema's own names come first, so that none is changed for the sake of a name that we made up.
     const { index, builder, loader } = model.schemas;
@@ -67,7 +74,14 @@ export class TypeTable {
 
   membersOf(type: SchemaType, direction: Direction): string[] {
     if (type.kind === 'complex') return [];
-    return simpleMembers(type, direction, this.model.integersAsNumbers, (inner) => this.exact(inner, direction));
+    const members = simpleMembers(type, direction, this.model.integersAsNumbers, (inner) =>
+      this.exact(inner, direction),
+    );
+    const { variety } = type;
+    if (!this.binary || variety.kind !== 'atomic' || !(variety.builtIn.endsWith('Binary') || isSwaRef(type)))
+      return members;
+    if (direction === 'input') return [...members, BLOB];
+    return this.binary === 'blob' ? [BLOB, ...members.slice(1)] : members;
   }
 
   /** One value of an element. */

@@ -17,6 +17,7 @@ import type {
 import { convertSettings } from '../contract/configured-value.js';
 import type { ContractOptions } from '../contract/loading.js';
 import type { Contract } from '../contract/model.js';
+import type { BinaryForm } from '../data/as-blobs.js';
 import type { OpenContent } from '../data/open/expand.js';
 import type { Prefixes } from '../envelope/prefixes.js';
 import { ContractError, usageError } from '../support/errors.js';
@@ -50,6 +51,8 @@ export interface DomainOptions extends ContractOptions {
   readonly prefixes?: Prefixes | undefined;
   /** With `'objects'`, content that has no schema arrives as properties. The default is `'xml'`: text under `$any`. */
   readonly openContent?: OpenContent | undefined;
+  /** With `'blob'`, methods get binary values as Blobs, and large MIME parts wait in a temporary file. The default is `'bytes'`. */
+  readonly binary?: BinaryForm | undefined;
   readonly limits?: Partial<Limits> | undefined;
   readonly logger?: Logger | undefined;
 }
@@ -93,6 +96,7 @@ export class Domain {
       unknownProperties: options.unknownProperties,
       prefixes: options.prefixes,
       openContent: options.openContent,
+      binary: options.binary,
       track,
       stopping: this.lifecycle.stopSignal,
     };

@@ -16,7 +16,13 @@ function stopAtExit(domain: Domain): void {
 /** Starts a component in this process, with those that it refers to, and returns a proxy to it. */
 export async function proxyToLocal(file: string, options: ServiceConfig): Promise<ProxyMethods> {
   // These two hold for the caller alone, as they would with the service in another process.
-  const domain = new Domain({ ...options, integers: undefined, openContent: undefined, validate: undefined });
+  const domain = new Domain({
+    ...options,
+    integers: undefined,
+    openContent: undefined,
+    binary: undefined,
+    validate: undefined,
+  });
   const component = await domain.add(await domain.files.one(file));
   await domain.start();
   if (domain.lifecycle.hasDestroyMethods) stopAtExit(domain);

@@ -38,13 +38,17 @@ export interface User {
 }
 
 /** What a method may know about its call. As a method's last parameter, it is no part of the contract. */
-export interface CallContext<RequestHeaders = Fields, ResponseHeaders = Fields> {
+export interface CallContext<
+  RequestHeaders = Fields,
+  ResponseHeaders = Fields,
+  Bytes extends Uint8Array | Blob = Uint8Array,
+> {
   readonly operation: string;
   readonly requestHeaders: IncomingHeaders<RequestHeaders>;
   /** What the method sets here is sent with its response, or with its fault. */
   readonly responseHeaders: OutgoingHeaders<ResponseHeaders>;
   /** The request's attachments, other than MTOM parts. A parameter that holds one has the same `bytes`. */
-  readonly requestAttachments: readonly Attachment[];
+  readonly requestAttachments: readonly Attachment<Bytes>[];
   /** What the method adds here is attached to its response, or to its fault. */
   readonly responseAttachments: OutgoingAttachment[];
   /** The request's HTTP headers, with names in lower case. */

@@ -18,6 +18,8 @@ export interface Contract {
   readonly services: readonly Service[];
   /** The default for that option, where types were generated for it. */
   readonly openContent?: OpenContent | undefined;
+  /** Set where its generated types have Blobs. It is the default of the option `binary`. */
+  readonly binary?: 'blob' | undefined;
   /** The WSDL that it was read from, or the schema that was generated for a class. */
   readonly origin: { readonly kind: 'wsdl' | 'generated'; readonly document: SourceDocument };
 }

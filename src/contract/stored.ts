@@ -62,6 +62,7 @@ export interface StoredClasses<Loader, Probe> {
 export interface StoredContract<Loader = () => Promise<unknown>, Probe = { readonly name: string }> {
   readonly integers?: 'number' | undefined;
   readonly openContent?: 'objects' | undefined;
+  readonly binary?: 'blob' | undefined;
   /** Where it was generated from a component: that one, and then those that its local references lead to. */
   readonly components?: readonly StoredComponent<Loader>[] | undefined;
   readonly classes?: StoredClasses<Loader, Probe> | undefined;

@@ -2,7 +2,6 @@ import type { SimpleType } from '../schema/model.js';
 import { BASE64 } from '../schema/values/binary.js';
 import { nearestFacets, valueRules } from '../schema/values/facets.js';
 import { Mismatch } from '../schema/values/primitive.js';
-import { type Binary, sizeOf } from '../support/late-values.js';
 import { plural } from '../support/wording.js';
 
 /** Whether a binary type has facets that are checked on its text. */
@@ -11,8 +10,8 @@ export function hasTextFacets(type: SimpleType): boolean {
 }
 
 /** Checks the other facets, for which no text has to be made. */
-export function checkLength(type: SimpleType, bytes: Binary): void {
-  const rules = valueRules(type, { ...BASE64, length: sizeOf, unit: 'byte', keyOf: () => undefined });
-  const broken = rules.find((rule) => !rule.test(bytes));
-  if (broken) throw new Mismatch(broken.expected, plural(sizeOf(bytes), 'byte'));
+export function checkLength(type: SimpleType, size: number): void {
+  const rules = valueRules(type, { ...BASE64, length: () => size, unit: 'byte', keyOf: () => undefined });
+  const broken = rules.find((rule) => !rule.test(undefined));
+  if (broken) throw new Mismatch(broken.expected, plural(size, 'byte'));
 }

@@ -4,7 +4,7 @@ import { type Binary, isBlob } from '../support/late-values.js';
 import { type Limits, OWN_TEXT_LIMITS } from '../support/limits.js';
 import { joinBody } from '../transport/blobs.js';
 import { type ContentType, parseContentType, quotedString } from '../transport/message.js';
-import { isMultipart, parseMultipart } from '../transport/mime/multipart.js';
+import { isMultipart, type Multipart, parseMultipart } from '../transport/mime/multipart.js';
 import { multipartFrame } from '../transport/mime/write-multipart.js';
 import type { BodySource } from '../transport/stream.js';
 import { decodeXml } from '../xml/encoding.js';
@@ -49,10 +49,20 @@ export function unpack(body: string | Uint8Array, type: ContentType, limits: Lim
     return { text, parts: undefined, isMtom: false, action: parameters.get('action') };
   }
   const { root, rootType, parts } = parseMultipart(isText ? Buffer.from(body) : asBuffer(body), type, limits);
+  // An interceptor's text is decoded already, whatever charset it names.
+  return { ...messageOfRoot({ root, rootType }, type, isText ? 'utf-8' : undefined), parts };
+}
+
+/** A multipart message, as yet without its other parts. */
+export function messageOfRoot(
+  { root, rootType }: Omit<Multipart, 'parts'>,
+  type: ContentType,
+  charset = rootType.parameters.get('charset'),
+): IncomingMessage {
+  const { parameters } = type;
   return {
-    // An interceptor's text is decoded already, whatever charset it names.
-    text: decodeXml(root, isText ? 'utf-8' : rootType.parameters.get('charset')),
-    parts,
+    text: decodeXml(root, charset),
+    parts: undefined,
     isMtom: rootType.mediaType === XOP_TYPE || parameters.get('type')?.toLowerCase() === XOP_TYPE,
     action: [type, envelopeTypeOf(type), rootType, envelopeTypeOf(rootType)]
       .map((stated) => stated.parameters.get('action'))

@@ -66,8 +66,10 @@ export function joinParts(
   for (const [key, part] of Object.entries(body)) setOwn(value, keys.get(key) ?? key, part);
 
   // An rpc accessor may hold the bytes, link to them, or stand there empty.
-  const isLacking = ({ element }: MimeContent): boolean =>
-    !BASE64.accept(getOwn(value, keyOf(message, element, settings)))?.length;
+  const isLacking = ({ element }: MimeContent): boolean => {
+    const held = getOwn(value, keyOf(message, element, settings));
+    return !isBlob(held) && !BASE64.accept(held)?.length;
+  };
   const lacking = mime.contents.filter(isLacking).map(({ element }) => element);
   const found = envelope.parts?.named(lacking.map(({ name }) => name)) ?? [];
   for (const [index, element] of lacking.entries()) {

@@ -76,7 +76,11 @@ export function withoutRoutineHeaders(
 }
 
 /** Adds the attachments that no field of `values` holds, under `$attachments`. */
-export function withAttachments(json: Json, attachments: readonly Attachment[] = [], ...values: unknown[]): Json {
+export function withAttachments(
+  json: Json,
+  attachments: readonly Attachment<Uint8Array | Blob>[] = [],
+  ...values: unknown[]
+): Json {
   if (attachments.length === 0 || !isRecord(json)) return json;
   const held = new Set(values);
   for (const value of held)

@@ -36,6 +36,7 @@ export const DEPLOYMENT_RULES: OptionRules<Omit<DeploymentOptions, 'logger'>> = 
   unknownProperties: UNKNOWN_PROPERTIES_RULE,
   prefixes: PREFIXES_RULE,
   openContent: CALL_RULES.openContent,
+  binary: CALL_RULES.binary,
   limits: AN_OBJECT,
 };
 

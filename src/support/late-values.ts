@@ -19,6 +19,8 @@ export function isBlob(value: unknown): value is Blob {
 export const isAsyncIterable = (value: unknown): value is AsyncIterable<unknown> =>
   isObject(value) && Symbol.asyncIterator in value;
 
+export const blobOf = (bytes: Uint8Array, type = ''): Blob => new Blob([bytes as Uint8Array<ArrayBuffer>], { type });
+
 export const sizeOf = (value: Binary): number => (isBytes(value) ? value.length : value.size);
 
 /** The outcome of a write that must be made again, once these values have been read. */

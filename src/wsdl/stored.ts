@@ -41,6 +41,7 @@ export function contractOf({ stored }: GeneratedContract, { integers }: Contract
   }
   return cached(contracts, stored, async () => {
     const contract = await readStored(stored.documents, stored.integers === 'number');
-    return stored.openContent ? Object.assign(contract, { openContent: stored.openContent }) : contract;
+    const { openContent, binary } = stored;
+    return Object.assign(contract, openContent && { openContent }, binary && { binary });
   });
 }

@@ -1,7 +1,7 @@
 import { ValidationError } from '../support/errors.js';
 import { cached } from '../support/objects.js';
 import { quote } from '../support/wording.js';
-import { type IncomingParts, isCid } from './incoming-parts.js';
+import { bufferOf, type IncomingParts, isCid, type PartContent } from './incoming-parts.js';
 import type { XmlReader } from './reader.js';
 import { lineAt } from './scanner.js';
 
@@ -13,7 +13,7 @@ export interface PartLink {
   readonly form: 'include' | 'href' | 'text';
   readonly url: string;
   /** Undefined where the message lacks it. */
-  readonly part: Buffer | undefined;
+  readonly part: PartContent | undefined;
   readonly tagStart: number;
   readonly nameEnd: number;
   readonly contentStart: number;
@@ -37,9 +37,9 @@ export class PartLinks {
   /** The first `xop:Include` that cannot be followed. */
   flaw: ValidationError | undefined;
   private readonly links = new Map<number, PartLink>();
-  private readonly texts = new Map<Buffer, string>();
+  private readonly texts = new Map<PartContent, string>();
   private readonly countedLinks = new Set<PartLink>();
-  private readonly countedParts = new Set<Buffer>();
+  private readonly countedParts = new Set<PartContent>();
 
   /** @param reader On the root's start tag, where it stays. */
   constructor(
@@ -59,9 +59,9 @@ export class PartLinks {
     return this.links.get(reader.tagStart);
   }
 
-  base64(link: PartLink, part: Buffer): string {
+  base64(link: PartLink, part: PartContent): string {
     this.count(link);
-    return cached(this.texts, part, () => part.toString('base64'));
+    return cached(this.texts, part, () => bufferOf(part).toString('base64'));
   }
 
   /** Accounts for a link whose part is written out. Each but the first to a part counts against the message's size. */

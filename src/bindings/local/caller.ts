@@ -2,8 +2,9 @@ import type { Contract } from '../../contract/model.js';
 import { DataModel } from '../../data/model.js';
 import type { Logger } from '../../support/logger.js';
 import { cached } from '../../support/objects.js';
+import { mostBytes, tooLarge } from '../../transport/body-limit.js';
 import { localAddress, MemoryChannel, type MemoryServer } from '../../transport/memory.js';
-import { collect, isWhole } from '../../transport/stream.js';
+import { collect, isWhole, streamOf } from '../../transport/stream.js';
 import type { Caller } from '../binding.js';
 import type { Invoker } from '../invoker.js';
 import { ServedBinding } from '../served.js';
@@ -31,14 +32,16 @@ export function localCaller(
   const { name, contract, port } = invoker.target;
   const served = new ServedBinding(SOAP, new SoapHandler(invoker), invoker);
   const server: MemoryServer = async ({ headers, body: sent = '' }, signal, reading) => {
-    const request = {
-      headers,
-      signal,
-      log,
-      needsWholeReply: !reading?.streamsReply,
-      body: isWhole(sent) ? sent : await collect(sent.stream()),
-    };
-    const { status, contentType, body } = await served.answer(request, (handler) => handler.handle(request));
+    const head = { headers, signal, log, needsWholeReply: !reading?.streamsReply };
+    const { limits } = invoker.settings;
+    const { status, contentType, body } = await served.answer(head, (handler) => {
+      if (handler.handleStream && handler.streams?.(head))
+        return handler.handleStream(head, isWhole(sent) ? streamOf(sent) : sent.stream());
+      if (isWhole(sent)) return handler.handle({ ...head, body: sent });
+      if ((sent.size ?? 0) > mostBytes(limits, headers))
+        return handler.reject(head, tooLarge(limits, headers).message, 413);
+      return collect(sent.stream()).then((whole) => handler.handle({ ...head, body: whole }));
+    });
     return { status, headers: { 'content-type': contentType }, body };
   };
   return new SoapCaller(

@@ -110,19 +110,30 @@ export class SoapCaller extends TracedCaller {
     // JAX-WS answers with MTOM only where the request says that it may.
     if (parts.optimizes) httpHeaders['accept'] = `${dialect.mediaType}, multipart/related, application/xop+xml, */*`;
     const sending = !packed.contentType.startsWith('multipart/') ? options : withOwnContentType(options);
-    const exchange = await channel.call(
+    const { binary } = options;
+    const receiving = binary === 'blob' && (await import('./receive-reply.js'));
+    const transport = receiving ? { ...sending, streamReply: true } : sending;
+    const answer = await channel.call(
       { method: 'POST', url, headers: httpHeaders, body: packed.body },
-      sealed || ownSecurity ? { ...sending, ...secretsOf(sealed, ownSecurity) } : sending,
+      sealed || ownSecurity ? { ...transport, ...secretsOf(sealed, ownSecurity) } : transport,
     );
+    const received = receiving ? await receiving.receiveReply(answer, limits) : undefined;
+    const exchange = received?.exchange ?? answer;
     try {
       const reading = (given: CallOptions): CodecSettings => ({ model, limits, ...replyRules(given) });
       const read = (given: CallOptions, repaired?: IncomingMessage): unknown =>
-        readReply(exchange, { operation, messageId, sealed, repaired }, given, reading(given));
+        readReply(
+          exchange,
+          { operation, messageId, sealed, repaired, parts: received?.parts, binary },
+          given,
+          reading(given),
+        );
       const mayRepair = !options.strict && !sealed?.checksReplies;
       const response = mayRepair ? readRepaired(exchange, options, { model, dialect, limits }, read) : read(options);
       const log = replyRules(options).log?.begin(operation.output?.element.name);
       return resultFrom(signature, args, response instanceof Promise ? await response : response, log);
     } catch (error) {
+      if (!isSoapFault(error)) received?.discard?.();
       if (isSoapFault(error) && sealed?.recoversFrom?.(error) && turn === 'first')
         return this.attempt(overloads, args, options, trace, 'second');
       throw withReply(

@@ -13,6 +13,8 @@ export class SoapExchange {
   user: User | undefined = undefined;
   seal: Seal | undefined = undefined;
   isMtom = false;
+  /** Frees the temporary file of the request's parts, where no method will see them. */
+  discardParts: (() => void) | undefined = undefined;
 
   /** Until the envelope has been seen, the content type is all that tells the version. */
   constructor(

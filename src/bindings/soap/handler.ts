@@ -2,9 +2,12 @@ import { SoapFault } from '../../contract/soap-fault.js';
 import { Envelope, startsWithEnvelope } from '../../envelope/envelope.js';
 import { envelopeTypeOf, type IncomingMessage, unpack } from '../../envelope/message.js';
 import { SOAP11, SOAP12 } from '../../envelope/versions.js';
+import { ValidationError } from '../../support/errors.js';
 import { type ContentType, headerOf, parseContentType } from '../../transport/message.js';
 import { isMultipart } from '../../transport/mime/multipart.js';
+import type { ByteStream } from '../../transport/stream.js';
 import { reusingMemory } from '../../xml/code-units.js';
+import { asBlobParts } from '../../xml/incoming-parts.js';
 import { CLAIM, type Claim, type Handler } from '../binding.js';
 import type { Invoker } from '../invoker.js';
 import type { Answer, RequestHead, WireRequest, WireResponse } from '../wire.js';
@@ -16,11 +19,14 @@ import { accepted, ReplyWriter } from './write-reply.js';
 export class SoapHandler implements Handler {
   private readonly requests: RequestReader;
   private readonly replies: ReplyWriter;
+  /** Only a service that takes Blobs has it, so no other's requests are looked at twice. */
+  readonly handleStream?: NonNullable<Handler['handleStream']>;
 
   constructor(private readonly invoker: Invoker) {
     const { target, settings } = invoker;
     this.requests = new RequestReader(target.port, settings, (header) => target.ignores?.(header) === true);
     this.replies = new ReplyWriter(invoker);
+    if (invoker.blobs) this.handleStream = (request, body) => this.handleParts(request, body);
   }
 
   claim(mediaType: string, body: string | Uint8Array): Claim {
@@ -53,6 +59,27 @@ export class SoapHandler implements Handler {
     );
   }
 
+  /** A signature or an encryption needs the parts in memory. */
+  streams({ headers }: Pick<RequestHead, 'headers'>): boolean {
+    const { blobs, guard } = this.invoker;
+    if (!blobs || !isMultipart(parseContentType(headerOf(headers, 'content-type')))) return false;
+    return !guard?.statement.requests.some((kind) => kind === 'signature' || kind === 'encryption');
+  }
+
+  private async handleParts(request: RequestHead, body: ByteStream): Promise<WireResponse> {
+    const type = parseContentType(headerOf(request.headers, 'content-type'));
+    const exchange = new SoapExchange(request, envelopeTypeOf(type).mediaType);
+    const { receiveRequest } = await import('./receive-request.js');
+    return receiveRequest(exchange, type, body, this.invoker).then(
+      (message) => this.invoke(exchange, () => message),
+      (error: unknown) => {
+        const response = this.replies.rejection(exchange, error);
+        const isLate = error instanceof ValidationError && error.limit === 'maxReceiveTime';
+        return isLate ? { ...response, status: 408 } : response;
+      },
+    );
+  }
+
   reject(request: RequestHead, reason: string, status: number): WireResponse {
     const { mediaType } = envelopeTypeOf(parseContentType(headerOf(request.headers, 'content-type')));
     const fault = new SoapFault({ code: status >= 500 ? 'Server' : 'Client', reason });
@@ -80,11 +107,15 @@ export class SoapHandler implements Handler {
     );
   }
 
+  private inForm(message: IncomingMessage): IncomingMessage {
+    return this.invoker.blobs === 'all' ? { ...message, parts: asBlobParts(message.parts) } : message;
+  }
+
   private invoke(exchange: SoapExchange, read: () => IncomingMessage): Answer {
     const { replies } = this;
     let request: AcceptedRequest;
     try {
-      request = reusingMemory(() => this.requests.read(exchange, read()));
+      request = reusingMemory(() => this.requests.read(exchange, this.inForm(read())));
     } catch (error) {
       return replies.rejection(exchange, error);
     }

@@ -16,6 +16,7 @@ import { quote } from '../../support/wording.js';
 import type { Exchange } from '../../transport/channel.js';
 import { displayUrl, headerOf, parseContentType, previewOf } from '../../transport/message.js';
 import { isMultipart } from '../../transport/mime/multipart.js';
+import { asBlobParts, type ReceivedPart } from '../../xml/incoming-parts.js';
 import { formatName, SECURITY_NAMESPACE } from '../../xml/names.js';
 import type { CallOptions } from '../call-options.js';
 
@@ -56,7 +57,7 @@ interface Reply {
 function openReply(
   exchange: Exchange,
   { limits, log }: CodecSettings,
-  { sealed, repaired }: SentRequest,
+  { sealed, repaired, parts, binary }: SentRequest,
 ): Reply | undefined {
   const { body, headers } = exchange.response;
   if (isSuccess(exchange) && body.length < 8 && previewOf(body) === '') return undefined;
@@ -64,11 +65,13 @@ function openReply(
   try {
     const received = repaired ?? unpack(body, parseContentType(headerOf(headers, 'content-type')), limits);
     if (received.text === '' && isSuccess(exchange)) return undefined;
-    const whole = { ...received, text: withoutStrayText(received.text) };
+    const whole = { ...received, parts: parts ?? received.parts, text: withoutStrayText(received.text) };
     const { message, verified } = sealed?.open(whole) ?? { message: whole };
     if (whole.text !== received.text) log?.begin().report('only an envelope', 'text around it, which is ignored');
     reply = {
-      envelope: new Envelope(message.text, limits, message).attach(message.parts).open({ lenient: true, log }),
+      envelope: new Envelope(message.text, limits, message)
+        .attach(binary === 'blob' ? asBlobParts(message.parts) : message.parts)
+        .open({ lenient: true, log }),
       verified,
     };
   } catch (error) {
@@ -87,6 +90,9 @@ export interface SentRequest {
   readonly sealed: SealedRequest | undefined;
   /** The reply's message after a repair, to be read in place of its body. */
   readonly repaired?: IncomingMessage | undefined;
+  /** The reply's MIME parts, where they have been taken off its body already. */
+  readonly parts?: readonly ReceivedPart[] | undefined;
+  readonly binary?: CallOptions['binary'];
 }
 
 /** A caller who takes the reply's headers answers for understanding them. WS-Security's is for the option `security` to judge. */
@@ -131,7 +137,7 @@ export function readReply(
     if (envelope) return readBody(envelope, operation, output, settings);
   } finally {
     // This comes last: only reading the Body shows which MIME parts it uses, and the rest are attachments.
-    if (responseAttachments) responseAttachments.value = envelope?.parts?.attachments ?? [];
+    if (responseAttachments) Object.assign(responseAttachments, { value: envelope?.parts?.attachments ?? [] });
   }
   if (signatureOf(operation, settings.model).outputs?.length === 0 && !sealed?.checksReplies) return undefined;
   throw badReply(exchange);

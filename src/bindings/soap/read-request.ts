@@ -17,7 +17,7 @@ export interface AcceptedRequest {
   readonly operation: Operation;
   readonly value: unknown;
   readonly headers: Fields;
-  readonly attachments: readonly Attachment[] | undefined;
+  readonly attachments: readonly Attachment<Uint8Array | Blob>[] | undefined;
 }
 
 function soapActionOf({ request }: SoapExchange, { action }: IncomingMessage): string | undefined {

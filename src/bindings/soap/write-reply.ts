@@ -111,6 +111,7 @@ export class ReplyWriter {
 
   /** The fault for a request that was not accepted. */
   rejection(exchange: SoapExchange, error: unknown): WireResponse {
+    exchange.discardParts?.();
     const { dialect } = exchange;
     const { kind, fault, headers } = this.invoker.failureOf(
       error instanceof AddressingError ? clientFailure('invalid', error.message) : error,

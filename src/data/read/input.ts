@@ -1,5 +1,6 @@
 import type { SchemaType } from '../../schema/model.js';
 import type { ParseContext } from '../../schema/values/codec.js';
+import type { Binary } from '../../support/late-values.js';
 import type { Limits } from '../../support/limits.js';
 import type { IncomingParts } from '../../xml/incoming-parts.js';
 import type { PartLink, PartLinks } from '../../xml/part-links.js';
@@ -101,7 +102,7 @@ export class Input implements ParseContext {
     return this.reader.resolvePrefix(prefix);
   }
 
-  attachmentAt(url: string): Uint8Array | undefined {
+  attachmentAt(url: string): Binary | undefined {
     if (!this.parts) return undefined;
     const part = this.parts.find(url);
     if (!part) throw missing(url);

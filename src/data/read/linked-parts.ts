@@ -1,10 +1,11 @@
 import type { SimpleType, ValueConstraint } from '../../schema/model.js';
-import { asBuffer, BINARIES } from '../../schema/values/binary.js';
+import { asBuffer, BINARIES, declareAsBlob, isDeclaredAsBlob } from '../../schema/values/binary.js';
 import { detachedFormatting } from '../../schema/values/codec.js';
 import { Mismatch, type Primitive } from '../../schema/values/primitive.js';
 import { literalContext } from '../../schema/values/restricted.js';
 import { simpleCodec } from '../../schema/values/simple-codec.js';
-import { isCid } from '../../xml/incoming-parts.js';
+import { isBytes } from '../../support/realm.js';
+import { bufferOf, isCid, type PartContent } from '../../xml/incoming-parts.js';
 import { missingPart, type PartLink, type PartLinks } from '../../xml/part-links.js';
 import { checkLength, hasTextFacets } from '../byte-rules.js';
 import type { TypePlan } from '../plan/plans.js';
@@ -21,7 +22,7 @@ export function missing(url: string): Mismatch {
 }
 
 /** Passes over the link's element, and gives its part. */
-function follow({ reader }: Input, { part, url }: PartLink): Buffer {
+function follow({ reader }: Input, { part, url }: PartLink): PartContent {
   if (!part) throw missing(url);
   reader.skip();
   return part;
@@ -67,14 +68,15 @@ export function readLinkedValue(
     // These checks are made on text.
     if (constraint?.fixed || input.checks.identity || hasTextFacets(type)) {
       links.count(link);
-      const text = codec.format(part, detachedFormatting({ validate: true }));
+      const text = codec.format(bufferOf(part), detachedFormatting({ validate: true }));
       return parseContent(input, codec, text, constraint?.fixed ? constraint : undefined);
     }
-    checkLength(type, part);
+    checkLength(type, part.length);
   }
-  const bytes = links.parts.bytes(part);
-  // The codec knows whether this type's values are Buffers.
-  return Buffer.isBuffer(codec.parse('', literalContext({ text: '', scope: input.reader.scope }, { validate: false })))
-    ? asBuffer(bytes)
-    : bytes;
+  // The codec knows whether this type's values are Buffers or Blobs.
+  const sample = codec.parse('', literalContext({ text: '', scope: input.reader.scope }, { validate: false }));
+  const isBlobType = isBytes(sample) && isDeclaredAsBlob(sample);
+  const bytes = isBlobType ? links.parts.blobIfStored(part) : links.parts.bytes(part);
+  if (!isBytes(bytes)) return bytes;
+  return isBlobType ? declareAsBlob(bytes) : Buffer.isBuffer(sample) ? asBuffer(bytes) : bytes;
 }

@@ -39,7 +39,7 @@ export function writeAsPart(
   if (!parts || !(isLinked || blob || (parts.optimizes && !parts.keepsBytesInline))) return false;
   const needsText = checks.identity || (validate && (constraint?.fixed || hasTextFacets(type)));
   if (blob && parts.streams !== 'nothing' && !needsText) {
-    if (validate) checkLength(type, blob);
+    if (validate) checkLength(type, blob.size);
     if (isLinked) output.text += ` href="${attributeText(parts.urlOf(blob))}"/>`;
     else if (blob.size === 0) output.text += `>${tags.end}`;
     else
@@ -57,7 +57,7 @@ export function writeAsPart(
     if (text.includes(' ')) return false;
     if (constraint?.fixed && validate) checkFixed(codec, constraint, bytes, text);
     if (checks.identity) output.fieldValue = { key: codec.key(bytes), text };
-  } else if (validate) checkLength(type, bytes);
+  } else if (validate) checkLength(type, bytes.length);
   output.text += isLinked
     ? ` href="${attributeText(parts.urlOf(blob ?? bytes))}"/>`
     : `>${parts.include(bytes, contentType ?? blob?.type)}${tags.end}`;

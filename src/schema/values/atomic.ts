@@ -4,7 +4,7 @@ import { describeValue, quote } from '../../support/wording.js';
 import { trimQName } from '../../xml/names.js';
 import { DOCUMENT_SCOPE } from '../../xml/scope.js';
 import { classNameOf, type SimpleType } from '../model.js';
-import { asBuffer, BINARIES } from './binary.js';
+import { asBuffer, BINARIES, declareAsBlob } from './binary.js';
 import type { FormatContext, ParseContext, SimpleCodec, ValueContext } from './codec.js';
 import { DATES } from './dates.js';
 import { facetSteps, whiteSpaceOf } from './facets.js';
@@ -48,6 +48,7 @@ export class AtomicCodec implements SimpleCodec {
   private readonly spelled: boolean;
   /** It was generated for a signature that says `Buffer`. */
   private readonly givesBuffers: boolean;
+  private readonly isForBlobs: boolean;
 
   constructor(
     type: SimpleType,
@@ -83,6 +84,7 @@ export class AtomicCodec implements SimpleCodec {
     this.constrained = this.restrictions !== undefined || primitive.conforms !== undefined;
     this.givesBuffers =
       classNameOf(type) === 'Buffer' || (type.base !== undefined && classNameOf(type.base) === 'Buffer');
+    this.isForBlobs = [type, type.base].some((each) => each !== undefined && classNameOf(each) === 'Blob');
     this.verbatim = this.freeText && !this.constrained && this.whiteSpace === 'preserve';
   }
 
@@ -161,7 +163,7 @@ export class AtomicCodec implements SimpleCodec {
   private finishBytes(value: Uint8Array, text: string): Uint8Array {
     const bytes = this.givesBuffers ? asBuffer(value) : value;
     if (this.restrictions?.patterned) keepSpelling(bytes, text, this);
-    return bytes;
+    return this.isForBlobs ? declareAsBlob(bytes) : bytes;
   }
 
   private validate(value: unknown, text: string, context: ValueContext, mayRespell: boolean): string {

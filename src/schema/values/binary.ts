@@ -6,6 +6,16 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
+const declaredAsBlobs = new WeakSet<Uint8Array>();
+
+/** Notes bytes that were read for a class's `Blob`. They become one only in the service, which has that signature. */
+export function declareAsBlob(bytes: Uint8Array): Uint8Array {
+  declaredAsBlobs.add(bytes);
+  return bytes;
+}
+
+export const isDeclaredAsBlob = (bytes: Uint8Array): boolean => declaredAsBlobs.has(bytes);
+
 /** A plain Uint8Array over memory of its own: a small Buffer shares a pool with other buffers. */
 function ownBytes(bytes: Uint8Array): Uint8Array {
   return bytes.byteLength === bytes.buffer.byteLength ? new Uint8Array(bytes.buffer) : new Uint8Array(bytes);

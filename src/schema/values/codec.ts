@@ -13,7 +13,7 @@ export interface ParseContext extends ValueContext, PrefixResolver {
   readonly limits: Limits;
   readonly integersAsNumbers: boolean;
   /** In a message, the bytes of the MIME part at a `cid:` URL. Throws a `Mismatch` where there is none. */
-  attachmentAt?(url: string): Uint8Array | undefined;
+  attachmentAt?(url: string): Binary | undefined;
 }
 
 /** Takes the attachments of a message that is being written. */

@@ -1,5 +1,5 @@
-// A SOAP message is one buffer already and is read in one synchronous step, so a streaming parser does not fit. Its
-// parts must keep every byte, whichever line ends the sender used.
+// Splits a message that is in memory, in one synchronous step. Its parts
+// must keep every byte, whichever line ends the sender used.
 
 import { isAscii } from 'node:buffer';
 import { type Limits, limitExceeded } from '../../support/limits.js';
@@ -14,10 +14,10 @@ export interface Multipart {
   readonly root: Buffer;
   readonly rootType: ContentType;
   /** All but the root. */
-  readonly parts: readonly ReceivedPart[];
+  readonly parts: readonly ReceivedPart<Buffer>[];
 }
 
-interface Delimiter {
+export interface Delimiter {
   /** Where the part before it ends. */
   readonly start: number;
   /** Where the part after it starts. */
@@ -29,13 +29,13 @@ interface Delimiter {
 const CR = 0x0d;
 const LF = 0x0a;
 const DASH = 0x2d;
-const LONGEST_HEAD = 65_536;
+export const LONGEST_HEAD = 65_536;
 /** A part costs far more than the few bytes that it may take. */
 const BYTES_PER_PART = 256;
 const FREE_PARTS = 1000;
 
 /** Finds the next line that holds the boundary and nothing else. */
-function nextDelimiter(body: Buffer, marker: Buffer, previous?: Delimiter): Delimiter | undefined {
+export function nextDelimiter(body: Buffer, marker: Buffer, previous?: Delimiter): Delimiter | undefined {
   const from = previous?.end ?? 0;
   for (let at = body.indexOf(marker, from); at >= 0; at = body.indexOf(marker, at + marker.length)) {
     if (at > 0 && body[at - 1] !== LF) continue;
@@ -70,17 +70,17 @@ function parseHeaders(head: string): Map<string, string> {
   return headers;
 }
 
-function splitPart(part: Buffer): { headers: Map<string, string>; content: Buffer } {
+/** The content is still in its transfer encoding. */
+export function splitHead(part: Buffer): { headers: Map<string, string>; content: Buffer } {
   let line = 0;
   while (line < part.length && part[part[line] === CR ? line + 1 : line] !== LF)
     line = part.indexOf(LF, line) + 1 || part.length;
   if (line > LONGEST_HEAD) throw malformedMime("an empty line after a part's headers", 'none');
   const headers = parseHeaders(part.toString('utf8', 0, line));
-  const content = part.subarray(line + (part[line] === CR ? 2 : 1));
-  return { headers, content: decodeTransfer(content, headers.get('content-transfer-encoding')) };
+  return { headers, content: part.subarray(line + (part[line] === CR ? 2 : 1)) };
 }
 
-function bareId(id: string | undefined): string | undefined {
+export function bareId(id: string | undefined): string | undefined {
   return id?.trim().replace(/^<(.*)>$/, '$1') || undefined;
 }
 
@@ -88,14 +88,22 @@ export function isMultipart({ mediaType }: ContentType): boolean {
   return mediaType === 'multipart/related';
 }
 
-/** Splits a `multipart/related` body. Its root is the part that the parameter `start` names, or else the first. */
-export function parseMultipart(body: Buffer, { parameters }: ContentType, limits: Limits): Multipart {
+export function boundaryOf({ parameters }: ContentType): string {
   const boundary = parameters.get('boundary');
   if (!boundary) throw malformedMime('a boundary in the Content-Type', 'none');
+  return boundary;
+}
+
+export const mostParts = ({ maxMessageSize }: Limits): number =>
+  Math.max(FREE_PARTS, Math.floor(maxMessageSize / BYTES_PER_PART));
+
+/** Splits a `multipart/related` body. Its root is the part that the parameter `start` names, or else the first. */
+export function parseMultipart(body: Buffer, type: ContentType, limits: Limits): Multipart {
+  const boundary = boundaryOf(type);
   const marker = Buffer.from(`--${boundary}`, 'latin1');
-  const start = bareId(parameters.get('start'));
-  const most = Math.max(FREE_PARTS, Math.floor(limits.maxMessageSize / BYTES_PER_PART));
-  const parts: ReceivedPart[] = [];
+  const start = bareId(type.parameters.get('start'));
+  const most = mostParts(limits);
+  const parts: ReceivedPart<Buffer>[] = [];
   const ids = new Set<string>();
   let root: Omit<Multipart, 'parts'> | undefined;
 
@@ -105,7 +113,8 @@ export function parseMultipart(body: Buffer, { parameters }: ContentType, limits
     if (count === most) throw limitExceeded('maxMessageSize', most, 'MIME parts');
     const closing = nextDelimiter(body, marker, opening);
     if (!closing) throw malformedMime(`the closing boundary ${quote(`${marker}--`)}`, 'a body that is cut short');
-    const { headers, content } = splitPart(body.subarray(opening.end, closing.start));
+    const { headers, content: encoded } = splitHead(body.subarray(opening.end, closing.start));
+    const content = decodeTransfer(encoded, headers.get('content-transfer-encoding'));
     const id = bareId(headers.get('content-id'));
     if (id !== undefined && ids.has(id)) throw malformedMime('each content id once', `${quote(id)} twice`);
     if (id !== undefined) ids.add(id);

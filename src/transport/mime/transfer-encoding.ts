@@ -27,3 +27,26 @@ export function decodeTransfer(content: Buffer, encoding = ''): Buffer {
   if (/^quoted-printable$/i.test(encoding)) return fromQuotedPrintable(content.toString('latin1'));
   throw malformedMime('the transfer encoding binary, 8bit, 7bit, base64 or quoted-printable', quote(encoding));
 }
+
+const LONGEST_LINE = 65_536;
+
+/** The same for a part that is still arriving. */
+export async function* decodeTransferStream(content: AsyncIterable<Buffer>, encoding = ''): AsyncGenerator<Buffer> {
+  const isBase64 = /^base64$/i.test(encoding);
+  if (!isBase64 && !/^quoted-printable$/i.test(encoding)) {
+    for await (const chunk of content) yield decodeTransfer(chunk, encoding);
+    return;
+  }
+  let rest = '';
+  for await (const chunk of content) {
+    const added = chunk.toString('latin1');
+    const text = rest + (isBase64 ? added.replace(/[ \t\r\n]+/g, '') : added);
+    // What may be padding waits for the end, and a line for its own.
+    const end = isBase64 ? Math.max(0, text.length - 2) & ~3 : text.lastIndexOf('\n') + 1;
+    rest = text.slice(end);
+    if (rest.length > LONGEST_LINE) throw malformedMime('quoted-printable text in lines', 'one without end');
+    if (isBase64 && text[end - 1] === '=') throw malformedMime('a part in base64', quote(text));
+    yield (isBase64 ? fromBase64 : fromQuotedPrintable)(text.slice(0, end));
+  }
+  yield (isBase64 ? fromBase64 : fromQuotedPrintable)(rest);
+}
