@@ -18,6 +18,10 @@ export interface Received {
   readonly credentials: Promise<string> | undefined;
   /** A compressed body after inflating, or what is wrong with it. */
   readonly inflated: Uint8Array | Error | undefined;
+  /** Counts bytes that a streaming handler holds against `maxMemory`. False if no room came free in time. */
+  charge(bytes: number): Promise<boolean>;
+  /** Says that nothing more will be charged. */
+  settle(): void;
   /** Keeps the request counted against `maxMemory` past its answer, until `release`. */
   retain(): void;
   release(): void;

@@ -122,7 +122,7 @@ export function readBody(
  * The same chunks, for a handler that reads them itself. The stream fails once `maxReceiveTime` has passed.
  * What the handler leaves unread is discarded until then, so that the sender can finish and reuse its connection.
  */
-export async function* withReceiveDeadline(source: ByteStream, limits: Limits): ByteStream {
+export async function* withReceiveDeadline(source: ByteStream, limits: Limits, deadlines?: Deadlines): ByteStream {
   const chunks = source[Symbol.asyncIterator]();
   let timer: NodeJS.Timeout | undefined;
   let isLate = false;
@@ -131,11 +131,15 @@ export async function* withReceiveDeadline(source: ByteStream, limits: Limits): 
     let isDone = false;
     while (!isDone && !isLate) isDone = (await chunks.next()).done === true;
   };
+  let size = 0;
+  const giveUp = (): void => {
+    isLate = true;
+    wake();
+  };
+  const transfer = { progress: () => size, giveUp };
   try {
-    timer = atDeadline(limits.maxReceiveTime, () => {
-      isLate = true;
-      wake();
-    });
+    timer = atDeadline(limits.maxReceiveTime, giveUp);
+    deadlines?.add(transfer);
     for (;;) {
       const step = await new Promise<IteratorResult<Uint8Array> | undefined>((resolve, reject) => {
         wake = () => resolve(undefined);
@@ -144,9 +148,11 @@ export async function* withReceiveDeadline(source: ByteStream, limits: Limits): 
       });
       if (!step) throw tooSlow(limits);
       if (step.done) return;
+      size += step.value.length;
       yield step.value;
     }
   } finally {
+    deadlines?.delete(transfer);
     const stopTimer = (): void => clearTimeout(timer);
     void discardRest().then(stopTimer, stopTimer);
   }

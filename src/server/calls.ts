@@ -9,6 +9,16 @@ import { RejectedBody, type RouterRequest } from './messages.js';
 import { RoutedRequest } from './routed-request.js';
 import type { RouteMatch } from './routes.js';
 
+/** The binding whose handler reads this request's body itself, if one does. */
+export function streamerOf(
+  candidates: readonly ServedBinding[],
+  { headers }: RouterRequest,
+): ServedBinding | undefined {
+  if (!candidates.some(({ handler }) => handler.handleStream)) return undefined;
+  const served = claimant(candidates, headers, '');
+  return served.handler.streams?.({ headers }) ? served : undefined;
+}
+
 /** The answer of a handler that reads the body itself, if one does. At a shared path the headers alone choose it. */
 export function answerStream(
   candidates: readonly ServedBinding[],
@@ -16,13 +26,12 @@ export function answerStream(
   match: RouteMatch,
   intake: Intake,
 ): Answer | undefined {
-  const { body, headers } = request;
-  if (!candidates.some(({ handler }) => handler.handleStream) || body instanceof RejectedBody) return undefined;
-  const served = claimant(candidates, headers, '');
+  const { body } = request;
+  const served = streamerOf(candidates, request);
+  if (!served || body instanceof RejectedBody) return undefined;
   const head = new RoutedRequest(request, match, '', intake);
-  if (!served.handler.streams?.(head)) return undefined;
   request.invite?.();
-  const stream = isWhole(body) ? streamOf(body) : withReceiveDeadline(body, intake.limits);
+  const stream = isWhole(body) ? streamOf(body) : withReceiveDeadline(body, intake.limits, intake.deadlines);
   return served.answer(head, (handler) => handler.handleStream?.(head, stream) as Answer);
 }
 

@@ -153,6 +153,10 @@ export class Intake extends Lease implements Received, BodyReading {
     return body;
   }
 
+  async charge(bytes: number): Promise<boolean> {
+    return this.take(bytes) || new Promise((resolve) => this.waitAtMost(this.limits.maxReceiveTime, bytes, resolve));
+  }
+
   /** Charges a body that is in memory already. */
   private hold({ headers }: RouterRequest, body: string | Uint8Array, done: (body: Body) => void): void {
     if (encodingOf(headers) === undefined) this.expected = body.length;

@@ -9,7 +9,7 @@ import { isBytes } from '../support/realm.js';
 import { encodingOf } from '../transport/compression.js';
 import { isWhole } from '../transport/stream.js';
 import { encodeUtf8 } from '../xml/encoding.js';
-import { answerCall, answerStream, logCall } from './calls.js';
+import { answerCall, answerStream, logCall, streamerOf } from './calls.js';
 import type { Deadlines } from './deadlines.js';
 import type { Deployment } from './deployment.js';
 import type { Endpoint } from './endpoint.js';
@@ -125,14 +125,20 @@ export class Router {
     this.guarded(request, match, respond, () => this.route(request, match, intake, respond));
   }
 
-  /** Reads a body ahead of `dispatch`, for a host whose hooks may look at it. Unless it dispatches, the host must release the result. */
-  preload(request: RouterRequest, match: RouteMatch, done: (body: Body) => void): Intake {
+  /**
+   * Reads a body ahead of `dispatch`, for a host whose hooks may look at it. One that its handler streams stays unread.
+   * Unless it dispatches, the host must release the result.
+   */
+  preload(request: RouterRequest, match: RouteMatch, done: (body: RouterRequest['body']) => void): Intake {
     const intake = new Intake(this.resources);
     const { serves } = match.route;
     const { method, query } = request;
     const isCall = typeof serves !== 'string' && !this.isForPages(request, match);
     const candidates = isCall ? serves.candidates(method, match.subpath, query) : [];
-    const read = (): void => intake.read(request, candidates, done);
+    const read = (): void =>
+      !intake.isRefused && streamerOf(candidates, request)
+        ? done(request.body)
+        : intake.read(request, candidates, done);
     if (isCall && serves.guard && candidates.length > 0) intake.authenticate(serves, candidates, request, read);
     else read();
     return intake;

@@ -69,10 +69,14 @@ export class SoapHandler implements Handler {
   private async handleParts(request: RequestHead, body: ByteStream): Promise<WireResponse> {
     const type = parseContentType(headerOf(request.headers, 'content-type'));
     const exchange = new SoapExchange(request, envelopeTypeOf(type).mediaType);
-    const { receiveRequest } = await import('./receive-request.js');
+    const { NoRoomError, receiveRequest } = await import('./receive-request.js');
     return receiveRequest(exchange, type, body, this.invoker).then(
       (message) => this.invoke(exchange, () => message),
       (error: unknown) => {
+        if (error instanceof NoRoomError) {
+          exchange.discardParts?.();
+          return this.reject(request, error.message, 503);
+        }
         const response = this.replies.rejection(exchange, error);
         const isLate = error instanceof ValidationError && error.limit === 'maxReceiveTime';
         return isLate ? { ...response, status: 408 } : response;

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { NO_BODY } from '../../server/intake.js';
 import { RejectedBody, type RouterRequest, splitTarget } from '../../server/messages.js';
@@ -19,8 +20,8 @@ export interface RouteSettings {
   readonly logging?: { readonly logger: Logger; readonly logsCalls: boolean } | undefined;
 }
 
-const parsedBody = ({ body }: FastifyRequest): Uint8Array | RejectedBody =>
-  body instanceof Uint8Array || body instanceof RejectedBody ? body : NO_BODY;
+const parsedBody = ({ body }: FastifyRequest): Uint8Array | RejectedBody | Readable =>
+  body instanceof Uint8Array || body instanceof RejectedBody || body instanceof Readable ? body : NO_BODY;
 
 /** A request that Fastify has matched to one of the router's routes, by its own rules for case and slashes. */
 export class FastifyRouterRequest implements RouterRequest {

@@ -10,7 +10,7 @@ import { Spool } from './spool.js';
 import { decodeTransferStream, malformedMime } from './transfer-encoding.js';
 
 /** Bytes of one message's parts that stay in memory. The file is written in blocks of this size, too. */
-const MOST_IN_MEMORY = 1 << 20;
+export const MOST_IN_MEMORY = 1 << 20;
 
 type Root = Omit<Multipart, 'parts'>;
 
@@ -64,6 +64,8 @@ export class MultipartReceiver {
     body: ByteStream,
     type: ContentType,
     private readonly limits: Limits,
+    /** Is awaited before more bytes of the envelope are held. */
+    private readonly makeRoom?: (bytes: number) => Promise<void>,
   ) {
     this.source = new PartStream(bounded(body, limits), boundaryOf(type));
     this.start = bareId(type.parameters.get('start'));
@@ -118,6 +120,7 @@ export class MultipartReceiver {
     for await (const chunk of content) {
       size += chunk.length;
       checkSize(this.limits, 'maxMessageSize', size, 'bytes in an envelope');
+      await this.makeRoom?.(chunk.length);
       chunks.push(chunk);
     }
     return Buffer.concat(chunks, size);

@@ -56,7 +56,7 @@ describe('a Blob', () => {
   });
 
   it('passes over JSON-RPC and through a LocalProxy', async () => {
-    const json = await getService(url, 'jsonrpc', { binary: 'blob' });
+    const json = await getService(url, 'binding.jsonrpc', { binary: 'blob' });
     const local = await getService(STORE, { binary: 'blob', mtom: true });
     for (const proxy of [json, local]) {
       expect(await proxy.put(await large())).toBe(DIGEST);
@@ -185,6 +185,17 @@ describe.runIf(existsSync('/proc/self/fd'))('a temporary file', () => {
     await expect(store.get()).rejects.toMatchObject({ name: 'TransportError' });
     await soon(() => expect(newFiles(before)).toEqual([]));
   });
+
+  it('is closed by a stop, which a stalled caller does not hold up', async () => {
+    const handler = await createHandler({ services: [STORE] });
+    const before = openFiles();
+    const sending = request(`${await listening(handler.node)}/Store`, { method: 'POST', headers: HEADERS });
+    sending.on('error', () => {}).write(start('<unknown/>'));
+    await soon(() => expect(newFiles(before)).toHaveLength(1));
+    await handler.close();
+    await soon(() => expect(newFiles(before)).toEqual([]));
+    sending.destroy();
+  }, 20_000);
 
   it.each([
     [requireBasicAuth, (password) => ({ auth: { username: 'ada', password } })],
