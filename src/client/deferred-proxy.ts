@@ -45,6 +45,12 @@ export function deferProxy(url: string, load: () => Promise<ProxyMethods>): Defe
           return standIn([...settings, options]);
         };
       }
+      if (name === '$stream') {
+        return async function* (...args: unknown[]) {
+          const proxy = configured(await ready());
+          yield* Reflect.apply(proxy.$stream, proxy, args);
+        };
+      }
       if (name === 'createDataObject') {
         return () => {
           throw usageError(

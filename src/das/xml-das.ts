@@ -13,6 +13,7 @@ import { describeType, type TypeInfo } from '../data/graph/reflection.js';
 import { DataModel } from '../data/model.js';
 import type { DataObject } from '../data/object/data-object.js';
 import { expandOpenContent, type OpenContent } from '../data/open/expand.js';
+import type { RowAt } from '../data/stream/row-types.js';
 import { checkSchemas } from '../schema/check.js';
 import { isSchema } from '../schema/definitions.js';
 import type { DocumentStore } from '../schema/documents.js';
@@ -21,7 +22,7 @@ import { brand } from '../support/copies.js';
 import { usageError, ValidationError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import { isRemote } from '../support/locations.js';
-import { type Fields, isRecord } from '../support/objects.js';
+import { type Fields, isObject, isRecord } from '../support/objects.js';
 import {
   A_BOOLEAN,
   A_FUNCTION,
@@ -31,7 +32,9 @@ import {
   oneOf,
   resolveLimits,
 } from '../support/options.js';
+import { oneByOne } from '../support/rows.js';
 import { describeValue, listOf } from '../support/wording.js';
+import type { ChannelOptions } from '../transport/channel.js';
 import { HttpChannel } from '../transport/http/channel.js';
 import { decodeXml, encodeXml } from '../xml/encoding.js';
 import { formatName, WSDL_NAMESPACE, type XmlName } from '../xml/names.js';
@@ -78,11 +81,13 @@ export class XmlDas {
   #model: DataModel;
   readonly #settings: DocumentSettings;
   readonly #openContent: OpenContent | undefined;
+  readonly #transport: ChannelOptions;
   #adding: Promise<unknown> = Promise.resolve();
 
   private constructor(documents: DocumentStore, options: XmlDasOptions) {
     this.#model = new DataModel(new SchemaSet(documents), { integersAsNumbers: options.integers === 'number' });
     this.#openContent = options.openContent;
+    this.#transport = options;
     const { validate = true, onDrift } = options;
     this.#settings = { validate, onDrift, limits: resolveLimits(options.limits) };
   }
@@ -125,6 +130,27 @@ export class XmlDas {
     } catch (error) {
       throw error instanceof ValidationError ? error.at({ file }) : error;
     }
+  }
+
+  /**
+   * The rows of a document of any size, checked as `loadFile` checks them. Nothing is opened until the loop starts.
+   * @param source A path, a URL or a stream of bytes.
+   * @param path Leads from the root to the rows, such as `rows/row`. With the root's `Shape`, it gives their type.
+   */
+  stream<Shape = unknown, Path extends string = string>(
+    source: Source | AsyncIterable<Uint8Array>,
+    path: Path,
+  ): AsyncGenerator<RowAt<Shape, Path>, void, undefined> {
+    return oneByOne(async () => {
+      const settings = {
+        ...this.#settings,
+        model: this.#model,
+        openContent: this.#openContent,
+        transport: this.#transport,
+      };
+      const bytes = isObject(source) && Symbol.asyncIterator in source ? source : locate(source);
+      return (await import('./stream.js')).streamDocument(bytes, path, settings);
+    });
   }
 
   /** @param indent Spaces a level, or the text of one level. Mixed content is never indented. */

@@ -41,6 +41,7 @@ export class DriftLog {
   private readonly keys: string[] = [];
   private readonly indexes: (number | undefined)[] = [];
   private counts: Map<string, number> | undefined;
+  private resumed: { readonly level: number; readonly passed: ReadonlyMap<string, number> } | undefined;
   private total = 0;
   private isCutShort = false;
   private refusal: { readonly error: unknown } | undefined;
@@ -57,8 +58,16 @@ export class DriftLog {
   begin(root?: string): this {
     this.keys.length = 0;
     this.indexes.length = 0;
+    this.resumed = undefined;
     if (root !== undefined) this.enter(root);
     return this;
+  }
+
+  /** Goes on inside the element at `steps`. `passed` counts its earlier children, which the reader no longer holds. */
+  resume(steps: readonly (readonly [key: string, index?: number])[], passed?: ReadonlyMap<string, number>): void {
+    this.begin();
+    for (const [key, index] of steps) this.enter(key, index);
+    this.resumed = passed && { level: steps.length, passed };
   }
 
   enter(key: string, index?: number): void {
@@ -134,7 +143,11 @@ export class DriftLog {
   }
 
   private pathTo(step: string | undefined): string {
-    const steps = this.keys.map((key, level) => stepTo(shortened(key), this.indexes[level]));
+    const steps = this.keys.map((key, level) => {
+      const index = this.indexes[level];
+      const passed = level === this.resumed?.level ? (this.resumed.passed.get(key) ?? 0) : 0;
+      return stepTo(shortened(key), index === undefined ? undefined : index + passed);
+    });
     return (step === undefined ? steps : [...steps, shortened(step)]).join('/');
   }
 }

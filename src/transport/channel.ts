@@ -35,6 +35,8 @@ export interface ChannelOptions extends TransportOptions {
    * read whole.
    */
   readonly streamReply?: boolean | undefined;
+  /** With this, `timeout` applies to each wait for more of the `stream`, and not to the whole. The default is `false`. */
+  readonly timesOutOnSilence?: boolean | undefined;
 }
 
 export interface ChannelSecurity {

@@ -2,7 +2,7 @@ import { TransportError } from '../support/errors.js';
 import { cached } from '../support/objects.js';
 import type { ChannelOptions, ChannelRequest, ChannelResponse, Exchange } from './channel.js';
 import { isSuccessful } from './message.js';
-import { streamOf } from './stream.js';
+import { type ByteStream, streamOf } from './stream.js';
 
 export const DEFAULT_TIMEOUT = 60_000;
 export const LONGEST_TIMER = 2 ** 31 - 1;
@@ -78,10 +78,24 @@ function asStreamed({ response, url }: Exchange): Exchange {
   return { response: { ...response, body: '', stream: streamOf(response.body) }, url };
 }
 
+/** Calls `stop` where a chunk takes too long. The time that the reader spends between chunks does not count. */
+async function* untilSilent(stream: ByteStream, timeout: number, stop: () => void): ByteStream {
+  let timer = setTimeout(stop, timeout);
+  try {
+    for await (const chunk of stream) {
+      clearTimeout(timer);
+      yield chunk;
+      timer = setTimeout(stop, timeout);
+    }
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
 /** Runs `work`, and rejects as soon as the time is up or the caller aborts. */
 export function withDeadline(
   url: string,
-  { timeout = DEFAULT_TIMEOUT, signal, interceptors, streamReply = false }: ChannelOptions,
+  { timeout = DEFAULT_TIMEOUT, signal, interceptors, streamReply = false, timesOutOnSilence }: ChannelOptions,
   work: (call: PendingCall) => Promise<Exchange>,
 ): Promise<Exchange> {
   return new Promise((resolve, reject) => {
@@ -117,6 +131,11 @@ export function withDeadline(
       (exchange) => {
         if (call.streaming) void call.streaming.then(release);
         else release();
+        const { response } = exchange;
+        if (response.stream && timesOutOnSilence) {
+          clearTimeout(timer);
+          response.stream = untilSilent(response.stream, Math.min(timeout, LONGEST_TIMER), stop);
+        }
         resolve(streamReply ? asStreamed(exchange) : exchange);
       },
       (error: unknown) => {

@@ -15,7 +15,7 @@ const SIGNATURES: readonly (readonly [encoding: string, bytes: readonly number[]
 ];
 
 export const isUtf8Name = (encoding: string): boolean => /^utf-?8$/i.test(encoding);
-const isWideName = (encoding: string): boolean => /^(utf-?(16|32)|ucs-?[24]|unicode)/i.test(encoding);
+export const isWideName = (encoding: string): boolean => /^(utf-?(16|32)|ucs-?[24]|unicode)/i.test(encoding);
 
 /** What the first bytes prove: a byte-order mark, or the zero bytes that only UTF-16 and UTF-32 put beside ASCII. */
 function provenEncoding(bytes: Uint8Array): string | undefined {
@@ -31,7 +31,7 @@ export function declaredEncoding(bytes: Buffer): string | undefined {
   return /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']+)["']/.exec(bytes.toString('latin1', 0, 256))?.[1];
 }
 
-function undecodable(encoding: string, lossyText: string): ValidationError {
+export function undecodable(encoding: string, lossyText: string): ValidationError {
   return new ValidationError({
     code: 'XML_MALFORMED',
     expected: `text in ${encoding}`,
@@ -41,7 +41,7 @@ function undecodable(encoding: string, lossyText: string): ValidationError {
   });
 }
 
-function decodeUtf8(bytes: Buffer): string {
+export function decodeUtf8(bytes: Buffer): string {
   if (isAscii(bytes)) return bytes.toString('latin1');
   if (!isUtf8(bytes)) throw undecodable('UTF-8', bytes.toString());
   if (bytes.length <= 2048) return bytes.toString();
@@ -54,12 +54,14 @@ function decodeUtf8(bytes: Buffer): string {
   return Buffer.byteLength(narrow) === bytes.length ? narrow : wide();
 }
 
+export function unknownEncoding(encoding: string): ValidationError {
+  const actual = quote(encoding);
+  const reason = `the encoding ${actual} is not supported`;
+  return new ValidationError({ code: 'XML_MALFORMED', expected: 'a known encoding', actual, reason });
+}
+
 function decodeOther(bytes: Buffer, encoding: string): string {
-  if (!isKnownEncoding(encoding)) {
-    const actual = quote(encoding);
-    const reason = `the encoding ${actual} is not supported`;
-    throw new ValidationError({ code: 'XML_MALFORMED', expected: 'a known encoding', actual, reason });
-  }
+  if (!isKnownEncoding(encoding)) throw unknownEncoding(encoding);
   const text = iconv().decode(bytes, encoding);
   if (!isWideName(encoding) && text.includes('\uFFFD')) throw undecodable(encoding, text);
   return text;

@@ -19,7 +19,7 @@ import { writeWhole } from '../../support/late-values.js';
 import type { Fields } from '../../support/objects.js';
 import { resolveLimits } from '../../support/options.js';
 import { maskAddress } from '../../support/url-secrets.js';
-import type { Channel, ChannelOptions, Channels } from '../../transport/channel.js';
+import type { Channel, ChannelOptions, Channels, Exchange } from '../../transport/channel.js';
 import { withReply } from '../../transport/raw-reply.js';
 import { SECURITY_NAMESPACE } from '../../xml/names.js';
 import { addressingOf, type CallOptions, replyRules } from '../call-options.js';
@@ -27,7 +27,13 @@ import { firstThatFits } from '../overloads.js';
 import { TracedCaller } from '../traced-caller.js';
 import { checkPolicy } from './policy-check.js';
 import { readRepaired } from './read-repaired.js';
-import { badReply, readReply } from './read-reply.js';
+import { badReply, type ReceivedReply, readReply } from './read-reply.js';
+
+/** The options of a call whose reply is read row by row. */
+export interface StreamOptions extends CallOptions, Pick<ChannelOptions, 'streamReply' | 'timesOutOnSilence'> {
+  /** Reads the reply in the caller's place. The call lasts until this settles. */
+  receive?(reply: ReceivedReply): Promise<void>;
+}
 
 /** Calls one port's operations over SOAP. It keeps nothing of any one call. */
 export class SoapCaller extends TracedCaller {
@@ -52,7 +58,7 @@ export class SoapCaller extends TracedCaller {
   private async attempt(
     overloads: readonly Operation[],
     args: readonly unknown[],
-    options: CallOptions,
+    options: StreamOptions,
     trace: Record<string, string> | undefined,
     turn: 'first' | 'second',
   ): Promise<unknown> {
@@ -112,34 +118,46 @@ export class SoapCaller extends TracedCaller {
     const sending = !packed.contentType.startsWith('multipart/') ? options : withOwnContentType(options);
     const { binary } = options;
     const receiving = binary === 'blob' && (await import('./receive-reply.js'));
-    const transport = receiving ? { ...sending, streamReply: true } : sending;
+    // No row may be given before the whole reply is verified.
+    const streamReply = receiving ? true : options.streamReply && !sealed?.checksReplies;
+    const transport = streamReply === undefined ? sending : { ...sending, streamReply };
     const answer = await channel.call(
       { method: 'POST', url, headers: httpHeaders, body: packed.body },
       sealed || ownSecurity ? { ...transport, ...secretsOf(sealed, ownSecurity) } : transport,
     );
     const received = receiving ? await receiving.receiveReply(answer, limits) : undefined;
     const exchange = received?.exchange ?? answer;
-    try {
+    const readResponse = (whole: Exchange, rules: CallOptions): unknown => {
       const reading = (given: CallOptions): CodecSettings => ({ model, limits, ...replyRules(given) });
       const read = (given: CallOptions, repaired?: IncomingMessage): unknown =>
         readReply(
-          exchange,
+          whole,
           { operation, messageId, sealed, repaired, parts: received?.parts, binary },
           given,
           reading(given),
         );
-      const mayRepair = !options.strict && !sealed?.checksReplies;
-      const response = mayRepair ? readRepaired(exchange, options, { model, dialect, limits }, read) : read(options);
+      const mayRepair = !rules.strict && !sealed?.checksReplies;
+      return mayRepair ? readRepaired(whole, rules, { model, dialect, limits }, read) : read(rules);
+    };
+    const rows = options.receive?.({
+      exchange,
+      request: { operation, messageId, sealed },
+      readWhole: (whole, rules) =>
+        new Promise((resolve) => resolve(readResponse(whole, rules))).catch((error: unknown) => {
+          throw failureOf(error, whole);
+        }),
+    });
+    if (rows && exchange.response.stream) return rows;
+    try {
+      if (rows) return await rows;
+      const response = readResponse(exchange, options);
       const log = replyRules(options).log?.begin(operation.output?.element.name);
       return resultFrom(signature, args, response instanceof Promise ? await response : response, log);
     } catch (error) {
       if (!isSoapFault(error)) received?.discard?.();
       if (isSoapFault(error) && sealed?.recoversFrom?.(error) && turn === 'first')
         return this.attempt(overloads, args, options, trace, 'second');
-      throw withReply(
-        error instanceof ValidationError && isMalformed(error) ? badReply(exchange, error) : error,
-        exchange.response,
-      );
+      throw failureOf(error, exchange);
     }
   }
 
@@ -156,6 +174,11 @@ export class SoapCaller extends TracedCaller {
         : `the address ${JSON.stringify(maskAddress(address))}, which is no ${channels.accepted}`;
     throw usageError(`the port ${this.port.name} has ${has}; give one with the option location`);
   }
+}
+
+function failureOf(error: unknown, exchange: Exchange): unknown {
+  const failure = error instanceof ValidationError && isMalformed(error) ? badReply(exchange, error) : error;
+  return withReply(failure, exchange.response);
 }
 
 /** What a channel must know of a request's credentials. `own` is a security header that the user wrote. */

@@ -18,7 +18,7 @@ type Read = (options: CallOptions, repaired?: IncomingMessage) => unknown;
 const keyOf = ({ path, expected, actual }: Drift): string => `${path}\n${expected}\n${actual}`;
 
 /** Options for two readings of one reply. The second does not repeat to the user's functions what the first has told them. */
-function readTwice(options: CallOptions): [first: CallOptions, second: CallOptions] {
+export function readTwice(options: CallOptions): [first: CallOptions, second: CallOptions] {
   const { onDrift, onInvalid } = options;
   if (!onDrift && !onInvalid) return [options, options];
   const told = new Set<string>();

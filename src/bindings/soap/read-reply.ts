@@ -60,7 +60,7 @@ function openReply(
   { sealed, repaired, parts, binary }: SentRequest,
 ): Reply | undefined {
   const { body, headers } = exchange.response;
-  if (isSuccess(exchange) && body.length < 8 && previewOf(body) === '') return undefined;
+  if (!repaired && isSuccess(exchange) && body.length < 8 && previewOf(body) === '') return undefined;
   let reply: Reply;
   try {
     const received = repaired ?? unpack(body, parseContentType(headerOf(headers, 'content-type')), limits);
@@ -93,6 +93,16 @@ export interface SentRequest {
   /** The reply's MIME parts, where they have been taken off its body already. */
   readonly parts?: readonly ReceivedPart[] | undefined;
   readonly binary?: CallOptions['binary'];
+  /** Reads the Body in place of `readBody`. */
+  readonly readContent?: ((envelope: Envelope) => unknown) | undefined;
+}
+
+/** A reply that has yet to be read. */
+export interface ReceivedReply {
+  readonly exchange: Exchange;
+  readonly request: SentRequest;
+  /** The value of the response's element, from an exchange that has its whole body. Throws a fault. */
+  readWhole(exchange: Exchange, options: CallOptions): Promise<unknown>;
 }
 
 /** A caller who takes the reply's headers answers for understanding them. WS-Security's is for the option `security` to judge. */
@@ -134,7 +144,7 @@ export function readReply(
   try {
     if (envelope?.isFault) throw markReceived(readFault(envelope, operation.faults, settings), verified);
     if (!output) return undefined;
-    if (envelope) return readBody(envelope, operation, output, settings);
+    if (envelope) return (request.readContent ?? readBody)(envelope, operation, output, settings);
   } finally {
     // This comes last: only reading the Body shows which MIME parts it uses, and the rest are attachments.
     if (responseAttachments) Object.assign(responseAttachments, { value: envelope?.parts?.attachments ?? [] });

@@ -109,7 +109,7 @@ function checkSizes(sizes: readonly number[], dimensions: number | undefined): v
 }
 
 /** An item may give its type by its name, as `soapenc:int` does. */
-function typeByName({ reader, model }: Input): SchemaType | undefined {
+export function typeByName({ reader, model }: Input): SchemaType | undefined {
   return reader.namespace === SOAP_ENCODING_NAMESPACE
     ? (BUILT_IN_TYPES.get(reader.name) ?? model.schemas.findType(reader))
     : undefined;
@@ -152,6 +152,8 @@ export function readArray(input: Input, plan: ArrayPlan, container: Fields | und
   const named = itemType === undefined ? undefined : findType(input, itemType);
   const impliedType = named && named !== item.type.type && derivationSteps(named, item.type.type) ? named : undefined;
   const isUntyped = plan.encoded && !impliedType && item.type.type === ANY_TYPE;
+
+  if (input.suspender?.suspendArray({ plan, item, sizes, impliedType, isUntyped })) return [];
 
   const items: unknown[] = [];
   (input.references ?? input.literalReferences)?.started(items);

@@ -52,7 +52,7 @@ function misplacedNamesake(layout: Layout, reader: XmlReader): ElementProperty |
 }
 
 /** Reads the children and the text of one element into its object. */
-class ContentReader {
+export class ContentReader {
   private state: State;
   private readonly slots: Slot[] | undefined;
   private count = 0;
@@ -76,6 +76,18 @@ class ContentReader {
   }
 
   read(): number {
+    this.readToEndTag();
+    this.finish();
+    return this.count;
+  }
+
+  /** Reads a piece of content that arrives in many, and keeps no record of its order. `finish` follows the last. */
+  readPiece(): void {
+    this.readToEndTag();
+    this.slots?.splice(0);
+  }
+
+  private readToEndTag(): void {
     const { input, plan } = this;
     const { reader } = input;
     const keepSpace = plan.mixed || (input.exactSpace && plan.automaton.root === undefined);
@@ -89,8 +101,6 @@ class ContentReader {
       if (!hasChild) break;
       this.readChild();
     }
-    this.finish();
-    return this.count;
   }
 
   /** Reads the child that the reader is on, the general way. */
@@ -320,7 +330,7 @@ class ContentReader {
     }
   }
 
-  private finish(): void {
+  finish(): void {
     const { plan, object, state, slots } = this;
     if (this.input.validate) {
       if (this.input.references) this.fillOmittedNulls();
@@ -344,5 +354,6 @@ export function adoptText(input: Input, plan: ComplexPlan, object: Fields, text:
 
 /** Returns the number of children. */
 export function readChildren(input: Input, plan: ComplexPlan, object: Fields): number {
+  if (input.suspender?.suspendObject(plan, object)) return 0;
   return new ContentReader(input, plan, object).read();
 }

@@ -2,6 +2,7 @@ import type { SchemaType } from '../../schema/model.js';
 import type { ParseContext } from '../../schema/values/codec.js';
 import type { Binary } from '../../support/late-values.js';
 import type { Limits } from '../../support/limits.js';
+import type { Fields } from '../../support/objects.js';
 import type { IncomingParts } from '../../xml/incoming-parts.js';
 import type { PartLink, PartLinks } from '../../xml/part-links.js';
 import type { XmlReader } from '../../xml/reader.js';
@@ -9,6 +10,7 @@ import { DocumentChecks } from '../checks.js';
 import type { DriftLog } from '../drift.js';
 import type { FieldValue } from '../identity.js';
 import type { DataModel } from '../model.js';
+import type { ArrayPlan, ComplexPlan, ElementPlan } from '../plan/plans.js';
 import { missing } from './linked-parts.js';
 import type { LiteralReferences } from './literal-references.js';
 import { checkingContext } from './odd-values.js';
@@ -35,17 +37,33 @@ export interface ReadOptions {
 
 const modeOf = (...traits: unknown[]): number => traits.reduce<number>((mode, trait) => 2 * mode + (trait ? 1 : 0), 0);
 
+/** What the start tag of an array says of its items. */
+export interface ArrayStart {
+  readonly plan: ArrayPlan;
+  readonly item: ElementPlan;
+  readonly sizes: readonly number[];
+  readonly impliedType: SchemaType | undefined;
+  /** Each item may give its type by its name. */
+  readonly isUntyped: boolean;
+}
+
+/** Takes over an element whose content has yet to arrive. With true, it has moved the reader past the end tag. */
+export interface Suspender {
+  suspendObject(plan: ComplexPlan, object: Fields): boolean;
+  suspendArray(start: ArrayStart): boolean;
+}
+
 /** The state of one read. */
 export class Input implements ParseContext {
   readonly validate: boolean;
   readonly exactSpace: boolean;
-  readonly references: MultiReferences | undefined;
+  references: MultiReferences | undefined;
   readonly log: DriftLog | undefined;
   /** The log, where somebody listens to it. */
   readonly drift: DriftLog | undefined;
   /** Where somebody listens, values are tried in this context first. Otherwise it is the input itself. */
   readonly checking: ParseContext;
-  readonly literalReferences: LiteralReferences | undefined;
+  literalReferences: LiteralReferences | undefined;
   readonly links: PartLinks | undefined;
   readonly parts: IncomingParts | undefined;
   readonly standIn: ReadOptions['standIn'];
@@ -63,6 +81,8 @@ export class Input implements ParseContext {
   impliedItems = 0;
   /** Set inside an element that is kept as XML text: its content is only checked, and the values are dropped. */
   checksOnly = false;
+  /** Set where rows are streamed. Each piece then has a reader and references of its own. */
+  suspender: Suspender | undefined = undefined;
 
   constructor(
     public reader: XmlReader,

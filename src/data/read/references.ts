@@ -14,6 +14,9 @@ interface Shared {
   size: number | undefined;
 }
 
+/** A reference names an id that the text does not have. */
+export class DanglingReference extends Mismatch {}
+
 /** Text counts towards a value's size as if it were elements of this length. */
 const CHARACTERS_PER_ELEMENT = 64;
 const HAS_HREF = /href\s*=\s*["']#/;
@@ -180,7 +183,7 @@ export class MultiReferences {
       }
     }
     const bookmark = this.bookmarks.get(id);
-    if (!bookmark) throw new Mismatch('a reference to an id in the message', quote(id));
+    if (!bookmark) throw new DanglingReference('a reference to an id in the message', quote(id));
     return bookmark;
   }
 }

@@ -61,7 +61,7 @@ export function nextDelimiter(body: Buffer, marker: Buffer, previous?: Delimiter
 }
 
 /** Unfolded, by their names in lower case. */
-function parseHeaders(head: string): Map<string, string> {
+export function parseHeaders(head: string): Map<string, string> {
   const headers = new Map<string, string>();
   for (const line of head.replace(/\r?\n(?=[ \t])/g, '').split('\n')) {
     const colon = line.indexOf(':');
