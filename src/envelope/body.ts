@@ -17,7 +17,7 @@ import type { Envelope } from './envelope.js';
 import { detachParts, joinParts } from './mime-parts.js';
 import type { Dialect } from './versions.js';
 
-const RPC_NAMESPACE = 'http://www.w3.org/2003/05/soap-rpc';
+export const RPC_NAMESPACE = 'http://www.w3.org/2003/05/soap-rpc';
 
 /** The name under which a sender wrote a part, in place of the contract's. */
 interface Alias {

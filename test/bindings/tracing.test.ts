@@ -31,6 +31,13 @@ test("a call has a client span and a server span, in the caller's trace", async 
   expect(client.parentSpanContext.spanId).toBe(outer.spanContext().spanId);
 });
 
+test("a stream's span lasts until its loop ends", async () => {
+  const ended = () => exporter.getFinishedSpans().filter(({ kind }) => kind === SpanKind.CLIENT).length;
+  const during = [];
+  for await (const _row of work.$stream('run', 'runReturn', 'a', 1)) during.push(ended());
+  expect([during, ended()]).toEqual([[0], 1]);
+});
+
 test('a failure marks both spans, and its message stays out of them', async () => {
   await failureOf(work.fail('card 4111'));
   const spans = exporter.getFinishedSpans();

@@ -41,6 +41,12 @@ describe('a proxy that requires a signature', () => {
     expect(responseHeaders.value).toEqual({ note: 'thanks' });
   });
 
+  it('gives no row of a stream before the reply is verified', async () => {
+    const first = (text) => answered(text).$stream('pay', 'receipt', 'bob').next();
+    expect((await first(reply())).value).toBe('paid');
+    await expect(first(reply().replace('>paid<', '>forged<'))).rejects.toMatchObject({ code: 'UNTRUSTED' });
+  });
+
   const forged = `<s:Body>${RECEIPT.replace('paid', 'forged')}</s:Body>`;
   it.each([
     ['no signature', envelope(RECEIPT), 'not signed'],

@@ -52,7 +52,7 @@ async function* rowsAsTheyArrive(
   });
   yield* readRows(root?.content ?? chunks, decoder, new EnvelopeFrame(reply, message, path, options, settings), limits);
   if (root && options.responseAttachments)
-    options.responseAttachments.value = new IncomingParts(root.parts).attachments;
+    Object.assign(options.responseAttachments, { value: new IncomingParts(root.parts).attachments });
 }
 
 /** The rows of a successful reply, in batches. One that needs a repair or cannot stream is read whole, if it is short enough. */

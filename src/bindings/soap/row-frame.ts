@@ -6,6 +6,7 @@ import type { Frame } from '../../data/stream/document.js';
 import { NotStreamable } from '../../data/stream/not-streamable.js';
 import type { RowPath } from '../../data/stream/path.js';
 import { isNilTag, RowReader } from '../../data/stream/rows.js';
+import { RPC_NAMESPACE } from '../../envelope/body.js';
 import { Envelope, writeEnvelope } from '../../envelope/envelope.js';
 import { readFault } from '../../envelope/read-fault.js';
 import { withoutStrayText } from '../../envelope/stray-text.js';
@@ -110,7 +111,7 @@ export class EnvelopeFrame implements Frame {
     return reader.is(this.settings.validate && !encoded ? element.namespace : reader.namespace, element.name);
   }
 
-  private inspect(xml: string, place: Place): void {
+  private inspect(xml: string, place: Place): boolean {
     const { reply, message, settings } = this;
     if (this.hasParts && PART_LINK.test(xml)) throw new NotStreamable('a value in a MIME part');
     // A server that fails while it writes has sent its status already, and may put a fault where it stands.
@@ -118,9 +119,12 @@ export class EnvelopeFrame implements Frame {
     const reader = FAULT_TAG.test(xml) ? place.readChild(xml) : undefined;
     if (reader?.namespace === dialect.namespace)
       this.throwIfFault(this.open(writeEnvelope(dialect, [], captureElement(reader))));
-    if (place.depth > 3 || reply.request.operation.style !== 'rpc') return;
+    if (place.depth > 3 || reply.request.operation.style !== 'rpc') return true;
     const plan = settings.model.typePlan(message.element.type);
-    if (plan.kind !== 'complex' || plan.layout.elementsNamed(localName(xml)).length > 0) return;
+    if (plan.kind !== 'complex' || plan.layout.elementsNamed(localName(xml)).length > 0) return true;
+    // SOAP 1.2's pointer to the return value. If that has another name than the contract's, it is refused in its turn.
+    const pointer = place.readChild(xml);
+    if (pointer.is(RPC_NAMESPACE, 'result') && !pointer.nextChild()) return false;
     throw new NotStreamable(`an rpc response with <${tagName(xml)}>, which is none of its parts,`);
   }
 

@@ -34,8 +34,8 @@ export interface RowSettings extends Pick<ReadOptions, 'validate' | 'exactSpace'
   readonly readerOptions: ReaderOptions;
   /** The kind of references that are followed, within one row. */
   readonly references?: 'encoded' | 'literal' | undefined;
-  /** Sees each element on the way to the rows or beside them before it is read, and may throw. */
-  readonly inspect?: ((xml: string, place: Place) => void) | undefined;
+  /** Sees each element on the way to the rows or beside them before it is read, and may throw. With false, it is passed over. */
+  readonly inspect?: ((xml: string, place: Place) => boolean) | undefined;
 }
 
 /** An open element on the path. Its place among them is that of the step which its children may take. */
@@ -134,7 +134,7 @@ export class RowReader implements PieceHandler, Suspender {
     const { level, settings, rows } = this;
     const { place, content } = level;
     const piece = lead + xml + place.endTag;
-    settings.inspect?.(xml, place);
+    if (settings.inspect?.(xml, place) === false) return;
     if (!content) {
       place.read(piece).skip();
       if (level.openTag !== undefined && this.isOnPath(xml)) this.readOpen(xml);
