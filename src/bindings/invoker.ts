@@ -14,6 +14,7 @@ import { NotUnderstoodError } from '../envelope/headers.js';
 import type { Prefixes } from '../envelope/prefixes.js';
 import { challengeHeaders, isUntrusted, type ServiceGuard, UNTRUSTED_REASON } from '../envelope/protection.js';
 import { messageOf, ValidationError } from '../support/errors.js';
+import { watchingHeap } from '../support/heap.js';
 import { tryWriting, Unread, writeWhole } from '../support/late-values.js';
 import type { Limits } from '../support/limits.js';
 import { safeLogger } from '../support/logger.js';
@@ -139,7 +140,7 @@ export class Invoker {
     };
     const answer = (result: unknown): Reply | Promise<Reply> => {
       const write = (): Reply | UnfinishedReply<Reply> => responder.result(result, context);
-      const outcome = tryWriting(write);
+      const outcome = watchingHeap(() => tryWriting(write));
       if (outcome instanceof Unread || outcome instanceof UnfinishedReply)
         return this.answerLater(invocation, context, write, outcome);
       this.endCall(context);
@@ -182,7 +183,7 @@ export class Invoker {
   private run({ operation, value, headers }: Invocation, context: CallContext): unknown {
     const { target, options } = this;
     if ((options.openContent ?? target.contract.openContent) === 'objects')
-      expandOpenContent([value, headers], options.limits);
+      watchingHeap(() => expandOpenContent([value, headers], options.limits));
     return target.invoke(operation, this.blobs ? withBlobs({ value, headers }, this.blobs).value : value, context);
   }
 

@@ -5,6 +5,7 @@ import type { SecurityStatement } from '../contract/security-statement.js';
 import type { IncomingMessage } from '../envelope/message.js';
 import { type Admission, type Seal, type ServiceGuard, untrusted } from '../envelope/protection.js';
 import { usageError } from '../support/errors.js';
+import { watchingHeap } from '../support/heap.js';
 import type { Limits } from '../support/limits.js';
 import type { HeaderFields } from '../transport/message.js';
 import { subjectOf } from './certificate-fields.js';
@@ -97,7 +98,7 @@ export class Guard implements ServiceGuard {
     // A binding in the policy makes clients send a security header, also where it is there only for the replies.
     const hasBinding = replies.includes('signature') || replies.includes('encryption');
     const readsHeader = hasBinding || requests.some((requirement) => requirement !== 'basic');
-    const unsealed = readsHeader ? unseal(read(), expectationsOf(settings), limits) : undefined;
+    const unsealed = readsHeader ? watchingHeap(() => unseal(read(), expectationsOf(settings), limits)) : undefined;
     const token =
       settings.requireUsernameToken && (await checkUsernameToken(unsealed?.security, settings.requireUsernameToken));
     // Only a request that has passed all else takes room in a store.
@@ -106,7 +107,7 @@ export class Guard implements ServiceGuard {
     const certificate = unsealed?.signer;
     const name = token?.name ?? basic ?? (certificate && subjectOf(certificate));
     const user = name === undefined ? undefined : { name, ...(certificate && { certificate }) };
-    return { message: unsealed?.message() ?? read(), user, seal: this.sealFor(unsealed) };
+    return { message: watchingHeap(() => unsealed?.message() ?? read()), user, seal: this.sealFor(unsealed) };
   }
 
   async warnings(): Promise<string[]> {

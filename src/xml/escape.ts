@@ -1,4 +1,6 @@
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: XML forbids exactly these characters
+import { mapSlices } from '../support/long-text.js';
+
 const SUSPECT = /[\x00-\x08\x0B\x0C\x0E-\x1F\uD800-\uDFFF\uFFFE\uFFFF]/;
 const FORBIDDEN = /[\x00-\x08\x0B\x0C\x0E-\x1F\uD800-\uDFFF\uFFFE\uFFFF]/u;
 const NOT_PLAIN = /[\x00-\x1F"&<>\uD800-\uDFFF\uFFFE\uFFFF]/;
@@ -45,13 +47,16 @@ function escapeAll(text: string, special: RegExp): string {
   return result + text.slice(done);
 }
 
+const escapeInText = (slice: string): string => escapeAll(slice, SPECIAL_IN_TEXT);
+const escapeInAttribute = (slice: string): string => escapeAll(slice, SPECIAL_IN_ATTRIBUTES);
+
 export function escapeText(text: string): string {
-  return escapeAll(text, SPECIAL_IN_TEXT);
+  return mapSlices(text, escapeInText);
 }
 
 /** For a value in double quotes. Tabs and line ends become references, which a parser does not normalise. */
 export function escapeAttribute(text: string): string {
-  return escapeAll(text, SPECIAL_IN_ATTRIBUTES);
+  return mapSlices(text, escapeInAttribute);
 }
 
 /** Replaces what XML cannot carry with U+FFFD. Only for prose, such as a fault's reason: data is refused instead. */

@@ -1,4 +1,6 @@
+import { noteElements } from '../support/heap.js';
 import { limitExceeded } from '../support/limits.js';
+import { appendFlat, SLICE } from '../support/long-text.js';
 import { afterSpace, nextMarkup, WIDE } from './code-units.js';
 import { LONG_NAMESPACE, type XmlName } from './names.js';
 import { type Prolog, readProlog } from './prolog.js';
@@ -65,6 +67,7 @@ export class XmlReader extends TagScanner implements XmlName {
   countElements(count: number): void {
     this.elementsLeft -= count;
     if (this.elementsLeft < 0) throw limitExceeded('maxElements', this.limits.maxElements, 'elements');
+    noteElements(count);
   }
 
   bookmark(): Bookmark {
@@ -197,6 +200,7 @@ export class XmlReader extends TagScanner implements XmlName {
   /** Goes on through comments, instructions and CDATA sections. Returns the character after the next tag's `<`. */
   private readInterruptedText(keepSpace: boolean): number {
     const text = this.text;
+    let earlier = '';
     for (;;) {
       if (text.startsWith('<![CDATA[', this.position)) {
         const end = text.indexOf(']]>', this.position);
@@ -205,7 +209,11 @@ export class XmlReader extends TagScanner implements XmlName {
         this.position = end + 3;
       } else if (!this.skipCommentOrInstruction()) break;
       this.characters += this.readText(this.position);
+      if (this.characters.length < SLICE) continue;
+      earlier = appendFlat(earlier, this.characters);
+      this.characters = '';
     }
+    this.characters = earlier + this.characters;
     if (!keepSpace && isBlank(this.characters)) this.characters = '';
     return this.at(this.position + 1);
   }

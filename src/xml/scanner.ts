@@ -1,4 +1,5 @@
 import { ValidationError } from '../support/errors.js';
+import { appendFlat, mapSlices, SLICE } from '../support/long-text.js';
 import { quote } from '../support/wording.js';
 import { afterSpace, type CodeUnits, mayHoldForbidden, unitsOf } from './code-units.js';
 import { describeCharacter, findForbiddenCharacter } from './escape.js';
@@ -37,7 +38,7 @@ export function isBlank(text: string): boolean {
 
 function normalize(source: string): string {
   const text = source.charCodeAt(0) === 0xfeff ? source.slice(1) : source;
-  return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
+  return text.includes('\r') ? mapSlices(text, (slice) => slice.replace(/\r\n?/g, '\n')) : text;
 }
 
 /** The lexical half of the reader: a position in the text, and the pieces of XML that need no context. */
@@ -139,6 +140,7 @@ export class XmlScanner implements CodeUnits {
 
   /** Replaces the references in `raw`, which stood at `offset`. */
   expand(raw: string, offset: number): string {
+    let earlier = '';
     let result = '';
     let done = 0;
     for (let start = raw.indexOf('&'); start >= 0; start = raw.indexOf('&', done)) {
@@ -146,8 +148,11 @@ export class XmlScanner implements CodeUnits {
       const name = end < 0 ? '' : raw.slice(start + 1, end);
       result += raw.slice(done, start) + (ENTITIES.get(name) ?? this.characterReference(name, offset + start));
       done = end + 1;
+      if (result.length < SLICE) continue;
+      earlier = appendFlat(earlier, result);
+      result = '';
     }
-    return result + raw.slice(done);
+    return earlier + result + raw.slice(done);
   }
 
   private characterReference(name: string, offset: number): string {

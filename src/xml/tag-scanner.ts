@@ -1,4 +1,5 @@
 import { DEFAULT_LIMITS, type Limits, limitExceeded } from '../support/limits.js';
+import { mapSlices } from '../support/long-text.js';
 import { quote } from '../support/wording.js';
 import { intern, LONG_NAMESPACE, XML_NAMESPACE, XMLNS_NAMESPACE, type XmlName } from './names.js';
 import { isSpace, lineAt, XmlScanner } from './scanner.js';
@@ -166,7 +167,12 @@ export class TagScanner extends XmlScanner {
       namespace: '',
       name,
       prefix,
-      value: plain ? raw : this.expand(raw.replace(/[\t\n]/g, ' '), offset),
+      value: plain
+        ? raw
+        : this.expand(
+            mapSlices(raw, (slice) => slice.replace(/[\t\n]/g, ' ')),
+            offset,
+          ),
       offset,
     };
   }

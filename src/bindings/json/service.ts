@@ -5,6 +5,7 @@ import type { CodecSettings } from '../../data/codec-settings.js';
 import { SOAP11 } from '../../envelope/versions.js';
 import { writeFault } from '../../envelope/write-fault.js';
 import { usageError, ValidationError } from '../../support/errors.js';
+import { watchingHeap } from '../../support/heap.js';
 import { cached } from '../../support/objects.js';
 import { quote, suggest } from '../../support/wording.js';
 import { TooLargeError } from '../../transport/body-limit.js';
@@ -83,7 +84,7 @@ export class JsonService {
       let invocation: Invocation;
       try {
         const { headers: declared, encoded } = operation.input;
-        const value = read(operation, { ...this.settings, encoded });
+        const value = watchingHeap(() => read(operation, { ...this.settings, encoded }));
         const headers = readHeaderField(request.headers, declared, this.target.contract, this.settings, 'service');
         invocation = { request, user, operation, value, headers };
       } catch (error) {

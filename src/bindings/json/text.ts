@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { asBuffer } from '../../schema/values/binary.js';
 import { messageOf, ValidationError } from '../../support/errors.js';
 import { endOfString, escapeForJson, parseExactJson } from '../../support/exact-json.js';
+import { checkHeap } from '../../support/heap.js';
 import { type Limits, limitExceeded } from '../../support/limits.js';
 import { isObject } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
@@ -9,6 +10,10 @@ import { decodeXml } from '../../xml/encoding.js';
 import { LongNumber } from './long-numbers.js';
 
 export const JSON_TYPE = 'application/json';
+
+const FEW_VALUES = 10_000;
+/** Parsing cannot be stopped halfway, and is done twice where a number is long. */
+const BYTES_PER_VALUE = 160;
 
 export const isJsonType = (mediaType: string): boolean => /^application\/(?:[\w.-]+\+)?json(?:-rpc)?$/.test(mediaType);
 
@@ -29,6 +34,7 @@ function checkLimits(text: string, { maxDepth, maxElements }: Limits): void {
       if (++values > maxElements) throw limitExceeded('maxElements', maxElements, 'values');
     }
   }
+  if (values > FEW_VALUES) checkHeap(values * BYTES_PER_VALUE + text.length);
 }
 
 function decode(body: Uint8Array, charset: string | undefined): string {

@@ -1,3 +1,4 @@
+import { watchingHeap } from '../../support/heap.js';
 import { limitExceeded } from '../../support/limits.js';
 import { safeLogger } from '../../support/logger.js';
 import { type Fields, isObject, isRecord } from '../../support/objects.js';
@@ -107,7 +108,7 @@ export class JsonRpcHandler implements Handler {
     if (request.headers['origin'] !== undefined && !isJsonType(mediaType))
       return this.reject(request, `the Content-Type must be ${JSON_TYPE}`, 415);
     const admitted = await service.admit(request);
-    const message = parseJsonBody(admitted.body, parameters.get('charset'), limits);
+    const message = watchingHeap(() => parseJsonBody(admitted.body, parameters.get('charset'), limits));
     if (!Array.isArray(message)) return toResponse(await this.answer(message, admitted));
     if (message.length === 0) return this.reject(request, 'a batch must hold a request', 200);
     if (message.length > limits.maxBatchSize)

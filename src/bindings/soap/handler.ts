@@ -3,6 +3,7 @@ import { Envelope, startsWithEnvelope } from '../../envelope/envelope.js';
 import { envelopeTypeOf, type IncomingMessage, unpack } from '../../envelope/message.js';
 import { SOAP11, SOAP12 } from '../../envelope/versions.js';
 import { ValidationError } from '../../support/errors.js';
+import { watchingHeap } from '../../support/heap.js';
 import { type ContentType, headerOf, parseContentType } from '../../transport/message.js';
 import { isMultipart } from '../../transport/mime/multipart.js';
 import type { ByteStream } from '../../transport/stream.js';
@@ -119,7 +120,7 @@ export class SoapHandler implements Handler {
     const { replies } = this;
     let request: AcceptedRequest;
     try {
-      request = reusingMemory(() => this.requests.read(exchange, this.inForm(read())));
+      request = watchingHeap(() => reusingMemory(() => this.requests.read(exchange, this.inForm(read()))));
     } catch (error) {
       return replies.rejection(exchange, error);
     }

@@ -1,6 +1,7 @@
 import { ANY_TYPE, BUILT_IN_TYPES } from '../../schema/built-in-types.js';
 import { derivationSteps, type SchemaType } from '../../schema/model.js';
 import { Mismatch, overLimit, within } from '../../schema/values/primitive.js';
+import { checkPieces, mapSlices } from '../../support/long-text.js';
 import { cached, type Fields } from '../../support/objects.js';
 import { plural, quote } from '../../support/wording.js';
 import { SOAP_ENCODING_NAMESPACE, SOAP12_ENCODING_NAMESPACE } from '../../xml/names.js';
@@ -39,7 +40,7 @@ export function encodedArrayType(input: Input, element: ElementPlan): SchemaType
 function indexIn(input: Input, attribute: string, sizes: readonly number[]): number | undefined {
   const text = input.reader.attribute(attribute, SOAP_ENCODING_NAMESPACE);
   if (text === undefined) return undefined;
-  const coordinates = text.replace(/[\s[\]]/g, '').split(',');
+  const coordinates = mapSlices(checkPieces(text, ','), (slice) => slice.replace(/[\s[\]]/g, '')).split(',');
   const index = coordinates.reduce(
     (flat, coordinate, axis) => (axis === 0 ? 0 : flat * (sizes[axis] ?? 0)) + Number(coordinate),
     0,

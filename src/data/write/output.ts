@@ -1,5 +1,6 @@
 import type { FormatContext, SimpleCodec } from '../../schema/values/codec.js';
 import { Mismatch } from '../../schema/values/primitive.js';
+import { checkHeap } from '../../support/heap.js';
 import { DEFAULT_LIMITS, type Limits } from '../../support/limits.js';
 import { cached, type Fields } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
@@ -162,6 +163,7 @@ export class Output implements FormatContext {
     const runs = this.used.length + (this.extraPrefixes?.size ?? 0) > FEW_PREFIXES ? undefined : this.runs;
     if (runs) this.declarationsInRuns = this.declarations;
     this.setAside += runs?.take(this.text) ?? this.text;
+    if (!runs) checkHeap(2 * this.setAside.length);
     this.text = '';
   }
 

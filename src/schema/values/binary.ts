@@ -1,4 +1,5 @@
 import { lateBytes } from '../../support/late-values.js';
+import { withoutSpace } from '../../support/long-text.js';
 import { isBytes } from '../../support/realm.js';
 import type { Primitive } from './primitive.js';
 
@@ -22,7 +23,7 @@ function ownBytes(bytes: Uint8Array): Uint8Array {
 }
 
 function parseBase64(spaced: string): Uint8Array | undefined {
-  const text = spaced.replace(/[ \t\r\n]+/g, '');
+  const text = withoutSpace(spaced);
   const padding = text.endsWith('==') ? 2 : text.endsWith('=') ? 1 : 0;
   if (text.length % 4 !== 0 || /[^A-Za-z0-9+/]/.test(text.slice(0, text.length - padding))) return undefined;
   // The bits that padding leaves over must be zero.

@@ -1,3 +1,4 @@
+import { checkPieces } from '../../support/long-text.js';
 import { describeValue, quote } from '../../support/wording.js';
 import type { SimpleType } from '../model.js';
 import type { FormatContext, ParseContext, SimpleCodec } from './codec.js';
@@ -73,7 +74,11 @@ export class ListCodec implements SimpleCodec {
   }
 
   private parseItems(text: string, context: ParseContext): unknown[] {
-    return text === '' ? [] : text.split(' ').map((word) => this.item.parse(word, context));
+    return text === ''
+      ? []
+      : checkPieces(text, ' ')
+          .split(' ')
+          .map((word) => this.item.parse(word, context));
   }
 
   private validate(items: readonly unknown[], text: string, spellings?: () => Iterable<string>): string {

@@ -1,6 +1,7 @@
 import { brand } from '../../support/copies.js';
 import type { ValidationCode } from '../../support/errors.js';
 import { type Limits, limitExceeded } from '../../support/limits.js';
+import { mapSlices } from '../../support/long-text.js';
 
 export type WhiteSpace = 'preserve' | 'replace' | 'collapse';
 
@@ -80,11 +81,22 @@ export function within(error: unknown, step: string): unknown {
   return error;
 }
 
+function collapse(text: string): string {
+  let followsSpace = true;
+  const collapsed = mapSlices(text, (slice) => {
+    const spaced = slice.replace(/[ \t\n\r]+/g, ' ');
+    const kept = followsSpace && spaced.startsWith(' ') ? spaced.slice(1) : spaced;
+    followsSpace = spaced.endsWith(' ');
+    return kept;
+  });
+  return followsSpace ? collapsed.slice(0, -1) : collapsed;
+}
+
 export function normalizeSpace(text: string, mode: WhiteSpace): string {
   if (mode === 'preserve') return text;
-  if (mode === 'replace') return text.replace(/[\t\n\r]/g, ' ');
+  if (mode === 'replace') return mapSlices(text, (slice) => slice.replace(/[\t\n\r]/g, ' '));
   for (let index = 0; index < text.length; index++) {
-    if (text.charCodeAt(index) <= 0x20) return text.replace(/[ \t\n\r]+/g, ' ').replace(/^ | $/g, '');
+    if (text.charCodeAt(index) <= 0x20) return collapse(text);
   }
   return text;
 }

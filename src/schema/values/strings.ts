@@ -1,3 +1,4 @@
+import { checkPieces } from '../../support/long-text.js';
 import { formatName, isName, isNameToken, isNcName, isQName, parseName, splitQName } from '../../xml/names.js';
 import type { Primitive, WhiteSpace } from './primitive.js';
 
@@ -25,7 +26,9 @@ function text(
 }
 
 function isLanguage(value: string): boolean {
-  return value.split('-').every((part, index) => (index === 0 ? /^[a-zA-Z]{1,8}$/ : /^[a-zA-Z0-9]{1,8}$/).test(part));
+  return checkPieces(value, '-')
+    .split('-')
+    .every((part, index) => (index === 0 ? /^[a-zA-Z]{1,8}$/ : /^[a-zA-Z0-9]{1,8}$/).test(part));
 }
 
 /** Any character can be escaped into a URI, so only the structure can be wrong. */

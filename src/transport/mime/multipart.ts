@@ -3,6 +3,7 @@
 
 import { isAscii } from 'node:buffer';
 import { type Limits, limitExceeded } from '../../support/limits.js';
+import { checkPieces } from '../../support/long-text.js';
 import { quote } from '../../support/wording.js';
 import { ANY_BYTES, type ReceivedPart } from '../../xml/incoming-parts.js';
 import { checkSize } from '../body-limit.js';
@@ -63,7 +64,9 @@ export function nextDelimiter(body: Buffer, marker: Buffer, previous?: Delimiter
 /** Unfolded, by their names in lower case. */
 export function parseHeaders(head: string): Map<string, string> {
   const headers = new Map<string, string>();
-  for (const line of head.replace(/\r?\n(?=[ \t])/g, '').split('\n')) {
+  for (const line of checkPieces(head, '\n')
+    .replace(/\r?\n(?=[ \t])/g, '')
+    .split('\n')) {
     const colon = line.indexOf(':');
     if (colon > 0) headers.set(line.slice(0, colon).trim().toLowerCase(), line.slice(colon + 1).trim());
   }

@@ -1,4 +1,5 @@
 import { ValidationError } from '../../support/errors.js';
+import { checkPieces, withoutSpace } from '../../support/long-text.js';
 import { quote } from '../../support/wording.js';
 
 export function malformedMime(expected: string, actual: string): ValidationError {
@@ -7,15 +8,16 @@ export function malformedMime(expected: string, actual: string): ValidationError
 
 /** Node passes over what is not base64, and would hand back other bytes than were meant. */
 function fromBase64(spaced: string): Buffer {
-  const text = spaced.replace(/[ \t\r\n]+/g, '').replace(/==?$/, '');
+  const text = withoutSpace(spaced).replace(/==?$/, '');
   if (text.length % 4 === 1 || /[^A-Za-z0-9+/]/.test(text)) throw malformedMime('a part in base64', quote(text));
   return Buffer.from(text, 'base64');
 }
 
 function fromQuotedPrintable(text: string): Buffer {
   // White space at the end of a line is padding, and "=" there joins the line to the next.
-  const decoded = text.replace(/=([0-9a-f]{2})|=[ \t]*(?:\r?\n|$)|(?<![ \t])[ \t]+(?=\r?\n|$)/gi, (_, hex?: string) =>
-    hex ? String.fromCharCode(Number.parseInt(hex, 16)) : '',
+  const decoded = checkPieces(checkPieces(text, '='), '\n').replace(
+    /=([0-9a-f]{2})|=[ \t]*(?:\r?\n|$)|(?<![ \t])[ \t]+(?=\r?\n|$)/gi,
+    (_, hex?: string) => (hex ? String.fromCharCode(Number.parseInt(hex, 16)) : ''),
   );
   return Buffer.from(decoded, 'latin1');
 }
