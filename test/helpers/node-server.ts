@@ -28,5 +28,5 @@ export async function serveOnNode(services, options = {}, host = '127.0.0.1') {
   });
   servers.push(server);
   const port = await server.listen({ host, port: 0, nameOf: String });
-  return { deployment, router, logs, port, base: `http://127.0.0.1:${port}` };
+  return { deployment, router, server, logs, port, base: `http://127.0.0.1:${port}` };
 }
