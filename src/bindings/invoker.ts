@@ -14,7 +14,7 @@ import { NotUnderstoodError } from '../envelope/headers.js';
 import type { Prefixes } from '../envelope/prefixes.js';
 import { challengeHeaders, isUntrusted, type ServiceGuard, UNTRUSTED_REASON } from '../envelope/protection.js';
 import { messageOf, ValidationError } from '../support/errors.js';
-import { watchingHeap } from '../support/heap.js';
+import { HeapLimitError, watchingHeap } from '../support/heap.js';
 import { tryWriting, Unread, writeWhole } from '../support/late-values.js';
 import type { Limits } from '../support/limits.js';
 import { safeLogger } from '../support/logger.js';
@@ -200,7 +200,7 @@ export class Invoker {
 
   /** Logs an incident, and returns its fault. */
   report(error: unknown, { log }: RequestHead, operation?: Operation): SoapFault {
-    return reportIncident(error, { log, service: this.target.name, operation: operation?.name });
+    return reportIncident(error, { log, service: this.target.name, operation: operation?.name }, summaryOf(error));
   }
 
   private expectedFailure(error: unknown, request: RequestHead, operation: Operation | undefined): Failure | undefined {
@@ -222,5 +222,15 @@ export class Invoker {
     if (error instanceof TooLargeError) return new Failure('tooLarge', fault, { operation });
     if (error.code.endsWith('_MALFORMED')) return new Failure('malformed', fault, { operation });
     return new Failure('invalid', fault, { operation, path: error.path });
+  }
+}
+
+/** Nothing is hidden by saying that a reply was too large. */
+function summaryOf(error: unknown): string | undefined {
+  try {
+    return error instanceof HeapLimitError ? "The reply does not fit in the server's memory" : undefined;
+  } catch {
+    // A thrown value may refuse even to be looked at.
+    return undefined;
   }
 }

@@ -12,6 +12,9 @@ const MIB = 1024 * 1024;
 /** Loaded on first use: it would lengthen every client's start. */
 const v8 = (): typeof import('node:v8') => process.getBuiltinModule('node:v8');
 
+/** A message does not fit in the heap. */
+export class HeapLimitError extends ValidationError {}
+
 let limit: number | undefined;
 let collect: (() => void) | undefined;
 let isWatching = false;
@@ -83,7 +86,7 @@ export function checkHeap(more = 0): void {
   // A fast path may swallow the error, and the general way must then meet it at once.
   isRefused = true;
   untilCheck = 0;
-  throw new ValidationError({
+  throw new HeapLimitError({
     code: 'LIMIT_EXCEEDED',
     limit: 'maxElements',
     expected: 'a message that fits in memory',

@@ -34,3 +34,9 @@ it('writes a long reply of many items whole and in order', async () => {
   const { xml } = await post(`${base}/Echo`, request(items.join('|')));
   expect(findAll(xml, 'same').map(({ text }) => text)).toEqual(items);
 });
+
+it('escapes long values whole, wherever their characters fall', async () => {
+  const items = ['', 'a', 'ab'].map((start) => start + '😀<'.repeat(50_000));
+  const { xml } = await post(`${base}/Echo`, request(items.join('|').replaceAll('<', '&lt;')));
+  expect(findAll(xml, 'same').map(({ text }, index) => text === items[index])).toEqual([true, true, true]);
+});

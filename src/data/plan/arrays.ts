@@ -10,6 +10,7 @@ import {
   type SchemaType,
 } from '../../schema/model.js';
 import type { SchemaSet } from '../../schema/schema-set.js';
+import { checkPieces, mapSlices } from '../../support/long-text.js';
 import { SOAP_ENCODING_NAMESPACE, SOAP12_ENCODING_NAMESPACE, WSDL_NAMESPACE } from '../../xml/names.js';
 import type { XmlElement } from '../../xml/tree.js';
 import type { ArrayPlan, Entries } from './plans.js';
@@ -21,7 +22,7 @@ const innerArrays = new WeakMap<ComplexType, ArrayPlan>();
 
 /** Splits `tns:Item[,][3]` into its type name and the text inside each pair of brackets. */
 export function splitArrayType(text: string): { qname: string; ranks: string[] } {
-  const [qname = '', ...ranks] = text.replace(/[\s\]]/g, '').split('[');
+  const [qname = '', ...ranks] = mapSlices(checkPieces(text, '['), (slice) => slice.replace(/[\s\]]/g, '')).split('[');
   return { qname, ranks };
 }
 

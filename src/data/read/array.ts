@@ -21,13 +21,16 @@ import { planOrOpen } from './open-types.js';
 function shapeOf({ reader }: Input): { itemType: string | undefined; sizes: number[] } | undefined {
   const arrayType = reader.attribute('arrayType', SOAP_ENCODING_NAMESPACE);
   if (arrayType !== undefined) {
-    const { qname, ranks } = splitArrayType(arrayType);
+    const { qname, ranks } = splitArrayType(checkPieces(arrayType, ','));
     return { itemType: ranks.length === 1 ? qname : undefined, sizes: ranks.at(-1)?.split(',').map(Number) ?? [] };
   }
   const itemType = reader.attribute('itemType', SOAP12_ENCODING_NAMESPACE);
   const arraySize = reader.attribute('arraySize', SOAP12_ENCODING_NAMESPACE);
   if (itemType === undefined && arraySize === undefined) return undefined;
-  return { itemType, sizes: arraySize?.trim().split(/\s+/).map(Number) ?? [] };
+  return {
+    itemType,
+    sizes: arraySize === undefined ? [] : checkPieces(arraySize, ' ').trim().split(/\s+/).map(Number),
+  };
 }
 
 /** Where any type may stand, an element with the attributes of an encoded array is one, even with no `xsi:type`. */

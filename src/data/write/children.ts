@@ -132,7 +132,7 @@ class ContentWriter {
     const { output } = this;
     const tags = output.tagsOf(element);
     output.text += startAfter(tags, this.owed);
-    output.text += escapedValue(codec, codec.format(value, output));
+    output.text += escapedValue(output, codec, codec.format(value, output));
     this.owed = tags.end;
     this.isEmpty = false;
   }

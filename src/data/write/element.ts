@@ -140,7 +140,7 @@ function writeText(
   const text = codec.format(value, output);
   if (constraint?.fixed && output.validate) checkFixed(codec, constraint, value, text);
   if (output.checks.identity) output.fieldValue = { key: codec.key(value), text };
-  output.text += '>' + (isCdata(value) ? cdataText(text) : escapedValue(codec, text)) + tags.end;
+  output.text += '>' + (isCdata(value) ? cdataText(text) : escapedValue(output, codec, text)) + tags.end;
 }
 
 function fieldsOf(plan: ComplexPlan, given: unknown): Fields {

@@ -7,8 +7,13 @@ const MARK = '\0';
 export class EncodedRuns {
   private readonly runs: Buffer[] = [];
 
-  /** Gives the mark that stands for `text` from now on. */
+  /** Gives the mark that stands for `text` from now on. The text may hold earlier marks. */
   take(text: string): string {
+    if (text.includes(MARK))
+      return text
+        .split(MARK)
+        .map((piece, index) => (index % 2 ? MARK + piece + MARK : piece && this.take(piece)))
+        .join('');
     return `${MARK}${this.runs.push(encodeUtf8(text)) - 1}${MARK}`;
   }
 

@@ -2,6 +2,7 @@ import type { FormatContext, SimpleCodec } from '../../schema/values/codec.js';
 import { Mismatch } from '../../schema/values/primitive.js';
 import { checkHeap } from '../../support/heap.js';
 import { DEFAULT_LIMITS, type Limits } from '../../support/limits.js';
+import { SLICE } from '../../support/long-text.js';
 import { cached, type Fields } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
 import {
@@ -78,8 +79,9 @@ export function attributeText(text: string): string {
   return isPlainText(text) ? text : escapeAttribute(checkCharacters(text));
 }
 
-export function escapedValue(codec: SimpleCodec, text: string): string {
-  return codec.freeText ? contentText(text) : text;
+export function escapedValue(output: Output, codec: SimpleCodec, text: string): string {
+  if (!codec.freeText) return text;
+  return text.length > SLICE ? output.longContent(text) : contentText(text);
 }
 
 /** The state of one write. Prefixes are collected on the way, and declared on the root afterwards. */
@@ -165,6 +167,21 @@ export class Output implements FormatContext {
     this.setAside += runs?.take(this.text) ?? this.text;
     if (!runs) checkHeap(2 * this.setAside.length);
     this.text = '';
+  }
+
+  /** As `contentText`. Escaping may make a text five times as long, so the result goes to the runs if there are any. */
+  longContent(text: string): string {
+    const { runs } = this;
+    if (!runs) return contentText(text);
+    checkCharacters(text);
+    let marks = '';
+    for (let start = 0; start < text.length; ) {
+      const splitsPair = (text.codePointAt(start + SLICE - 1) ?? 0) > 0xffff;
+      const end = start + SLICE + (splitsPair ? 1 : 0);
+      marks += runs.take(escapeText(text.slice(start, end)));
+      start = end;
+    }
+    return marks;
   }
 
   /** Hands over what has been written, for a message that is sent as it is made. */

@@ -32,7 +32,7 @@ function recordText(output: Output, element: ElementPlan, record: RecordPlan, ob
     if (leaf.isBase64 && output.parts) return undefined;
     const leafTags = output.tagsOf(leaf);
     text += startAfter(leafTags, owed);
-    text += escapedValue(codec, codec.format(value, output));
+    text += escapedValue(output, codec, codec.format(value, output));
     owed = leafTags.end;
     isEmpty = false;
   }
