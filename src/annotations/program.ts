@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { getLibFiles, libFolderInMemoryPath, ts } from '@ts-morph/common';
+import { sharedByCopies } from '../support/copies.js';
 import { ContractError } from '../support/errors.js';
 import { FileFacts } from '../support/file-facts.js';
 import { cached } from '../support/objects.js';
@@ -51,7 +52,8 @@ const OPTIONS: ts.CompilerOptions = {
 };
 
 let builtInTexts: Map<string, string> | undefined;
-const builtInFiles = new Map<string, ts.SourceFile>();
+/** Parsing the standard library takes longer than most components, so every copy of this package uses the same. */
+const builtInFiles = sharedByCopies('standard library', () => new WeakMap<object, Map<string, ts.SourceFile>>());
 
 function builtInText(path: string): string | undefined {
   builtInTexts ??= new Map([
@@ -154,7 +156,12 @@ export class SourceProgram {
       getSourceFile: (path, version) => {
         if (path === this.file.fileName) return this.file;
         const text = builtInText(path);
-        if (text !== undefined) return cached(builtInFiles, path, () => ts.createSourceFile(path, text, version, true));
+        if (text !== undefined)
+          return cached(
+            cached(builtInFiles, ts, () => new Map()),
+            path,
+            () => ts.createSourceFile(path, text, version, true),
+          );
         return this.facts.isFile(path)
           ? ts.createSourceFile(path, readSource(path, this.facts), version, true)
           : undefined;

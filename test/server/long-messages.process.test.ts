@@ -1,3 +1,4 @@
+// @module-tag process
 import { expect, it } from 'vitest';
 import { writeFiles } from '../helpers/files.js';
 import { element, MANY } from '../helpers/schemas.js';

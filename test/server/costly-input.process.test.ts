@@ -1,3 +1,4 @@
+// @module-tag process
 import { describe, expect, it } from 'vitest';
 import { dasOf, element, load, root, sequence } from '../helpers/schemas.js';
 import { envelope, failureOf, SOAP12 } from '../helpers/soap.js';
