@@ -1,6 +1,6 @@
 // The one way from a request to a method, for every binding: limits, one-way calls, and what a caller may learn of an error.
 
-import { takeCleanUp } from '../contract/after-reply.js';
+import { iterablesIn, takeCleanUp } from '../contract/after-reply.js';
 import type { CallContext } from '../contract/call-context.js';
 import { visibleFault } from '../contract/declared-faults.js';
 import { formatFaultReason } from '../contract/fault-reason.js';
@@ -140,9 +140,16 @@ export class Invoker {
     };
     const answer = (result: unknown): Reply | Promise<Reply> => {
       const write = (): Reply | UnfinishedReply<Reply> => responder.result(result, context);
-      const outcome = watchingHeap(() => tryWriting(write));
+      let outcome: Unread | ReturnType<typeof write>;
+      try {
+        outcome = watchingHeap(() => tryWriting(write));
+      } catch (error) {
+        const unread = iterablesIn(result);
+        if (unread.length > 0) this.feedFor(invocation, context).close(unread);
+        throw error;
+      }
       if (outcome instanceof Unread || outcome instanceof UnfinishedReply)
-        return this.answerLater(invocation, context, write, outcome);
+        return this.feedFor(invocation, context).answer(write, outcome, options.limits);
       this.endCall(context);
       return outcome;
     };
@@ -155,13 +162,8 @@ export class Invoker {
     }
   }
 
-  /** Answers with a result that has async iterables, or Blobs that must be read first. */
-  private answerLater<Reply>(
-    { request, operation }: Invocation,
-    context: CallContext,
-    write: () => Reply | UnfinishedReply<Reply>,
-    first: Unread | UnfinishedReply<Reply>,
-  ): Promise<Reply> {
+  /** For a result that has async iterables, or Blobs that must be read first. The call ends when the feed does. */
+  private feedFor({ request, operation }: Invocation, context: CallContext): ResultFeed {
     const { target, options } = this;
     const feed = new ResultFeed({
       service: target.name,
@@ -172,7 +174,7 @@ export class Invoker {
     });
     const cleanUp = takeCleanUp(context);
     options.track(feed.ended.then(cleanUp));
-    return feed.answer(write, first, options.limits);
+    return feed;
   }
 
   private endCall(context: CallContext): void {

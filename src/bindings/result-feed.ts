@@ -119,8 +119,10 @@ export class ResultFeed {
     if (!this.settings.signal.aborted) this.settings.report(error);
   }
 
-  close(): void {
+  /** @param unread Further iterables to end. */
+  close(unread: readonly AsyncIterable<unknown>[] = []): void {
     if (this.closed.signal.aborted) return;
+    this.expect(unread);
     this.closed.abort();
     clearTimeout(this.timer);
     // A generator that waits for something cleans up only after that, which may be never.

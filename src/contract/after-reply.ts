@@ -15,6 +15,17 @@ export function isReadLater(result: unknown): boolean {
   return false;
 }
 
+/** The async iterables that a result holds in plain objects and arrays. One inside an instance may be a connection. */
+export function iterablesIn(result: unknown): AsyncIterable<unknown>[] {
+  const seen = new Set([result]);
+  for (const value of seen) {
+    if (!isObject(value) || !(Array.isArray(value) || value.constructor?.name === 'Object')) continue;
+    for (const { value: held } of Object.values(Object.getOwnPropertyDescriptors(value)))
+      if (isObject(held)) seen.add(held);
+  }
+  return [...seen].filter(isAsyncIterable);
+}
+
 /** Leaves work for the time when the call's result has been read. It must not reject. */
 export function afterReply(context: CallContext, cleanUp: () => Promise<void>): void {
   cleanUps.set(context, cleanUp);

@@ -1,10 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { openAsBlob, readFileSync } from 'node:fs';
 import { delimiter } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { getService } from 'castile';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { startCastile, startServer } from '../helpers/command.js';
 import { writeFiles } from '../helpers/files.js';
+import { serve } from '../helpers/servers.js';
 import { describePeer, interopPath, JARS, outputOf, VERSIONS } from './support/peers.js';
 
 const CONTRACT = interopPath('contracts/parcels.wsdl');
@@ -51,7 +52,38 @@ describePeer(
       expect(output.trim().split('\n').sort()).toEqual(expected);
     });
 
+    it('its client gets the exact bytes from a service that takes and gives Blobs', async () => {
+      const turn = async (blob: Blob) => new Blob([new Uint8Array(await blob.arrayBuffer()).reverse()]);
+      const implementation = {
+        turnInline: async ({ data }) => ({ data: await turn(data) }),
+        turnReferred: async ({ data }) => ({ data: await turn(data) }),
+        turnBound: (_label, data) => turn(data),
+      };
+      const { base } = await serve({ contract: CONTRACT, implementation, path: '/Parcels' }, { binary: 'blob' });
+      const output = await outputOf('java', [...java, 'ParcelsPeer', pathToFileURL(CONTRACT).href, `${base}/Parcels`]);
+      expect(
+        output
+          .trim()
+          .split('\n')
+          .map((line) => line.split(' ').at(-1)),
+      ).toEqual(Array(12).fill('true'));
+    });
+
     describe.each(VERSIONS)('its service in SOAP %s', (version) => {
+      it.each([false, true])('gets and returns a large Blob, with mtom: %s', async (mtom) => {
+        const large = Buffer.concat(Array(30).fill(data));
+        const blob = await openAsBlob(writeFiles({ large })('large'));
+        const [port, location] = [`Port${version.replace('.', '')}`, `${parcelsPeer}/${version}`];
+        const parcels = await getService(CONTRACT, { port, location, mtom, strict: true, binary: 'blob' });
+        const results = [
+          (await parcels.turnInline({ data: blob })).data,
+          (await parcels.turnReferred({ data: blob })).data,
+          await parcels.turnBound('a', blob),
+        ];
+        large.reverse();
+        for (const result of results) expect(large.equals(new Uint8Array(await result.arrayBuffer()))).toBe(true);
+      });
+
       it.each([false, true])('gets and returns exact bytes, with mtom: %s', async (mtom) => {
         const sizes = [];
         const measure = async (request, next) => {

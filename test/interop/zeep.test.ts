@@ -27,6 +27,25 @@ describePeer('zeep', 'python3-zeep', [[PYTHON, '-c', 'import zeep']], () => {
     expect((await outputOf(PYTHON, ['-c', script, `${base}/Scans?wsdl`])).trim()).toBe(expected.toString('hex'));
   });
 
+  it.each(['', '@mtom'])('reads streamed rows with Blobs, and fails where they break off %s', async (tag) => {
+    const source = `/** @service @binding.soap ${tag} */
+      export class Pages {
+        async *copies(page: Blob, fails: boolean): AsyncIterable<{ id: bigint; page: Blob }> {
+          for (let id = 0n; id < 3000n; id++) yield { id, page };
+          if (fails) throw new Error('the database has gone');
+        }
+      }`;
+    const { base } = await startCastile(['serve', writeFiles({ 'Pages.ts': source })('Pages.ts')]);
+    const script = [
+      'import sys, zeep',
+      'service = zeep.Client(sys.argv[1]).service',
+      'print([(row.id, row.page) for row in service.copies(bytes(range(1, 9)), False)] == [(n, bytes(range(1, 9))) for n in range(3000)])',
+      'try: service.copies(b"a", True)',
+      'except Exception as error: print(type(error).__name__)',
+    ].join('\n');
+    expect(await outputOf(PYTHON, ['-c', script, `${base}/Pages?wsdl`])).toBe('True\nChunkedEncodingError\n');
+  });
+
   it('calls a service by its single WSDL, saved as a file', async () => {
     const contract = writeFiles(SPLIT_CONTRACT)('service.wsdl');
     const { base } = await serve({ contract, implementation: { price: (item) => `${item.sku} ${item.size.cm}` } });

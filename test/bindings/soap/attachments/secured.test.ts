@@ -48,3 +48,13 @@ it('an encrypted Body holds its bytes, and leaves no part in the clear', async (
 it('an attachment that a signature would not cover is not sent', async () => {
   await expect(signed.archive.echo({ ref: DATA })).rejects.toThrow('cannot be signed or encrypted');
 });
+
+it.each([signed, encrypted])(
+  'a Blob is read first, and so is protected as bytes are (case %#)',
+  async ({ archive }) => {
+    const { data } = await archive.$with({ binary: 'blob' }).echo({ data: new Blob([DATA]) });
+    expect(new Uint8Array(await data.arrayBuffer())).toEqual(new Uint8Array(DATA));
+    const tooLarge = archive.$with({ limits: { maxAttachmentSize: 9 } }).echo({ data: new Blob([DATA]) });
+    await expect(tooLarge).rejects.toMatchObject({ limit: 'maxAttachmentSize' });
+  },
+);

@@ -3,11 +3,13 @@ import { request } from 'node:http';
 import { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { getService, Holder } from 'castile';
+import { requireSignature, x509Signature } from 'castile/security';
 import { createHandler } from 'castile/server';
 import soap from 'soap';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { writeFiles } from '../../../helpers/files.js';
 import { HOSTS, listening, QUIET } from '../../../hosts/hosts.js';
+import { alice, authority, bank } from '../../../security/parties.js';
 
 const REPORTS = fileURLToPath(new URL('Reports.ts', import.meta.url));
 const envelope = (body) =>
@@ -146,6 +148,18 @@ describe('a streamed result', () => {
     await ended('local');
   });
 
+  it('is collected for a signature', async () => {
+    const signing = (party) => [x509Signature(party.own), requireSignature({ trust: authority.certificate })];
+    const source =
+      '/** @service @binding.soap */ export class Counts { async *all(): AsyncIterable<number> { for (let n = 0; n < 3000; n++) yield n; } }';
+    const handler = await createHandler({
+      services: [writeFiles({ 'Counts.ts': source })('Counts.ts')],
+      security: signing(bank),
+    });
+    const counts = await getService(`${await listening(handler.node)}/Counts?wsdl`, { security: signing(alice) });
+    expect(await counts.all()).toEqual([...Array(3000).keys()]);
+  });
+
   it('is ended by a stop, although its caller reads nothing', async () => {
     const handler = await createHandler({ services: [REPORTS], logger });
     const response = await started(`${await listening(handler.node)}/Reports`, rowsCall('stop', 1e9));
@@ -230,6 +244,8 @@ describe("a WSDL's content model", () => {
     );
     const more = rows(1);
     expect(await list({ row: rows('x'), more })).toContain('expected');
-    expect(more.destroyed).toBe(true);
+    const afterAnArray = rows(1);
+    expect(await list({ row: ['x'], more: afterAnArray })).toContain('expected');
+    expect([more.destroyed, afterAnArray.destroyed]).toEqual([true, true]);
   });
 });
