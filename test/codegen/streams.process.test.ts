@@ -1,5 +1,6 @@
 // @module-tag process
 import { expect, test } from 'vitest';
+import { serve } from '../helpers/servers.js';
 import { project } from './support.js';
 
 const files = project({
@@ -30,7 +31,7 @@ const files = project({
       return [await proxy.pages(), (await proxy.book()).pages];
     }
 
-    const client = await getService(contract);
+    const client = await getService(contract, { location: process.argv[2] });
     const scan: Blob | undefined = (await client.pages())[0]?.scan;
     console.log(scan instanceof Blob, await client.put(new Blob(['abc'])));`,
 });
@@ -39,5 +40,6 @@ test('generated types take async iterables and Blobs, and --binary blob holds at
   await files.generate('Files.ts', '--name', 'bytes');
   await files.generate('Files.ts', '--name', 'blobs', '--binary', 'blob');
   expect(await files.compile()).toBe('');
-  expect(await files.node('out/usage.js')).toMatchObject({ stdout: 'true 3\n', stderr: '' });
+  const { base } = await serve(files.pathOf('Files.ts'));
+  expect(await files.node('out/usage.js', `${base}/Files`)).toMatchObject({ stdout: 'true 3\n', stderr: '' });
 });
