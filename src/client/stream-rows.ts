@@ -6,6 +6,7 @@ import { type RowSource, readReplyRows } from '../bindings/soap/read-rows.js';
 import { requestFor } from '../contract/caller-side.js';
 import type { Operation } from '../contract/model.js';
 import { signatureOf } from '../contract/signature.js';
+import { withBlobs } from '../data/as-blobs.js';
 import { expandOpenContent } from '../data/open/expand.js';
 import { collectRows, resolvePath } from '../data/stream/path.js';
 import { usageError } from '../support/errors.js';
@@ -109,7 +110,10 @@ export async function* streamRows(
 ): AsyncGenerator<unknown[]> {
   const options = { ...given, openContent: given.openContent ?? caller.contract.openContent };
   const sources = sourcesOf(caller, overloads, path, options);
-  yield* caller instanceof SoapCaller
-    ? fromSoap(caller, sources, args, options)
-    : await fromWhole(caller, sources, args, options);
+  const batches =
+    caller instanceof SoapCaller
+      ? fromSoap(caller, sources, args, options)
+      : await fromWhole(caller, sources, args, options);
+  if ((options.binary ?? caller.contract.binary) !== 'blob') yield* batches;
+  else for await (const rows of batches) yield withBlobs(rows, 'all');
 }

@@ -125,7 +125,8 @@ export class SoapCaller extends TracedCaller {
       { method: 'POST', url, headers: httpHeaders, body: packed.body },
       sealed || ownSecurity ? { ...transport, ...secretsOf(sealed, ownSecurity) } : transport,
     );
-    const received = receiving ? await receiving.receiveReply(answer, limits) : undefined;
+    const isForRows = options.receive !== undefined && !sealed?.checksReplies;
+    const received = receiving ? await receiving.receiveReply(answer, limits, { isForRows }) : undefined;
     const exchange = received?.exchange ?? answer;
     const readResponse = (whole: Exchange, rules: CallOptions): unknown => {
       const reading = (given: CallOptions): CodecSettings => ({ model, limits, ...replyRules(given) });

@@ -20,8 +20,12 @@ export interface ReceivedReply {
   readonly discard?: () => void;
 }
 
-/** Reads a reply's stream, if it has one, with its large parts going to a temporary file. */
-export async function receiveReply(exchange: Exchange, limits: Limits): Promise<ReceivedReply> {
+/** Reads a reply's stream, if it has one, with its large parts going to a temporary file. An envelope on its own is left for a reader of rows. */
+export async function receiveReply(
+  exchange: Exchange,
+  limits: Limits,
+  { isForRows }: { isForRows: boolean },
+): Promise<ReceivedReply> {
   const { url, response } = exchange;
   const { stream, status, headers } = response;
   if (!stream) return { exchange };
@@ -30,6 +34,7 @@ export async function receiveReply(exchange: Exchange, limits: Limits): Promise<
     response: { status, headers: { ...headers, ...more }, body },
   });
   const type = parseContentType(headerOf(headers, 'content-type'));
+  if (isForRows && !isMultipart(type)) return { exchange };
   if (!isMultipart(type) || !type.parameters.get('boundary'))
     return { exchange: withBody(await collect(stream, limits.maxMessageSize, () => tooLarge(limits, {}))) };
 

@@ -70,6 +70,17 @@ describe('a Blob', () => {
       expect((await store.$with({ mtom }).pages(2)).map(digestOf)).toEqual([DIGEST, DIGEST]);
   });
 
+  it.each([
+    [false, 1000, 300],
+    [true, BYTES.length, 2],
+  ])('is what $stream gives, with mtom: %s', async (mtom, size, count) => {
+    await store.put(BYTES.subarray(0, size));
+    const reading = store.$with({ mtom, binary: 'blob', limits: { maxMessageSize: 100_000 } });
+    const digests = [];
+    for await (const page of reading.$stream('pages', 'pagesReturn', count)) digests.push(await digestOfBlob(page));
+    expect(digests).toEqual(Array(count).fill(digestOf(BYTES.subarray(0, size))));
+  });
+
   it('is what a class gets where it says so, and everywhere with the option', async () => {
     const attachments = [{ bytes: await large() }];
     const all = await serving({ binary: 'blob' });
