@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { untrusted } from '../envelope/protection.js';
 import commonjs from '../support/commonjs.cjs';
+import { checkPieces } from '../support/long-text.js';
 import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../xml/names.js';
 import { KEEP_SPACE, XmlReader } from '../xml/reader.js';
 import { bindingsOf } from '../xml/scope.js';
@@ -19,6 +20,9 @@ export interface Canonicalization {
 
 /** A tree holds about this many characters of the message. Larger ones cost more in garbage collection. */
 const SLICE = 16_384;
+const BYTES_PER_NODE = 500;
+/** A character that is written as a reference, and then copied. */
+const BYTES_PER_REFERENCE = 20;
 
 /** A start tag, whose namespace declarations are among its attributes. */
 interface Tag {
@@ -101,10 +105,17 @@ const PIECE = /<!--(.*?)-->|<\?([^ \t\n?]+)[ \t\n]*(.*?)\?>|<!\[CDATA\[(.*?)\]\]
 
 /** The nodes of a span without tags, which the reader has checked. */
 function nodesIn(span: string, reader: XmlReader, document: Document, { keeps }: Canonicalization): Node[] {
+  checkPieces(span, '<', BYTES_PER_NODE);
+  checkPieces(span, '>', BYTES_PER_REFERENCE);
   return [...span.matchAll(PIECE)].flatMap(([piece, comment, target, data = '', section]): Node[] => {
     if (comment !== undefined) return keeps === 'instructionsAndComments' ? [document.createComment(comment)] : [];
     if (target !== undefined) return [document.createProcessingInstruction(target, data)];
-    return section === '' ? [] : [document.createTextNode(section ?? reader.expand(piece, 0))];
+    const text = section === undefined ? reader.expand(piece, 0) : checkPieces(section, '&', BYTES_PER_REFERENCE);
+    // The library would hold all the matches in a text at once while it escapes them.
+    const nodes: Node[] = [];
+    for (let start = 0; start < text.length; start += SLICE)
+      nodes.push(document.createTextNode(text.slice(start, start + SLICE)));
+    return nodes;
   });
 }
 

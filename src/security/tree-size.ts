@@ -1,11 +1,8 @@
 import { untrusted } from '../envelope/protection.js';
-import { checkHeap } from '../support/heap.js';
 import type { XmlReader } from '../xml/reader.js';
 
 /** To canonicalise a node costs about this many times what a decoded element does. */
 const NODE_COST = 4;
-/** What a node takes in the canonicaliser's own tree and in its output. */
-const BYTES_PER_NODE = 1000;
 /** The canonicaliser goes through the declarations in force at every node. This many full tags may have them. */
 const FULL_TAGS = 4;
 
@@ -40,5 +37,4 @@ export function checkTreeSize(scan: XmlReader): void {
         `it has more than ${mostInForce} namespaces in force; the option limits.maxAttributes raises that`,
       );
   }
-  checkHeap(nodes * BYTES_PER_NODE);
 }

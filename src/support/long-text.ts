@@ -31,10 +31,10 @@ const withoutSpaceIn = (slice: string): string => slice.replace(/[ \t\r\n]+/g, '
 export const withoutSpace = (text: string): string => (/[ \t\r\n]/.test(text) ? mapSlices(text, withoutSpaceIn) : text);
 
 /** Gives the text back, if the heap has room for a value at each `separator`. */
-export function checkPieces(text: string, separator: string): string {
+export function checkPieces(text: string, separator: string, bytesEach = BYTES_PER_PIECE): string {
   if (text.length <= SLICE) return text;
   let count = 0;
   for (let index = text.indexOf(separator); index >= 0; index = text.indexOf(separator, index + 1)) count++;
-  checkHeap(count * BYTES_PER_PIECE);
+  checkHeap(count * bytesEach);
   return text;
 }

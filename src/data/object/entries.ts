@@ -1,6 +1,7 @@
 import { Mismatch, within } from '../../schema/values/primitive.js';
 import { isCdata } from '../../support/cdata.js';
 import { ValidationError } from '../../support/errors.js';
+import { HeapLimitError } from '../../support/heap.js';
 import { lateItems } from '../../support/late-values.js';
 import { OWN_TEXT_LIMITS } from '../../support/limits.js';
 import { type Fields, getOwn } from '../../support/objects.js';
@@ -76,7 +77,7 @@ export function withFragment<Result>(
     reader.readRoot();
     return use(reader);
   } catch (error) {
-    if (!(error instanceof ValidationError)) throw error;
+    if (!(error instanceof ValidationError) || error instanceof HeapLimitError) throw error;
     throw new Mismatch('the XML text of one element', quote(xml), error.reason);
   }
 }
