@@ -103,19 +103,22 @@ function apexAt(reader: XmlReader, how: Canonicalization): Tag {
 
 const PIECE = /<!--(.*?)-->|<\?([^ \t\n?]+)[ \t\n]*(.*?)\?>|<!\[CDATA\[(.*?)\]\]>|[^<]+/gs;
 
+/** In slices, as the library holds all the matches in a node at once while it escapes them. */
+function textNodes(text: string, document: Document): Node[] {
+  if (text.length > SLICE) for (const special of '&<>') checkPieces(text, special, BYTES_PER_REFERENCE);
+  const nodes: Node[] = [];
+  for (let start = 0; start < text.length; start += SLICE)
+    nodes.push(document.createTextNode(text.slice(start, start + SLICE)));
+  return nodes;
+}
+
 /** The nodes of a span without tags, which the reader has checked. */
 function nodesIn(span: string, reader: XmlReader, document: Document, { keeps }: Canonicalization): Node[] {
   checkPieces(span, '<', BYTES_PER_NODE);
-  checkPieces(span, '>', BYTES_PER_REFERENCE);
   return [...span.matchAll(PIECE)].flatMap(([piece, comment, target, data = '', section]): Node[] => {
     if (comment !== undefined) return keeps === 'instructionsAndComments' ? [document.createComment(comment)] : [];
     if (target !== undefined) return [document.createProcessingInstruction(target, data)];
-    const text = section === undefined ? reader.expand(piece, 0) : checkPieces(section, '&', BYTES_PER_REFERENCE);
-    // The library would hold all the matches in a text at once while it escapes them.
-    const nodes: Node[] = [];
-    for (let start = 0; start < text.length; start += SLICE)
-      nodes.push(document.createTextNode(text.slice(start, start + SLICE)));
-    return nodes;
+    return textNodes(section ?? reader.expand(piece, 0), document);
   });
 }
 
@@ -153,7 +156,8 @@ export function* canonicalSlices(reader: XmlReader, how: Canonicalization, slice
       const hasChild = reader.nextChild(KEEP_SPACE);
       const span = how.keeps ? reader.text.slice(start, reader.text.lastIndexOf('<', reader.position - 1)) : '';
       if (span.includes('<')) for (const node of nodesIn(span, reader, document, how)) parent.appendChild(node);
-      else if (reader.characters !== '') parent.appendChild(document.createTextNode(reader.characters));
+      else if (reader.characters !== '')
+        for (const node of textNodes(reader.characters, document)) parent.appendChild(node);
       if (hasChild && reader.tagStart === how.omitted) reader.skip();
       else if (hasChild) {
         const tag = tagAt(reader);

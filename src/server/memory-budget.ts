@@ -3,6 +3,11 @@ const SMALL_SHARE = 1 / 8;
 /** A request within this part of the budget does not queue behind larger ones. */
 const SMALL_REQUEST = 1 / 64;
 
+/** Once half-read bodies hold this part of the budget, those that are moving get to finish before more join them. */
+const CROWDED = 1 / 4;
+/** A moving body then has room kept for its rest, but for no more than this many times what it has sent. */
+const CREDIT = 8;
+
 interface Waiter {
   readonly bytes: number;
   readonly resume: () => void;
@@ -20,6 +25,8 @@ export class MemoryBudget {
   private arriving = 0;
   /** The bytes of requests that are being answered. */
   private atWork = 0;
+  /** The sum of the leases' claims. */
+  private claimed = 0;
   private overdrawing: Lease | undefined;
   /** In the order in which they began to wait. */
   private readonly waiters = new Map<Lease, Waiter>();
@@ -36,6 +43,9 @@ export class MemoryBudget {
 
   wait(lease: Lease, waiter: Waiter): void {
     this.waiters.set(lease, waiter);
+    if (lease.claim === 0) return;
+    this.setClaim(lease, 0);
+    this.wake();
   }
 
   stopWaiting(lease: Lease): void {
@@ -43,6 +53,7 @@ export class MemoryBudget {
   }
 
   settle(lease: Lease): void {
+    this.setClaim(lease, 0);
     this.arriving -= lease.bytes;
     this.atWork += lease.bytes;
     if (this.overdrawing === lease) this.overdrawing = undefined;
@@ -75,7 +86,13 @@ export class MemoryBudget {
     if (!this.admits(lease, bytes)) return false;
     lease.bytes += bytes;
     this.arriving += bytes;
+    this.setClaim(lease, Math.max(0, Math.min((lease.expected ?? 0) - lease.bytes, lease.bytes * CREDIT)));
     return true;
+  }
+
+  private setClaim(lease: Lease, claim: number): void {
+    this.claimed += claim - lease.claim;
+    lease.claim = claim;
   }
 
   private admits(lease: Lease, bytes: number): boolean {
@@ -83,9 +100,9 @@ export class MemoryBudget {
     const { expected } = lease;
     const mostArriving = size * (1 - SMALL_SHARE);
     if (expected !== undefined && expected <= mostArriving && lease.bytes + bytes <= expected) {
-      const isWhole = bytes === expected;
-      const rest = expected - lease.bytes;
-      return atWork + (isWhole ? Math.min(arriving, mostArriving) : arriving) + rest <= size;
+      if (bytes === expected) return atWork + Math.min(arriving, mostArriving) + bytes <= size;
+      const kept = arriving - lease.bytes > size * CROWDED ? this.claimed - lease.claim : 0;
+      return atWork + arriving + kept + expected - lease.bytes <= size;
     }
     if (atWork + arriving + bytes <= size) return true;
     if ((this.overdrawing ?? lease) !== lease) return false;
@@ -99,6 +116,8 @@ export class MemoryBudget {
 /** One request's share of a budget. Its reader charges the bytes that it keeps in memory, and no others. */
 export class Lease {
   bytes = 0;
+  /** The room that is kept for its rest. It has none while it waits. */
+  claim = 0;
   hasWaited = false;
   private isSettled = false;
   private holders = 1;

@@ -55,3 +55,19 @@ it('lets no large request overtake one that waits', async () => {
   await waiting;
   expect(budget.used).toBe(800);
 });
+
+it('is not spent on half-read bodies when a crowd arrives at once', async () => {
+  const budget = new MemoryBudget(8000);
+  let whole = 0;
+  for (let caller = 0; caller < 50; caller++) {
+    void (async () => {
+      const lease = new Lease(budget, 1000);
+      for (let chunk = 0; chunk < 100; chunk++) await charge(lease, 10);
+      lease.settle();
+      whole++;
+    })();
+  }
+  await new Promise(setImmediate);
+  expect(whole).toBeGreaterThanOrEqual(4);
+  expect(budget.used).toBeLessThanOrEqual(8000);
+});
