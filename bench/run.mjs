@@ -1,5 +1,5 @@
 // Measures Castile beside its peers, and prints the tables of docs/performance.md. Only ratios within one run mean anything.
-// Usage: npm run bench -- [server] [client] [cold] [restart] [scale] [soak]. With no name, it runs all but the last.
+// Usage: npm run bench -- [server] [client] [cold] [restart] [scale] [streams] [soak]. With no name, it runs all but the last.
 // It needs Linux, two idle cores and wrk. CONTRACTS names the folder of large WSDL files for `cold`.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -8,6 +8,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { load } from './load.mjs';
 import { isInstalled, SERVERS, withServer } from './servers.mjs';
+import { measureStreams } from './streams.mjs';
 import { approve, envelopeOf, inBench } from './workload.mjs';
 
 const RIVALS = ['castile', 'node-soap'];
@@ -185,8 +186,13 @@ async function soak() {
   if (marks.at(-1).size > marks[0].size * 1.1) throw new Error('the memory did not stay flat');
 }
 
-const PARTS = { server, client, cold, restart, scale, soak };
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : ['server', 'client', 'cold', 'restart', 'scale'];
+async function streams() {
+  printTable(...(await measureStreams()));
+}
+
+const PARTS = { server, client, cold, restart, scale, streams, soak };
+const chosen =
+  process.argv.length > 2 ? process.argv.slice(2) : ['server', 'client', 'cold', 'restart', 'scale', 'streams'];
 const unknown = chosen.find((name) => !Object.hasOwn(PARTS, name));
 if (unknown || !isInstalled('wrk')) {
   console.error(

@@ -19,6 +19,8 @@ declare class Shop {
   loose(first: string, value: any): void;
   opaque(value?: unknown): void;
   double(count: Holder<number>): void;
+  report(year: number): { title: string; groups?: { rows: ({ id: bigint } | null)[] }[] };
+  lines(): AsyncGenerator<{ text: string }>;
 }
 
 type Same<A, B> = [A, B] extends [B, A] ? true : false;
@@ -40,6 +42,21 @@ export const lists: string[][] = [await shop.list(1), await shop.$with({ timeout
 await shop.double(new Holder(1));
 export const id: string = shop.createDataObject<{ id: string }>('urn:shop', 'Item').id;
 await (await getService('./Shop.wsdl', 'binding.soap', { location: 'x' })).anything(1, 'two');
+
+type Exactly<A, B> = Same<A, B> extends true ? (0 extends 1 & A ? false : true) : false;
+declare function rowsAre<Row>(): <Actual>(rows: AsyncIterable<Actual>) => Exactly<Actual, Row>;
+declare const das: import('castile').XmlDas;
+export const rows: true[] = [
+  rowsAre<string>()(shop.$stream('list', 'listReturn', 1)),
+  rowsAre<{ id: bigint } | null>()(shop.$with({}).$stream('report', 'reportReturn/groups/rows', 2026)),
+  rowsAre<{ text: string }>()(shop.$stream('lines', 'linesReturn')),
+  rowsAre<unknown>()((await getService('./Shop.wsdl')).$stream('anything', 'a/b', 1)),
+  rowsAre<number>()(das.stream<{ a: { b: number[] } }, 'a/b'>('x.xml', 'a/b')),
+];
+// @ts-expect-error
+shop.$stream('list', 'listReturn', 'one');
+// @ts-expect-error
+shop.$stream('lst', 'listReturn', 1);
 
 declare const context: CallContext;
 // @ts-expect-error
