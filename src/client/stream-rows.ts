@@ -1,11 +1,11 @@
 import type { Caller } from '../bindings/binding.js';
-import type { CallOptions } from '../bindings/call-options.js';
+import { type CallOptions, replyRules } from '../bindings/call-options.js';
 import { firstThatFits } from '../bindings/overloads.js';
 import { SoapCaller, type StreamOptions } from '../bindings/soap/caller.js';
 import { type RowSource, readReplyRows } from '../bindings/soap/read-rows.js';
-import { requestFor } from '../contract/caller-side.js';
+import { requestFor, resultFrom } from '../contract/caller-side.js';
 import type { Operation } from '../contract/model.js';
-import { signatureOf } from '../contract/signature.js';
+import { openSignatureOf, signatureOf } from '../contract/signature.js';
 import { withBlobs } from '../data/as-blobs.js';
 import { expandOpenContent } from '../data/open/expand.js';
 import { collectRows, resolvePath } from '../data/stream/path.js';
@@ -31,7 +31,16 @@ function sourcesOf(
       const path = resolvePath(given, message.element, model, options.openContent);
       const rowsOf = (response: unknown): unknown[] => {
         if (options.openContent === 'objects') expandOpenContent([response], resolveLimits(options.limits));
-        return collectRows(response, path, 0, []);
+        const rows = collectRows(response, path, 0, []);
+        // As for a call, a response that has something unknown in place of its result is no empty result.
+        if (rows.length === 0)
+          resultFrom(
+            openSignatureOf(operation, model),
+            [],
+            response,
+            replyRules(options).log?.begin(message.element.name),
+          );
+        return rows;
       };
       sources.set(operation, { model, message, path, rowsOf });
     } catch (error) {

@@ -1,5 +1,6 @@
-import { getService } from 'castile';
-import { expect, it } from 'vitest';
+import { fileURLToPath } from 'node:url';
+import { CastileError, getService } from 'castile';
+import { describe, expect, it, vi } from 'vitest';
 import { writeFiles } from '../helpers/files.js';
 import { serve } from '../helpers/servers.js';
 
@@ -42,3 +43,22 @@ it.each(['local', 'binding.soap', 'binding.jsonrpc', 'binding.rest'])(
     expect(await all(grid.$stream('sheets', 'sheetsReturn', 0))).toEqual([]);
   },
 );
+
+describe('from a service that streams', async () => {
+  globalThis.reportRuns = {};
+  const reports = fileURLToPath(new URL('../bindings/soap/streams/Reports.ts', import.meta.url));
+  const remote = await getService(`${(await serve(reports)).base}/Reports?wsdl`);
+  const proxies = Object.entries({ remote, local: await getService(reports) });
+
+  it.each(proxies)('a %s loop holds the service back, and stops it when left', async (run, proxy) => {
+    for await (const { id } of proxy.$stream('rows', 'rowsReturn', run, 1e9, '')) if (id === 1000) break;
+    await vi.waitFor(() => expect(globalThis.reportRuns[run].hasEnded).toBe(true), { timeout: 10_000 });
+    expect(globalThis.reportRuns[run].made).toBeLessThan(200_000);
+  });
+
+  it.each(proxies)('a late failure ends a %s loop with an error', async (run, proxy) => {
+    const rows = proxy.$stream('rows', 'rowsReturn', run, 5000, 'fault');
+    expect((await rows.next()).value.id).toBe(0);
+    await expect(all(rows)).rejects.toThrow(CastileError);
+  });
+});

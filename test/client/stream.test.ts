@@ -206,6 +206,23 @@ describe('$stream', () => {
     expect((await stream(body, { path: 'set/$any' })).rows).toHaveLength(2);
   });
 
+  it('takes no unknown element for an empty result', async () => {
+    const file = writeFiles({ 'one.wsdl': vendorWsdl(`<element name="row" type="int" ${MANY}/>`) })('one.wsdl');
+    answer = (reply) => reply.end(response('<error>no access</error>'));
+    const { error } = await drain((await getService(file, { location: base })).$stream('get', 'row'));
+    expect(error.message).toMatch(/found the element "error"/);
+  });
+
+  it('retries before the reply starts, and checks which message it answers', async () => {
+    const statuses = [503, 200];
+    answer = (reply) => reply.writeHead(statuses.shift()).end(HEAD + row(1) + TAIL);
+    const retry = { retries: 1, delay: 1, when: () => true };
+    expect(await drain(proxy.$with({ retry }).$stream('get', 'rows/row'))).toEqual({ rows: [{ id: 1 }] });
+    const header = '<RelatesTo xmlns="http://www.w3.org/2005/08/addressing">urn:other</RelatesTo>';
+    const { rows, error } = await stream(response(`<rows>${row(1)}</rows>`, { header }), { addressing: true });
+    expect([rows, error.message]).toEqual([[], expect.stringContaining('urn:other')]);
+  });
+
   it('works with interceptors and on a mock', async () => {
     const interceptors = [(request, next) => next(request)];
     expect(await stream(HEAD + row(1) + TAIL, { interceptors })).toEqual({ rows: [{ id: 1 }] });

@@ -74,9 +74,11 @@ export async function* readReplyRows(
   try {
     for await (const rows of rowsAsTheyArrive(reply, chunks, source, { ...first, onInvalid })) {
       given += rows.length;
-      chunks.keepAtMost(REPLAYABLE_SIZE);
+      if (given > 0) chunks.keepAtMost(REPLAYABLE_SIZE);
       yield rows;
     }
+    // The whole read tells an empty result from one under another name.
+    if (given === 0 && chunks.canReplay) throw new NotStreamable('a reply with no rows');
   } catch (error) {
     const isBroken = isMalformed(error) || error instanceof NotAnEnvelopeError;
     if (!(error instanceof ValidationError) || !(isBroken || error instanceof NotStreamable)) throw error;

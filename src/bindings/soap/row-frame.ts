@@ -27,6 +27,8 @@ const FAULT_TAG = /^<(?:[^\s/>:]+:)?Fault[\s/>]/;
 export class EnvelopeFrame implements Frame {
   private envelope: Envelope | undefined;
   private readonly hasParts: boolean;
+  /** In an rpc response, only the first part may be the return value under another name. */
+  private hasPart = false;
   private head = '';
   private endTags = '';
 
@@ -119,9 +121,10 @@ export class EnvelopeFrame implements Frame {
     const reader = FAULT_TAG.test(xml) ? place.readChild(xml) : undefined;
     if (reader?.namespace === dialect.namespace)
       this.throwIfFault(this.open(writeEnvelope(dialect, [], captureElement(reader))));
-    if (place.depth > 3 || reply.request.operation.style !== 'rpc') return true;
+    if (this.hasPart || place.depth > 3 || reply.request.operation.style !== 'rpc') return true;
     const plan = settings.model.typePlan(message.element.type);
-    if (plan.kind !== 'complex' || plan.layout.elementsNamed(localName(xml)).length > 0) return true;
+    this.hasPart = plan.kind !== 'complex' || plan.layout.elementsNamed(localName(xml)).length > 0;
+    if (this.hasPart) return true;
     // SOAP 1.2's pointer to the return value. If that has another name than the contract's, it is refused in its turn.
     const pointer = place.readChild(xml);
     if (pointer.is(RPC_NAMESPACE, 'result') && !pointer.nextChild()) return false;
