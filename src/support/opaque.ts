@@ -29,6 +29,7 @@ export function opaqueKind(value: object): string | undefined {
 /** As `opaqueKind`, where only own properties are read. A user's class that has some is then plain enough. */
 export function opaqueKindOfTable(value: object): string | undefined {
   const kind = opaqueKind(value);
+  if (kind === undefined) return undefined;
   const isReadable = kind !== 'a Promise' && kind !== 'an Error' && !isWrapper(value) && Object.keys(value).length > 0;
   return isReadable ? undefined : kind;
 }

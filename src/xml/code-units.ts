@@ -1,5 +1,5 @@
-/** The system hands out memory of this size a page at a time, which costs more than filling it. */
-const LARGE = 1 << 22;
+/** More memory than this is kept for the next message only for a while. */
+const LARGE = 1 << 16;
 const KEPT_FOR = 10_000;
 
 /** Stands for any code unit beyond Latin-1. Markup is ASCII, so only names need the text itself. */
@@ -16,42 +16,61 @@ export interface CodeUnits {
   readonly view: DataView;
 }
 
-let spare: Buffer | undefined;
-let release: NodeJS.Timeout | undefined;
-let mayBorrow = false;
-
-function allocate(size: number): Buffer {
-  if (size < LARGE || !mayBorrow) return Buffer.allocUnsafe(size);
-  mayBorrow = false;
-  if (!spare || spare.length < size) spare = Buffer.allocUnsafe(size);
-  clearTimeout(release);
-  release = setTimeout(() => {
-    spare = undefined;
-  }, KEPT_FOR).unref();
-  return spare.subarray(0, size);
+interface Memory {
+  readonly units: Buffer;
+  readonly view: DataView;
 }
 
-/** Lets the first very long text in `read` use the memory of the last such text. No reader may outlive `read`. */
-export function reusingMemory<Result>(read: () => Result): Result {
-  mayBorrow = true;
+function allocate(size: number): Memory {
+  const units = Buffer.allocUnsafe(size);
+  return { units, view: new DataView(units.buffer, units.byteOffset, size) };
+}
+
+let spare: Memory | undefined;
+let release: NodeJS.Timeout | undefined;
+/** The text that may use the spare memory now. */
+let borrower: string | undefined;
+
+function borrow(size: number): Memory {
+  if (!spare || spare.units.length < size) spare = allocate(Math.max(size, LARGE));
+  if (size > LARGE) {
+    release ??= setTimeout(() => {
+      spare = release = undefined;
+    }, KEPT_FOR).unref();
+  }
+  return spare;
+}
+
+let isLending = false;
+
+function lend(text: string): void {
+  borrower ??= text;
+}
+
+/**
+ * Lets the readers of one text use the memory of the last such text, which is quicker than getting more.
+ * @param read Names that text to `lend`. None of its readers may outlive the call.
+ */
+export function reusingMemory<Result>(read: (lend: (text: string) => void) => Result): Result {
+  if (isLending) return read(() => {});
+  isLending = true;
   try {
-    return read();
+    return read(lend);
   } finally {
-    mayBorrow = false;
+    isLending = false;
+    borrower = undefined;
   }
 }
 
 export function unitsOf(text: string): CodeUnits {
-  const bytes = allocate(text.length + PADDING);
-  bytes.fill(0, bytes.write(text, 'latin1'));
+  const { length } = text;
+  const { units, view } = text === borrower ? borrow(length + PADDING) : allocate(length + PADDING);
+  units.write(text, 'latin1');
+  for (let at = length; at < length + PADDING; at += 4) view.setInt32(at, 0);
   const firstWide = text.search(BEYOND_LATIN_1);
   if (firstWide >= 0)
-    for (let index = firstWide; index < text.length; index++) if (text.charCodeAt(index) > 0xff) bytes[index] = WIDE;
-  return {
-    text,
-    units: new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length),
-    view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
-  };
+    for (let index = firstWide; index < text.length; index++) if (text.charCodeAt(index) > 0xff) units[index] = WIDE;
+  return { text, units, view };
 }
 
 /** The high bit is set in each of these four bytes that is a control character other than a tab or a line end. */

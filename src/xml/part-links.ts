@@ -24,12 +24,12 @@ export function missingPart(url: string): { expected: string; actual: string } {
   return { expected: `the MIME part ${quote(url)}`, actual: 'no part with that content id' };
 }
 
-/** All the readers of one document share its code units. */
+/** By the reader that opened each. */
 const documents = new WeakMap<object, PartLinks>();
 
 /** The links of the document that `reader` reads, if it has any. */
 export function partLinksOf(reader: XmlReader): PartLinks | undefined {
-  return documents.get(reader.units);
+  return documents.get(reader.first);
 }
 
 /** The elements of one document that point to MIME parts. They are found beforehand, so no other document pays. */
@@ -47,7 +47,7 @@ export class PartLinks {
     readonly parts: IncomingParts,
   ) {
     this.search(reader.reopen(reader.bookmark()));
-    if (!this.isEmpty) documents.set(reader.units, this);
+    if (!this.isEmpty) documents.set(reader.first, this);
   }
 
   get isEmpty(): boolean {

@@ -1,3 +1,5 @@
+import { afterSpace } from './code-units.js';
+import { intern, LONG_NAMESPACE } from './names.js';
 import type { XmlScanner } from './scanner.js';
 
 /** What stands before the root element. */
@@ -34,8 +36,18 @@ function skipDoctype(scanner: XmlScanner): void {
   scanner.fail('the DOCTYPE is never closed');
 }
 
+/** The last declaration that was read. A sender's messages all start alike. */
+let recent: { readonly text: string; readonly prolog: Prolog } | undefined;
+
 /** Reads up to the root element. White space before the declaration is forgiven, as templates often leave some. */
 export function readProlog(scanner: XmlScanner, allowDoctype: boolean): Prolog {
+  if (recent && scanner.position === 0 && scanner.text.startsWith(recent.text)) {
+    const root = afterSpace(scanner, recent.text.length);
+    if (scanner.at(root) === 0x3c && scanner.at(root + 1) > 0x3f) {
+      scanner.position = root;
+      return recent.prolog;
+    }
+  }
   scanner.skipSpace();
   DECLARATION.lastIndex = scanner.position;
   const match = DECLARATION.exec(scanner.text);
@@ -47,11 +59,20 @@ export function readProlog(scanner: XmlScanner, allowDoctype: boolean): Prolog {
     skipDoctype(scanner);
     scanner.skipMiscellany();
   }
-  return {
+  const prolog = {
     hasDeclaration: match !== null,
     version: match?.[1] ?? match?.[2],
     encoding: match?.[3] ?? match?.[4],
     standalone: match?.[5] ?? match?.[6],
     markup: scanner.text.slice(start, scanner.position).trim(),
   };
+  if (match && match[0].length <= LONG_NAMESPACE) {
+    // A slice would keep its document alive.
+    const { version, encoding } = prolog;
+    recent = {
+      text: intern(match[0]),
+      prolog: { ...prolog, version: version && intern(version), encoding: encoding && intern(encoding), markup: '' },
+    };
+  }
+  return prolog;
 }

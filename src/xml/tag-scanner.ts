@@ -64,7 +64,7 @@ export class TagScanner extends XmlScanner {
   /** The declarations that this reader has passed. Those around a reopened element are looked up, not copied. */
   private readonly bindings = new Map<string, string>();
   /** The reader that opened the document, which counts `repeated` for all that reopen it. */
-  private readonly first: TagScanner;
+  readonly first: TagScanner;
   private repeated = 0;
   private readonly outermost: NamespaceScope;
 

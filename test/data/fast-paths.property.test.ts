@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { momentParser } from '../../src/schema/values/moment.js';
 
 import { randomDocument } from '../helpers/random/random-document.js';
 import { RandomSchema } from '../helpers/random/random-schema.js';
@@ -50,4 +51,20 @@ it('a long document is written whole, although it is put together in parts', asy
   );
   const n = Array.from({ length: 20_000 }, (_, index) => index);
   expect(save(das, { n })).toBe(`<r>${n.map((value) => `<n>${value}</n>`).join('')}</r>`);
+});
+
+// A minus sign sends a year the general way, and changes nothing else.
+it.each(['dateTime', 'date'])('a usual %s is read as any other is', (kind) => {
+  const parse = momentParser(kind);
+  const nearly = /^\d{3}[\d:]-[01]\d-[0-3][\d/](T[0-2]\d:[0-6]\d:[0-6]\d(\.\d{0,4})?)?(Z|z|[+-][01]\d:[0-6][\dx])? ?$/;
+  let read = 0;
+  fc.assert(
+    fc.property(fc.stringMatching(nearly), (text) => {
+      const [quick, general] = [parse(text), parse(`-${text}`)];
+      expect(quick).toEqual(general && { ...general, year: -general.year });
+      if (quick) read++;
+    }),
+    runs(1500),
+  );
+  expect(read).toBeGreaterThan(15);
 });

@@ -120,7 +120,12 @@ export class SoapHandler implements Handler {
     const { replies } = this;
     let request: AcceptedRequest;
     try {
-      request = watchingHeap(() => reusingMemory(() => this.requests.read(exchange, this.inForm(read()))));
+request = watchingHeap(() =>
+reusingMemory((lend) => {
+const message = this.inForm(read());
+lend(message.text);
+return this.requests.read(exchange, message);
+}));
     } catch (error) {
       return replies.rejection(exchange, error);
     }

@@ -16,7 +16,11 @@ import { quote } from '../../support/wording.js';
 import type { Exchange } from '../../transport/channel.js';
 import { displayUrl, headerOf, parseContentType, previewOf } from '../../transport/message.js';
 import { isMultipart } from '../../transport/mime/multipart.js';
+
 import { asBlobParts, type ReceivedPart } from '../../xml/incoming-parts.js';
+
+import { reusingMemory } from '../../xml/code-units.js';
+
 import { formatName, SECURITY_NAMESPACE } from '../../xml/names.js';
 import type { CallOptions } from '../call-options.js';
 
@@ -57,7 +61,11 @@ interface Reply {
 function openReply(
   exchange: Exchange,
   { limits, log }: CodecSettings,
+
   { sealed, repaired, parts, binary }: SentRequest,
+
+  lend: (text: string) => void,
+
 ): Reply | undefined {
   const { body, headers } = exchange.response;
   if (!repaired && isSuccess(exchange) && body.length < 8 && previewOf(body) === '') return undefined;
@@ -68,6 +76,7 @@ function openReply(
     const whole = { ...received, parts: parts ?? received.parts, text: withoutStrayText(received.text) };
     const { message, verified } = sealed?.open(whole) ?? { message: whole };
     if (whole.text !== received.text) log?.begin().report('only an envelope', 'text around it, which is ignored');
+    lend(message.text);
     reply = {
       envelope: new Envelope(message.text, limits, message)
         .attach(binary === 'blob' ? asBlobParts(message.parts) : message.parts)
@@ -126,12 +135,24 @@ function checkMandatoryHeaders(
 export function readReply(
   exchange: Exchange,
   request: SentRequest,
+  options: CallOptions,
+  settings: CodecSettings,
+): unknown {
+  return reusingMemory((lend) =>
+    readOpened(openReply(exchange, settings, request, lend), exchange, request, options, settings),
+  );
+}
+
+function readOpened(
+  reply: Reply | undefined,
+  exchange: Exchange,
+  request: SentRequest,
   { responseHeaders, responseAttachments }: CallOptions,
   settings: CodecSettings,
 ): unknown {
   const { operation, messageId, sealed } = request;
   const { output } = operation;
-  const { envelope, verified } = openReply(exchange, settings, request) ?? {};
+  const { envelope, verified } = reply ?? {};
   const answered = envelope && messageId !== undefined ? repliesTo(envelope) : undefined;
   if (answered !== undefined && answered !== messageId) {
     const { url, response } = exchange;

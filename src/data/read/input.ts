@@ -35,7 +35,7 @@ export interface ReadOptions {
   readonly standIn?: ((reader: XmlReader) => unknown) | undefined;
 }
 
-const modeOf = (...traits: unknown[]): number => traits.reduce<number>((mode, trait) => 2 * mode + (trait ? 1 : 0), 0);
+const bit = (trait: unknown, place: number): number => (trait ? 1 << place : 0);
 
 /** What the start tag of an array says of its items. */
 export interface ArrayStart {
@@ -102,15 +102,14 @@ export class Input implements ParseContext {
     this.drift = this.log?.isHeard ? this.log : undefined;
     this.checking = this.drift ? checkingContext(this) : this;
     this.literalReferences = options.literalReferences;
-    this.mode = modeOf(
-      this.validate,
-      this.exactSpace,
-      this.references,
-      this.log,
-      this.drift,
-      this.literalReferences,
-      this.standIn,
-    );
+    this.mode =
+      bit(this.validate, 0) |
+      bit(this.exactSpace, 1) |
+      bit(this.references, 2) |
+      bit(this.log, 3) |
+      bit(this.drift, 4) |
+      bit(this.literalReferences, 5) |
+      bit(this.standIn, 6);
   }
 
   /** Shortcuts know nothing of identity constraints and MIME parts. */

@@ -100,6 +100,10 @@ export function valueRules(type: SimpleType, space: ValueSpace): Rule<unknown>[]
     if (choices.length === 0) return rules;
     const keys = new Set(choices.map((facet) => space.keyOf(facet)));
     const expected = listOf(choices.map(({ text }) => quote(text)));
-    return [{ expected, test: (value: unknown) => keys.has(space.key(value)) }, ...rules];
+    // A string is looked up as it is first, which saves making its key.
+    const strings = new Set<unknown>(
+      space.unit === 'character' ? choices.map(({ text }) => text).filter((text) => keys.has(space.key(text))) : [],
+    );
+    return [{ expected, test: (value: unknown) => strings.has(value) || keys.has(space.key(value)) }, ...rules];
   });
 }

@@ -57,9 +57,54 @@ function isReal({ year, month, day, hour, minute, second, fraction, offset = 0 }
   return realDay && (hour < 24 || endOfDay) && minute < 60 && second < 60 && Math.abs(offset) <= MOST_OFFSET;
 }
 
+/** NaN unless two digits stand there. */
+function twoDigitsAt(text: string, offset: number): number {
+  const tens = text.charCodeAt(offset) - 0x30;
+  const ones = text.charCodeAt(offset + 1) - 0x30;
+  return tens >= 0 && tens <= 9 && ones >= 0 && ones <= 9 ? 10 * tens + ones : Number.NaN;
+}
+
+/** The quick way for a dateTime or a date whose year has four digits. What it gives is yet to be checked, and may hold NaN. */
+function usualMoment(text: string, hasTime: boolean): Moment | undefined {
+  if (text[4] !== '-' || text[7] !== '-' || (hasTime && (text[10] !== 'T' || text[13] !== ':' || text[16] !== ':')))
+    return undefined;
+  let end = hasTime ? 19 : 10;
+  if (hasTime && text[end] === '.') {
+    do end++;
+    while (end < text.length && text.charCodeAt(end) >= 0x30 && text.charCodeAt(end) <= 0x39);
+    if (end === 20) return undefined;
+  }
+  let offset: number | undefined;
+  if (text.length === end + 1 && text[end] === 'Z') offset = 0;
+  else if (
+    text.length === end + 6 &&
+    (text[end] === '+' || text[end] === '-') &&
+    text[end + 3] === ':' &&
+    text.charCodeAt(end + 4) < 0x36
+  ) {
+    const minutes = twoDigitsAt(text, end + 1) * 60 + twoDigitsAt(text, end + 4);
+    offset = text[end] === '-' ? 0 - minutes : minutes;
+  } else if (text.length !== end) return undefined;
+  const year = twoDigitsAt(text, 0) * 100 + twoDigitsAt(text, 2);
+  if (Number.isNaN(year)) return undefined;
+  return {
+    year,
+    month: twoDigitsAt(text, 5),
+    day: twoDigitsAt(text, 8),
+    hour: hasTime ? twoDigitsAt(text, 11) : 0,
+    minute: hasTime ? twoDigitsAt(text, 14) : 0,
+    second: hasTime ? twoDigitsAt(text, 17) : 0,
+    fraction: end > 20 ? text.slice(20, end) : '',
+    offset,
+  };
+}
+
 export function momentParser(kind: MomentKind): (text: string) => Moment | undefined {
   const shape = new RegExp(`^${SHAPES[kind]}(Z|[+-]\\d\\d:[0-5]\\d)?$`);
+  const hasUsualForm = kind === 'dateTime' || kind === 'date';
   return (text) => {
+    const usual = hasUsualForm ? usualMoment(text, kind === 'dateTime') : undefined;
+    if (usual && isReal(usual)) return usual;
     const match = shape.exec(text);
     if (!match) return undefined;
     const moment: Moment = {
@@ -95,7 +140,8 @@ function onTimeline(moment: Moment, assumedOffset = 0): [day: number, second: nu
 /** As `Date` counts. A moment with no zone is taken for UTC. */
 export function epochMilliseconds(moment: Moment): number {
   const [day, second] = onTimeline(moment);
-  return (day * DAY + second) * 1000 + Number(moment.fraction.slice(0, 3).padEnd(3, '0'));
+  const { fraction } = moment;
+  return (day * DAY + second) * 1000 + (fraction === '' ? 0 : Number(fraction.slice(0, 3).padEnd(3, '0')));
 }
 
 export function momentKey(moment: Moment): string {
