@@ -10,7 +10,7 @@ import {
 import { type SchemaSet, unlessBroken } from '../schema/schema-set.js';
 import { simpleCodec } from '../schema/values/simple-codec.js';
 import { TypeNotFoundError } from '../support/errors.js';
-import { cached } from '../support/objects.js';
+import { cached, defineOwn } from '../support/objects.js';
 import { suggest } from '../support/wording.js';
 import { formatName, parseName, XSD_NAMESPACE } from '../xml/names.js';
 import { requireString } from './arguments.js';
@@ -100,8 +100,7 @@ export class DataModel {
   instantiate(plan: ComplexPlan, container: DataObject | undefined, labelled = false): DataObject {
     const object = newDataObject(plan, container);
     if (labelled) object[TYPE_KEY] = this.typeLabel(plan.type);
-    for (const { key } of plan.arrays)
-      Object.defineProperty(object, key, { value: [], enumerable: true, writable: true, configurable: true });
+    for (const { key } of plan.arrays) defineOwn(object, key, []);
     return object;
   }
 

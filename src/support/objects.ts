@@ -22,13 +22,15 @@ export function getOwn(object: Readonly<Fields>, key: string): unknown {
   return Object.hasOwn(object, key) ? object[key] : undefined;
 }
 
+/** Adds an ordinary property, whatever the prototype has under that key. */
+export function defineOwn(object: object, key: string, value: unknown): void {
+  Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
 /** Writes a key that came from outside, without ever reaching a prototype. */
 export function setOwn(object: Fields, key: string, value: unknown): void {
-  if (key === '__proto__') {
-    Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
-  } else {
-    object[key] = value;
-  }
+  if (key === '__proto__') defineOwn(object, key, value);
+  else object[key] = value;
 }
 
 interface Cache<Key, Value> {

@@ -47,7 +47,7 @@ export function decodeUtf8(bytes: Buffer): string {
   if (bytes.length <= 2048) return bytes.toString();
   // ICU's converters are several times quicker than the engine's.
   const wide = (): string => transcode(bytes, 'utf8', 'utf16le').toString('utf16le');
-  if (bytes.length < 500_000) return wide();
+  if (bytes.length < 500_000 || /[\xC4-\xFF]/.test(bytes.toString('latin1', 0, 16_384))) return wide();
   // Node would keep so long a result at two bytes a character, and with it every value and response made from the text.
   // What Latin-1 lacks becomes a question mark, which is shorter in UTF-8.
   const narrow = transcode(bytes, 'utf8', 'latin1').toString('latin1');

@@ -25,18 +25,20 @@ export function mentionedPrefixes({ text, units }: XmlReader, from: number, to: 
   return prefixes;
 }
 
-/** Whether the text that starts here has a word before a colon that is a declared prefix. */
+/** Whether the text that starts here may have a word before a colon that is a declared prefix. */
 export function mentionsPrefix(reader: XmlReader, from: number): boolean {
   const { units, text } = reader;
   let start = from;
-  for (let at = from, code = units[at] ?? 0; code !== 0x3c && code !== 0; code = units[++at] ?? 0) {
+  let at = from;
+  for (let code = units[at] ?? 0; code !== 0x3c && code !== 0; code = units[++at] ?? 0) {
     if (IN_NAME[code] === 1) continue;
     // No prefix starts with a digit, as the parts of a time do.
     if (code === 0x3a && at > start && (units[start] ?? 0) > 0x39 && reader.resolvePrefix(text.slice(start, at)))
       return true;
     start = at + 1;
   }
-  return false;
+  // A CDATA section may follow.
+  return units[at + 1] === 0x21;
 }
 
 /** The declarations of those of these prefixes that the current start tag inherits. */

@@ -6,6 +6,7 @@ import { LONG_NAMESPACE, type XmlName } from './names.js';
 import { type Prolog, readProlog } from './prolog.js';
 import { isBlank } from './scanner.js';
 import { DOCUMENT_SCOPE, type NamespaceScope } from './scope.js';
+import { Spelling } from './spelling.js';
 import type { TagPattern } from './tag-pattern.js';
 import { NO_ATTRIBUTES, type ReaderOptions, TagScanner } from './tag-scanner.js';
 
@@ -23,6 +24,7 @@ const GREATER_THAN = 0x3e;
 const SLASH = 0x2f;
 const BANG = 0x21;
 const QUESTION_MARK = 0x3f;
+const SECTION_START = new Spelling('<![CDATA[');
 
 /**
  * A namespace-aware pull reader that checks well-formedness and builds nothing.
@@ -140,11 +142,21 @@ export class XmlReader extends TagScanner implements XmlName {
   /** Moves past a whole element that holds only text, and gives that. Otherwise it consumes nothing. */
   takeLeaf({ end, isEmpty, endTag }: TagPattern): string | undefined {
     const textEnd = isEmpty ? end : nextMarkup(this, end);
-    if (!isEmpty && !endTag.standsAt(this, textEnd)) return undefined;
+    if (!isEmpty && !endTag.standsAt(this, textEnd)) return textEnd === end ? this.takeSection(end, endTag) : undefined;
     this.tagStart = this.position;
     this.countElements(1);
     this.position = isEmpty ? end : textEnd + endTag.length;
     return this.textBetween(end, textEnd);
+  }
+
+  /** The same for an element that holds only a CDATA section. */
+  private takeSection(start: number, endTag: Spelling): string | undefined {
+    const end = SECTION_START.standsAt(this, start) ? this.text.indexOf(']]>', start) : -1;
+    if (end < 0 || !endTag.standsAt(this, end + 3)) return undefined;
+    this.tagStart = this.position;
+    this.countElements(1);
+    this.position = end + 3 + endTag.length;
+    return this.text.slice(start + SECTION_START.length, end);
   }
 
   /** As `nextChild` would, but it leaves `attributes` empty: the pattern has said what they are. */

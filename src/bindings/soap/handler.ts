@@ -120,12 +120,13 @@ export class SoapHandler implements Handler {
     const { replies } = this;
     let request: AcceptedRequest;
     try {
-request = watchingHeap(() =>
-reusingMemory((lend) => {
-const message = this.inForm(read());
-lend(message.text);
-return this.requests.read(exchange, message);
-}));
+      request = watchingHeap(() =>
+        reusingMemory((lend) => {
+          const message = this.inForm(read());
+          lend(message.text);
+          return this.requests.read(exchange, message);
+        }),
+      );
     } catch (error) {
       return replies.rejection(exchange, error);
     }

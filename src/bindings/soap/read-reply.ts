@@ -16,10 +16,8 @@ import { quote } from '../../support/wording.js';
 import type { Exchange } from '../../transport/channel.js';
 import { displayUrl, headerOf, parseContentType, previewOf } from '../../transport/message.js';
 import { isMultipart } from '../../transport/mime/multipart.js';
-
-import { asBlobParts, type ReceivedPart } from '../../xml/incoming-parts.js';
-
 import { reusingMemory } from '../../xml/code-units.js';
+import { asBlobParts, type ReceivedPart } from '../../xml/incoming-parts.js';
 
 import { formatName, SECURITY_NAMESPACE } from '../../xml/names.js';
 import type { CallOptions } from '../call-options.js';
@@ -65,7 +63,6 @@ function openReply(
   { sealed, repaired, parts, binary }: SentRequest,
 
   lend: (text: string) => void,
-
 ): Reply | undefined {
   const { body, headers } = exchange.response;
   if (!repaired && isSuccess(exchange) && body.length < 8 && previewOf(body) === '') return undefined;

@@ -1,7 +1,7 @@
 import { labelOf, type SchemaType } from '../../schema/model.js';
 import { constraintValue } from '../../schema/values/simple-codec.js';
 import { sharedByCopies } from '../../support/copies.js';
-import type { Fields } from '../../support/objects.js';
+import { defineOwn, type Fields } from '../../support/objects.js';
 import type { XmlName } from '../../xml/names.js';
 import type { OpenRecord } from '../open/node.js';
 import type { AttributePlan, ComplexPlan } from '../plan/plans.js';
@@ -113,8 +113,7 @@ function otherOwnerOf(value: object): typeof Instance | undefined {
 export const { planOf, lastContainerOf, noteContainer, annotationsOf, annotate } = Instance;
 
 export function newDataObject(plan: ComplexPlan, container: Fields | undefined): DataObject {
-  const object: unknown = new Instance(plan, container);
-  if (plan.prototype) Object.setPrototypeOf(object, plan.prototype);
+  const object: unknown = plan.subclass ? new plan.subclass(plan, container) : new Instance(plan, container);
   return object as DataObject;
 }
 
@@ -126,21 +125,28 @@ export function isInheritedKey(key: string): boolean {
   return key in Instance.prototype;
 }
 
-/** An absent attribute reads as its default, yet stays absent: the default is inherited, never an own property. */
-export function prototypeWithDefaults(
+export type Subclass = new (plan: ComplexPlan, container: Fields | undefined) => object;
+
+/**
+ * An absent attribute reads as its default, yet stays absent: the default is inherited, never an own property. An
+ * object whose prototype was set after it was made would get a hidden class of its own for every property.
+ */
+export function subclassWithDefaults(
   attributes: readonly AttributePlan[],
   integersAsNumbers: boolean,
-): object | undefined {
-  let prototype: object | undefined;
+): Subclass | undefined {
+  let subclass: typeof Instance | undefined;
   for (const { key, codec, constraint } of attributes) {
     if (!constraint || isInheritedKey(key)) continue;
-    prototype ??= Object.create(Instance.prototype);
-    Object.defineProperty(prototype, key, {
+    subclass ??= class extends Instance {};
+    Object.defineProperty(subclass.prototype, key, {
       get: () => constraintValue(codec, constraint, integersAsNumbers),
       set(this: object, value: unknown) {
-        Object.defineProperty(this, key, { value, enumerable: true, writable: true, configurable: true });
+        defineOwn(this, key, value);
       },
     });
   }
-  return prototype;
+  // To a comparison or a log, it is a data object like any other.
+  if (subclass) Reflect.deleteProperty(subclass.prototype, 'constructor');
+  return subclass;
 }

@@ -4,7 +4,7 @@ import { parseLiteral, simpleCodec } from '../../schema/values/simple-codec.js';
 import { cached } from '../../support/objects.js';
 import { intern, type XmlName } from '../../xml/names.js';
 import type { DataModel } from '../model.js';
-import { isInheritedKey, prototypeWithDefaults } from '../object/data-object.js';
+import { isInheritedKey, type Subclass, subclassWithDefaults } from '../object/data-object.js';
 import type { Tags } from '../write/prefixes.js';
 import { Automaton } from './automaton.js';
 import { type AttributeProperty, type ElementProperty, Layout } from './layout.js';
@@ -85,7 +85,7 @@ export class ComplexPlan {
   /** Some key also names something that objects inherit, so only own properties may be read. */
   readonly shadowsPrototype: boolean;
   /** Set where attributes have defaults, which objects inherit from it. */
-  readonly prototype: object | undefined;
+  readonly subclass: Subclass | undefined;
   private readonly attributesByName: Map<string, AttributePlan[]> | undefined;
 
   constructor(
@@ -101,8 +101,8 @@ export class ComplexPlan {
     this.sequenced = type.mixed || layout.interleaved || layout.wildcards.length > 0;
     this.arrays = layout.elements.filter((property) => property.many);
     this.keys = new Set(layout.keys());
-    this.prototype = prototypeWithDefaults(this.attributes, model.integersAsNumbers);
-    this.shadowsPrototype = this.prototype !== undefined || layout.keys().some(isInheritedKey);
+    this.subclass = subclassWithDefaults(this.attributes, model.integersAsNumbers);
+    this.shadowsPrototype = this.subclass !== undefined || layout.keys().some(isInheritedKey);
     this.attributesByName = this.attributes.length > FEW_ATTRIBUTES ? new Map() : undefined;
     if (this.attributesByName)
       for (const attribute of this.attributes) cached(this.attributesByName, attribute.name, () => []).push(attribute);

@@ -1,7 +1,7 @@
 import { ANY_TYPE } from '../../schema/built-in-types.js';
 import { labelOf, type SchemaType } from '../../schema/model.js';
 import { Mismatch, within } from '../../schema/values/primitive.js';
-import { cached, type Fields, getOwn, setOwn } from '../../support/objects.js';
+import { cached, defineOwn, type Fields, getOwn, setOwn } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
 import { captureElement } from '../../xml/fragment.js';
 import { parseName } from '../../xml/names.js';
@@ -23,6 +23,8 @@ import type { Input } from './input.js';
 import { type DeclaredRoute, learnShortcut, type OpenRoute, type Route } from './learn-shortcut.js';
 import { openPlan } from './open-types.js';
 import { readWildcardElement, reportUnfollowed } from './wildcard.js';
+
+const MANY_FIELDS = 12;
 
 function arrayAt(object: Fields, key: string): unknown[] {
   const existing = getOwn(object, key);
@@ -274,7 +276,7 @@ export class ContentReader {
   /** For a repeated element, `lengthOf` comes first. */
   private store({ key, many, index }: ElementProperty, value: unknown): void {
     if (this.input.hiddenType) this.noteHiddenType(key, many ? (this.array?.length ?? 0) : 0);
-    if (!many) setOwn(this.object, key, value);
+    if (!many) this.setField(key, value);
     else if (this.array) this.array.push(value);
     else {
       // An array that starts empty takes room for sixteen items.
@@ -283,6 +285,15 @@ export class ContentReader {
       setOwn(this.object, key, this.array);
     }
     this.slots?.push({ key, value });
+  }
+
+  /**
+   * The engine turns an object into a slow table where assignment gives it many properties, unless an earlier object has
+   * had the same ones defined.
+   */
+  private setField(key: string, value: unknown): void {
+    if (this.count >= MANY_FIELDS && this.input.definitionsLeft-- > 0) defineOwn(this.object, key, value);
+    else setOwn(this.object, key, value);
   }
 
   private noteHiddenType(key: string, index: number): void {

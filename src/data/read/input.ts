@@ -73,6 +73,8 @@ export class Input implements ParseContext {
   readonly mode: number;
   /** Left by an element whose `xsi:type` its value cannot show, for the container to keep. */
   hiddenType: SchemaType | undefined = undefined;
+  /** How many more properties of wide objects are defined, and not assigned. That is slower, and only the first few need it. */
+  definitionsLeft = 256;
   /** Left by an element for the identity constraints. */
   fieldValue: FieldValue = 'complex';
   /** The link that is being followed. */
