@@ -122,9 +122,8 @@ export function readBody(
  * The same chunks, for a handler that reads them itself. The stream fails once `maxReceiveTime` has passed.
  * What the handler leaves unread is discarded until then, so that the sender can finish and reuse its connection.
  */
-export async function* withReceiveDeadline(source: ByteStream, limits: Limits, deadlines?: Deadlines): ByteStream {
+export function withReceiveDeadline(source: ByteStream, limits: Limits, deadlines?: Deadlines): ByteStream {
   const chunks = source[Symbol.asyncIterator]();
-  let timer: NodeJS.Timeout | undefined;
   let isLate = false;
   let wake = (): void => {};
   const discardRest = async (): Promise<void> => {
@@ -137,23 +136,27 @@ export async function* withReceiveDeadline(source: ByteStream, limits: Limits, d
     wake();
   };
   const transfer = { progress: () => size, giveUp };
-  try {
-    timer = atDeadline(limits.maxReceiveTime, giveUp);
-    deadlines?.add(transfer);
-    for (;;) {
-      const step = await new Promise<IteratorResult<Uint8Array> | undefined>((resolve, reject) => {
-        wake = () => resolve(undefined);
-        if (isLate) wake();
-        else chunks.next().then(resolve, reject);
-      });
-      if (!step) throw tooSlow(limits);
-      if (step.done) return;
-      size += step.value.length;
-      yield step.value;
+  // It starts before the first read, so that it fires before the deadline that cuts an unfinished request's connection.
+  const timer = atDeadline(limits.maxReceiveTime, giveUp);
+  async function* inTime(): ByteStream {
+    try {
+      deadlines?.add(transfer);
+      for (;;) {
+        const step = await new Promise<IteratorResult<Uint8Array> | undefined>((resolve, reject) => {
+          wake = () => resolve(undefined);
+          if (isLate) wake();
+          else chunks.next().then(resolve, reject);
+        });
+        if (!step) throw tooSlow(limits);
+        if (step.done) return;
+        size += step.value.length;
+        yield step.value;
+      }
+    } finally {
+      deadlines?.delete(transfer);
+      const stopTimer = (): void => clearTimeout(timer);
+      void discardRest().then(stopTimer, stopTimer);
     }
-  } finally {
-    deadlines?.delete(transfer);
-    const stopTimer = (): void => clearTimeout(timer);
-    void discardRest().then(stopTimer, stopTimer);
   }
+  return inTime();
 }
