@@ -128,8 +128,14 @@ export class Router {
   /**
    * Reads a body ahead of `dispatch`, for a host whose hooks may look at it. One that its handler streams stays unread.
    * Unless it dispatches, the host must release the result.
+   * @param hasFinalHeaders False where a hook may yet supply credentials. They are then left for `dispatch` to check.
    */
-  preload(request: RouterRequest, match: RouteMatch, done: (body: RouterRequest['body']) => void): Intake {
+  preload(
+    request: RouterRequest,
+    match: RouteMatch,
+    { hasFinalHeaders }: { readonly hasFinalHeaders: boolean },
+    done: (body: RouterRequest['body']) => void,
+  ): Intake {
     const intake = new Intake(this.resources);
     const { serves } = match.route;
     const { method, query } = request;
@@ -139,7 +145,8 @@ export class Router {
       !intake.isRefused && streamerOf(candidates, request)
         ? done(request.body)
         : intake.read(request, candidates, done);
-    if (isCall && serves.guard && candidates.length > 0) intake.authenticate(serves, candidates, request, read);
+    if (hasFinalHeaders && isCall && serves.guard && candidates.length > 0)
+      intake.authenticate(serves, candidates, request, read);
     else read();
     return intake;
   }

@@ -7,6 +7,7 @@ import type { Router } from '../../server/router.js';
 import { type Route, takesSlash } from '../../server/routes.js';
 import { formatContentType, parseContentType } from '../../transport/message.js';
 import { isWhole } from '../../transport/stream.js';
+import { hasLateHooks } from './late-hooks.js';
 import { FastifyRouterRequest, type RouteSettings } from './request.js';
 
 type ConstraintStrategy = Parameters<FastifyInstance['addConstraintStrategy']>[0];
@@ -109,7 +110,8 @@ export function addRoutes(app: FastifyInstance, router: Router, logging?: RouteS
       exchange.intake?.release();
       exchange.intake = undefined;
     };
-    exchange.intake = router.preload(request, { route, subpath: request.subpath }, (body) => {
+    const hasFinalHeaders = !hasLateHooks(received);
+    exchange.intake = router.preload(request, { route, subpath: request.subpath }, { hasFinalHeaders }, (body) => {
       if (reply.raw.destroyed) queueMicrotask(abandon);
       else reply.raw.on('close', abandon);
       done(null, body);
