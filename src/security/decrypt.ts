@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { createDecipheriv } from 'node:crypto';
 import { untrusted } from '../envelope/protection.js';
+import { ValidationError } from '../support/errors.js';
 import { applyEdits, type TextEdit } from '../xml/edit.js';
 import { type Bookmark, XmlReader } from '../xml/reader.js';
 import { algorithmAt, CIPHERS, type CipherName } from './algorithms.js';
@@ -110,7 +111,8 @@ export function decrypt(
       const text = plain.toString().replace(/^\uFEFF?(<\?xml\s[^>]*>)?/, '');
       checkContent(text, bookmark, place, reader);
       return { start: bookmark.offset, end, text };
-    } catch {
+    } catch (cause) {
+      if (cause instanceof ValidationError && cause.limit) throw untrusted(cause.message, { cause });
       throw untrusted('it cannot be decrypted with our key');
     }
   });

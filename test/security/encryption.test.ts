@@ -64,6 +64,7 @@ describe('an encrypted Body', () => {
     ['uses rsa-1_5', encrypted(pay()).replace('rsa-oaep-mgf1p', 'rsa-1_5'), 'cannot be decrypted safely'],
     ['uses CBC', encrypted(pay(), { mode: 'cbc' }), 'aes256-cbc, which is weak'],
     ['uses Triple DES', encrypted(pay(), { mode: 'cbc' }).replace('aes256', 'tripledes'), 'not supported'],
+    ['passes a limit once decrypted', encrypted('<a>'.repeat(300) + '</a>'.repeat(300)), 'maxDepth'],
     ['has many keys', encrypted('').repeat(5), 'more than 4 encrypted keys'],
     ['has many parts', encrypted('').repeat(65), 'more than 64 encrypted parts'],
   ])('is refused where it %s', (_what, content, cause) => service.refuses(withBody(content), cause));
