@@ -1,6 +1,7 @@
 // What a message costs in memory depends on its schema as much as on its size, so no fixed limit suits every heap.
 // While a server reads or writes one, the heap itself is watched.
 import { ValidationError } from './errors.js';
+import { collectGarbage } from './garbage.js';
 
 /** The part of the free heap that one message may take. */
 const SHARE = 0.6;
@@ -16,7 +17,6 @@ const v8 = (): typeof import('node:v8') => process.getBuiltinModule('node:v8');
 export class HeapLimitError extends ValidationError {}
 
 let limit: number | undefined;
-let collect: (() => void) | undefined;
 let isWatching = false;
 let isRefused = false;
 let untilCheck = ELEMENTS_PER_CHECK;
@@ -39,22 +39,6 @@ export function heapLimit(): number {
     limit = Infinity;
   }
   return limit;
-}
-
-/** Returns false where the runtime offers no way. */
-function collectGarbage(): boolean {
-  try {
-    collect ??= globalThis.gc;
-    if (!collect) {
-      v8().setFlagsFromString('--expose-gc');
-      collect = process.getBuiltinModule('node:vm').runInNewContext('gc') as () => void;
-      v8().setFlagsFromString('--no-expose-gc');
-    }
-    collect();
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 function fits(more: number, share: number): boolean {

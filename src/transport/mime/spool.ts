@@ -4,12 +4,12 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { closeFile, noteHandedOut, sweepIfCrowded } from './spool-files.js';
 
 const CHUNK = 1 << 18;
 const MOST_BALLAST = 1 << 25;
 
-const closeQuietly = (descriptor: number): void => fs.close(descriptor, () => {});
-const unreferenced = new FinalizationRegistry(closeQuietly);
+const unreferenced = new FinalizationRegistry(closeFile);
 
 /** The parts of one message, end to end. It is closed when no Blob refers to it any more, or by `discard`. */
 export class Spool {
@@ -21,6 +21,7 @@ export class Spool {
   private descriptor: number | undefined;
 
   constructor() {
+    sweepIfCrowded();
     const path = join(tmpdir(), `castile-${crypto.randomUUID()}`);
     this.descriptor = fs.openSync(path, 'wx+', 0o600);
     unreferenced.register(this, this.descriptor, this);
@@ -37,6 +38,7 @@ export class Spool {
 
   /** After the last part. */
   async finish(): Promise<void> {
+    noteHandedOut(this.open, this.size);
     this.ballast = Buffer.allocUnsafeSlow(Math.min(this.size, MOST_BALLAST));
     try {
       const native = await fs.openAsBlob(`/dev/fd/${this.open}`);
@@ -69,7 +71,7 @@ export class Spool {
   discard(): void {
     if (this.descriptor === undefined) return;
     unreferenced.unregister(this);
-    closeQuietly(this.descriptor);
+    closeFile(this.descriptor);
     this.descriptor = undefined;
     this.ballast = undefined;
   }

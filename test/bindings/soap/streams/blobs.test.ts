@@ -170,6 +170,25 @@ describe.runIf(existsSync('/proc/self/fd'))('a temporary file', () => {
     await expectOpen(0);
   });
 
+  it('does not pile up while the heap is quiet, nor outlast a lull', async () => {
+    const before = openFiles();
+    const fill = async () => {
+      const spool = new Spool();
+      await spool.append(BYTES.subarray(0, 1));
+      await spool.finish();
+      return spool.blob(0, 1, '');
+    };
+    const kept = await fill();
+    for (let count = 0; count < 200; count++) await fill();
+    await soon(() => expect(newFiles(before).length).toBeLessThan(70));
+    vi.useFakeTimers({ toFake: ['setTimeout'] });
+    await fill();
+    await new Promise(setImmediate);
+    vi.runOnlyPendingTimers().useRealTimers();
+    await soon(() => expect(newFiles(before)).toHaveLength(1));
+    expect(await digestOfBlob(kept)).toBe(digestOf(BYTES.subarray(0, 1)));
+  });
+
   it('is closed at once for a request that is cut or refused, and neither is an incident', async () => {
     const logger = { ...QUIET, error: vi.fn() };
     const { url } = await serving({ logger });
