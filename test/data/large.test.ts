@@ -2,10 +2,11 @@
 import { deepCopy, deepEqual, getPath, setPath, trackChanges } from 'castile';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { countsRuleOut } from '../../src/data/object/counts.js';
 import { planOf } from '../../src/data/object/data-object.js';
 import { collectEntries } from '../../src/data/object/entries.js';
 import { interleave } from '../../src/data/object/interleave.js';
-import { nearestFirst } from '../../src/data/object/nearest-first.js';
+import { nearestFirst, roundByRound } from '../../src/data/object/nearest-first.js';
 import { dasOf, element, load, MANY, root, save, sequence } from '../helpers/schemas.js';
 import { expand, parse } from '../helpers/soap.js';
 
@@ -63,6 +64,21 @@ describe('work that grows no faster than its job', () => {
     expect(das.saveString(document)).toContain('<b>9998</b><a>9999</a>xy</r>');
   });
 
+  it('mixed content is built at its end, and stays live', async () => {
+    const das = await dasOf(MIXED);
+    const document = das.createDocument('r');
+    const object = document.getRootDataObject();
+    const entries = object.getSequence();
+    for (let index = 0; index < 50_000; index++) {
+      entries.insertText('t');
+      entries.insert('a', 'x');
+    }
+    object.$text[0] = '';
+    entries.insertText('end');
+    expect([entries.length, entries.get(0).value]).toEqual([100_000, 'x']);
+    expect(das.saveString(document).includes(`<r><a>x</a>${'t<a>x</a>'.repeat(49_999)}end</r>`)).toBe(true);
+  });
+
   it.each([
     ['sequence', '', 'minOccurs="0"', 'v'],
     ['choice', MANY, '', ['v']],
@@ -76,7 +92,19 @@ describe('work that grows no faster than its job', () => {
     expect(load(das, xml)[`e${width - 1}`]).toEqual(value);
   });
 
-  it('the direct order of wide content is the one that the search finds', async () => {
+  it('a wide group is written in rounds, or refused by its counts', async () => {
+    const width = 4000;
+    const optional = repeat(width, (n) => element(`e${n}`, 'xs:string', 'minOccurs="0"'));
+    const das = await dasOf(
+      root(`<xs:sequence ${MANY}>${element('a', 'xs:string', 'maxOccurs="unbounded"')}${optional}</xs:sequence>`),
+    );
+    const twice = Object.fromEntries(listOf(width, (n) => [`e${n}`, ['v', 'v']]));
+    const round = `<a>x</a>${repeat(width, (n) => `<e${n}>v</e${n}>`)}`;
+    expect(save(das, { a: ['x', 'x'], ...twice }) === `<r>${round}${round}</r>`).toBe(true);
+    expect(() => save(das, { a: ['x'], ...twice })).toThrow('cannot go with the properties before it');
+  });
+
+  it('the short ways to order wide content agree with the search', async () => {
     const occurs = fc.constantFrom('', 'minOccurs="0"', MANY, 'maxOccurs="2"');
     const leaf = fc.tuple(fc.constantFrom(...'abcde'), occurs).map(([name, more]) => element(name, 'xs:string', more));
     const groupOf = (part) =>
@@ -89,7 +117,7 @@ describe('work that grows no faster than its job', () => {
       '',
       { onWarning() {} },
     );
-    let compared = 0;
+    let [compared, ruledOut] = [0, 0];
     for (const n of models.keys()) {
       for (const counts of fc.sample(fc.array(fc.nat(2), { minLength: 5, maxLength: 5 }), { numRuns: 6, seed: n })) {
         const object = das.createDataObject('', `T${n}`);
@@ -97,6 +125,14 @@ describe('work that grows no faster than its job', () => {
         for (const { key, many, index } of plan.layout.elements)
           object[key] = many ? Array(counts[index]).fill('v') : counts[index] ? 'v' : undefined;
         const queues = [...collectEntries(object, plan).values()];
+        const isRuledOut = countsRuleOut(plan.automaton, queues);
+        if (isRuledOut) ruledOut++;
+        if (isRuledOut) expect(interleave(plan.automaton.start, [], queues)).toBeUndefined();
+        const rounds = roundByRound(
+          plan.automaton,
+          queues.filter(({ length }) => length > 0),
+        );
+        if (rounds) expect(interleave(plan.automaton.start, rounds, [])).toHaveLength(queues.flat().length);
         const direct = nearestFirst(plan.automaton, [], queues);
         if (!direct) continue;
         compared++;
@@ -104,6 +140,7 @@ describe('work that grows no faster than its job', () => {
       }
     }
     expect(compared).toBeGreaterThan(200);
+    expect(ruledOut).toBeGreaterThan(100);
   });
 });
 

@@ -2,12 +2,15 @@ import { allowsNamespace } from '../../schema/wildcard.js';
 import { cached, type Fields } from '../../support/objects.js';
 import { ANY_KEY, TEXT_KEY } from '../plan/layout.js';
 import type { ComplexPlan } from '../plan/plans.js';
+import { countsRuleOut } from './counts.js';
 import { collectEntries, type Entry } from './entries.js';
 import { interleave } from './interleave.js';
-import { nearestFirst } from './nearest-first.js';
+import { nearestFirst, roundByRound } from './nearest-first.js';
 import { recordedOrderOf, type Slot } from './order.js';
 
 const MANY_QUEUES = 8;
+/** From here on, even the first path of the search is slow. */
+const VERY_MANY_QUEUES = 100;
 
 interface Alignment {
   /** The entries that have a recorded place, in its order. */
@@ -87,11 +90,9 @@ function provisionalOrder({ placed, added }: Alignment, plan: ComplexPlan): Entr
   return [...pieces, placed.slice(done)].flat();
 }
 
-/** Whether the counts alone show that no order fits, which a search through a wide type would be slow to find out. */
-function isHopeless(entries: Map<string, Entry[]>, { layout }: ComplexPlan): boolean {
+function isHopeless(entries: Map<string, Entry[]>, { layout, automaton }: ComplexPlan): boolean {
   if (layout.wildcards.length === 0 && entries.get(ANY_KEY)?.length) return true;
-  // The automaton takes an `all` group's elements in any number.
-  return !layout.unordered && layout.elements.some(({ key, min }) => min > (entries.get(key)?.length ?? 0));
+  return countsRuleOut(automaton, entries.values());
 }
 
 /** Text with no recorded place: the nth run goes before the nth element. */
@@ -120,7 +121,8 @@ export function arrange(object: Fields, plan: ComplexPlan): Entry[] {
     const direct = nearestFirst(plan.automaton, placed, queues);
     const hasOneOrder = placed.length === 0 && !plan.layout.interleaved && plan.layout.wildcards.length === 0;
     if (direct || hasOneOrder || isHopeless(entries, plan)) return direct;
-    return interleave(plan.automaton.start, placed, queues);
+    const even = queues.length >= VERY_MANY_QUEUES && placed.length === 0 && roundByRound(plan.automaton, queues);
+    return even || interleave(plan.automaton.start, placed, queues);
   };
   const preferred = align(entries, slots, { byIdentity: true });
   let arranged = solve(preferred);

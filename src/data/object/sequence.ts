@@ -194,7 +194,8 @@ class ObjectSequence implements Sequence {
   /** Adds to the end without going through the rest, where this sequence's own edit made the array and the record. */
   #append(key: string, value: unknown): boolean {
     const object = this.#object;
-    const arrangement = this.#arrangement();
+    // An item that was replaced meanwhile keeps its slot, and the next reading still sees the change.
+    const arrangement = this.#last && areSame(this.#last.shape, shapeOf(object)) ? this.#last : this.#arrangement();
     const { places } = arrangement;
     const order = recordedOrderOf(object);
     const held = getOwn(object, key);
