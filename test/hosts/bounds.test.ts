@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { requireBasicAuth } from 'castile/security';
 import { describe, expect, it, vi } from 'vitest';
 import { serveOnNode } from '../helpers/node-server.js';
-import { HOSTS } from './hosts.js';
+import { HOSTS, QUIET } from './hosts.js';
 import { call, echo, heldWork, NOTES } from './notes.js';
 
 const AUTHORIZATION = `Basic ${btoa('ann:pw')}`;
@@ -27,6 +27,8 @@ const SERVERS = {
   'node:http': onPath(node),
   Fastify: onPath(Fastify),
   Hono: onPath(hono),
+  'NestJS on Express': onPath(HOSTS['NestJS on Express']),
+  'NestJS on Fastify': onPath(HOSTS['NestJS on Fastify']),
 };
 const built = (implementation) => [{ contract: NOTES, implementation }];
 const onWarning = () => {};
@@ -68,6 +70,32 @@ describe.each(Object.entries(SERVERS))('%s', (name, start) => {
     const caller = open(url, head(new URL(url).pathname, 5000));
     expect(await caller.next()).toMatch(/^HTTP\/1.1 413 /);
     await caller.closed;
+  });
+});
+
+describe('Lambda, which has read the body already', () => {
+  const start = onPath(HOSTS['Lambda behind a function URL']);
+  const GZIP = { 'content-encoding': 'gzip' };
+
+  it('inflates nothing for a caller without credentials', async () => {
+    const security = [requireBasicAuth({ users: { ann: 'pw' } })];
+    const url = await start({ services: [NOTES], security, limits: { maxMessageSize: 1000 }, logger: QUIET });
+    const body = gzipSync(echo('x'.repeat(5000)));
+    expect((await send(url, body, GZIP)).status).toBe(401);
+    expect((await send(url, body, { ...GZIP, authorization: AUTHORIZATION })).status).toBe(413);
+  });
+
+  it('answers 503 while another holds maxMemory', async () => {
+    const work = heldWork();
+    const limits = { maxMemory: 100_000, maxReceiveTime: 100 };
+    const url = await start({ services: built({ echo: () => work.run().then(() => 'done') }), limits, onWarning });
+    const large = echo('x'.repeat(70_000));
+    const first = send(url, large);
+    await work.started;
+    for (const reply of await Promise.all([send(url, large), send(url, gzipSync(large), GZIP)]))
+      expect([reply.status, reply.headers.get('retry-after')]).toEqual([503, '1']);
+    work.finish();
+    expect([(await first).status, (await send(url, large)).status]).toEqual([200, 200]);
   });
 });
 
