@@ -38,32 +38,32 @@ function targetOf(reference: SecurityElement, find: (id: string) => Bookmark | u
   return target;
 }
 
-/** What the STR transform may give for the reference that the reader is on: a token of the header, or the signer's certificate. */
+/**
+ * What the STR transform may give for the reference that the reader is on: a token of the header, or the signer's
+ * certificate. The reference itself is not digested, so anyone may have changed it.
+ */
 function dereference(
   reader: XmlReader,
   transform: SecurityElement,
   hash: string,
   { message, security, certificate }: Signed,
-): { digests: Buffer[]; target: SecurityElement } {
+): { digests: Buffer[]; token?: SecurityElement } {
   if (!reader.is(WSSE, 'SecurityTokenReference'))
     throw untrusted('it applies the STR transform to something that is no token reference');
   const how = canonicalizationOf(transform.one(WSSE, 'TransformationParameters').one(DS, 'CanonicalizationMethod'));
   const prefix = reader.text.slice(reader.tagStart + 1, reader.nameEnd - reader.name.length);
   const reference = new SecurityElement(reader);
   const token = tokenAt(reference, security);
-  if (token) return { digests: [tokenDigestOf(message.at(token.bookmark), how, hash)], target: token };
+  if (token) return { digests: [tokenDigestOf(message.at(token.bookmark), how, hash)], token };
   // The standard leaves the encoding out, and WSS4J states it.
   const forms = certificate
     ? [false, true].map((statesEncoding) => impliedToken(certificate, prefix, { statesEncoding }))
     : [];
-  return {
-    digests: forms.map((xml) => withFragment(xml, (implied) => tokenDigestOf(implied, how, hash))),
-    target: reference,
-  };
+  return { digests: forms.map((xml) => withFragment(xml, (implied) => tokenDigestOf(implied, how, hash))) };
 }
 
-/** Checks one reference's digest, where the reader is on its target. */
-function checkReference(reference: SecurityElement, reader: XmlReader, signed: Signed): Covered {
+/** Checks one reference's digest, where the reader is on its target. Gives the element that it covers, if any. */
+function checkReference(reference: SecurityElement, reader: XmlReader, signed: Signed): Covered | undefined {
   // Some senders add this transform although the signature is outside the element. Were it inside, no digest would match.
   const [transform, another] = (reference.optional(DS, 'Transforms')?.children ?? []).filter(
     (candidate) => candidate.attribute('Algorithm') !== `${DS}enveloped-signature`,
@@ -78,8 +78,8 @@ function checkReference(reference: SecurityElement, reader: XmlReader, signed: S
   if (!digests.some((digest) => isSameSecret(digest, stated)))
     throw untrusted(`its ${quote(name)} has changed since it was signed`);
   if (!indirect) return { namespace, name, start, end: reader.position };
-  const { target } = indirect;
-  return { namespace: target.namespace, name: target.name, start: target.bookmark.offset, end: target.end };
+  const { token } = indirect;
+  return token && { namespace: token.namespace, name: token.name, start: token.bookmark.offset, end: token.end };
 }
 
 /** Checks the signature value and who made it, before any work is spent on what it refers to. */
@@ -133,7 +133,9 @@ export function verifySignature(message: SecuredEnvelope, check: ExpectedSignatu
   const rank = ({ offset }: Bookmark): number => (offset === timestamp?.bookmark.offset ? 0 : 1);
   targets.sort((a, b) => rank(a.target) - rank(b.target));
   const signed = { message, security, certificate, allow: check.allow };
-  const covered = targets.map(({ reference, target }) => checkReference(reference, message.at(target), signed));
+  const covered = targets.flatMap(
+    ({ reference, target }) => checkReference(reference, message.at(target), signed) ?? [],
+  );
   checkPlaces(message, covered);
 
   const starts = new Set(covered.map(({ start }) => start));
