@@ -57,10 +57,8 @@ export class DecryptionKeys {
     const lists = (key: SecurityElement): boolean =>
       key.optional(XENC, 'ReferenceList')?.children.some((reference) => reference.attribute('URI') === `#${data.id}`) ??
       false;
-    const key = this.rootOf(
-      info?.optional(XENC, 'EncryptedKey') ?? named ?? security?.all(XENC, 'EncryptedKey').find(lists),
-      length,
-    );
+    const listed = security?.all(XENC, 'EncryptedKey').find((each) => each === named || lists(each));
+    const key = this.rootOf(info?.optional(XENC, 'EncryptedKey') ?? listed, length);
     return this.source.key.type === 'secret' ? key.subarray(0, length) : key;
   }
 
