@@ -3,6 +3,7 @@ import { createHash, type X509Certificate } from 'node:crypto';
 import { Asn1, TAGS } from '../support/asn1.js';
 
 const SUBJECT_KEY_IDENTIFIER = Buffer.from('0603551d0e', 'hex');
+const EMAIL = '1.2.840.113549.1.9.1';
 
 /** The only names of attributes that a receiver must know (RFC 4514, section 3). */
 const KEYWORDS: Readonly<Record<string, string>> = {
@@ -49,15 +50,26 @@ function textOf(keyword: string, { tag, content }: Asn1): string | undefined {
   return text.replace(/["+,;<>\\]|^#|^ (?!$)/g, '\\$&').replace(/ $/, '\\20');
 }
 
-function attributeText(attribute: Asn1): string {
-  const [{ oid }, value] = [attribute.child(0), attribute.child(1)];
-  const keyword = KEYWORDS[oid];
-  const text = keyword === undefined ? undefined : textOf(keyword, value);
-  return `${keyword ?? oid}=${text ?? `#${value.raw.toString('hex')}`}`;
+/**
+ * The same for an attribute with no keyword, where Java compares the encodings. It reads text as an IA5String for an
+ * e-mail address, and otherwise as a PrintableString wherever that can hold it.
+ */
+function unnamedTextOf(oid: string, { tag, content }: Asn1): string | undefined {
+  const text = content.toString();
+  const usual = /^[A-Za-z\d '()+,./:=?-]*$/.test(text) ? TAGS.printableString : TAGS.utf8String;
+  // .NET knows none of RFC 4514's escapes.
+  const isPlain = isUtf8(content) && !/["+,;<>\\=#\p{Cc}\ufffe\uffff]|^ | $|^$/u.test(text);
+  const fits = oid === EMAIL ? tag === TAGS.ia5String && /^[ -~]*$/.test(text) : tag === usual;
+  return isPlain && fits ? text : undefined;
 }
 
-/** For `ds:X509IssuerName`: as RFC 4514 writes it. */
-export function issuerNameOf(certificate: X509Certificate): string {
+function writeIssuer(certificate: X509Certificate, unnamed: typeof unnamedTextOf): string {
+  const attributeText = (attribute: Asn1): string => {
+    const [{ oid }, value] = [attribute.child(0), attribute.child(1)];
+    const keyword = KEYWORDS[oid];
+    const text = keyword === undefined ? unnamed(oid, value) : textOf(keyword, value);
+    return `${keyword ?? oid}=${text ?? `#${value.raw.toString('hex')}`}`;
+  };
   const fields = signedPartOf(certificate);
   // A certificate of version 1 does not state its version.
   const issuer = fields.child(fields.child(0).tag === TAGS.explicit0 ? 3 : 2);
@@ -66,6 +78,12 @@ export function issuerNameOf(certificate: X509Certificate): string {
     .reverse()
     .join(',');
 }
+
+/** For `ds:X509IssuerName`: as RFC 4514 writes it. */
+export const issuerNameOf = (certificate: X509Certificate): string => writeIssuer(certificate, () => undefined);
+
+/** The same with text after an OID where that is exact, as .NET does not take hex for the string that it encodes. */
+export const portableIssuerNameOf = (certificate: X509Certificate): string => writeIssuer(certificate, unnamedTextOf);
 
 export const thumbprintOf = ({ raw }: X509Certificate): Buffer => createHash('sha1').update(raw).digest();
 export const serialOf = ({ serialNumber }: X509Certificate): bigint =>

@@ -5,11 +5,11 @@ import { readFileSync } from 'node:fs';
 import { getService } from 'castile';
 import { requireEncryption, x509Signature } from 'castile/security';
 import { expect, it } from 'vitest';
-import { issuerNameOf } from '../../src/security/certificate-fields.js';
+import { issuerNameOf, portableIssuerNameOf } from '../../src/security/certificate-fields.js';
 import { wrapKey } from '../../src/security/key-transport.js';
 import { readKeyPair } from '../../src/security/keys.js';
 import { writeFiles } from '../helpers/files.js';
-import { ISSUERS } from '../security/issuers.js';
+import { ISSUERS, PORTABLE_ISSUERS } from '../security/issuers.js';
 import { alice, aliceKeys, authority, bank, party } from '../security/parties.js';
 import { HASH_PAIRS, oaep, PKCS1, unwrapped } from '../security/wrapped-keys.js';
 import { echoServer } from '../transport/support.js';
@@ -152,6 +152,12 @@ describePeer(
       expect([...ISSUERS.map(([name]) => name), 'CN=Another'].filter((_, at) => answers[at] !== 'true')).toEqual([
         'CN=Another',
       ]);
+    });
+
+    it('does so too with the names in a security header', async () => {
+      const all = [...ISSUERS, ...PORTABLE_ISSUERS].map(([, issued]) => [issued.raw, portableIssuerNameOf(issued)]);
+      const answers = await ask(all.map(([raw, name]) => ['issuer', raw, Buffer.from(name)]));
+      expect(all.map(([, name]) => name).filter((_, at) => answers[at] !== 'true')).toEqual([]);
     });
 
     it('wraps keys that we unwrap, and unwraps ours', async () => {

@@ -1,11 +1,15 @@
 import { X509Certificate } from 'node:crypto';
 import { expect, it } from 'vitest';
-import { issuerNameOf, subjectKeyIdentifierOf } from '../../src/security/certificate-fields.js';
+import { issuerNameOf, portableIssuerNameOf, subjectKeyIdentifierOf } from '../../src/security/certificate-fields.js';
 import { certificate, der, oid, sequence } from '../transport/certificates.js';
-import { ISSUERS } from './issuers.js';
+import { ISSUERS, PORTABLE_ISSUERS } from './issuers.js';
 
 it.each(ISSUERS)('writes the issuer %s', (written, issued) => {
   expect(issuerNameOf(issued)).toBe(written);
+});
+
+it.each(PORTABLE_ISSUERS)('writes the issuer %s for a security header', (written, issued) => {
+  expect(portableIssuerNameOf(issued)).toBe(written);
 });
 
 const identifier = (bytes, ...flags) => sequence(oid('551d0e'), ...flags, der(0x04, der(0x04, bytes)));

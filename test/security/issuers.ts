@@ -14,6 +14,11 @@ const name = (...parts) =>
     ),
   );
 
+const withCertificate = ([written, issuerName]) => [
+  written,
+  new X509Certificate(certificate('leaf', { issuerName }).raw),
+];
+
 /** Names as RFC 4514 writes them, and a certificate that each has issued. */
 export const ISSUERS = [
   [
@@ -58,4 +63,18 @@ export const ISSUERS = [
   ['CN=#160161', name([CN, ia5('a')])],
   ['CN=#120131', name([CN, text(0x12)('1')])],
   ['CN=,O=o', name([O, utf8('o')], [CN, utf8('')])],
-].map(([written, issuerName]) => [written, new X509Certificate(certificate('leaf', { issuerName }).raw)]);
+].map(withCertificate);
+
+const [SERIAL, EMAIL, IDENTIFIER] = ['550405', '2a864886f70d010901', '550461'];
+
+/** Names as a security header has them: with text after an OID, unless Java or .NET would read that as another value. */
+export const PORTABLE_ISSUERS = [
+  ['1.2.840.113549.1.9.1=a@b,2.5.4.5=7', name([SERIAL, printable('7')], [EMAIL, ia5('a@b')])],
+  ['2.5.4.97=NTRNL-1  2', name([IDENTIFIER, printable('NTRNL-1  2')])],
+  ['2.5.4.97=Č_1 & 2', name([IDENTIFIER, utf8('Č_1 & 2')])],
+  ['2.5.4.97=#0c034e5452', name([IDENTIFIER, utf8('NTR')])],
+  ['1.2.840.113549.1.9.1=#0c03614062', name([EMAIL, utf8('a@b')])],
+  ['1.2.840.113549.1.9.1=#1604612b4062', name([EMAIL, ia5('a+@b')])],
+  ['2.5.4.5=#13023720', name([SERIAL, printable('7 ')])],
+  ['2.5.4.5=#1303614062', name([SERIAL, printable('a@b')])],
+].map(withCertificate);

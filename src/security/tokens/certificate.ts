@@ -1,6 +1,6 @@
 import { createPublicKey, type KeyObject, type X509Certificate } from 'node:crypto';
 import { contentText } from '../../data/write/output.js';
-import { issuerNameOf, serialOf, subjectKeyIdentifierOf, thumbprintOf } from '../certificate-fields.js';
+import { portableIssuerNameOf, serialOf, subjectKeyIdentifierOf, thumbprintOf } from '../certificate-fields.js';
 import { newId } from '../ids.js';
 import type { KeyReference } from '../key-reference.js';
 import { CERTIFICATE_TOKEN } from '../message-parts.js';
@@ -17,7 +17,7 @@ function indirectReference(certificate: X509Certificate, kind: KeyReference): st
   if (kind === 'thumbprint') return identifier(`${SECURITY_11}#ThumbprintSHA1`, thumbprintOf(certificate));
   if (kind === 'subjectKeyIdentifier')
     return identifier(`${X509_PROFILE}#X509SubjectKeyIdentifier`, subjectKeyIdentifierOf(certificate));
-  const issuer = `<ds:X509IssuerName>${contentText(issuerNameOf(certificate))}</ds:X509IssuerName>`;
+  const issuer = `<ds:X509IssuerName>${contentText(portableIssuerNameOf(certificate))}</ds:X509IssuerName>`;
   const serial = `<ds:X509SerialNumber>${serialOf(certificate)}</ds:X509SerialNumber>`;
   return `<ds:X509Data xmlns:ds="${DS}"><ds:X509IssuerSerial>${issuer}${serial}</ds:X509IssuerSerial></ds:X509Data>`;
 }
