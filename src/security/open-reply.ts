@@ -81,3 +81,22 @@ export function awaitingReply(request: Sealed, expected: ExpectedReply, limits: 
     },
   };
 }
+
+/** One request, whose reply must pass the checks of any of these. A refusal is that of the first. */
+export function awaitingAnyOf(first: SealedRequest, others: readonly SealedRequest[]): SealedRequest {
+  return {
+    ...first,
+    open(reply) {
+      let refusal: unknown;
+      for (const each of [first, ...others]) {
+        try {
+          return each.open(reply);
+        } catch (error) {
+          if (!isUntrusted(error)) throw error;
+          refusal ??= error;
+        }
+      }
+      throw refusal;
+    },
+  };
+}

@@ -15,9 +15,13 @@ import { readSecurityPolicy, type SecurityPolicy } from './security-policy.js';
 export interface ExchangePolicy {
   readonly request: SecurityPolicy;
   readonly reply: SecurityPolicy;
+  /** The reply's other alternatives, among which the service may choose. */
+  readonly otherReplies?: readonly SecurityPolicy[];
 }
 
 const MOST_ALTERNATIVES = 256;
+/** Each may cost a pass over the reply. */
+const MOST_OTHER_REPLIES = 8;
 const known = new WeakMap<Port, WeakMap<Operation, readonly ExchangePolicy[]>>();
 const bootstraps = new WeakMap<Alternative, ExchangePolicy>();
 
@@ -29,15 +33,16 @@ export function policiesOf({ port, operation }: { port: Port; operation: Operati
     () => {
       const { shared = NO_ASSERTIONS, input = NO_ASSERTIONS, output = NO_ASSERTIONS } = operation.assertions ?? {};
       const [inputs, outputs] = [alternativesOf(input), alternativesOf(output)];
-      const pairs = alternativesOf({ kind: 'all', parts: [port.assertions ?? NO_ASSERTIONS, shared] }).flatMap((both) =>
-        // Where each message has its own alternatives, they are usually the same ones.
-        inputs.map(
-          (own, index) => [joined(both, own), joined(both, outputs[index] ?? outputs[0] ?? NO_ASSERTIONS)] as const,
-        ),
-      );
-      const all = pairs
+      const all = alternativesOf({ kind: 'all', parts: [port.assertions ?? NO_ASSERTIONS, shared] })
+        .flatMap((both) => inputs.map((own, index) => ({ both, own, index })))
         .slice(0, MOST_ALTERNATIVES)
-        .map(([request, reply]) => ({ request: readSecurityPolicy(request), reply: readSecurityPolicy(reply) }));
+        .map(({ both, own, index }): ExchangePolicy => {
+          const read = (alternative: Alternative): SecurityPolicy => readSecurityPolicy(joined(both, alternative));
+          // Where each message has its own alternatives, they are usually the same ones.
+          const likely = outputs[index] ?? outputs[0] ?? NO_ASSERTIONS;
+          const others = outputs.filter((each) => each !== likely).slice(0, MOST_OTHER_REPLIES);
+          return { request: read(own), reply: read(likely), otherReplies: others.map(read) };
+        });
       return all.sort((a, b) => Number(b.request.isStated) - Number(a.request.isStated));
     },
   );

@@ -11,14 +11,14 @@ import { parseName } from '../../xml/names.js';
 import { CIPHERS, isMac, MACS } from '../algorithms.js';
 import { applyPlan } from '../apply-plan.js';
 import { isConversationNamespace, WSSE } from '../names.js';
-import { awaitingReply } from '../open-reply.js';
+import { awaitingAnyOf, awaitingReply } from '../open-reply.js';
 import type { Plan } from '../plan.js';
 import type { Issued } from '../tokens/issued.js';
 import { issue } from '../ws-trust/issue.js';
 import { Renewable } from '../ws-trust/renewable.js';
 import { bootstrapPolicyOf, type ExchangePolicy, nearest, policiesOf } from './alternatives.js';
 import type { Credentials } from './credentials.js';
-import { expectedReply } from './expected-reply.js';
+import { acceptedReplies, expectedReply } from './expected-reply.js';
 import { httpCredentials } from './http-credentials.js';
 import { lackingAllowance, lackingFromPolicy } from './lacks.js';
 import { Planner } from './plan.js';
@@ -98,12 +98,9 @@ export class PolicyCaller implements CallerProtection {
     return this.sealUnder(chosen, credentials.others.envelopedSignature?.(message) ?? message, call);
   }
 
-  private async sealUnder(
-    { request, reply }: ExchangePolicy,
-    message: OutgoingMessage,
-    call: Call,
-  ): Promise<SealedRequest> {
+  private async sealUnder(exchange: ExchangePolicy, message: OutgoingMessage, call: Call): Promise<SealedRequest> {
     const { credentials } = this;
+    const { request } = exchange;
     const uses: Use[] = [];
     for (const token of tokensOf(request))
       if (token.kind === 'issued' || token.kind === 'conversation')
@@ -111,8 +108,11 @@ export class PolicyCaller implements CallerProtection {
     const plan = new Planner(request, credentials, new Map(uses.map(({ token, issued }) => [token, issued]))).plan();
     checkStrength(plan, request, credentials, call.subject?.operation.name ?? '');
     const sealed = applyPlan(message, plan);
+    const awaiting = (reply: SecurityPolicy): SealedRequest =>
+      awaitingReply(sealed, expectedReply(reply, sealed, plan.replyKey, credentials, call), call.limits);
+    const [likely, ...others] = acceptedReplies(exchange);
     return {
-      ...awaitingReply(sealed, expectedReply(reply, sealed, plan.replyKey, credentials, call), call.limits),
+      ...awaitingAnyOf(awaiting(likely), others.map(awaiting)),
       transport: httpCredentials(request, credentials, call.options),
       // A service cannot sign such a fault. Without TLS anyone could send one, and have a call run twice.
       recoversFrom: (fault) => recover(uses, fault) && metByChannel('tls', call),

@@ -8,6 +8,7 @@ import { CERTIFICATE_TOKEN, hasParts, unionOf } from '../message-parts.js';
 import { WSSE11, WSU } from '../names.js';
 import type { ExpectedReply } from '../open-reply.js';
 import type { SecurityElement } from '../security-element.js';
+import type { ExchangePolicy } from './alternatives.js';
 import type { Credentials } from './credentials.js';
 import type { SecurityPolicy } from './security-policy.js';
 
@@ -23,6 +24,16 @@ export function signsReply({ binding, signed, timestamp, recipient, isCastiles }
 
 export const encryptsReply = (policy: SecurityPolicy): boolean =>
   hasParts(policy.encrypted) || (policy.arrangement.encryptSignature && signsReply(policy));
+
+/** The alternatives that a reply may follow. Whoever forges one must not be able to choose that it has no signed Body. */
+export function acceptedReplies({ reply, otherReplies = [] }: ExchangePolicy): [SecurityPolicy, ...SecurityPolicy[]] {
+  const isAsSafe = (other: SecurityPolicy): boolean =>
+    (other.signed.body || !reply.signed.body) && (signsReply(other) || !signsReply(reply));
+  return [
+    reply,
+    ...otherReplies.filter((other) => other.unsupported.length + other.unread.length === 0 && isAsSafe(other)),
+  ];
+}
 
 /** Each signature of the request must be confirmed, and no other. */
 function checkConfirmations(security: SecurityElement | undefined, { signatures }: Sealed): void {
