@@ -56,7 +56,10 @@ function certificateSigning(signer: Signer, policy: SecurityPolicy | undefined):
     policy && role && isOpen.keyReference ? certificateUse(role.token, policy) : { keyReference: signer.keyReference };
   const token = certificateToken(certificate, { ...use, authorities: role?.token.isPath ? authorities : undefined });
   // WCF refuses a signature over TLS that covers more than its policy names.
-  const parts = policy?.binding === 'transport' && role && isOpen.parts ? signedBy(role, policy, key) : partsOf(signer);
+  const wanted = policy && role ? signedBy(role, policy, key) : undefined;
+  const tokens = wanted?.security.filter((name) => name !== 'Timestamp') ?? [];
+  const parts =
+    policy?.binding === 'transport' && wanted && isOpen.parts ? wanted : unionOf(partsOf(signer), { security: tokens });
   return { token: { ...token, key }, algorithm, digest, parts };
 }
 

@@ -20,6 +20,8 @@ const IN_SECURITY_HEADER =
 const inSecurityHeader = (name = ''): Partial<MessageParts> | undefined =>
   IN_SECURITY_HEADER.test(name) ? { security: [name] } : undefined;
 
+const isOfSecurity = ({ namespace = '' }: HeaderPattern): boolean => [WSSE, WSSE11, WSU, DS].includes(namespace);
+
 /** The steps of a path down from the root. Undefined where it does more than name elements. */
 function stepsOf(path: string, { scope }: XmlElement): HeaderPattern[] | undefined {
   const found = [...path.matchAll(STEP)];
@@ -37,7 +39,7 @@ function stepsOf(path: string, { scope }: XmlElement): HeaderPattern[] | undefin
 /** An element that can stand in one place only, wherever a path looks for it. */
 function anywhere({ namespace = '', name = '' }: HeaderPattern): Partial<MessageParts> | undefined {
   if (ENVELOPES.includes(namespace) && name === 'Body') return { body: true };
-  if ([WSSE, WSSE11, WSU, DS].includes(namespace)) return inSecurityHeader(name);
+  if (isOfSecurity({ namespace })) return inSecurityHeader(name);
   return isAddressingNamespace(namespace) ? { headers: [{ namespace, name }] } : undefined;
 }
 
@@ -63,14 +65,22 @@ function listedIn({ name, children }: XmlElement): Partial<MessageParts> {
   const headers = children
     .filter((child) => child.name === 'Header')
     .map((header) => ({ namespace: header.attribute('Namespace')?.trim(), name: header.attribute('Name')?.trim() }));
-  return { body: has('Body'), attachments: has('Attachments'), headers };
+  // Some policies list a child of the security header as if it were a header.
+  const parts = headers.map(
+    (header) => (isOfSecurity(header) && inSecurityHeader(header.name)) || { headers: [header] },
+  );
+  return unionOf({ body: has('Body'), attachments: has('Attachments') }, ...parts);
 }
 
 /** @param unsupported Gains what cannot be done. */
 export function readParts(assertions: readonly ChosenAssertion[], kind: Kind, unsupported: string[]): MessageParts {
   const all = assertions.flatMap(({ element }) => {
     const { name } = element;
-    if (name === `${kind}Parts`) return [listedIn(element)];
+    if (name === `${kind}Parts`) {
+      const listed = listedIn(element);
+      if (kind === 'Encrypted' && listed.security?.includes('Timestamp')) unsupported.push('an encrypted Timestamp');
+      return [listed];
+    }
     const isContent = kind === 'Encrypted' && name === 'ContentEncryptedElements';
     if (name !== `${kind}Elements` && !isContent) return [];
     return element.children.flatMap((xpath) => {
