@@ -103,8 +103,8 @@ const lists = (parts: Node[], { namespace, name }: Pick<Node, 'namespace' | 'nam
   parts.some(({ attributes }) => attributes.Namespace === namespace && (attributes.Name ?? name) === name);
 
 /** Measures that do no more than the policy says. */
-function toTheLetter(stated: ReturnType<typeof readPolicy>, serviceCertificate: string) {
-  const { has, input, algorithm, digest, cipher } = stated;
+function toTheLetter(stated: ReturnType<typeof readPolicy> & { sentCipher?: string }, serviceCertificate: string) {
+  const { has, input, algorithm, digest, cipher, sentCipher = cipher } = stated;
   const sent = [
     { namespace: 'urn:t', name: 'Tenant' },
     ...['Action', 'To', 'MessageID', 'ReplyTo'].map((name) => ({ namespace: WSA, name })),
@@ -121,7 +121,7 @@ function toTheLetter(stated: ReturnType<typeof readPolicy>, serviceCertificate: 
     has('IncludeTimestamp') && timestamp(),
     (has('InitiatorToken') || has('EndorsingSupportingTokens')) &&
       x509Signature({ ...alice.own, algorithm, digest, sign, timestamp: has('IncludeTimestamp') }),
-    input.isEncrypted && x509Encryption({ certificate: serviceCertificate, algorithm: cipher }),
+    input.isEncrypted && x509Encryption({ certificate: serviceCertificate, algorithm: sentCipher }),
     stated.output.isEncrypted && requireEncryption({ key: alice.key, allow: cipher.endsWith('cbc') ? [cipher] : [] }),
   ].filter(Boolean);
 }
@@ -302,6 +302,10 @@ describe('a service does what its published policy says', () => {
       expect([await following.ping('a').catch(String), logs]).toEqual(['a', []]);
       await expect(following.ping('busy')).rejects.toMatchObject({ faultName: 'Busy' });
     }
+
+    // A proxy knows the policy for Castile's, and so lets other algorithms pass that the service takes.
+    const others = toTheLetter({ ...stated, digest: 'sha384', sentCipher: 'aes192-gcm' }, bank.certificate);
+    await expect(proxy.$with({ security: others, addressing: true }).ping('a')).resolves.toBe('a');
   });
 
   it('and asks for no more than it checks', async () => {

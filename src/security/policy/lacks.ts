@@ -214,6 +214,11 @@ function provides(policy: SecurityPolicy, requirement: Requirement): boolean {
   );
 }
 
+function httpTokenLacks({ httpToken }: SecurityPolicy, { channel, url, options }: Call): Maybe[] {
+  if (httpToken === undefined || channel.securityAt(url, options).scheme) return [];
+  return [{ what: `the HTTP login ${httpToken}`, fix: 'the option auth, with token' }];
+}
+
 export function lackingFromPolicy(
   exchange: ExchangePolicy,
   credentials: Credentials,
@@ -235,7 +240,7 @@ export function lackingFromPolicy(
   const lacks: Maybe[] = [
     ...(call.options.checkPolicy === false
       ? []
-      : [...general, ...unsupported.map((what) => ({ what, fix: undefined }))]),
+      : [...general, ...httpTokenLacks(request, call), ...unsupported.map((what) => ({ what, fix: undefined }))]),
     ...tokensOf(request).flatMap((token) => tokenLacks(token, request, credentials, call)),
     ...partyLacks(exchange, credentials),
     ...lackingAllowance(algorithms, request, credentials),

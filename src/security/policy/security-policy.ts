@@ -10,6 +10,7 @@ import { EVERY_HEADER, type HeaderPattern, hasParts, type MessageParts, NO_PARTS
 import type { TrustVersion } from '../names.js';
 import type { Arrangement } from '../plan.js';
 import { assertionsIn, named, namesIn, nestedIn } from './assertions.js';
+import { ownPolicyAround } from './own-policy.js';
 import { readParts } from './parts.js';
 import { readSuite, type Suite } from './suite.js';
 import { isTokenList, readSupporting, type SupportingPolicy } from './supporting.js';
@@ -48,6 +49,8 @@ export interface SecurityPolicy extends ReferenceRules {
   readonly signed: MessageParts;
   readonly encrypted: MessageParts;
   readonly requiredHeaders: readonly HeaderPattern[];
+  /** The name of a vendor's assertion that asks for a token in HTTP, as Oracle's `HttpJwtAuthentication` does. */
+  readonly httpToken: string | undefined;
   readonly trustVersion: TrustVersion;
   /** What Castile cannot do, in words. */
   readonly unsupported: readonly string[];
@@ -57,19 +60,8 @@ export interface SecurityPolicy extends ReferenceRules {
 
 const TOKEN_ROLE = /^(?:Initiator|Recipient|Protection|Signature|Encryption)\w*Token$/;
 const UNSUPPORTED_IN_SUITE = /^(?:SOAPNormalization10|XPathFilter20|InclusiveC14N11)$/;
+const HTTP_TOKEN = /^Http(?!Basic|Digest)\w+Authentication$/;
 const OF_WEBLOGIC = /^http:\/\/www\.bea\.com\/(?:wls90\/security\/policy|WLS\/security\/policy)/;
-
-/** Castile writes its policy into the binding, with no id and with prefixes of its own. */
-function isInOwnPolicy(element: XmlElement): boolean {
-  return element.document.root.children.some(
-    (binding) =>
-      binding.name === 'binding' &&
-      binding.children.some(
-        (policy) =>
-          policy.attributes.length === 0 && policy.scope !== binding.scope && policy.children.includes(element),
-      ),
-  );
-}
 
 /** Tokens in a vendor's namespace, where a token of the standard could stand. */
 const foreignTokensIn = (assertions: readonly ChosenAssertion[]): string[] =>
@@ -134,14 +126,18 @@ export function readSecurityPolicy(alternative: Alternative): SecurityPolicy {
   const isOld = top.some(({ element }) => element.namespace.includes('/2005/07/'));
   const unread = [...unreadIn(alternative), ...foreignTokensIn(stated)];
   const required = readParts(stated, 'Required', unread);
+  const ofHttps = nestedIn(named(nestedIn(named(stated, 'TransportToken')), 'HttpsToken'));
+  const own = main && ownPolicyAround(main.element);
+  const suite = readSuite(suiteAssertion);
   return {
     requirements: requirementsOf(alternative),
     isStated: alternative.parts.some(
       ({ element }) => isSecurityAssertion(element) || element.name.endsWith('Authentication'),
     ),
-    isCastiles: main !== undefined && layout.includes('Lax') && isInOwnPolicy(main.element),
+    isCastiles: own !== undefined,
     binding: (symmetric && 'symmetric') ?? (asymmetric || isImplied ? 'asymmetric' : transport && 'transport'),
-    suite: readSuite(suiteAssertion),
+    // The first release named a suite with CBC, which its services refuse by default. All of them take GCM.
+    suite: own === 'firstRelease' ? { ...suite, cipher: 'aes256-gcm' } : suite,
     timestamp: has('IncludeTimestamp'),
     arrangement: {
       encryptBeforeSigning: has('EncryptBeforeSigning'),
@@ -165,6 +161,7 @@ export function readSecurityPolicy(alternative: Alternative): SecurityPolicy {
     signed,
     encrypted,
     requiredHeaders: required.headers,
+    httpToken: namesIn([...top, ...ofHttps]).find((name) => HTTP_TOKEN.test(name)),
     trustVersion: has('Trust13') || !(isOld || has('Trust10')) ? '1.3' : '2005/02',
     unsupported,
     unread,

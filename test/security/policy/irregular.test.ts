@@ -2,10 +2,10 @@
 import { getService } from 'castile';
 import { fromPolicy, timestamp, usernameToken, x509Encryption, x509Signature } from 'castile/security';
 import { expect, it } from 'vitest';
-import { guarded, PARTS, reference, sp, TIMESTAMP, TOKEN, transport, USERNAME } from '../../wsdl/policies.js';
+import { guarded, oneOf, PARTS, reference, sp, TIMESTAMP, TOKEN, transport, USERNAME } from '../../wsdl/policies.js';
 import { PONG, port, replyWith, service, stub, wsdlFile } from '../../wsdl/support.js';
 import { alice, bank } from '../parties.js';
-import { assertion, asymmetric, refusalUnder, requestUnder, suite } from './support.js';
+import { assertion, asymmetric, header, OWN_X509, overTls, refusalUnder, requestUnder, suite } from './support.js';
 
 const LOGIN = { username: 'u', password: 'open-sesame' };
 const ALL = { ...LOGIN, ...alice.own, serviceCertificate: bank.certificate, token: assertion(), allow: ['aes256-cbc'] };
@@ -78,4 +78,31 @@ it("a conversation's key is not agreed in the clear", async () => {
 it('where only fromPolicy will do, no other measure is advised', async () => {
   const policy = sp('SymmetricBinding', sp('ProtectionToken', sp('X509Token')), suite()) + PARTS;
   expect(await refusalUnder(policy, [usernameToken(LOGIN)])).toContain('requires the symmetric binding (fromPolicy);');
+});
+
+const AS_HEADER = `<sp:SignedParts>${header('BinarySecurityToken', WSSE)}</sp:SignedParts>`;
+
+it.each([
+  ['fromPolicy', () => fromPolicy(ALL)],
+  ['x509Signature', () => x509Signature(alice.own)],
+])('%s signs a token that is listed as a header', async (_what, measure) => {
+  const endorsing = overTls() + sp('EndorsingSupportingTokens', OWN_X509, AS_HEADER);
+  expect((await requestUnder(endorsing, [measure()])).signed).toEqual([['BinarySecurityToken', 'Timestamp']]);
+  expect((await requestUnder(asymmetric() + AS_HEADER, [measure()])).signed[0]).toContain('BinarySecurityToken');
+});
+
+it('a Timestamp that is listed as an encrypted header is refused', async () => {
+  const parts = `<sp:EncryptedParts>${header('Timestamp', WSSE.replace('secext', 'utility'))}</sp:EncryptedParts>`;
+  expect(await refusalUnder(asymmetric() + parts, [fromPolicy(ALL)])).toContain('an encrypted Timestamp, which');
+});
+
+it("an alternative with a vendor's HTTP token is met only by a login", async () => {
+  const jwt = transport(
+    '',
+    '<o:HttpJwtAuthentication xmlns:o="http://schemas.oracle.com/ws/2012/01/wssecuritypolicy"/>',
+  );
+  expect(await refusalUnder(jwt, [fromPolicy({})])).toContain('HttpJwtAuthentication (the option auth');
+  expect((await requestUnder(jwt, [fromPolicy({})], { auth: { token: 't' } })).layout).toEqual([]);
+  const either = oneOf(jwt, transport() + TOKEN);
+  expect((await requestUnder(either, [fromPolicy(LOGIN)])).layout).toEqual(['UsernameToken']);
 });
