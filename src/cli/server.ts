@@ -1,5 +1,6 @@
 import { createServer } from 'node:net';
 import { type Command, InvalidArgumentError } from 'commander';
+import { defaultToFirstTypes } from '../components/current-component.js';
 import { type ListenOptions, listen, localOrigin } from '../hosts/node/listen.js';
 import { peersBehind } from '../hosts/node/proxies.js';
 import { NodeServer } from '../hosts/node/server.js';
@@ -97,6 +98,7 @@ export async function runServer(
   if ((flags.workers !== undefined || flags.watch) && sharedPort === undefined) return superviseWorkers(flags);
   if (flags.watch) await reportFileUses();
 
+  defaultToFirstTypes();
   const options = await serverConfig(flags, configRules);
   const peerOf = peersOf(flags);
   const { logger, createLog } = await createLogs(flags);

@@ -56,6 +56,7 @@ export class Router {
   private readonly resources: Resources;
   private readonly table: RouteTable;
   private hasBegunToStop = false;
+  private readonly unsent: (() => void)[] = [];
 
   constructor(
     private readonly deployment: Deployment,
@@ -230,8 +231,10 @@ export class Router {
         if (started >= 0) logCall(endpoint, request, response, started);
       };
       if (answer instanceof Promise) answer.then(send, (error: unknown) => send(incident(error, request, match)));
-      else if (this.options.batches) setImmediate(send, answer);
-      else send(answer);
+      else if (!this.options.batches) send(answer);
+      // A log line may need its request's async context.
+      else if (started >= 0) setImmediate(send, answer);
+      else this.sendWithOthers(() => send(answer));
     };
     const now = (): number => (request.logsCalls ? performance.now() : -1);
     const answer = (body: Body): void => {
@@ -259,6 +262,13 @@ export class Router {
     };
     if (!endpoint.guard) receive();
     else intake.authenticate(endpoint, candidates, request, () => this.guarded(request, match, respond, receive));
+  }
+
+  private sendWithOthers(send: () => void): void {
+    if (this.unsent.push(send) > 1) return;
+    setImmediate(() => {
+      for (const each of this.unsent.splice(0)) each();
+    });
   }
 
   private toHttp({ status, contentType, headers: more, body }: WireResponse): RouterResponse {

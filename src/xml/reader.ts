@@ -4,6 +4,7 @@ import { appendFlat, SLICE } from '../support/long-text.js';
 import { afterSpace, nextMarkup, WIDE } from './code-units.js';
 import { LONG_NAMESPACE, type XmlName } from './names.js';
 import { type Prolog, readProlog } from './prolog.js';
+import { recentRoots } from './recent-roots.js';
 import { isBlank } from './scanner.js';
 import { DOCUMENT_SCOPE, type NamespaceScope } from './scope.js';
 import { Spelling } from './spelling.js';
@@ -86,7 +87,10 @@ export class XmlReader extends TagScanner implements XmlName {
   readRoot(): Prolog {
     const prolog = readProlog(this, this.options.allowDoctype ?? false);
     if (this.at(this.position) !== LESS_THAN) this.failExpecting('the root element');
-    this.readStartTag();
+    const known = this.options.isMessage ? recentRoots.find(this) : undefined;
+    if (known) this.enter(known);
+    else this.readStartTag();
+    if (!known && this.options.isMessage) recentRoots.note(this);
     return prolog;
   }
 

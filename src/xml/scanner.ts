@@ -121,9 +121,12 @@ export class XmlScanner implements CodeUnits {
   }
 
   /** The character data in a span that holds no markup. Spans must be asked for in order. */
-  protected textBetween(start: number, end: number): string {
+  textBetween(start: number, end: number): string {
     const raw = this.text.slice(start, end);
-    if (this.nextSpecial >= end) return raw;
+    return this.nextSpecial >= end ? raw : this.checkedText(raw, start, end);
+  }
+
+  private checkedText(raw: string, start: number, end: number): string {
     if (!this.searchesAhead && !/&|]]>/.test(raw)) return raw;
     if (!this.searchesAhead && !raw.includes(']]>')) return this.expand(raw, start);
     if (this.nextAmpersand < start) this.nextAmpersand = this.find('&', start);

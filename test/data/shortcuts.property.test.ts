@@ -75,6 +75,8 @@ const TYPES = `<xs:import namespace="${ENCODING}"/>
   <xs:complexType name="Row">${sequence(
     optional('a', 'xs:int', 'nillable="true"'),
     optional('b', 'xs:string', 'maxOccurs="2" default="none"'),
+    optional('f', 'xs:boolean'),
+    optional('s', 'xs:string'),
     optional('q', 'xs:QName'),
     optional('any', 'xs:anyType'),
     optional('行', 't:Price'),
@@ -113,6 +115,10 @@ const CHILDREN = [
     '<p:a>4</p:a>',
     '<a i:nil="1"> </a>',
     '<a>x</a>',
+    '<a>-1</a>',
+    '<a>2147483648</a>',
+    '<a>1:</a>',
+    '<a></a>',
     '<a i:nil="true">5</a>',
     '<a xmlns="">6</a>',
     '<a><b/></a>',
@@ -134,6 +140,8 @@ const CHILDREN = [
     '<b>s</B>',
     '<b i:nil="true"/>',
   ],
+  ['<f>true</f>', '<f>false</f>', '<f>1</f>', '<f>truex</f>', '<f>falsy</f>', '<f>fals</f>', '<f></f>', '<f> true</f>'],
+  ['<s>x</s>', '<s>&lt;</s>', '<s></s>', '<s>]]></s>', '<s>a<b/></s>', '<s>&x;</s>'],
   ['<q>p:n</q>', '<q xmlns:p="urn:inner">p:n</q>', '<q xmlns:z="urn:z">z:n</q>', '<q>z:n</q>'],
   [
     '<any i:type="x:int">1</any>',

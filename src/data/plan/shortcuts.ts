@@ -48,22 +48,45 @@ export interface Shortcut {
   readonly rival: ElementProperty | undefined;
 }
 
+/** The commonest shortcut, with what it needs at hand: a single element that has a simple value and nothing else to note. */
+export interface Field {
+  readonly pattern: TagPattern;
+  readonly form: TagForm;
+  readonly codec: SimpleCodec;
+  readonly plainKind: SimpleCodec['plainKind'];
+  readonly key: string;
+  readonly next: State;
+}
+
+function fieldOf({ form, property, key, next }: Shortcut): Field | undefined {
+  const { pattern, codec, constraint, needsScope, hiddenType } = form;
+  const isField =
+    property?.many === false && !pattern.isEmpty && !constraint && !needsScope && !hiddenType && key !== '__proto__';
+  return isField && codec && next ? { pattern, form, codec, plainKind: codec.plainKind, key, next } : undefined;
+}
+
+export interface KnownShortcut extends Shortcut {
+  readonly pattern: TagPattern;
+  readonly mode: number;
+  readonly field: Field | undefined;
+}
+
 const MOST_SHORTCUTS = 8;
 const LONGEST_WAIT = 256;
 
 /** The children that have come at one place. */
 export class Shortcuts {
-  private readonly known: Shortcut[] = [];
+  private readonly known: KnownShortcut[] = [];
   /** Misses until the next lesson. A tag that comes only once is not worth one. */
   private wait = 1;
   private penalty = 1;
   private replaced = 0;
 
-  find(reader: XmlReader, offset: number, mode: number, state: State | undefined): Shortcut | undefined {
+  find(reader: XmlReader, offset: number, mode: number, state: State | undefined): KnownShortcut | undefined {
     const { known } = this;
     for (let index = 0; index < known.length; index++) {
       const shortcut = known[index];
-      if (shortcut?.form.pattern.standsAt(reader, offset) && shortcut.form.mode === mode && shortcut.from === state)
+      if (shortcut?.mode === mode && shortcut.from === state && shortcut.pattern.standsAt(reader, offset))
         return shortcut;
     }
     return undefined;
@@ -79,7 +102,21 @@ export class Shortcuts {
     const { known } = this;
     const same = known.findIndex(({ form, from }) => form === shortcut?.form && from === shortcut.from);
     const isNew = shortcut !== undefined && same < 0 && known.length < MOST_SHORTCUTS;
-    if (shortcut) known[isNew ? known.length : same < 0 ? this.replaced++ % MOST_SHORTCUTS : same] = shortcut;
+    if (shortcut) {
+      const { form, from, next, key, property, rival } = shortcut;
+      const place = isNew ? known.length : same < 0 ? this.replaced++ % MOST_SHORTCUTS : same;
+      known[place] = {
+        form,
+        from,
+        next,
+        key,
+        property,
+        rival,
+        pattern: form.pattern,
+        mode: form.mode,
+        field: fieldOf(shortcut),
+      };
+    }
     if (!isNew) this.penalty = Math.min(2 * this.penalty, LONGEST_WAIT);
     this.wait = isNew ? 0 : this.penalty;
   }

@@ -3,6 +3,7 @@ import { labelOf, type SchemaType } from '../../schema/model.js';
 import { Mismatch, within } from '../../schema/values/primitive.js';
 import { cached, defineOwn, type Fields, getOwn, setOwn } from '../../support/objects.js';
 import { quote } from '../../support/wording.js';
+import { afterSpace, nextMarkup } from '../../xml/code-units.js';
 import { captureElement } from '../../xml/fragment.js';
 import { parseName } from '../../xml/names.js';
 import type { XmlReader } from '../../xml/reader.js';
@@ -15,10 +16,10 @@ import { recordOrder, type Slot } from '../object/order.js';
 import type { Edge, State } from '../plan/automaton.js';
 import { ANY_KEY, type ElementProperty, type Layout, TEXT_KEY } from '../plan/layout.js';
 import type { ComplexPlan } from '../plan/plans.js';
-import type { Shortcut, Shortcuts, TagForm } from '../plan/shortcuts.js';
+import type { Field, Shortcut, Shortcuts, TagForm } from '../plan/shortcuts.js';
 import { describeElement, reportContent } from './content-drift.js';
 import { readElement } from './element.js';
-import { readForm, takeMarkup } from './form.js';
+import { fieldValue, readForm, takeMarkup } from './form.js';
 import type { Input } from './input.js';
 import { type DeclaredRoute, learnShortcut, type OpenRoute, type Route } from './learn-shortcut.js';
 import { openPlan } from './open-types.js';
@@ -94,10 +95,12 @@ export class ContentReader {
     const { reader } = input;
     const keepSpace = plan.mixed || (input.exactSpace && plan.automaton.root === undefined);
     if (!keepSpace && input.takesShortcuts) this.shortcuts = this.state.shortcuts;
+    const takesFields = !input.drift && !this.slots && (input.references?.hasRoom ?? true);
     for (;;) {
       const offset = this.shortcuts ? reader.nextStartTag() : -1;
       const shortcut = offset < 0 ? undefined : this.shortcuts?.find(reader, offset, input.mode, this.state);
-      if (shortcut && this.take(shortcut)) continue;
+      if (shortcut && ((shortcut.field && takesFields && this.takeFields(shortcut.field)) || this.take(shortcut)))
+        continue;
       const hasChild = reader.nextChild(keepSpace);
       if (plan.mixed || reader.characters !== '') this.addText(reader.characters);
       if (!hasChild) break;
@@ -147,6 +150,39 @@ export class ContentReader {
     this.state = next;
     this.shortcuts = this.followersOf(form, from);
     return true;
+  }
+
+  /** Takes this field and those that follow it. Returns false where it has taken none. */
+  private takeFields(first: Field): boolean {
+    const { input, object, count: before } = this;
+    const { reader, mode } = input;
+    let { state, count, shortcuts } = this;
+    let field: Field | undefined = first;
+    let start = reader.position;
+    try {
+      while (field) {
+        const { pattern, key, next }: Field = field;
+        const textEnd = nextMarkup(reader, pattern.end);
+        if (!pattern.endTag.standsAt(reader, textEnd) || (next.anyOrder && Object.hasOwn(object, key))) break;
+        reader.tagStart = start;
+        reader.countElements(1);
+        const value = fieldValue(input, field, pattern.end, textEnd);
+        if (++count > MANY_FIELDS && input.definitionsLeft-- > 0) defineOwn(object, key, value);
+        else object[key] = value;
+        state = next;
+        shortcuts = (next.anyOrder ? field.form.followers : undefined) ?? next.shortcuts;
+        reader.position = textEnd + pattern.endTag.length;
+        start = afterSpace(reader, reader.position);
+        field = shortcuts.find(reader, start, mode, state)?.field;
+      }
+    } catch (error) {
+      throw within(error, stepTo(field?.key ?? '', undefined));
+    }
+    input.references?.pass(count - before);
+    this.count = count;
+    this.state = state;
+    this.shortcuts = shortcuts;
+    return count > before;
   }
 
   private takeOpen(form: TagForm, key: string): boolean {

@@ -2,7 +2,7 @@ import type { Fields } from '../../support/objects.js';
 import { mentionsPrefix } from '../../xml/fragment.js';
 import { newDataObject } from '../object/data-object.js';
 import { TYPE_KEY } from '../plan/layout.js';
-import type { TagForm } from '../plan/shortcuts.js';
+import type { Field, TagForm } from '../plan/shortcuts.js';
 import { readAttribute } from './attributes.js';
 import { passNilContent, readObjectContent } from './element.js';
 import type { Input } from './input.js';
@@ -69,4 +69,35 @@ export function takeMarkup({ reader }: Input, { pattern, standalone }: TagForm):
   if (!isEmpty && mentionsPrefix(reader, end)) return undefined;
   if (reader.takeLeaf(pattern) === undefined) return undefined;
   return isEmpty ? standalone : standalone + reader.text.slice(end, reader.position);
+}
+
+/** The letters `true` and `fals`, each read as one number. */
+const TRUE = 0x65757274;
+const FALS = 0x736c6166;
+
+/** It is -1 unless the span holds up to nine digits, which always fit an int. */
+function digitsBetween(units: Uint8Array, start: number, end: number): number {
+  if (end === start || end - start > 9) return -1;
+  let value = 0;
+  for (let at = start; at < end; at++) {
+    const digit = (units[at] ?? 0) - 0x30;
+    if (digit < 0 || digit > 9) return -1;
+    value = 10 * value + digit;
+  }
+  return value;
+}
+
+/** The value of a field's text, which holds no markup. */
+export function fieldValue(input: Input, { plainKind, codec }: Field, start: number, end: number): unknown {
+  const { reader } = input;
+  if (plainKind === 'string') return reader.textBetween(start, end);
+  if (plainKind === 'boolean') {
+    const word = reader.view.getInt32(start, true);
+    if (word === TRUE && end === start + 4) return true;
+    if (word === FALS && end === start + 5 && reader.at(start + 4) === 0x65) return false;
+  } else if (plainKind === 'int') {
+    const value = digitsBetween(reader.units, start, end);
+    if (value >= 0) return value;
+  }
+  return parseValue(input, codec, reader.textBetween(start, end));
 }

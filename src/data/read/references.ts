@@ -60,6 +60,16 @@ export class MultiReferences {
     if (++this.depth > limits.maxDepth) throw overLimit(limits, 'maxDepth', 'levels of nesting');
   }
 
+  /** Whether a child may be entered. */
+  get hasRoom(): boolean {
+    return this.depth < this.reader.limits.maxDepth;
+  }
+
+  /** As `enter` and `leave` for each of some leaves, where there is room for them. */
+  pass(count: number): void {
+    this.size += count;
+  }
+
   leave(): void {
     this.depth--;
   }

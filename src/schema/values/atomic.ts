@@ -30,6 +30,7 @@ const AS_SPELLED = literalContext({ text: '', scope: DOCUMENT_SCOPE }, { validat
 export class AtomicCodec implements SimpleCodec {
   readonly freeText: boolean;
   readonly mayBeEmpty: boolean;
+  readonly plainKind: SimpleCodec['plainKind'];
   private readonly primitive: Primitive;
   // Held directly, as the primitives differ in shape and a look-up on them is slow.
   private readonly parseText: Primitive['parse'];
@@ -86,6 +87,8 @@ export class AtomicCodec implements SimpleCodec {
       classNameOf(type) === 'Buffer' || (type.base !== undefined && classNameOf(type.base) === 'Buffer');
     this.isForBlobs = [type, type.base].some((each) => each !== undefined && classNameOf(each) === 'Blob');
     this.verbatim = this.freeText && !this.constrained && this.whiteSpace === 'preserve';
+    const isPlain = !this.constrained && (builtIn === 'boolean' || builtIn === 'int');
+    this.plainKind = this.verbatim ? 'string' : isPlain ? builtIn : undefined;
   }
 
   parse(raw: string, context: ParseContext): unknown {

@@ -35,6 +35,8 @@ export interface SimpleCodec {
   readonly freeText: boolean;
   /** Whether empty text can be a value of its kind, facets aside. */
   readonly mayBeEmpty: boolean;
+  /** Set for the commonest types, where no facet applies: the reader may then take their usual spellings itself. */
+  readonly plainKind?: 'string' | 'boolean' | 'int' | undefined;
   parse(text: string, context: ParseContext): unknown;
   /** The value of text that `parse` has refused, where it has one meaning: `null` for "no value". Otherwise undefined. */
   recover?(text: string, context: ParseContext): unknown;

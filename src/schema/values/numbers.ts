@@ -89,7 +89,10 @@ function smallInteger(min: number, max: number): Primitive<number> {
 function bigInteger(min?: bigint, max?: bigint): Primitive<bigint> {
   const inRange = (value: bigint): bigint | undefined =>
     (min === undefined || value >= min) && (max === undefined || value <= max) ? value : undefined;
-  const parse = (text: string): bigint | undefined => (INTEGER.test(text) ? inRange(BigInt(text)) : undefined);
+  const parse = (text: string): bigint | undefined => {
+    const value = parseInteger(text);
+    return Number.isNaN(value) ? undefined : inRange(Number.isSafeInteger(value) ? BigInt(value) : BigInt(text));
+  };
   const expected = `a whole number${min === undefined ? '' : ` from ${min}`}${max === undefined ? '' : ` up to ${max}`}`;
   return {
     ...wholeNumber,
