@@ -50,11 +50,13 @@ export interface AttributePlan extends AttributeProperty {
   readonly start: string;
 }
 
-export function planAttribute(property: AttributeProperty): AttributePlan {
-  const { type, required, constraint, source } = property.declaration;
+export function planAttribute({ kind, key, namespace, name, declaration }: AttributeProperty): AttributePlan {
+  const { type, required, constraint, source } = declaration;
   const codec = simpleCodec(type);
   const constraintKey = constraint && codec.key(parseLiteral(codec, constraint, source, 'the default or fixed value'));
-  return { ...property, codec, required, constraint, constraintKey, start: intern(` ${property.name}="`) };
+  const start = intern(` ${name}="`);
+  // This runs for each attribute under a wildcard, and adding to a spread object would take many times as long.
+  return { kind, key, namespace, name, declaration, codec, required, constraint, constraintKey, start };
 }
 
 function isBase64(type: SimpleType | undefined): boolean {
