@@ -1,4 +1,5 @@
 // From a service's measures to what its policy says of them.
+import type { KeyObject } from 'node:crypto';
 import {
   type MessageProtection,
   type SignedParts,
@@ -121,6 +122,10 @@ export function withTokenProtected(settings: Settings): Settings {
   return isWanted ? { ...settings, x509Signature: { ...signer, protectsToken: true } } : settings;
 }
 
+/** Comparing keys of two types leaves an error in OpenSSL's queue, on which Node then fails to read the next key. */
+const isSameKey = (one: KeyObject, other: KeyObject): boolean =>
+  one.asymmetricKeyType === other.asymmetricKeyType && one.equals(other);
+
 export function statedProtection(settings: Settings): MessageProtection {
   const { requireSignature: check, requireEncryption, x509Signature: signer, x509Encryption } = settings;
   return {
@@ -129,7 +134,7 @@ export function statedProtection(settings: Settings): MessageProtection {
     signedInReplies: signedParts(signer?.sign, signer && !signer.sign ? signer.headers : 'none'),
     ownReference: signer?.keyReference ?? USUAL_PROTECTION.ownReference,
     callersReference: x509Encryption?.keyReference ?? USUAL_PROTECTION.callersReference,
-    hasTwoKeys: Boolean(signer && requireEncryption && !signer.key.equals(requireEncryption.key)),
+    hasTwoKeys: Boolean(signer && requireEncryption && !isSameKey(signer.key, requireEncryption.key)),
     offersTimestamp: !check?.timestamp && providedBy(settings).includes('timestamp'),
   };
 }

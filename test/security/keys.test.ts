@@ -1,7 +1,10 @@
+import { createPrivateKey } from 'node:crypto';
 import { getService } from 'castile';
 import { requireEncryption, requireSignature, x509Encryption, x509Signature } from 'castile/security';
 import { describe, expect, it } from 'vitest';
 import { readKeyPair } from '../../src/security/keys.js';
+import { merge } from '../../src/security/measure.js';
+import { statedProtection } from '../../src/security/stated-protection.js';
 import { Asn1 } from '../../src/support/asn1.js';
 import { der, pfxOf, sequence } from '../transport/certificates.js';
 import { openBank } from './bank.js';
@@ -118,4 +121,9 @@ describe('the option pfx', () => {
       expect([true, 'USAGE'], `byte ${at}`).toContain(outcome);
     }
   });
+});
+
+it("a service with two kinds of key leaves no error in OpenSSL's queue", () => {
+  statedProtection(merge([x509Signature(authority.own), requireEncryption({ key: bank.key })]));
+  expect(createPrivateKey(alice.key).type).toBe('private');
 });
