@@ -215,7 +215,7 @@ it('only castile/security loads the code of WS-Security', { tags: 'process' }, (
     return code;
   }
   const marks = (entry: string) =>
-    ['class SoapFault|SoapFault = class', '<ds:SignedInfo', 'createDecipheriv'].map((mark) =>
+    ['class SoapFault|SoapFault = class', '<ds:SignedInfo', 'setAuthTag'].map((mark) =>
       new RegExp(mark).test(codeOf(entry)),
     );
   expect(marks('security/index.js').slice(1)).toEqual([true, true]);
