@@ -17,8 +17,11 @@ import { writeElement } from './element.js';
 import { cdataText, contentText, escapedValue, type Output } from './output.js';
 import { endAfter, startAfter, type Tags } from './prefixes.js';
 import { writeRecord } from './record.js';
+import { writeRecordBytes } from './record-bytes.js';
 import { leaveGap, mayStream } from './streamed-rows.js';
 import { writeFragment, writeOpenElement } from './wildcard.js';
+
+const FEW_ITEMS = 8;
 
 /** Writes one object's children, checking each against the content model as it goes. */
 class ContentWriter {
@@ -51,7 +54,7 @@ class ContentWriter {
           return false;
         }
         const items = requireArray(held, property.key);
-        for (let index = 0; index < items.length; index++) this.writeDeclared(property, items[index], index);
+        this.writeItems(property, items);
       } else this.writeDeclared(property, held, undefined);
     }
     return true;
@@ -101,6 +104,30 @@ class ContentWriter {
     this.owed = '';
     this.isEmpty = false;
     if (output.margin !== '') output.text += output.margin;
+  }
+
+  private writeItems(property: ElementProperty, items: readonly unknown[]): void {
+    let bytesFrom = this.hiddenTypes || items.length < FEW_ITEMS ? Infinity : 1;
+    for (let index = 0; index < items.length; index++) {
+      if (index >= bytesFrom) {
+        const left = this.writeAsBytes(property, items, index);
+        // Where that did little, the next try comes ever later.
+        if (left - index < FEW_ITEMS) bytesFrom = 2 * left;
+        index = left;
+        if (index >= items.length) return;
+      }
+      this.writeDeclared(property, items[index], index);
+    }
+  }
+
+  /** Returns the index of the first item that is still to be written. */
+  private writeAsBytes(property: ElementProperty, items: readonly unknown[], from: number): number {
+    const { output, state } = this;
+    const edge = output.takesLeaves ? state.follow(property) : undefined;
+    const record = edge?.next === state ? edge.element.record : null;
+    if (!edge || !record) return from;
+    this.beforeChild();
+    return writeRecordBytes(output, edge.element, record, items, from, Math.min(items.length, property.max));
   }
 
   private writeDeclared(property: ElementProperty, value: unknown, index: number | undefined): void {

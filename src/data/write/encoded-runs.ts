@@ -14,7 +14,12 @@ export class EncodedRuns {
         .split(MARK)
         .map((piece, index) => (index % 2 ? MARK + piece + MARK : piece && this.take(piece)))
         .join('');
-    return `${MARK}${this.runs.push(encodeUtf8(text)) - 1}${MARK}`;
+    return this.hold(encodeUtf8(text));
+  }
+
+  /** The same for a run that is in UTF-8 already. */
+  hold(bytes: Buffer): string {
+    return `${MARK}${this.runs.push(bytes) - 1}${MARK}`;
   }
 
   /** The whole document: as it is where it has no marks, and otherwise in UTF-8. */

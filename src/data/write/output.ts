@@ -157,12 +157,23 @@ export class Output implements FormatContext {
     return this.margin === '' && !this.encoder && !this.checks.identity && !this.scopesDefault;
   }
 
+  /** Whether tags may go into runs, where their prefixes can only be declared on the root. */
+  get takesBytes(): boolean {
+    return this.runs !== undefined && this.used.length + (this.extraPrefixes?.size ?? 0) <= FEW_PREFIXES;
+  }
+
+  /** Only where `takesBytes` holds. */
+  writeBytes(bytes: Buffer): void {
+    this.declarationsInRuns = this.declarations;
+    this.text += this.runs?.hold(bytes) ?? bytes.toString();
+  }
+
   /** Turns a long text's many pieces into one while they are young, which spares the collector from moving them all. */
   itemWritten(): void {
     if (this.text.length < PART_LENGTH) return;
     // Reading a character makes the engine join the pieces.
     this.text.charCodeAt(0);
-    const runs = this.used.length + (this.extraPrefixes?.size ?? 0) > FEW_PREFIXES ? undefined : this.runs;
+    const runs = this.takesBytes ? this.runs : undefined;
     if (runs) this.declarationsInRuns = this.declarations;
     this.setAside += runs?.take(this.text) ?? this.text;
     if (!runs) checkHeap(2 * this.setAside.length);

@@ -39,6 +39,25 @@ function recordText(output: Output, element: ElementPlan, record: RecordPlan, ob
   return isEmpty ? undefined : text + endAfter(tags, owed);
 }
 
+/** Whether a value is this record and nothing more. It may throw, as the general way then does. */
+export function isPlainRecord(
+  output: Output,
+  element: ElementPlan,
+  { plan }: RecordPlan,
+  value: unknown,
+): value is Fields {
+  if (!isRecord(value) || annotationsOf(value) || output.standIn || output.depth + 2 > output.limits.maxDepth)
+    return false;
+  if (!isSurelyPlain(value)) requirePlainData(plan, value);
+  return (
+    value[TYPE_KEY] === undefined &&
+    value[NIL_KEY] === undefined &&
+    !isSparse(value, plan) &&
+    choosePlan(output, element, value) === plan &&
+    !undeclaredKeys(output, plan, value)
+  );
+}
+
 /** The XML text of a record whose value is in its plainest form, or else undefined. */
 export function writeRecord(
   output: Output,
@@ -46,17 +65,8 @@ export function writeRecord(
   record: RecordPlan,
   value: unknown,
 ): string | undefined {
-  if (!isRecord(value) || annotationsOf(value) || output.standIn || output.depth + 2 > output.limits.maxDepth)
-    return undefined;
   try {
-    if (!isSurelyPlain(value)) requirePlainData(record.plan, value);
-    const isPlain =
-      value[TYPE_KEY] === undefined &&
-      value[NIL_KEY] === undefined &&
-      !isSparse(value, record.plan) &&
-      choosePlan(output, element, value) === record.plan &&
-      !undeclaredKeys(output, record.plan, value);
-    return isPlain ? recordText(output, element, record, value) : undefined;
+    return isPlainRecord(output, element, record, value) ? recordText(output, element, record, value) : undefined;
   } catch {
     // The general way meets the same error, and knows its path.
     return undefined;
