@@ -25,5 +25,5 @@ export { startDomain } from './hosts/start-domain.js';
 export { DateTime } from './schema/values/date-time.js';
 export { cdata } from './support/cdata.js';
 export { CastileError, ContractError, TransportError, TypeNotFoundError, ValidationError } from './support/errors.js';
-export type { Limits } from './support/limits.js';
+export type { StatedLimits as Limits } from './support/limits.js';
 export type { Attachment } from './xml/incoming-parts.js';

@@ -31,6 +31,9 @@ export interface Limits {
   readonly maxImports: number;
 }
 
+/** The public type. A whole table that a program has written out stays valid, so later limits are optional. */
+export interface StatedLimits extends Omit<Limits, 'maxStreamSize'>, Partial<Pick<Limits, 'maxStreamSize'>> {}
+
 export const DEFAULT_LIMITS: Limits = {
   maxMessageSize: 32 * 1024 * 1024,
   maxAttachmentSize: 128 * 1024 * 1024,
