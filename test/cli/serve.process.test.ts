@@ -1,6 +1,7 @@
 // @module-tag process
 import { spawn } from 'node:child_process';
 import { text } from 'node:stream/consumers';
+import { getService } from 'castile';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { COMPONENTS, component } from '../client/components.js';
 import { CLI, castileCommand, startCastile } from '../helpers/command.js';
@@ -135,4 +136,26 @@ it('lists its flags with --help', async () => {
   const { code, stdout } = await castileCommand(['serve', '--help']);
   expect(code).toBe(0);
   for (const flag of ['--port', '--host', '--quiet', '--offline', '--catalog']) expect(stdout).toContain(flag);
+});
+
+it('keeps each served component to its own types, whichever is called first', async () => {
+  const player = (name, other) =>
+    component(
+      name,
+      `/**\n * @reference\n * @binding.local ./${other}.ts\n */\nother!: any;
+      async play(left: Int): Promise<string> {
+        await new Promise((resolve) => setTimeout(resolve, 1));
+        const rest = left > 0 ? await this.other.play(left - 1) : '';
+        return createDataObject('http://${name}', 'play').getTypeNamespaceURI().slice(7) + rest;
+      }`,
+    );
+  const folder = writeFiles({ 'Ping.ts': player('Ping', 'Pong'), 'Pong.ts': player('Pong', 'Ping') })();
+  const { base } = await startCastile(['serve', folder]);
+  const [ping, pong] = [await getService(`${base}/Ping?wsdl`), await getService(`${base}/Pong?wsdl`)];
+  expect(await ping.play(0)).toBe('Ping');
+  expect(await Promise.all([ping.play(2), pong.play(3), pong.play(0)])).toEqual([
+    'PingPongPing',
+    'PongPingPongPing',
+    'Pong',
+  ]);
 });
