@@ -17,8 +17,8 @@ export interface Report {
   total: Int;
 }
 
-/** What the tests see of each run, by its name. */
-const runs: Record<string, { made: number; hasEnded: boolean }> = Reflect.get(globalThis, 'reportRuns');
+/** What the tests see of each run, by its name. Test files share this module, and each sets its own record. */
+const runs = (): Record<string, { made: number; hasEnded: boolean }> => Reflect.get(globalThis, 'reportRuns');
 
 /**
  * @service
@@ -30,7 +30,7 @@ export class Reports {
   /** @param last What happens after the rows. */
   async *rows(run: string, count: Int, last: string, context: CallContext): AsyncGenerator<Row> {
     const state = { made: 0, hasEnded: false };
-    runs[run] = state;
+    runs()[run] = state;
     try {
       if (last === 'attachment') context.responseAttachments.push({ id: 'note', bytes: Buffer.from('hello') });
       while (state.made < count) yield { id: state.made++, text: 'é<'.repeat(50) };
