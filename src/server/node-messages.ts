@@ -102,13 +102,7 @@ export function sendResponse(
   try {
     if (isWhole(body)) {
       if (status !== 204 && status !== 304) headers['content-length'] = `${Buffer.byteLength(body)}`;
-      response.writeHead(status, headers);
-      // With the body, `end` would write twice, and the second time nothing.
-      if (typeof body === 'string' && body !== '') {
-        response.write(body);
-        response.socket?.uncork();
-        response.end();
-      } else response.end(body);
+      response.writeHead(status, headers).end(body);
     } else {
       pipeline(body, response.writeHead(status, headers), (error) => {
         if (error && error.code !== 'ERR_STREAM_PREMATURE_CLOSE') logUnsent(request, error);
